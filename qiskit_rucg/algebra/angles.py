@@ -1,0 +1,106 @@
+"""Angles that may hold unbound parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from .limits import ZERO
+
+
+class Form:
+    """A constant plus a real linear combination of opaque symbolic expressions.
+
+    Qiskit simplifies on every addition, which takes minutes for the sums of a Walsh transform.
+    Coefficients are therefore added here, and each expression is built once, term by term.
+    """
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: dict[Any, float], constant: float = 0.0) -> None:
+        self.terms = terms
+        self.constant = constant
+
+    def __add__(self, other: Angle) -> Form:
+        if not isinstance(other, Form):
+            return Form(self.terms, self.constant + other)
+        terms = self.terms.copy()
+        for atom, weight in other.terms.items():
+            terms[atom] = terms.get(atom, 0.0) + weight
+        return Form(terms, self.constant + other.constant)
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: float) -> Form:
+        return Form({atom: w * factor for atom, w in self.terms.items()}, self.constant * factor)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Form:
+        return self * (1 / divisor)
+
+    def __neg__(self) -> Form:
+        return self * -1.0
+
+    def __sub__(self, other: Angle) -> Form:
+        return self + -other
+
+    def __rsub__(self, other: Angle) -> Form:
+        return -self + other
+
+
+Angle: TypeAlias = float | Form
+
+
+def to_angle(value: Any) -> Angle:
+    """Return a number, or an expression with no unbound parameter, as a float; else as a form."""
+    if type(value) is float:
+        return value
+    if isinstance(value, Form):
+        return value
+    return Form({value: 1.0}) if getattr(value, "parameters", None) else float(value)
+
+
+def to_parameter(angle: Angle) -> Any:
+    """Return the float or the Qiskit expression that an angle stands for."""
+    if not isinstance(angle, Form):
+        return angle
+    result = None
+    for atom, weight in angle.terms.items():
+        term = atom if weight == 1 else atom * float(weight)
+        result = term if result is None else result + term
+    if result is None:
+        return float(angle.constant)
+    return result + float(angle.constant) if angle.constant else result
+
+
+def pruned(angle: Angle) -> Angle:
+    """Drop the expressions whose coefficients cancelled."""
+    if not isinstance(angle, Form):
+        return angle
+    terms = {atom: weight for atom, weight in angle.terms.items() if weight}
+    return Form(terms, angle.constant) if terms else float(angle.constant)
+
+
+def total(angles: Iterable[Angle]) -> Angle:
+    """Add angles in time linear in their number."""
+    terms: dict[Any, float] = {}
+    constants = []
+    for angle in angles:
+        if isinstance(angle, Form):
+            for atom, weight in angle.terms.items():
+                terms[atom] = terms.get(atom, 0.0) + weight
+            constants.append(angle.constant)
+        else:
+            constants.append(angle)
+    constant = math.fsum(constants)
+    return Form(terms, constant) if terms else constant
+
+
+def multiple_of(angle: Angle, unit: float) -> int | None:
+    """Return ``k`` if the angle is ``k * unit`` up to rounding noise, else ``None``."""
+    if isinstance(angle, Form):
+        return None
+    k = round(angle / unit)
+    return k if abs(angle - k * unit) < ZERO else None

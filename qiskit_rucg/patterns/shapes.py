@@ -1,0 +1,169 @@
+"""The patterns that detection finds and synthesis builds. Wires are numbered from zero."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from ..algebra.angles import Angle
+from ..algebra.su2 import Matrix
+from .polynomial import PhasePolynomial
+
+Link: TypeAlias = tuple[int, int]
+"""The wires of a two-qubit gate; for a CX, the control and the target."""
+
+
+@dataclass(frozen=True)
+class PhaseRegion:
+    """One-qubit gates, a phase polynomial, a network of CX gates, one-qubit gates."""
+
+    before: dict[int, Matrix]
+    polynomial: PhasePolynomial
+    linear: tuple[Link, ...]
+    after: dict[int, Matrix]
+
+
+@dataclass(frozen=True)
+class Fourier:
+    """The shape of a QFT: wire ``i`` meets earlier wires, takes its turn, then meets later ones.
+
+    ``pairs`` maps ``(i, j)``, ``i < j``, to the angle of a ZZ rotation. ``early`` and ``late`` are
+    Z rotations before and after all of that; ``before`` and ``after`` are outermost.
+    """
+
+    before: dict[int, Matrix]
+    early: list[Angle]
+    pairs: dict[Link, Angle]
+    turns: list[Matrix]
+    late: list[Angle]
+    after: dict[int, Matrix]
+    phase: Angle
+
+
+@dataclass(frozen=True)
+class Multiplexer:
+    """``blocks[c]`` on the low wires when the high wires hold ``c``; one block is a unitary."""
+
+    blocks: np.ndarray
+
+    @property
+    def num_targets(self) -> int:
+        return self.blocks.shape[1].bit_length() - 1
+
+    @property
+    def num_controls(self) -> int:
+        return len(self.blocks).bit_length() - 1
+
+
+@dataclass(frozen=True)
+class Controlled:
+    """``frame† diag(exp(i zero), exp(i one)) frame`` on the target, if controls are met."""
+
+    controls: tuple[int, ...]
+    state: int
+    target: int
+    frame: Matrix
+    zero: Angle
+    one: Angle
+
+    def literals(self) -> dict[int, int]:
+        """Return the bit that each control must hold."""
+        return {wire: self.state >> i & 1 for i, wire in enumerate(self.controls)}
+
+
+@dataclass(frozen=True)
+class ControlledRun:
+    """Gates that all have the controls ``shared``, in one state, between one-qubit gates."""
+
+    num_qubits: int
+    shared: tuple[int, ...]
+    gates: tuple[Controlled, ...]
+    before: dict[int, Matrix] = field(default_factory=dict)
+    after: dict[int, Matrix] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ControlledBlock:
+    """A unitary on the high wires when the ``num_controls`` low wires hold ``state``."""
+
+    num_controls: int
+    state: int
+    matrix: np.ndarray
+
+
+@dataclass(frozen=True)
+class Step:
+    """One-qubit gates on two wires, a ZZ rotation, one-qubit gates."""
+
+    before: tuple[Matrix, Matrix]
+    angle: float
+    after: tuple[Matrix, Matrix]
+
+    def flipped(self) -> Step:
+        """Return the step with its two wires exchanged."""
+        return Step(self.before[::-1], self.angle, self.after[::-1])
+
+
+@dataclass(frozen=True)
+class Cascade:
+    """A Moore-Nilsson staircase: step ``j`` acts on wires ``j`` and ``j + 1``."""
+
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class BlockCascade:
+    """Multiplexers with one control each, on consecutive wires.
+
+    Wire 0 controls the first; the highest wire of each block controls the next.
+    """
+
+    blocks: tuple[np.ndarray, ...]
+
+
+@dataclass(frozen=True)
+class State:
+    """Any unitary that takes the zero state to these amplitudes."""
+
+    amplitudes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Cliffords:
+    """Standard gates without parameters, by name."""
+
+    gates: tuple[tuple[str, tuple[int, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Product:
+    """Patterns in time order, each on the wires given with it."""
+
+    num_qubits: int
+    parts: tuple[tuple[Pattern, tuple[int, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Conjugated:
+    """``basis`` on the given wires, the polynomial, then the inverse of ``basis``."""
+
+    basis: Pattern
+    wires: tuple[int, ...]
+    polynomial: PhasePolynomial
+
+
+Pattern: TypeAlias = (
+    PhaseRegion
+    | Fourier
+    | Multiplexer
+    | ControlledRun
+    | ControlledBlock
+    | Cascade
+    | BlockCascade
+    | State
+    | Cliffords
+    | Product
+    | Conjugated
+)

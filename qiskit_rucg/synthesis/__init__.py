@@ -1,0 +1,1 @@
+"""Patterns to circuits of standard gates. Nothing here knows a DAG."""

@@ -1,0 +1,124 @@
+"""One way to build a pattern, and the circumstances that decide which ways are offered."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..patterns.shapes import Link
+from .cost import Cost, Objective, cost_of, rank
+from .gate_list import GateList
+
+_PATH_STEPS = 20_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a construction may rely on.
+
+    Attributes:
+        objective: What to minimise.
+        native_rzz: A ZZ rotation is one gate.
+        degree: The most neighbours that a qubit has; ``None`` when all are connected.
+        edges: The couplings among the pattern's wires, if their places are fixed already.
+        may_permute: Final swaps are free, because the layout absorbs them.
+        clean: Spare wires in the zero state, numbered after the pattern's own.
+        dirty: Spare wires in any state, numbered after the clean ones.
+    """
+
+    objective: Objective = "balanced"
+    native_rzz: bool = False
+    degree: int | None = None
+    edges: tuple[Link, ...] | None = None
+    may_permute: bool = False
+    clean: int = 0
+    dirty: int = 0
+
+    def for_part(self) -> Setting:
+        """Return the setting of a pattern that is built inside another."""
+        return replace(self, edges=None, may_permute=False, clean=0, dirty=0)
+
+    def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {wire: [] for wire in wires}
+        for a, b in self.edges or ():
+            if a in found and b in found:
+                found[a].append(b)
+                found[b].append(a)
+        return found
+
+    def line(self, wires: Sequence[int]) -> list[int]:
+        """Order the wires along a path of the device; as given if none is fixed or found."""
+        neighbours = self._neighbours(wires)
+        starts = sorted(wires, key=lambda wire: len(neighbours[wire])) if self.edges else []
+        stack = [[start] for start in reversed(starts)]
+        for _ in range(_PATH_STEPS):
+            if not stack:
+                break
+            path = stack.pop()
+            if len(path) == len(wires):
+                return path
+            stack += [[*path, wire] for wire in neighbours[path[-1]] if wire not in path]
+        return list(wires)
+
+    def tree(self, wires: Sequence[int]) -> tuple[list[int], list[int]]:
+        """Return the wires in breadth-first order from the first, and each one's parent's place."""
+        neighbours = self._neighbours(wires)
+        order, parents = [wires[0]], [0]
+        for place, wire in enumerate(order):
+            fresh = [other for other in neighbours[wire] if other not in order]
+            order += fresh
+            parents += [place] * len(fresh)
+        if len(order) == len(wires):
+            return order, parents
+        legs = max(min(self.degree or 2, 4), 2)
+        return list(wires), [max(place - legs, 0) for place in range(len(wires))]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A construction that can be costed before it is built.
+
+    Attributes:
+        method: Its name, for reports.
+        num_qubits: The pattern's wires and the ancillas after them.
+        links: The wires of its two-qubit gates.
+        build: Returns the gates.
+        local: It needs no routing on the device.
+        permutes: It ends in swaps that ``links`` leaves out.
+    """
+
+    method: str
+    num_qubits: int
+    links: Sequence[Link]
+    build: Callable[[], GateList]
+    local: bool = False
+    permutes: bool = False
+
+    @cached_property
+    def cost(self) -> Cost:
+        return cost_of(self.links, self.num_qubits)
+
+
+def built(method: str, gates: GateList, local: bool = False) -> Candidate:
+    """Return the candidate of gates that are built already."""
+    return Candidate(method, gates.num_qubits, gates.links(), lambda: gates, local)
+
+
+def routed(cost: Cost) -> Cost:
+    """Return what routing on a sparse device typically makes of an all-to-all circuit.
+
+    Sabre about doubles a sequential circuit, and costs a parallel one more the wider its layers.
+    """
+    width = cost.gates / max(cost.depth, 1)
+    return Cost(round(cost.gates * (1.4 + 0.5 * width**0.75)), round(cost.depth * (1 + width**0.6)))
+
+
+def best(candidates: Iterable[Candidate], setting: Setting) -> Candidate:
+    """Return the candidate that serves the objective best."""
+
+    def key(candidate: Candidate) -> tuple[int, int]:
+        as_is = setting.degree is None or candidate.local
+        return rank(candidate.cost if as_is else routed(candidate.cost), setting.objective)
+
+    return min(candidates, key=key)

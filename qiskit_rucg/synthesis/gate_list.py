@@ -1,0 +1,171 @@
+"""A light list of standard gates, which every construction writes to."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+
+from ..algebra import su2
+from ..algebra.angles import Angle, Form, multiple_of, to_parameter, total
+from ..algebra.limits import ZERO
+from ..algebra.su2 import Matrix
+from ..patterns.shapes import Link, Step
+from ..qiskit_internals import STANDARD_GATES, appender
+
+Entry: TypeAlias = tuple[str, tuple[int, ...], tuple[Any, ...]]
+
+_MARGOLUS = su2.ry(math.pi / 4), su2.ry(-math.pi / 4)
+
+
+class GateList:
+    """Gates by name, wires and angles. Neighbouring numeric one-qubit gates are multiplied out."""
+
+    def __init__(self, num_qubits: int) -> None:
+        self.num_qubits = num_qubits
+        self.entries: list[Entry] = []
+        self.phases: list[Angle] = []
+        self._pending: dict[int, Matrix] = {}
+
+    def one(self, matrix: Matrix, wire: int) -> None:
+        """Append a one-qubit unitary."""
+        if matrix is not su2.ID:
+            self._pending[wire] = su2.mul(matrix, self._pending.get(wire, su2.ID))
+
+    def layer(self, matrices: Mapping[int, Matrix]) -> None:
+        """Append a one-qubit unitary on each of some wires."""
+        for wire, matrix in matrices.items():
+            self.one(matrix, wire)
+
+    def rz(self, angle: Angle, wire: int) -> None:
+        """Append a Z rotation."""
+        if isinstance(angle, Form):
+            self.gate("rz", (wire,), (angle,))
+        elif angle:
+            self.one(su2.rz(angle), wire)
+
+    def gate(self, name: str, wires: tuple[int, ...], params: tuple[Any, ...] = ()) -> None:
+        """Append any standard gate."""
+        for wire in wires:
+            if wire in self._pending:
+                self._flush(wire)
+        self.entries.append((name, wires, params))
+
+    def cx(self, control: int, target: int) -> None:
+        """Append a CX."""
+        self.gate("cx", (control, target))
+
+    def network(self, links: Iterable[Link]) -> None:
+        """Append CX gates."""
+        for link in links:
+            self.gate("cx", link)
+
+    def zz(self, angle: Angle, a: int, b: int) -> None:
+        """Append a ZZ rotation with the fewest two-qubit gates: :func:`zz_gates` of them."""
+        quarters = multiple_of(angle, math.pi / 2)
+        if quarters is None:
+            self.cx(a, b)
+            self.rz(angle, b)
+            self.cx(a, b)
+            return
+        if quarters % 2:
+            self.gate("cz", (a, b))
+        self.rz(angle, a)
+        self.rz(angle, b)
+        self.phases.append(angle / 2)
+
+    def step(self, step: Step, a: int, b: int) -> None:
+        """Append a step of a cascade."""
+        self.layer({a: step.before[0], b: step.before[1]})
+        self.zz(step.angle, a, b)
+        self.layer({a: step.after[0], b: step.after[1]})
+
+    def margolus(self, outer: int, middle: int, target: int) -> None:
+        """Append a Toffoli up to the sign of one basis state: 3 CX."""
+        up, down = _MARGOLUS
+        self.one(up, target)
+        for control, turn in ((outer, up), (middle, down), (outer, down)):
+            self.cx(control, target)
+            self.one(turn, target)
+
+    def extend(self, other: GateList, wires: Sequence[int] | None = None) -> None:
+        """Append another list, its wire ``i`` on ``wires[i]``."""
+        names = range(other.num_qubits) if wires is None else wires
+        for name, own, params in other.entries:
+            self.gate(name, tuple([names[wire] for wire in own]), params)
+        for wire, matrix in other._pending.items():
+            self.one(matrix, names[wire])
+        self.phases += other.phases
+
+    def include(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
+        """Append a circuit without parameters, unrolled to CX and one-qubit gates."""
+        self.phases.append(float(circuit.global_phase))
+        names = dict(zip(circuit.qubits, wires, strict=False))
+        for instruction in circuit.data:
+            own = [names[qubit] for qubit in instruction.qubits]
+            if instruction.name == "cx":
+                self.cx(*own)
+            elif len(own) == 1 and instruction.matrix is not None:
+                self.one(su2.from_array(instruction.matrix), own[0])
+            else:
+                self.include(instruction.operation.definition, own)
+
+    def inverse(self) -> GateList:
+        """Return the inverse."""
+        result = GateList(self.num_qubits)
+        for name, wires, params in reversed(self.finished().entries):
+            order = (0, 2, 1) if name == "u" else range(len(params))
+            result.entries.append((name, wires, tuple(-params[i] for i in order)))
+        result.phases = [-phase for phase in self.phases]
+        return result
+
+    def links(self) -> list[Link]:
+        """Return the wires of the two-qubit gates; swaps only relabel, and do not count."""
+        return [(w[0], w[1]) for name, w, _ in self.entries if len(w) == 2 and name != "swap"]
+
+    def finished(self) -> GateList:
+        """Write out the one-qubit gates that still wait."""
+        for wire in list(self._pending):
+            self._flush(wire)
+        return self
+
+    def _flush(self, wire: int) -> None:
+        matrix = self._pending.pop(wire)
+        if matrix is su2.H or matrix is su2.X:
+            self.entries.append(("h" if matrix is su2.H else "x", (wire,), ()))
+        elif su2.is_diagonal(matrix):
+            angle = cmath.phase(matrix[3] / matrix[0])
+            self.phases.append(cmath.phase(matrix[0]) + angle / 2)
+            if abs(angle) > ZERO:
+                self.entries.append(("rz", (wire,), (angle,)))
+        else:
+            first, turn, last, phase = su2.euler_zyz(matrix)
+            self.phases.append(phase - (first + last) / 2)
+            self.entries.append(("u", (wire,), (turn, last, first)))
+
+    def write(self, circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> Angle:
+        """Append the gates to a circuit, and return the global phase that is still to be added."""
+        append, standard = appender(circuit), CircuitInstruction.from_standard
+        placed: dict[tuple[int, ...], tuple[Qubit, ...]] = {}
+        for name, wires, params in self.finished().entries:
+            if wires not in placed:
+                placed[wires] = tuple([qubits[wire] for wire in wires])
+            if params and type(params[0]) is Form:
+                params = (to_parameter(params[0]),)
+            append(standard(STANDARD_GATES[name], placed[wires], params))
+        return total(self.phases)
+
+    def to_circuit(self) -> QuantumCircuit:
+        """Return the gates as a circuit."""
+        circuit = QuantumCircuit(self.num_qubits)
+        circuit.global_phase = to_parameter(self.write(circuit, circuit.qubits))
+        return circuit
+
+
+def zz_gates(angle: Angle) -> int:
+    """Return how many CX a ZZ rotation needs."""
+    quarters = multiple_of(angle, math.pi / 2)
+    return 2 if quarters is None else quarters % 2

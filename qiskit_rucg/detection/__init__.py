@@ -1,0 +1,1 @@
+"""Operations and regions of a circuit to patterns. Nothing here emits a gate."""

@@ -1,0 +1,159 @@
+"""The flat list of operations that all finders work on."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from qiskit.circuit import CircuitInstruction, Clbit, Qubit
+
+from ..algebra.angles import Angle
+from ..algebra.su2 import Matrix
+from ..patterns.shapes import Pattern
+
+CLASSICAL = -1
+"""One extra wire that keeps all operations on classical data in their order."""
+
+
+class Op:
+    """An instruction on numbered wires, or several that are treated as one.
+
+    Attributes:
+        name: The name of a standard gate; empty for anything else, since other names may lie.
+        wires: The qubits.
+        span: The qubits, and ``CLASSICAL`` if classical data is involved.
+        params: The parameters of a standard gate.
+        instruction: The instruction; inside a composite, still on the composite's own bits.
+        clbits: The circuit's classical bits that it acts on.
+        parent: The opened composite that it came from.
+        parts: The operations that it stands for.
+        matrix: Its matrix, if it is a numeric one-qubit gate.
+        reading: What it computes, if it is any other gate that can be read.
+    """
+
+    __slots__ = (
+        "clbits",
+        "instruction",
+        "matrix",
+        "name",
+        "params",
+        "parent",
+        "parts",
+        "reading",
+        "span",
+        "wires",
+    )
+
+    def __init__(self, wires: tuple[int, ...], parts: Sequence[Op] = (), reading: Any = None):
+        self.name = ""
+        self.wires = self.span = wires
+        self.params: Sequence[Any] = ()
+        self.instruction: Any = None
+        self.clbits: tuple[Clbit, ...] = ()
+        self.parent: Composite | None = None
+        self.parts = parts
+        self.matrix: Matrix | None = None
+        self.reading = reading
+
+    def leaves(self) -> Iterator[Op]:
+        """Yield the instructions that it stands for."""
+        if self.parts:
+            for part in self.parts:
+                yield from part.leaves()
+        else:
+            yield self
+
+
+class Composite:
+    """A gate whose definition was put in its place."""
+
+    def __init__(self, op: Op, phase: Angle) -> None:
+        self.op = op
+        self.phase = phase
+        self.depth: int = op.parent.depth + 1 if op.parent else 1
+
+    def lineage(self) -> Iterator[Composite]:
+        """Yield this composite, then those around it."""
+        composite: Composite | None = self
+        while composite is not None:
+            yield composite
+            composite = composite.op.parent
+
+
+class Match(NamedTuple):
+    """Operations, convex in the circuit and in order, that compute a pattern on some wires."""
+
+    kind: str
+    ops: Sequence[Op]
+    wires: tuple[int, ...]
+    pattern: Pattern
+
+
+def ops_of(instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int]) -> list[Op]:
+    """Number the qubits of the instructions."""
+    ops = []
+    placed: dict[tuple[Qubit, ...], tuple[int, ...]] = {}
+    for instruction in instructions:
+        qubits = instruction.qubits
+        numbers = placed.get(qubits)
+        if numbers is None:
+            numbers = placed[qubits] = tuple([wires[qubit] for qubit in qubits])
+        op = Op(numbers)
+        op.instruction = instruction
+        if instruction.is_standard_gate():
+            op.name, op.params = instruction.name, instruction.params
+        else:
+            op.clbits = instruction.clbits
+            if op.clbits or instruction.is_control_flow() or instruction.name == "store":
+                op.span = (*numbers, CLASSICAL)
+        ops.append(op)
+    return ops
+
+
+def lines_of(ops: Sequence[Op], size: int) -> list[list[Op]]:
+    """Return the operations on each wire."""
+    lines: list[list[Op]] = [[] for _ in range(size)]
+    for op in ops:
+        for wire in op.wires:
+            lines[wire].append(op)
+    return lines
+
+
+def contracted(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:
+    """Put each group's stand-in in place of its members, staying close to the given order.
+
+    A group that is not convex stalls the sort, so the result then lacks it and all that follows.
+    """
+    stand_in = {member: whole for whole, members in groups for member in members}
+    if not stand_in:
+        return list(ops)
+    number: dict[Op, int] = {}
+    units: list[Op] = []
+    followers: list[list[int]] = []
+    waits: list[int] = []
+    last: dict[int, int] = {}
+    for op in ops:
+        unit = stand_in.get(op, op)
+        index = number.get(unit)
+        if index is None:
+            index = number[unit] = len(units)
+            units.append(unit)
+            followers.append([])
+            waits.append(0)
+        for wire in op.span:
+            previous = last.get(wire, index)
+            last[wire] = index
+            if previous != index:
+                followers[previous].append(index)
+                waits[index] += 1
+    ready = [index for index, count in enumerate(waits) if not count]
+    order = []
+    while ready:
+        index = heapq.heappop(ready)
+        order.append(units[index])
+        for follower in followers[index]:
+            waits[follower] -= 1
+            if not waits[follower]:
+                heapq.heappush(ready, follower)
+    return order

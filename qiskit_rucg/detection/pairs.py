@@ -1,0 +1,80 @@
+"""Folding ``cx · rotation · cx`` on one pair of wires into one two-qubit gate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..algebra import su2
+from ..algebra.angles import to_angle
+from ..algebra.limits import ZERO
+from ..algebra.su2 import ID, Z
+from ..patterns.forms import branch_step
+from ..patterns.shapes import Step
+from .ops import Op, contracted
+from .readings import Phased, in_frames
+
+
+def fold_pairs(ops: list[Op], size: int) -> list[Op]:
+    """Fold two CZ-like gates on the same wires, with only one-qubit gates between them."""
+    opener: list[Op | None] = [None] * size
+    between: list[list[Op]] = [[] for _ in range(size)]
+    folds = []
+    for op in ops:
+        wires, reading = op.wires, op.reading
+        if len(wires) == 1 and (op.matrix is not None or type(reading) is Phased):
+            if opener[wires[0]] is not None:
+                between[wires[0]].append(op)
+        elif type(reading) is Phased and reading.is_cz:
+            a, b = wires
+            first = opener[a]
+            folded = None
+            if first is not None and first is opener[b]:
+                folded = _folded(first, [between[wire] for wire in first.wires], op)
+            if folded is not None:
+                folds.append((folded, folded.parts))
+            opener[a] = opener[b] = op if folded is None else None
+            between[a], between[b] = [], []
+        else:
+            for wire in wires:
+                opener[wire] = None
+    return contracted(ops, folds)
+
+
+def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
+    reading = None
+    same = first.wires == second.wires
+    if same and first.name == second.name == "cx" and not between[0] and len(between[1]) == 1:
+        reading = _around_a_rotation(between[1][0])
+    if reading is None and all(op.matrix is not None for side in between for op in side):
+        reading = _around_matrices(first.reading, between, second.reading, same)
+    parts = [first, *between[0], *between[1], second]
+    return None if reading is None else Op(first.wires, parts, reading)
+
+
+def _around_a_rotation(op: Op) -> Phased | None:
+    if op.name not in ("rz", "ry") or (op.matrix is None and op.reading is None):
+        return None
+    angle = op.params[0] if op.matrix is not None else op.reading.controlled.one * 2.0
+    return in_frames((ID, su2.FRAMES[op.name[1]]), rotations=[((0, 1), to_angle(angle))])
+
+
+def _around_matrices(
+    first: Phased, between: Sequence[list[Op]], second: Phased, same: bool
+) -> Phased | None:
+    order = slice(None, None, 1 if same else -1)
+    entries, exits = second.before[order], second.after[order]
+    middles = [
+        su2.chain(first.after[i], *(op.matrix or ID for op in between[i]), entries[i])
+        for i in (0, 1)
+    ]
+    for control, target in ((0, 1), (1, 0)):
+        turn = middles[target]
+        if su2.is_diagonal(middles[control]) and abs(turn[0] * turn[1]) > ZERO:
+            step = branch_step(turn, su2.chain(Z, turn, Z))
+            lead = su2.chain(first.before[control], middles[control], step.before[0])
+            before = lead, su2.mul(step.before[1], first.before[target])
+            after = exits[control], su2.mul(exits[target], step.after[1])
+            step = Step(before, step.angle, after)
+            step = step.flipped() if control else step
+            return Phased(step.before, step.after, [((0, 1), step.angle)])
+    return None

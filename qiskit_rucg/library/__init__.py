@@ -1,0 +1,1 @@
+"""Gates to append. Each has a definition of standard gates, so it works without the plugin."""

@@ -1,0 +1,29 @@
+"""The control cascade as a gate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..patterns.forms import cascade_of
+from ..patterns.shapes import Pattern
+from ..synthesis.synth_cascade import checked_blocks
+from .pattern_gate import PatternGate
+
+
+class CascadeGate(PatternGate):
+    """A staircase in which the highest qubit of each step controls the next; qubit 0 the first.
+
+    Args:
+        steps: Each a unitary, for a controlled-U, or a pair ``(U0, U1)`` of which the control picks
+            one. Steps may have any number of qubits.
+        label: A label for drawings.
+    """
+
+    def __init__(self, steps: Sequence[Any], *, label: str | None = None) -> None:
+        self._blocks = checked_blocks(steps).blocks
+        size = 1 + sum(block.shape[1].bit_length() - 1 for block in self._blocks)
+        super().__init__("cascade", size, [], label=label)
+
+    def _pattern(self) -> Pattern:
+        return cascade_of(self._blocks)

@@ -1,0 +1,24 @@
+"""The base of the package's gates."""
+
+from __future__ import annotations
+
+import abc
+
+from qiskit.circuit import Gate
+
+from ..patterns.shapes import Pattern
+from ..synthesis.candidate import Setting
+from ..synthesis.table import pattern_gates
+
+
+class PatternGate(Gate):
+    """A gate that can say what it computes, so that a pass need not work it out."""
+
+    @abc.abstractmethod
+    def _pattern(self) -> Pattern | None:
+        """Return the pattern on the gate's own wires; ``None`` if only its definition tells."""
+
+    def _define(self) -> None:
+        pattern = self._pattern()
+        assert pattern is not None
+        self.definition = pattern_gates(pattern, Setting()).to_circuit()

@@ -1,0 +1,141 @@
+"""Exact, shallow resynthesis of uniformly controlled structure for Qiskit.
+
+Add ``init_method="rucg"`` to ``transpile``. Qiskit imports this package whenever it lists plugins,
+so each name below is loaded only when it is first used.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .library.cascade import CascadeGate
+    from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
+    from .library.rucg import RUCGGate
+    from .synthesis.cost import Cost
+    from .synthesis.groups import (
+        AdderGroup,
+        HamiltonianGroup,
+        PhaseGroup,
+        RotationGroup,
+        TargetGroup,
+    )
+    from .synthesis.synth_cascade import (
+        synth_block_cascade,
+        synth_block_cascade_load,
+        synth_block_cascade_select,
+        synth_cascade_grid,
+        synth_cascade_line,
+        synth_cascade_log,
+        synth_cx_ladder,
+    )
+    from .synthesis.synth_controlled import (
+        synth_mcsu2,
+        synth_mcu_chain,
+        synth_mcu_gray,
+        synth_mcu_linear_depth,
+        synth_mcu_tree,
+    )
+    from .synthesis.synth_diagonal import (
+        synth_diagonal,
+        synth_diagonal_gray,
+        synth_sparse_diagonal,
+        synth_sparse_diagonal_gray,
+        synth_sparse_diagonal_rounds,
+    )
+    from .synthesis.synth_multiplexer import (
+        synth_multiplexed_rotation,
+        synth_multiplexer,
+        synth_state,
+    )
+    from .synthesis.synth_rucg import (
+        frequency_vector,
+        synth_rucg_depth,
+        synth_rucg_size,
+        synth_shared_target,
+    )
+    from .transpiler.passes import (
+        CascadeSynthesis,
+        DiagonalSynthesis,
+        MultiControlledSynthesis,
+        MultiplexerSynthesis,
+        RUCGSynthesis,
+        StatePreparationSynthesis,
+    )
+    from .transpiler.report import Rewrite
+    from .verification.verify import Verification, verify
+
+_MODULES = (
+    ".library.cascade",
+    ".library.parametric",
+    ".library.rucg",
+    ".synthesis.cost",
+    ".synthesis.groups",
+    ".synthesis.synth_cascade",
+    ".synthesis.synth_controlled",
+    ".synthesis.synth_diagonal",
+    ".synthesis.synth_multiplexer",
+    ".synthesis.synth_rucg",
+    ".transpiler.passes",
+    ".transpiler.report",
+    ".verification.verify",
+)
+
+__all__ = [
+    "AdderGroup",
+    "CascadeGate",
+    "CascadeSynthesis",
+    "Cost",
+    "DiagonalSynthesis",
+    "HamiltonianGroup",
+    "MultiControlledSynthesis",
+    "MultiplexedRotationGate",
+    "MultiplexerSynthesis",
+    "ParametricDiagonalGate",
+    "PhaseGroup",
+    "RUCGGate",
+    "RUCGSynthesis",
+    "Rewrite",
+    "RotationGroup",
+    "StatePreparationSynthesis",
+    "TargetGroup",
+    "Verification",
+    "frequency_vector",
+    "synth_block_cascade",
+    "synth_block_cascade_load",
+    "synth_block_cascade_select",
+    "synth_cascade_grid",
+    "synth_cascade_line",
+    "synth_cascade_log",
+    "synth_cx_ladder",
+    "synth_diagonal",
+    "synth_diagonal_gray",
+    "synth_mcsu2",
+    "synth_mcu_chain",
+    "synth_mcu_gray",
+    "synth_mcu_linear_depth",
+    "synth_mcu_tree",
+    "synth_multiplexed_rotation",
+    "synth_multiplexer",
+    "synth_rucg_depth",
+    "synth_rucg_size",
+    "synth_shared_target",
+    "synth_sparse_diagonal",
+    "synth_sparse_diagonal_gray",
+    "synth_sparse_diagonal_rounds",
+    "synth_state",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    modules = (import_module(path, __name__) for path in _MODULES)
+    globals()[name] = value = next(vars(module)[name] for module in modules if name in vars(module))
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

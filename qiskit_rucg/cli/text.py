@@ -1,0 +1,117 @@
+"""Bytes on disk to one clean OpenQASM text, with includes in place and limits checked."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from .errors import InputError
+
+MAX_BYTES = 64 << 20
+MAX_BITS = 100_000
+MAX_GATES = 5_000_000
+MAX_NESTING = 64
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BUILT_IN = ("qelib1.inc", "stdgates.inc")
+_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
+_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]")
+_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}")
+_CALL = re.compile(r"(?:^|[;{}@]|\bif\s*\([^()]*\))\s*(\w+)")
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, if it is not too large."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(path, error) from None
+    if len(data) > MAX_BYTES:
+        raise InputError(path, f"the file is larger than the limit of {MAX_BYTES >> 20} MB")
+    return data
+
+
+def decoded(path: Path, data: bytes) -> str:
+    """Return the text with plain line ends and spaces, and without comments."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    # What cannot be decoded is harmless in a comment, and an error anywhere else.
+    text = re.sub(r"\r+\n?", "\n", data.decode(encoding, errors="replace"))
+    text = _COMMENT.sub(lambda m: m[1] or " " + "\n" * m[0].count("\n"), text)
+    text = re.sub(r"[^\S\n]", " ", re.sub("[\ufeff\u200b\x1a]", "", text))
+    if bad := re.search("[\ufffd\0]", text):
+        line = text.count("\n", 0, bad.start()) + 1
+        raise InputError(path, f"line {line} is not UTF-8 or UTF-16 text, and the file is not QPY")
+    return text
+
+
+def program(path: Path, data: bytes) -> str:
+    """Return the text of a program that is within the limits."""
+    text = _included(path, decoded(path, data), [0])
+    _check_registers(path, text)
+    _check_brackets(path, text)
+    _check_definitions(path, text)
+    return text
+
+
+def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
+    """Put each included file, found beside its includer, on the line of its ``include``."""
+
+    def content(match: re.Match[str]) -> str:
+        if match[1] in _BUILT_IN:
+            return match[0]
+        if depth >= MAX_NESTING:
+            raise InputError(path, f"includes are circular, or nested over {MAX_NESTING} deep")
+        other = path.parent / match[1].replace("\\", "/")
+        if not other.is_file():
+            raise InputError(path, f"the included file {match[1]} is not beside it")
+        data = read_bytes(other)
+        total[0] += len(data) + 4096
+        if total[0] > MAX_BYTES:
+            raise InputError(path, f"its includes exceed the limit of {MAX_BYTES >> 20} MB")
+        return _included(other, decoded(other, data), total, depth + 1).replace("\n", " ")
+
+    return _INCLUDE.sub(content, text)
+
+
+def _check_registers(path: Path, text: str) -> None:
+    sizes = [size.strip() for size in _REGISTER.findall(text)]
+    if odd := [size for size in sizes if not size.isdecimal()]:
+        raise InputError(path, f"the register size [{odd[0]}] is not a plain number")
+    if any(len(size) > 9 for size in sizes) or sum(map(int, sizes)) > MAX_BITS:
+        raise InputError(path, f"its registers exceed the limit of {MAX_BITS} bits")
+
+
+def _check_brackets(path: Path, text: str) -> None:
+    depth = 0
+    for bracket in re.findall(r"[(){}]", text):
+        depth += 1 if bracket in "({" else -1
+        if depth > MAX_NESTING:
+            raise InputError(path, f"brackets are nested over the limit of {MAX_NESTING} deep")
+
+
+def defined_gates(text: str) -> dict[str, str]:
+    """Return the body of each gate that the program defines."""
+    return dict(_DEFINITION.findall(text))
+
+
+def _check_definitions(path: Path, text: str) -> None:
+    sizes: dict[str, int] = {}
+    depths: dict[str, int] = {}
+    for name, body in [*defined_gates(text).items(), ("", _DEFINITION.sub(";", text))]:
+        calls = _CALL.findall(body)
+        sizes[name] = max(sum(sizes.get(call, 1) for call in calls), 1)
+        depths[name] = bool(name) + max((depths.get(call, 0) for call in calls), default=0)
+        if depths[name] > MAX_NESTING:
+            raise InputError(path, f"gate {name} is nested over the limit of {MAX_NESTING} deep")
+    if sizes[""] > MAX_GATES:
+        raise InputError(path, f"it unrolls to more than the limit of {MAX_GATES} gates")

@@ -1,0 +1,1 @@
+"""Passes, the choice among candidates, and the entry-point plugins."""

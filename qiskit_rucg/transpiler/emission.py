@@ -1,0 +1,79 @@
+"""Writing a plan out as a circuit."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+
+from ..algebra.angles import Angle, to_angle, to_parameter, total
+from ..detection.ops import Composite, Op, contracted
+from ..qiskit_internals import appender
+from ..synthesis.candidate import Candidate
+from .sites import Option, Site
+
+
+def placed(op: Op, qubits: Sequence[Qubit] | Mapping[int, Qubit]) -> CircuitInstruction:
+    """Return an operation's instruction on the given qubits."""
+    return op.instruction.replace(qubits=[qubits[wire] for wire in op.wires], clbits=op.clbits)
+
+
+def emit(shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, Option]) -> QuantumCircuit:
+    """Return a copy of the shell with the operations, and the chosen options in their sites."""
+    flat: list[Op] = []
+    stand_ins: dict[Op, Option] = {}
+    touched: dict[Composite, None] = {}
+    for op in ops:
+        if not op.parts:
+            flat.append(op)
+        elif isinstance(op, Site) and op in chosen:
+            stand_in = Op(chosen[op].wires)
+            stand_in.span += op.span[len(op.wires) :]
+            stand_in.instruction = op.parts[0].instruction
+            stand_ins[stand_in] = chosen[op]
+            flat.append(stand_in)
+            for parent in filter(None, {leaf.parent: None for leaf in op.leaves()}):
+                touched |= dict.fromkeys(parent.lineage())
+        else:
+            flat += op.leaves()
+    circuit = shell.copy_empty_like()
+    append, qubits = appender(circuit), circuit.qubits
+    phases: list[Angle] = []
+    for op in _closed_again(flat, touched):
+        option = stand_ins.get(op)
+        if option is None:
+            if op.instruction is not None:
+                append(op.instruction if op.parent is None else placed(op, qubits))
+        elif isinstance(option.replacement, Candidate):
+            gates = option.replacement.build()
+            phases.append(gates.write(circuit, [qubits[wire] for wire in option.wires]))
+        else:
+            append(op.instruction.replace(operation=option.replacement))
+    phases += [composite.phase for composite in touched]
+    if phases:
+        circuit.global_phase = to_parameter(total([to_angle(shell.global_phase), *phases]))
+    return circuit
+
+
+def _closed_again(flat: list[Op], touched: dict[Composite, None]) -> list[Op]:
+    """Put back each composite in which nothing was rewritten.
+
+    One that a rewritten region reaches around cannot be closed; it joins ``touched``.
+    """
+    while True:
+        outermost: dict[Composite, Composite | None] = {}
+        members = defaultdict(list)
+        for op in flat:
+            if op.parent is not None:
+                if op.parent not in outermost:
+                    closed = [c for c in op.parent.lineage() if c not in touched]
+                    outermost[op.parent] = closed[-1] if closed else None
+                if (composite := outermost[op.parent]) is not None:
+                    members[composite].append(op)
+        order = contracted(flat, [(composite.op, own) for composite, own in members.items()])
+        done = set(order)
+        stalled = [composite for composite in members if composite.op not in done]
+        if not stalled:
+            return order
+        touched |= dict.fromkeys(stalled)

@@ -1,0 +1,124 @@
+"""Transformation passes: one for each family of pattern, and one that runs them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from qiskit.circuit import CircuitInstruction
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Target, TransformationPass
+
+from ..qiskit_internals import instruction_of, node_index
+from ..synthesis.cost import Objective, checked_objective
+from . import families
+from .machine import Machine, machine_of
+from .planning import Plan
+from .report import REPORT_KEY
+from .survey import Survey
+
+
+def _instructions(dag: DAGCircuit) -> list[CircuitInstruction]:
+    """Return the instructions in the order in which they were added, if that is still valid."""
+    nodes = dag.op_nodes()
+    last = dict.fromkeys(dag.qubits, -1)
+    for node in dag.topological_op_nodes():
+        index = node_index(node)
+        for qubit in node.qargs:
+            if last[qubit] > index:
+                return list(map(instruction_of, dag.topological_op_nodes()))
+            last[qubit] = index
+        if not node.is_standard_gate() and any(
+            node_index(earlier) > index for earlier in dag.op_predecessors(node)
+        ):
+            return list(map(instruction_of, dag.topological_op_nodes()))
+    return list(map(instruction_of, nodes))
+
+
+class _Resynthesis(TransformationPass):
+    """Finds one family's patterns and replaces them where the whole circuit gains.
+
+    Args:
+        objective: ``"balanced"`` minimises two-qubit count times depth, ``"depth"`` and ``"count"``
+            that figure first.
+        target: The machine. Gates that it runs are left alone, and its couplings guide the choice.
+        basis_gates: The gates that the machine runs, if there is no target.
+        qubits_initially_zero: Qubits start in the zero state, so unused ones are clean ancillas.
+        verify: Check each replacement with ``verify``, and raise if one is wrong.
+    """
+
+    _family: families.Family
+
+    def __init__(
+        self,
+        objective: Objective = "balanced",
+        *,
+        target: Target | None = None,
+        basis_gates: Iterable[str] | None = None,
+        qubits_initially_zero: bool = False,
+        verify: bool = False,
+    ) -> None:
+        super().__init__()
+        if target is not None and not isinstance(target, Target):
+            raise TypeError(f"target must be a Target, not {type(target).__name__}")
+        if isinstance(basis_gates, str):
+            raise TypeError("basis_gates must be a list of names, not one string")
+        self._objective = checked_objective(objective)
+        self._machine = replace(
+            machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero
+        )
+        self._verify = verify
+
+    def _survey(self, dag: DAGCircuit, machine: Machine) -> Survey:
+        shell = dag_to_circuit(dag.copy_empty_like())
+        instructions = _instructions(dag)
+        return Survey(shell, instructions, self._family, self._objective, machine, self._verify)
+
+    def _record(self, survey: Survey, plan: Plan, overruled: Plan = ()) -> None:
+        earlier = self.property_set[REPORT_KEY] or []
+        self.property_set[REPORT_KEY] = earlier + survey.records(plan, overruled)
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the rewritten circuit, and add to ``property_set["rucg_report"]``."""
+        survey = self._survey(dag, self._machine)
+        plan = survey.planner.plans()[0]
+        result = circuit_to_dag(survey.circuit(plan), copy_operations=False) if any(plan) else dag
+        self._record(survey, plan)
+        return result
+
+
+class DiagonalSynthesis(_Resynthesis):
+    """Resynthesise diagonals, QAOA layers, lookup tables, CX + Rz regions and QFTs."""
+
+    _family = families.DIAGONALS
+
+
+class MultiplexerSynthesis(_Resynthesis):
+    """Resynthesise uniformly controlled gates, whether their blocks commute or not."""
+
+    _family = families.MULTIPLEXERS
+
+
+class CascadeSynthesis(_Resynthesis):
+    """Resynthesise staircases of two-qubit gates and of multiplexers."""
+
+    _family = families.CASCADES
+
+
+class MultiControlledSynthesis(_Resynthesis):
+    """Resynthesise gates with three or more controls, borrowing the qubits that are free."""
+
+    _family = families.MULTI_CONTROLLED
+
+
+class StatePreparationSynthesis(_Resynthesis):
+    """Resynthesise ``StatePreparation`` and ``Initialize`` on qubits known to be clean."""
+
+    _family = families.STATES
+
+
+class RUCGSynthesis(_Resynthesis):
+    """Resynthesise every family of pattern, with one plan for the whole circuit."""
+
+    _family = families.EVERYTHING

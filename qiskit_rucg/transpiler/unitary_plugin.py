@@ -1,0 +1,40 @@
+"""The unitary-synthesis plugin. Qiskit imports this module to list plugins: keep it light."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler.passes.synthesis.default_unitary_synth_plugin import DefaultUnitarySynthesis
+
+
+class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
+    """``unitary_synthesis_method="rucg"``; the one key of its configuration is ``"objective"``.
+
+    Qiskit's own synthesis is optimal below three qubits, and gets every matrix with no structure.
+    """
+
+    @property
+    def min_qubits(self) -> int:
+        return 3
+
+    def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit:
+        from ..detection.matrices import read_matrix
+        from ..synthesis.cost import checked_objective
+        from .fitting import fitted
+        from .machine import machine_of
+        from .single_gate import circuit_for
+
+        config = dict(options.get("config") or {})
+        objective = checked_objective(config.pop("objective", "balanced"))
+        if config:
+            raise ValueError(f"unknown unitary_synthesis_plugin_config keys: {sorted(config)}")
+        coupling_map, qubits = options["coupling_map"]
+        target, basis = options.get("target"), options.get("basis_gates")
+        machine = replace(machine_of(target, basis, coupling_map), places=dict(enumerate(qubits)))
+        circuit = circuit_for(read_matrix(unitary), len(qubits), objective, machine)
+        if circuit is None:
+            return super().run(unitary, **options)
+        return fitted(circuit, qubits, machine, target, coupling_map)

@@ -1,0 +1,1 @@
+"""Equivalence checks that share no mathematics with synthesis."""

@@ -75,7 +75,10 @@ def _multiplexer(gate: UCGate) -> Reading:
     blocks = _table(gate, len(controls), complex, (2, 2))
     if isinstance(blocks, Unreadable):
         return blocks
-    return read_blocks(blocks, [0, *controls]) if is_unitary(blocks) else _MALFORMED
+    if not is_unitary(blocks):
+        return _MALFORMED
+    dropped = sorted(set(range(1, gate.num_qubits)).difference(controls))
+    return read_blocks(np.tile(blocks, (1 << len(dropped), 1, 1)), [0, *controls, *dropped])
 
 
 def _unitary(gate: UnitaryGate) -> Reading:

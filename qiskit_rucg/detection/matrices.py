@@ -47,8 +47,6 @@ def _on(order: Sequence[int], reading: Phased | Whole) -> Phased | Whole:
     """Move a table from wires ``0, 1, ...`` to the wires of ``order``."""
     if isinstance(reading, Whole):
         return reading._replace(order=order)
-    if sorted(order) != list(range(len(order))):
-        return Whole("multiplexer", reading.region(), order)
     assert reading.table is not None
     back, size = np.argsort(order).tolist(), len(order)
     table = reading.table.reshape([2] * size).transpose([size - 1 - i for i in back[::-1]])

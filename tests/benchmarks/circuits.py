@@ -1,0 +1,187 @@
+"""The benchmark's circuits, written with stock Qiskit alone, as users write them."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import rustworkx as rx
+from qiskit import QuantumCircuit
+from qiskit.circuit import library as lib
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import SparsePauliOp
+from scipy.linalg import block_diag
+
+from ..reference import haar, on_all, special
+
+
+def _cost_operator(supports, size, rng):
+    terms = [("Z" * len(support), support, rng.normal()) for support in supports]
+    return SparsePauliOp.from_sparse_list(terms, size)
+
+
+def diagonal(size, rng):
+    return on_all(lib.DiagonalGate(np.exp(6j * rng.random(1 << size))))
+
+
+def multiplexed_ry(size, rng):
+    return on_all(lib.UCRYGate(rng.normal(size=1 << size - 1).tolist()))
+
+
+def multiplexer(size, rng):
+    return on_all(lib.UCGate([haar(2, rng) for _ in range(1 << size - 1)]))
+
+
+def multiplexer_matrix(size, rng):
+    return on_all(lib.UnitaryGate(block_diag(*(haar(2, rng) for _ in range(1 << size - 1)))))
+
+
+def image(size, rng, gate="mcry"):
+    circuit, controls = QuantumCircuit(size), list(range(size - 1))
+    for pixel in range(1 << size - 1):
+        flips = QuantumCircuit(size)
+        for qubit in controls:
+            if not pixel >> qubit & 1:
+                flips.x(qubit)
+        circuit.compose(flips, inplace=True)
+        getattr(circuit, gate)(rng.uniform(0, np.pi), controls, size - 1)
+        circuit.compose(flips, inplace=True)
+    return circuit
+
+
+def lookup_table(size, rng):
+    circuit, width = QuantumCircuit(size), size - 4
+    for address, bit in np.argwhere(rng.random((1 << width, 4)) < 0.5).tolist():
+        circuit.mcx(list(range(width)), width + bit, ctrl_state=address)
+    return circuit
+
+
+def real_state(size, rng):
+    return on_all(lib.StatePreparation(rng.normal(size=1 << size), normalize=True))
+
+
+def complex_state(size, rng):
+    return on_all(lib.StatePreparation(rng.normal(size=(1 << size, 2)) @ [1, 1j], normalize=True))
+
+
+def qaoa(size, rng, density=1.0, reps=1):
+    edges = [edge for edge in combinations(range(size), 2) if rng.random() < density]
+    return lib.qaoa_ansatz(_cost_operator(edges, size, rng), reps)
+
+
+def qaoa_three_layers(size, rng):
+    return qaoa(size, rng, reps=3)
+
+
+def qaoa_half_dense(size, rng):
+    return qaoa(size, rng, density=0.5)
+
+
+def qaoa_degree_six(size, rng):
+    edges = sorted(rx.undirected_gnm_random_graph(size, 3 * size, seed=1).edge_list())
+    return lib.qaoa_ansatz(_cost_operator(edges, size, rng), 1)
+
+
+def three_body(size, rng):
+    supports = [s for weight in (1, 2, 3) for s in combinations(range(size), weight)]
+    return on_all(lib.PauliEvolutionGate(_cost_operator(supports, size, rng), 0.3))
+
+
+def staircase(size, rng):
+    circuit = QuantumCircuit(size)
+    for pair in pairwise(range(size)):
+        circuit.cu(*rng.uniform(0, 3, 4), *pair)
+    return circuit
+
+
+def block_staircase(size, rng):
+    circuit = QuantumCircuit(size)
+    for control in range(0, size - 1, 3):
+        gate = lib.UnitaryGate(block_diag(haar(8, rng), haar(8, rng)))
+        circuit.append(gate, [*range(control + 1, control + 4), control])
+    return circuit
+
+
+def controlled_u(size, rng):
+    return on_all(lib.UnitaryGate(haar(2, rng)).control(size - 1, annotated=True))
+
+
+def controlled_su2(size, rng):
+    return on_all(lib.UnitaryGate(special(rng)).control(size - 1, annotated=True))
+
+
+def qft(size, rng):
+    return on_all(lib.QFTGate(size))
+
+
+def phase_estimation(size, rng):
+    unitary = QuantumCircuit(1)
+    unitary.p(rng.uniform(0, 6), 0)
+    return lib.phase_estimation(size - 1, unitary)
+
+
+def qft_adder(size, rng):
+    from qiskit.synthesis import adder_qft_d00
+
+    return adder_qft_d00(size // 2, kind="fixed")
+
+
+def qft_multiplier(size, rng):
+    from qiskit.synthesis import multiplier_qft_r17
+
+    return multiplier_qft_r17(size // 4)
+
+
+def grover(size, rng):
+    oracle = QuantumCircuit(size)
+    for marked in rng.integers(1 << size - 1, size=2).tolist():
+        oracle.append(lib.ZGate().control(size - 1, ctrl_state=marked, annotated=True), range(size))
+    return lib.grover_operator(oracle).repeat(2)
+
+
+def quantum_walk(size, rng):
+    circuit, coin = QuantumCircuit(size), size - 1
+    for _ in range(2):
+        circuit.h(coin)
+        for state in (1, 0):
+            for top in reversed(range(coin)):
+                circuit.mcx([coin, *range(top)], top, ctrl_state=state * ((2 << top) - 1))
+    return circuit
+
+
+def ghz(size, rng):
+    circuit = QuantumCircuit(size)
+    circuit.h(0)
+    circuit.cx(range(size - 1), range(1, size))
+    return circuit
+
+
+def w_state(size, rng):
+    circuit = QuantumCircuit(size)
+    circuit.x(0)
+    for a, b in pairwise(range(size)):
+        circuit.cry(2 * np.arccos((size - a) ** -0.5), a, b)
+        circuit.cx(b, a)
+    return circuit
+
+
+def zz_feature_map(size, rng):
+    return lib.zz_feature_map(size)
+
+
+def real_amplitudes(size, rng):
+    return lib.real_amplitudes(size, reps=3)
+
+
+def real_amplitudes_deep(size, rng):
+    return lib.real_amplitudes(size, reps=size // 2)
+
+
+def efficient_su2_full(size, rng):
+    return lib.efficient_su2(size, entanglement="full")
+
+
+def quantum_volume(size, rng):
+    return lib.quantum_volume(size, seed=1)
+
+
+def random_gates(size, rng):
+    return random_circuit(size, 4 * size, max_operands=2, seed=1)

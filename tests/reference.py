@@ -1,0 +1,210 @@
+"""References for the tests: plain numpy and stock Qiskit, and nothing of the package."""
+
+from collections import defaultdict
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, IfElseOp
+from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UnitaryGate
+from qiskit.quantum_info import Operator, random_unitary
+from qiskit_aer import AerSimulator
+
+EXACT = 1e-9
+COMPILED = 1e-3  # Qiskit's later passes drop small rotations
+BASIS = ["cx", "rz", "sx", "x"]
+METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
+
+
+def haar(side, rng):
+    return random_unitary(side, seed=rng).data
+
+
+def special(rng):
+    matrix = haar(2, rng)
+    return matrix / np.sqrt(np.linalg.det(matrix))
+
+
+def on_all(gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    return circuit
+
+
+def cost(circuit):
+    def counts(step):
+        return len(step.qubits) == 2 and step.name != "barrier"
+
+    return sum(map(counts, circuit.data)), circuit.depth(counts)
+
+
+def breaks_promise(objective, ours, stock):
+    if objective == "count":
+        return ours[0] > stock[0]
+    return ours[1] > stock[1] or (objective == "balanced" and np.prod(ours) > np.prod(stock))
+
+
+def compiled(circuit, method="rucg", **options):
+    defaults = {"optimization_level": 2, "seed_transpiler": 1, "qubits_initially_zero": False}
+    if "backend" not in options and "target" not in options:
+        defaults["basis_gates"] = BASIS
+    return transpile(circuit, init_method=method, **defaults | options)
+
+
+def bound(circuit):
+    """Bind each parameter to a value that depends on its name alone."""
+    if circuit.has_control_flow_op():  # Qiskit can panic when it binds inside bodies itself
+        steps, circuit = circuit.data, circuit.copy_empty_like()
+        for step in steps:
+            gate = step.operation
+            gate = gate.replace_blocks(map(bound, gate.blocks)) if step.is_control_flow() else gate
+            circuit.append(gate, step.qubits, step.clbits)
+    values = {p: 0.3 + sum(map(ord, p.name)) * 0.618 % 1 for p in circuit.parameters}
+    return circuit.assign_parameters(values)
+
+
+def aer(circuit, method="unitary"):
+    flat = transpile(circuit, None, ["u", "cx"], optimization_level=0, qubits_initially_zero=False)
+    getattr(flat, f"save_{method}")()
+    simulator = AerSimulator(method=method, zero_threshold=0)
+    return np.asarray(simulator.run(flat, shots=1).result().data(0)[method])
+
+
+def apply(states, matrix, wires):
+    """Apply a matrix to states of shape (2, ..., 2, batch), axis ``i`` being wire ``i``."""
+    count, axes = len(wires), list(wires)[::-1]
+    moved = np.moveaxis(states, axes, range(count))
+    result = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
+    return np.moveaxis(result, range(count), axes)
+
+
+def _matrix(step):
+    gate = step.operation
+    if isinstance(gate, DiagonalGate):
+        return np.diag(gate.params)
+    if isinstance(gate, AnnotatedOperation):
+        return Operator(gate).data
+    is_known = step.is_standard_gate() or isinstance(gate, UnitaryGate)
+    return gate.to_matrix() if is_known else None
+
+
+def evolve(circuit, branches, wires=None, bits=None):
+    """Run a circuit on ``{(classical bits, outcomes on each wire): states}``."""
+    wires = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
+    bits = dict(zip(circuit.clbits, bits or range(circuit.num_clbits), strict=True))
+    phase = np.exp(1j * float(circuit.global_phase))
+    branches = {key: states * phase for key, states in branches.items()}
+    for step in circuit.data:
+        gate, own = step.operation, [wires[qubit] for qubit in step.qubits]
+        own_bits = [bits[bit] for bit in step.clbits]
+        if step.name in ("barrier", "delay"):
+            continue
+        if step.name in ("measure", "reset"):
+            branches = dict(_collapsed(branches, own[0], own_bits))
+        elif isinstance(gate, IfElseOp):
+            bit, value = gate.condition
+            assert isinstance(bit, Clbit)
+            parts = [{}, {}]
+            for key, states in branches.items():
+                parts[int(key[0][bits[bit]] != value)][key] = states
+            for side, body in enumerate(gate.blocks):
+                parts[side] = evolve(body, parts[side], own, own_bits)
+            branches = parts[0] | parts[1]
+        elif step.is_control_flow():
+            for _ in gate.params[0] if isinstance(gate, ForLoopOp) else [0]:
+                branches = evolve(gate.blocks[0], branches, own, own_bits)
+        elif (matrix := _matrix(step)) is not None:
+            branches = {key: apply(states, matrix, own) for key, states in branches.items()}
+        else:
+            is_evolution = isinstance(gate, PauliEvolutionGate)
+            body = gate.synthesis.synthesize(gate) if is_evolution else gate.definition
+            branches = evolve(body, branches, own, own_bits)
+    return branches
+
+
+def _collapsed(branches, wire, bits):
+    for (values, history), states in branches.items():
+        for outcome in (0, 1):
+            keep = np.outer(np.eye(2)[outcome if bits else 0], np.eye(2)[outcome])
+            result = apply(states, keep, [wire])
+            if np.abs(result).max() > 1e-12:
+                record = tuple(outcome if i in bits else v for i, v in enumerate(values))
+                past = tuple((*h, outcome) if i == wire else h for i, h in enumerate(history))
+                yield (record, past), result
+
+
+def _inputs(size, clean):
+    rng = np.random.default_rng(size)
+    states = rng.normal(size=(*[2] * size, 2, 2)) @ [1, 1j]
+    for wire in clean:
+        states = apply(states, np.diag([1, 0]), [wire])
+    return states / np.linalg.norm(states.reshape(-1, 2), axis=0)
+
+
+def _run(circuit, states, starts, ends):
+    """Run with ancillas in zero; the result has the logical wires first, then the ancillas."""
+    width, size = circuit.num_qubits, len(starts)
+    wide = np.zeros((*[2] * width, states.shape[-1]), complex)
+    wide[(slice(None),) * size + (0,) * (width - size)] = states
+    start = ((0,) * circuit.num_clbits, ((),) * width)
+    branches = evolve(bound(circuit), {start: np.moveaxis(wide, range(size), starts)})
+    return {
+        key: np.moveaxis(found, ends, range(size)).reshape(1 << size, -1, states.shape[-1])
+        for key, found in branches.items()
+    }
+
+
+def distance(original, result, clean=(), routed=False):
+    """The distance between two circuits on random entangled inputs, global phase included.
+
+    Circuits that measure are compared branch by branch, or if ``routed`` as channels.
+    """
+    size = original.num_qubits
+    states, plain = _inputs(size, clean), list(range(size))
+    starts = ends = plain
+    if result.layout is not None:
+        starts = result.layout.initial_index_layout(filter_ancillas=True)
+        ends = result.layout.final_index_layout(filter_ancillas=True)
+    expected, found = _run(original, states, plain, plain), _run(result, states, starts, ends)
+    if not any(any(key[1]) for key in (*expected, *found)):
+        (expected,), (found,) = expected.values(), found.values()
+        return np.linalg.norm(found[:, 0] - expected[:, 0]) + np.linalg.norm(found[:, 1:])
+    if routed:
+        expected, found = _channel(expected), _channel(found)
+    return max(np.linalg.norm(found.get(k, 0) - expected.get(k, 0)) for k in expected | found)
+
+
+def _channel(branches):
+    densities = defaultdict(int)
+    for (values, _), states in branches.items():
+        densities[values] += states[..., 0] @ states[..., 0].conj().T
+    return dict(densities)
+
+
+def matrix_error(circuit, matrix):
+    """The largest error of a circuit whose qubits beyond the matrix's start and end as zero."""
+    found = aer(circuit)[:, : len(matrix)].copy()
+    found[: len(matrix)] -= matrix
+    return np.abs(found).max()
+
+
+def controlled_matrix(matrix, count, state=None):
+    """Controls on the low qubits."""
+    result = np.eye(len(matrix) << count, dtype=complex)
+    rows = slice((1 << count) - 1 if state is None else state, None, 1 << count)
+    result[rows, rows] = matrix
+    return result
+
+
+def selected_matrix(blocks):
+    """``blocks[c]`` on the high qubits when the low ones hold ``c``."""
+    return sum(np.kron(b, np.diag(row)) for b, row in zip(blocks, np.eye(len(blocks)), strict=True))
+
+
+def staircase(steps):
+    """The cascade of pairs ``(U0, U1)``, one matrix a step."""
+    sizes = [len(pair[0]).bit_length() - 1 for pair in steps]
+    circuit, control = QuantumCircuit(1 + sum(sizes)), 0
+    for pair, size in zip(steps, sizes, strict=True):
+        circuit.unitary(selected_matrix(pair), range(control, control + size + 1))
+        control += size
+    return circuit

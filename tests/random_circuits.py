@@ -129,7 +129,9 @@ class Writer:
         wires = self._wires(3)
         count = int(self.rng.integers(1, len(wires)))
         base = self._pick([lib.XGate(), lib.HGate(), lib.ZGate(), lib.RYGate(self._number())])
-        self.circuit.append(lib.MCMTGate(base, count, len(wires) - count, self._state(count)), wires)
+        self.circuit.append(
+            lib.MCMTGate(base, count, len(wires) - count, self._state(count)), wires
+        )
 
     def graph(self):
         wires, density = self._wires(3), self._pick([0.4, 0.7, 1, 1])
@@ -189,6 +191,20 @@ class Writer:
         for pair in pairwise(self._wires(8)):
             self._pair(self._pick(kinds), *(pair[::-1] if noise and self._chance(0.3) else pair))
             self._sprinkle(pair, noise)
+
+    def woven(self):
+        first, second = (self._pick(["cry", "plain", "ch", "crz", "rzz"]) for _ in range(2))
+        for a, b in pairwise(self._wires(8)):
+            self._pair(first, a, b)
+            self._pair(second, *((b, a) if self._chance(0.9) else (a, b)))
+            self._sprinkle([a, b], 0.03)
+
+    def counter(self):
+        wires, state = self._wires(4), self._pick([-1, self._state(8)])
+        tops = range(self._pick([1, 1, 2]), len(wires))
+        for top in tops if self._chance() else reversed(tops):
+            self.circuit.mcx(wires[:top], wires[top], ctrl_state=state & (1 << top) - 1)
+            self._sprinkle(wires, 0.02)
 
     def blocks(self):
         wires, steps, start = self._wires(8), [], 0
@@ -289,7 +305,7 @@ class Writer:
 
 FLAT = [
     *("standard", "table", "addressed", "modified", "mcmt", "graph", "parities", "evolution"),
-    *("cascade", "blocks", "fourier"),
+    *("cascade", "woven", "counter", "blocks", "fourier"),
 ]
 PIECES = [*FLAT, "matrix", "composite", "mirror", "state", "boundary", "control_flow"]
 

@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from .limits import ZERO
 
+_MAX_EXPANDED = 8
+
 
 class Form:
     """A constant plus a real linear combination of opaque symbolic expressions.
@@ -59,7 +61,24 @@ def to_angle(value: Any) -> Angle:
         return value
     if isinstance(value, Form):
         return value
-    return Form({value: 1.0}) if getattr(value, "parameters", None) else float(value)
+    symbols = getattr(value, "parameters", None)
+    if not symbols:
+        return float(value)
+    if len(symbols) > _MAX_EXPANDED or hasattr(value, "uuid"):  # a bare Parameter has a uuid
+        return Form({value: 1.0})
+    # A linear expression is taken apart, so that its terms can cancel those of others.
+    try:
+        slopes = {symbol: value.gradient(symbol) for symbol in sorted(symbols, key=str)}
+    except RuntimeError:  # Qiskit has no derivative of sign()
+        return Form({value: 1.0})
+    if not all(
+        isinstance(slope, float | int) and math.isfinite(slope) for slope in slopes.values()
+    ):
+        return Form({value: 1.0})
+    at_one = value.bind(dict.fromkeys(symbols, 1.0)).numeric()
+    if isinstance(at_one, complex) or not math.isfinite(at_one):
+        return Form({value: 1.0})
+    return Form(slopes, at_one - math.fsum(slopes.values()))
 
 
 def to_parameter(angle: Angle) -> Any:
@@ -73,6 +92,18 @@ def to_parameter(angle: Angle) -> Any:
     if result is None:
         return float(angle.constant)
     return result + float(angle.constant) if angle.constant else result
+
+
+def summands(angle: Form) -> list[Any]:
+    """Return expressions that add up to the angle: one, unless that would lose a parameter.
+
+    Qiskit cannot copy a gate whose expression holds a parameter but simplifies to a number.
+    """
+    live = {atom: weight for atom, weight in angle.terms.items() if weight}
+    parts = [to_parameter(Form(live, angle.constant))]
+    if len(live) > 1 and str(parts[0]).strip("0123456789.e+-") == "":
+        parts = [angle.constant, *(to_parameter(Form({a: w})) for a, w in live.items())]
+    return parts + [part for atom in angle.terms if atom not in live for part in (atom, -atom)]
 
 
 def pruned(angle: Angle) -> Angle:

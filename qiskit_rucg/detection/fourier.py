@@ -35,6 +35,33 @@ class _Strand:
     phases: list[Angle] = field(default_factory=list)
 
 
+def _is_phase(op: Op) -> bool:
+    """Say whether a gate is a two-body phase, as written or as folded."""
+    if len(op.wires) != 2 or type(op.reading) is not Phased:
+        return False
+    return not op.name or op.reading.before[1] is ID
+
+
+def _may_hold_one(ops: Sequence[Op], size: int) -> bool:
+    """A cheap test: two wires turn between phases, with three of those around each turn."""
+    earlier, run, turns = [0] * size, [0] * size, 0
+    for op in ops:
+        if op.matrix is not None:
+            wire = op.wires[0]
+            if run[wire] and not su2.is_diagonal(op.matrix):
+                earlier[wire], run[wire] = run[wire], 0
+        elif _is_phase(op):
+            for wire in op.wires:
+                run[wire] += 1
+                turns += earlier[wire] > 0 and run[wire] == max(3 - earlier[wire], 1)
+            if turns > 1 or op.reading.before[1] is not ID:
+                return True
+        else:
+            for wire in op.wires:
+                earlier[wire] = run[wire] = 0
+    return False
+
+
 class _Fouriers(Sweep):
     """Items are ``(place, gates, strands, whether each had turned, the ZZ angle)``."""
 
@@ -45,7 +72,7 @@ class _Fouriers(Sweep):
 
     def take(self, op: Op) -> bool:
         reading = op.reading
-        if len(op.wires) != 2 or type(reading) is not Phased or op.name == "cx":
+        if not _is_phase(op):
             return False
         gaps, groups, turned = {}, [], 0
         for slot, wire in enumerate(op.wires):
@@ -91,10 +118,7 @@ class _Fouriers(Sweep):
 
 def find_fouriers(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find QFTs, inverse QFTs and the phases next to them, in any order of qubits."""
-    pairs = sum(len(op.wires) == 2 and op.name != "cx" and type(op.reading) is Phased for op in ops)
-    if pairs < max(_MIN_PAIRS, size) or all(su2.is_diagonal(op.matrix or ID) for op in ops):
-        return
-    for group in _Fouriers(size).run(ops):
+    for group in _Fouriers(size).run(ops) if _may_hold_one(ops, size) else ():
         if len(group.items) < _MIN_PAIRS:
             continue
         items = sorted(group.items, key=lambda item: item[0])

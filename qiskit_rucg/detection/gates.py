@@ -186,7 +186,7 @@ def read_all(ops: Iterable[Op], kept: Container[str]) -> None:
         name = op.name
         if name and op.wires and (len(op.wires) < 3 or name not in kept):
             key = (name, *op.params)
-            found = known.get(key)
+            found: Any = known.get(key)
             if found is None:
                 result = read_standard(name, op.params)
                 found = known[key] = (result, None) if type(result) is tuple else (None, result)

@@ -54,8 +54,8 @@ def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
 def _around_a_rotation(op: Op) -> Phased | None:
     if op.name not in ("rz", "ry") or (op.matrix is None and op.reading is None):
         return None
-    angle = op.params[0] if op.matrix is not None else op.reading.controlled.one * 2.0
-    return in_frames((ID, su2.FRAMES[op.name[1]]), rotations=[((0, 1), to_angle(angle))])
+    rotations = [((0, 1), to_angle(op.params[0]))]
+    return in_frames((ID, su2.FRAMES[op.name[1]]), rotations=rotations)
 
 
 def _around_matrices(

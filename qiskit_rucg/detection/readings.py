@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from ..algebra.angles import Angle, Form
 from ..algebra.limits import MAX_TABLE_BITS, ZERO
 from ..algebra.su2 import ID, Matrix
 from ..algebra.transforms import wrapped
-from ..patterns.forms import pair_angles
+from ..patterns.forms import pair_angles, step_of
 from ..patterns.polynomial import PolynomialBuilder
-from ..patterns.shapes import Controlled, ControlledRun, Pattern, PhaseRegion
+from ..patterns.shapes import Controlled, ControlledRun, Pattern, PhaseRegion, Step
 
 Parity: TypeAlias = tuple[int, ...]
 
@@ -83,6 +83,13 @@ class Phased:
                         values[word] += angle
             found = [a + b for a, b in zip(found, pair_angles(values), strict=True)]
         return found[0], found[1], found[2], found[3]
+
+    @cached_property
+    def step(self) -> Step:
+        """For two wires and numeric angles: the gate as a step of a cascade."""
+        return step_of(
+            self.before, cast("tuple[float, float, float, float]", self.pair), self.after
+        )
 
     def scaled(self, factor: int) -> Phased | None:
         """Return an integer power; ``None`` if that is no longer diagonal in the same frames."""

@@ -1,7 +1,8 @@
-"""Runs of controlled one-qubit gates: general multiplexers, and gates that share an AND."""
+"""Runs of controlled one-qubit gates: general multiplexers, counters, and shared ANDs."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,9 +10,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..algebra import su2
+from ..algebra.limits import ZERO
 from ..algebra.su2 import ID, Matrix
 from ..patterns.forms import commuting_form, layer
-from ..patterns.shapes import Controlled, ControlledRun, Multiplexer, Pattern, Product
+from ..patterns.shapes import Controlled, ControlledRun, Increment, Multiplexer, Pattern, Product
 from .ops import Match, Op
 from .readings import Phased, cost_alone, is_numeric, matrix_of
 from .sweep import Sweep
@@ -107,6 +109,42 @@ class _SharedControls(_Runs):
     def fits(self, run: _Run, gate: Controlled) -> bool:
         widest = max(len(gate.controls), len(run.gates[0].controls))
         return len(run.still_shared(gate)) >= max(_MIN_SHARED, widest / 2)
+
+
+class _Increments(_Runs):
+    """X gates whose controls lose their highest wire each time, which the next targets."""
+
+    def wants(self, gate: Controlled) -> bool:
+        return bool(gate.controls) and gate.zero == 0 and gate.one == math.pi
+
+    def fits(self, run: _Run, gate: Controlled) -> bool:
+        first, last = run.gates[0], run.gates[-1]
+        narrow, wide = sorted((gate, last), key=lambda g: len(g.controls))
+        if last is not first and (narrow is gate) != (len(last.controls) < len(first.controls)):
+            return False
+        nested = narrow.literals().items() <= wide.literals().items()
+        flips = all(abs(matrix_of(g)[1] - 1) < ZERO for g in (narrow, wide))
+        return nested and flips and set(wide.controls) == {*narrow.controls, narrow.target}
+
+
+def find_increments(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find the staircases of multi-controlled X gates that count, as in quantum walks."""
+    for group in _Increments(size).run(ops) if _any_with(ops, _MIN_SHARED) else ():
+        run = group.state
+        gates = sorted(run.gates, key=lambda gate: len(gate.controls))
+        if len(gates) < 3:
+            continue
+        wires = (*gates[0].controls, *(gate.target for gate in gates))
+        bits = gates[-1].literals()
+        flips = {i: su2.X for i, wire in enumerate(wires[:-1]) if not bits[wire]}
+        after = {i: su2.mul(run.after[wire], flips.get(i, ID)) for i, wire in enumerate(wires)}
+        count = Increment(len(wires), len(gates[0].controls), -1 if gates[0] is run.gates[0] else 1)
+        parts = (
+            layer(flips, len(wires)),
+            (count, tuple(range(len(wires)))),
+            layer(after, len(wires)),
+        )
+        yield Match("increment", group.items, wires, Product(len(wires), parts))
 
 
 def _any_with(ops: Sequence[Op], controls: int) -> bool:

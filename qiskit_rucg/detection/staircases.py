@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 from ..algebra import su2
 from ..algebra.angles import Form
-from ..patterns.forms import step_of
-from ..patterns.shapes import Cascade, Step
+from ..patterns.shapes import Cascade, Product, Step
 from .ops import Match, Op
 from .readings import Phased
 from .sweep import Sweep
@@ -16,48 +17,107 @@ from .sweep import Sweep
 _MIN_STEPS = 4
 
 
+def _is_step(op: Op) -> bool:
+    if len(op.wires) != 2 or type(op.reading) is not Phased:
+        return False
+    return op.reading.is_cz or Form not in map(type, op.reading.pair)
+
+
+def _step(op: Op, first: int) -> Step:
+    return op.reading.step if op.wires[0] == first else op.reading.step.flipped()
+
+
+class _Stair(NamedTuple):
+    """A step: the wire that it shares with the last, the one-qubit gates there, and its gates."""
+
+    shared: int | None
+    skipped: list[Op]
+    gates: list[Op]
+
+
 class _Staircases(Sweep):
-    """A group's items are ``(gate, the wire it shares with the last, one-qubit gates between)``."""
+    """With ``paired``, each step is two gates, the second of which commutes with the next step."""
+
+    def __init__(self, size: int, paired: bool) -> None:
+        super().__init__(size)
+        self.paired = paired
 
     def take(self, op: Op) -> bool:
-        if len(op.wires) != 2 or type(op.reading) is not Phased:
-            return False
-        if not op.reading.is_cz and Form in map(type, op.reading.pair):
+        if not _is_step(op):
             return False
         options = []
         for shared, new in (op.wires, op.wires[::-1]):
             group = self.frontier.at(shared)
-            if group is not None and new not in group.state:
-                last, entry, _ = group.items[-1]
-                if shared != entry and shared in last.wires:
+            if group is None or shared not in (last := group.items[-1]).gates[0].wires:
+                continue
+            if new not in group.state:
+                if shared != last.shared and (not self.paired or self._passes(last, op, shared)):
                     options.append((len(group.items), shared, new, group))
+            elif self.paired and self._completes(last, op) and self.frontier.at(new) is group:
+                last.gates.append(op)
+                return True
         for _, shared, new, group in sorted(options, reverse=True):
             if self.frontier.join([group], [new]):
-                group.items.append((op, shared, self.skipped(shared)))
+                group.items.append(_Stair(shared, self.skipped(shared), [op]))
                 group.state.add(new)
                 return True
         started = self.frontier.join([], op.wires)
         assert started is not None
-        started.items, started.state = [(op, None, [])], set(op.wires)
+        started.items, started.state = [_Stair(None, [], [op])], set(op.wires)
         return True
+
+    def _completes(self, last: _Stair, op: Op) -> bool:
+        adjacent = not any(map(self.skipped, op.wires))
+        return adjacent and len(last.gates) == 1 and set(op.wires) == set(last.gates[0].wires)
+
+    def _passes(self, last: _Stair, op: Op, shared: int) -> bool:
+        if len(last.gates) == 1 or self.skipped(shared):
+            return False
+        old, new = _step(last.gates[1], shared), _step(op, shared)
+        into = su2.mul(new.before[0], old.after[0])
+        returns = (su2.mul(step.before[0], step.after[0]) for step in (old, new))
+        return su2.is_monomial(into) and all(map(su2.is_diagonal, returns))
 
 
 def find_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find staircases of gates that are a ZZ rotation up to one-qubit gates, on any qubits."""
-    for group in _Staircases(size).run(ops) if size > _MIN_STEPS else ():
-        if len(group.items) < _MIN_STEPS:
-            continue
-        wires = [sum(group.items[0][0].wires) - group.items[1][1]]
-        steps, members = [], []
-        for op, _, skipped in group.items:
-            step = _step(op, flipped=op.wires[0] != wires[-1])
-            lead = su2.chain(*(gate.matrix for gate in skipped), step.before[0])
-            steps.append(replace(step, before=(lead, step.before[1])) if skipped else step)
-            wires.append(sum(op.wires) - wires[-1])
-            members += [*skipped, op]
-        yield Match("cascade", members, tuple(wires), Cascade(tuple(steps)))
+    for stairs, wires in _rows(ops, size, paired=False):
+        yield Match("cascade", _members(stairs), wires, _cascade(stairs, wires, 0))
 
 
-def _step(op: Op, flipped: bool) -> Step:
-    step = step_of(op.reading.before, op.reading.pair, op.reading.after)
-    return step.flipped() if flipped else step
+def find_woven_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find two staircases that alternate step by step and can be pulled apart, as in a W state."""
+    twos = [op.wires for op in ops if len(op.wires) == 2]
+    if sum(a == b or a == b[::-1] for a, b in pairwise(twos)) < _MIN_STEPS:
+        return
+    for stairs, wires in _rows(ops, size, paired=True):
+        both = (_cascade(stairs, wires, 0), _cascade(stairs, wires, 1))
+        parts = tuple((part, tuple(range(len(part.steps) + 1))) for part in both)
+        yield Match("cascade", _members(stairs), wires, Product(len(wires), parts))
+
+
+def _rows(
+    ops: Sequence[Op], size: int, paired: bool
+) -> Iterator[tuple[list[_Stair], tuple[int, ...]]]:
+    for group in _Staircases(size, paired).run(ops) if size > _MIN_STEPS else ():
+        if len(stairs := group.items) >= _MIN_STEPS:
+            wires = [sum(stairs[0].gates[0].wires) - stairs[1].shared]
+            for stair in stairs:
+                wires.append(sum(stair.gates[0].wires) - wires[-1])
+            yield stairs, tuple(wires)
+
+
+def _members(stairs: Sequence[_Stair]) -> list[Op]:
+    return [op for stair in stairs for op in (*stair.skipped, *stair.gates)]
+
+
+def _cascade(stairs: Sequence[_Stair], wires: Sequence[int], which: int) -> Cascade:
+    steps = []
+    for (_, skipped, gates), wire in zip(stairs, wires, strict=False):
+        if which < len(gates):
+            step = _step(gates[which], wire)
+            if skipped:
+                lead = su2.chain(*(gate.matrix or su2.ID for gate in skipped), step.before[0])
+                step = replace(step, before=(lead, step.before[1]))
+            steps.append(step)
+    return Cascade(tuple(steps))

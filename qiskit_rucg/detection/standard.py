@@ -21,6 +21,7 @@ _UNDER_CONTROLS = {
     **{f"c{name}": (1, name) for name in ("rx", "ry", "rz", "u", "u3")},
     **{"ccx": (2, "x"), "ccz": (2, "z"), "mcx": (3, "x"), "c3sx": (3, "sx")},
 }
+_ROTATIONS = {f"r{axis}": ((frame,), (su2.dagger(frame),)) for axis, frame in FRAMES.items()}
 _AXES = {"rxx": "xx", "ryy": "yy", "rzz": "zz", "rzx": "zx"}
 
 
@@ -56,6 +57,8 @@ def read_standard(name: str, params: Sequence[Any]) -> Matrix | Reading:
         return None
     if name in _MATRICES and Form not in map(type, angles):
         return _MATRICES[name](*angles)
+    if name in _ROTATIONS:  # an ansatz is full of these, so they get the lightest reading
+        return Phased(*_ROTATIONS[name], [((0,), angles[0])])
     return _phased(name, angles)
 
 

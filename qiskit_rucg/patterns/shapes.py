@@ -94,6 +94,15 @@ class ControlledBlock:
 
 
 @dataclass(frozen=True)
+class Increment:
+    """Add ``sign`` to the number on the wires, but leave its ``kept`` lowest bits as they were."""
+
+    num_qubits: int
+    kept: int
+    sign: int
+
+
+@dataclass(frozen=True)
 class Step:
     """One-qubit gates on two wires, a ZZ rotation, one-qubit gates."""
 
@@ -160,6 +169,7 @@ Pattern: TypeAlias = (
     | Multiplexer
     | ControlledRun
     | ControlledBlock
+    | Increment
     | Cascade
     | BlockCascade
     | State

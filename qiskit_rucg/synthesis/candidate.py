@@ -99,6 +99,11 @@ class Candidate:
     def cost(self) -> Cost:
         return cost_of(self.links, self.num_qubits)
 
+    @cached_property
+    def gates(self) -> GateList:
+        """The gates, built once; with special angles they may be fewer than ``links``."""
+        return self.build()
+
 
 def built(method: str, gates: GateList, local: bool = False) -> Candidate:
     """Return the candidate of gates that are built already."""

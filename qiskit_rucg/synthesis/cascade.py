@@ -10,18 +10,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra import su2
-from ..algebra.angles import multiple_of
 from ..algebra.limits import ZERO
 from ..algebra.su2 import H, Matrix
 from ..patterns.forms import branch_step
-from ..patterns.shapes import Cascade
-from .candidate import Candidate, Setting, built
+from ..patterns.shapes import Cascade, Link
+from .candidate import Candidate, Setting
 from .gate_list import GateList, zz_gates
 from .networks.trees import prefix_sum
 
@@ -162,16 +162,20 @@ def halved(chain: Chain, last_chain: int = _LAST_CHAIN, tolerance: float = 0.0) 
     return out
 
 
-def on_a_line(chain: Chain, tolerance: float = 0.0) -> GateList:
+def on_a_line(cascade: Cascade) -> GateList:
     """Nearest neighbours only: at most ``3m`` CX for ``m`` steps, in depth ``m + 4``."""
-    return halved(chain, len(chain.couplings), tolerance)
+    return halved(normal_form(cascade), len(cascade.steps))
 
 
-def ladder(chain: Chain) -> GateList | None:
-    """Return a prefix sum between one-qubit gates, if the chain is a CX ladder in some frames."""
-    quarters = [multiple_of(a, _QUARTER) for a in (*chain.couplings, *chain.twists[:-1])]
-    if any(count is None or count % 2 == 0 for count in quarters):
-        return None
+def _is_ladder(cascade: Cascade) -> bool:
+    """Say whether every step is a CX in some frames, with perpendicular axes on each wire."""
+    gaps = (su2.mul(b.before[0], a.after[1]) for a, b in pairwise(cascade.steps))
+    perpendicular = all(abs(abs(gap[0]) - abs(gap[1])) < ZERO for gap in gaps)
+    return perpendicular and all(zz_gates(step.angle) == 1 for step in cascade.steps)
+
+
+def _ladder(chain: Chain) -> GateList:
+    """A prefix sum between one-qubit gates."""
     # exp(-i a XX / 2) = exp(i a / 2) Rx(a) ⊗ Rx(a) · H CX H, with H on the control
     couplings = chain.couplings.tolist()
     out = GateList(len(chain.before))
@@ -201,20 +205,29 @@ def staircase(cascade: Cascade) -> GateList:
     return out
 
 
-def logarithmic(chain: Chain, tolerance: float = 0.0) -> GateList:
+def logarithmic(cascade: Cascade, tolerance: float = 0.0) -> GateList:
     """Depth at most ``5 log2 n + 2`` with fewer than ``6n`` CX."""
-    return ladder(chain) or halved(chain, tolerance=tolerance)
+    chain = normal_form(cascade)
+    return _ladder(chain) if _is_ladder(cascade) else halved(chain, tolerance=tolerance)
+
+
+@lru_cache(maxsize=256)
+def _skeleton(size: int, last_chain: int) -> list[Link]:
+    """The two-qubit gates of a chain in which no angle vanishes: a bound for every other."""
+    angles = np.full(size - 1, _QUARTER - 1e-4)
+    return halved(Chain([su2.ID] * size, angles, angles, [su2.ID] * size), last_chain).links()
 
 
 def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate]:
     """Offer the staircase, its nearest-neighbour form and its log-depth form."""
     size = len(cascade.steps) + 1
-    counts = (zz_gates(step.angle) for step in cascade.steps)
+    counts = [zz_gates(step.angle) for step in cascade.steps]
     links = [(j, j + 1) for j, count in enumerate(counts) for _ in range(count)]
     yield Candidate("staircase", size, links, lambda: staircase(cascade), local=True)
     if setting.objective == "count":
         return
-    chain = normal_form(cascade)
     if len(links) > size + 3 and (setting.degree is not None or size < 32):
-        yield built("line", on_a_line(chain), local=True)
-    yield built("log depth", logarithmic(chain))
+        line = _skeleton(size, size)
+        yield Candidate("line", size, line, lambda: on_a_line(cascade), local=True)
+    tree = prefix_sum(range(size)) if _is_ladder(cascade) else _skeleton(size, _LAST_CHAIN)
+    yield Candidate("log depth", size, tree, lambda: logarithmic(cascade))

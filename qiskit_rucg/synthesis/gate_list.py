@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, multiple_of, to_parameter, total
+from ..algebra.angles import Angle, Form, multiple_of, summands, to_parameter, total
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import Link, Step
@@ -146,22 +146,32 @@ class GateList:
             self.phases.append(phase - (first + last) / 2)
             self.entries.append(("u", (wire,), (turn, last, first)))
 
-    def write(self, circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> Angle:
-        """Append the gates to a circuit, and return the global phase that is still to be added."""
+    def write(self, circuit: QuantumCircuit, qubits: Sequence[Qubit], as_p: bool = False) -> Angle:
+        """Append the gates to a circuit, and return the global phase that is still to be added.
+
+        ``as_p`` writes symbolic Z rotations as phase gates. For a basis without Rz, Qiskit would
+        otherwise add up their phases itself, which takes it minutes when the sums are long.
+        """
         append, standard = appender(circuit), CircuitInstruction.from_standard
         placed: dict[tuple[int, ...], tuple[Qubit, ...]] = {}
-        for name, wires, params in self.finished().entries:
+        phases = list(self.finished().phases)
+        for name, wires, params in self.entries:
             if wires not in placed:
                 placed[wires] = tuple([qubits[wire] for wire in wires])
-            if params and type(params[0]) is Form:
-                params = (to_parameter(params[0]),)
-            append(standard(STANDARD_GATES[name], placed[wires], params))
-        return total(self.phases)
+            if not params or type(params[0]) is not Form:
+                append(standard(STANDARD_GATES[name], placed[wires], params))
+                continue
+            if as_p and name == "rz":
+                name = "p"
+                phases.append(params[0] * -0.5)
+            for part in summands(params[0]):
+                append(standard(STANDARD_GATES[name], placed[wires], (part,)))
+        return total(phases)
 
-    def to_circuit(self) -> QuantumCircuit:
+    def to_circuit(self, as_p: bool = False) -> QuantumCircuit:
         """Return the gates as a circuit."""
         circuit = QuantumCircuit(self.num_qubits)
-        circuit.global_phase = to_parameter(self.write(circuit, circuit.qubits))
+        circuit.global_phase = to_parameter(self.write(circuit, circuit.qubits, as_p))
         return circuit
 
 

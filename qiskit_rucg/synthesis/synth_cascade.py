@@ -44,11 +44,11 @@ def _is_matrix(value: Any) -> bool:
     return hasattr(value, "to_matrix") or np.ndim(value) == 2
 
 
-def _chain(steps: Sequence[Any]) -> cascade.Chain:
+def _narrow(steps: Sequence[Any]) -> Cascade:
     pattern = cascade_of(checked_blocks(steps).blocks)
     if not isinstance(pattern, Cascade):
         raise ValueError("every step must act on one qubit; use synth_block_cascade for wider ones")
-    return cascade.normal_form(pattern)
+    return pattern
 
 
 def _tolerance(value: float) -> float:
@@ -63,12 +63,12 @@ def synth_cascade_log(steps: Sequence[Any], *, tolerance: float = 0.0) -> Quantu
     Fewer than ``6n`` CX, and no ancilla. A ``tolerance`` may end the recursion early; the result
     is then within it of the cascade in operator norm.
     """
-    return cascade.logarithmic(_chain(steps), _tolerance(tolerance)).to_circuit()
+    return cascade.logarithmic(_narrow(steps), _tolerance(tolerance)).to_circuit()
 
 
 def synth_cascade_line(steps: Sequence[Any]) -> QuantumCircuit:
     """Build one-qubit steps on neighbouring qubits only: under ``3n`` CX, in depth ``n + 3``."""
-    return cascade.on_a_line(_chain(steps)).to_circuit()
+    return cascade.on_a_line(_narrow(steps)).to_circuit()
 
 
 def synth_cascade_grid(
@@ -81,7 +81,7 @@ def synth_cascade_grid(
         that fits, and the grid qubit on which each qubit of the cascade starts and ends. Other grid
         qubits may be in any state, and keep it.
     """
-    gates, cells = on_grid(cascade.logarithmic(_chain(steps), _tolerance(tolerance)))
+    gates, cells = on_grid(cascade.logarithmic(_narrow(steps), _tolerance(tolerance)))
     return gates.to_circuit(), cells
 
 

@@ -16,6 +16,7 @@ from .conjunction import around
 from .controlled import block_candidates, run_candidates
 from .fourier import fourier_candidates
 from .gate_list import GateList
+from .increment import increment_candidates
 from .multiplexer import multiplexer_candidates
 from .phase import polynomial_gates, region_candidates
 from .state import state_candidates
@@ -44,9 +45,12 @@ def _cliffords(pattern: shapes.Cliffords, setting: Setting) -> Iterator[Candidat
 
 def _product(pattern: shapes.Product, setting: Setting) -> Iterator[Candidate]:
     out = GateList(pattern.num_qubits)
+    methods: dict[str, None] = {}
     for part, wires in pattern.parts:
-        out.extend(pattern_gates(part, setting.for_part()), wires)
-    yield built("factors", out)
+        chosen = best(candidates(part, setting.for_part()), setting)
+        out.extend(chosen.gates, wires)
+        methods |= {chosen.method: None} if chosen.links else {}
+    yield built(" + ".join(methods) or "one-qubit gates", out)
 
 
 def _conjugated(pattern: shapes.Conjugated, setting: Setting) -> Iterator[Candidate]:
@@ -62,6 +66,7 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Multiplexer: multiplexer_candidates,
     shapes.ControlledRun: run_candidates,
     shapes.ControlledBlock: block_candidates,
+    shapes.Increment: increment_candidates,
     shapes.Cascade: cascade_candidates,
     shapes.BlockCascade: block_cascade_candidates,
     shapes.State: state_candidates,

@@ -22,7 +22,7 @@ def check(site: Site, option: Option) -> Verification:
     for leaf in site.leaves():
         if leaf.instruction is not None:
             old.append(placed(leaf, qubits))
-    new.global_phase = to_parameter(option.replacement.build().write(new, new.qubits))
+    new.global_phase = to_parameter(option.replacement.gates.write(new, new.qubits))
     clean = [i for i, wire in enumerate(option.wires) if wire in site.clean]
     result = verify(old, new, clean_qubits=clean, atol=_EXACT)
     if result.status == "different":

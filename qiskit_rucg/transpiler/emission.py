@@ -19,7 +19,9 @@ def placed(op: Op, qubits: Sequence[Qubit] | Mapping[int, Qubit]) -> CircuitInst
     return op.instruction.replace(qubits=[qubits[wire] for wire in op.wires], clbits=op.clbits)
 
 
-def emit(shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, Option]) -> QuantumCircuit:
+def emit(
+    shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, Option], as_p: bool = False
+) -> QuantumCircuit:
     """Return a copy of the shell with the operations, and the chosen options in their sites."""
     flat: list[Op] = []
     stand_ins: dict[Op, Option] = {}
@@ -46,8 +48,8 @@ def emit(shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, Option]
             if op.instruction is not None:
                 append(op.instruction if op.parent is None else placed(op, qubits))
         elif isinstance(option.replacement, Candidate):
-            gates = option.replacement.build()
-            phases.append(gates.write(circuit, [qubits[wire] for wire in option.wires]))
+            gates = option.replacement.gates
+            phases.append(gates.write(circuit, [qubits[wire] for wire in option.wires], as_p))
         else:
             append(op.instruction.replace(operation=option.replacement))
     phases += [composite.phase for composite in touched]

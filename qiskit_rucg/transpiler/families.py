@@ -9,8 +9,8 @@ from ..detection.block_staircases import find_block_staircases
 from ..detection.fourier import find_fouriers
 from ..detection.ops import Match, Op
 from ..detection.phase_regions import find_phase_regions
-from ..detection.runs import find_multiplexers
-from ..detection.staircases import find_staircases
+from ..detection.runs import find_increments, find_multiplexers
+from ..detection.staircases import find_staircases, find_woven_staircases
 
 Finder: TypeAlias = Callable[[Sequence[Op], int], Iterator[Match]]
 
@@ -39,11 +39,11 @@ DIAGONALS = Family(opened=(find_fouriers, find_phase_regions), singles=("diagona
 MULTIPLEXERS = Family(
     opened=(find_multiplexers, _find_tables), singles=("multiplexer", "tensor product")
 )
-CASCADES = Family((find_block_staircases,), (find_staircases,), ("cascade",))
-MULTI_CONTROLLED = Family(singles=("multi-controlled",))
+CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
+MULTI_CONTROLLED = Family(opened=(find_increments,), singles=("multi-controlled",))
 STATES = Family(singles=("state",))
 EVERYTHING = Family(
     CASCADES.closed,
-    (find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
+    (find_increments, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
     sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
 )

@@ -35,6 +35,11 @@ class Machine:
     def degree(self) -> int | None:
         return None if self.neighbours is None else max(map(len, self.neighbours))
 
+    @property
+    def prefers_p(self) -> bool:
+        """Say whether a phase gate, but not Rz, translates without a global phase."""
+        return "rz" not in self.native and not self.native.isdisjoint(("p", "u", "u1", "u3"))
+
     def setting(self, objective: Objective, wires: Sequence[int]) -> Setting:
         """Return the setting of a pattern on these wires."""
         edges = None

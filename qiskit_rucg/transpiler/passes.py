@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -75,17 +76,28 @@ class _Resynthesis(TransformationPass):
         instructions = _instructions(dag)
         return Survey(shell, instructions, self._family, self._objective, machine, self._verify)
 
+    def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
+        survey = self._survey(dag, self._machine)
+        plan = survey.planner.plans()[0]
+        result = circuit_to_dag(survey.circuit(plan), copy_operations=False) if any(plan) else dag
+        self._record(survey, plan)
+        return result
+
     def _record(self, survey: Survey, plan: Plan, overruled: Plan = ()) -> None:
         earlier = self.property_set[REPORT_KEY] or []
         self.property_set[REPORT_KEY] = earlier + survey.records(plan, overruled)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the rewritten circuit, and add to ``property_set["rucg_report"]``."""
-        survey = self._survey(dag, self._machine)
-        plan = survey.planner.plans()[0]
-        result = circuit_to_dag(survey.circuit(plan), copy_operations=False) if any(plan) else dag
-        self._record(survey, plan)
-        return result
+        # A pass makes several small objects a gate and keeps them all until it ends. Sweeping
+        # them for cycles again and again would take a third of its time, and find none.
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return self._rewrite(dag)
+        finally:
+            if was_enabled:
+                gc.enable()
 
 
 class DiagonalSynthesis(_Resynthesis):

@@ -56,7 +56,7 @@ def site_record(site: Site, choice: int, reason: str) -> Rewrite:
         reason="" if choice else reason,
         method=chosen.method if choice else None,
         before=written.cost,
-        after=chosen.cost if choice else None,
+        after=chosen.built_cost() if choice else None,
         ancillas=chosen.wires[len(site.wires) :],
         declined=tuple((option.method, option.cost) for option in others),
     )

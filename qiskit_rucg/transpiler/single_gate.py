@@ -23,4 +23,4 @@ def circuit_for(
     setting = machine.setting(objective, reading.order)
     out = GateList(size)
     out.extend(best(candidates(reading.pattern, setting), setting).build(), reading.order)
-    return out.to_circuit()
+    return out.to_circuit(machine.prefers_p)

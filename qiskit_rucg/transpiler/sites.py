@@ -11,7 +11,7 @@ from qiskit.circuit import Operation
 from ..detection.ops import Match, Op
 from ..patterns.shapes import Link
 from ..synthesis.candidate import Candidate, Setting, routed
-from ..synthesis.cost import Cost, Objective
+from ..synthesis.cost import Cost, Objective, cost_of
 from ..synthesis.table import candidates
 from .estimates import Footprint, block, linked, stock
 from .machine import Machine
@@ -37,6 +37,12 @@ class Option:
     footprint: Footprint
     local: bool = True
     replacement: Candidate | Operation | None = None
+
+    def built_cost(self) -> Cost:
+        """Return the cost of the gates that were really built."""
+        if not isinstance(self.replacement, Candidate):
+            return self.cost
+        return cost_of(self.replacement.gates.links(), self.replacement.num_qubits)
 
     def after_routing(self) -> Footprint:
         """Return the footprint to expect on a device."""

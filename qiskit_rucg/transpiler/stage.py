@@ -22,6 +22,7 @@ from .survey import Survey
 from .trial import Trial
 
 _SMALL = 1500  # two-qubit gates; below this a trial costs too little to be worth skipping
+_LEAST_CHANGE = 0.03
 _MARGIN = {False: 3, True: 20}  # without and with routing
 
 
@@ -41,10 +42,10 @@ class GuardedSynthesis(RUCGSynthesis):
             starts_at_zero=config.qubits_initially_zero,
         )
 
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
+    def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the best of the original and the planned circuits."""
         survey = self._survey(dag, replace(self._machine, places=self._places(dag)))
-        plans = [plan for plan in survey.planner.plans() if any(plan)]
+        plans = [plan for plan in survey.planner.plans() if self._is_worth_trying(survey, plan)]
         plan, circuit = self._winner(survey, plans) if plans else (survey.planner.written, None)
         self._record(survey, plan, plans[0] if plans else ())
         if circuit is None:
@@ -55,6 +56,14 @@ class GuardedSynthesis(RUCGSynthesis):
             elide.property_set = self.property_set
             result = elide.run(result)
         return result
+
+    def _is_worth_trying(self, survey: Survey, plan: Plan) -> bool:
+        """A large circuit is not compiled twice for a gain that may be the estimate's error."""
+        if not any(plan):
+            return False
+        before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
+        changes = (abs(a - b) / max(a, 1) for a, b in zip(before, after, strict=True))
+        return before.gates < _SMALL or max(changes) >= _LEAST_CHANGE
 
     def _places(self, dag: DAGCircuit) -> dict[int, int]:
         layout = self._config.initial_layout

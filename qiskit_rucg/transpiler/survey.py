@@ -164,7 +164,7 @@ class Survey:
             for site, k in zip(self.sites, plan, strict=True):
                 if k and site not in self._bodies and (site, k) not in self._checks:
                     self._checks[site, k] = check(site, site.options[k])
-        return emit(self._shell, self.ops, chosen)
+        return emit(self._shell, self.ops, chosen, self._machine.prefers_p)
 
     def records(self, plan: Plan, overruled: Plan = ()) -> list[Rewrite]:
         """Return the report for a plan; ``overruled`` is one that a trial compilation rejected."""

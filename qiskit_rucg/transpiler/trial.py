@@ -7,7 +7,7 @@ from functools import cached_property
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManagerConfig, StagedPassManager, preset_passmanagers
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, Target, preset_passmanagers
 
 from ..qiskit_internals import STANDARD_GATES
 from ..synthesis.cost import Cost
@@ -29,7 +29,8 @@ class Trial:
         config = copy.copy(self._config)
         config.init_method = "default"
         if not config.basis_gates:  # nothing would be decomposed, and so nothing could be counted
-            config.basis_gates, config.target = ["cx", "u"], None
+            config.basis_gates = ["cx", "rz", "sx", "x", *CONTROL_FLOW_OP_NAMES]
+            config.target = Target.from_configuration(config.basis_gates, None, config.coupling_map)
         pipeline = getattr(preset_passmanagers, f"level_{self._level}_pass_manager")(config)
         pipeline.scheduling = None
         return pipeline

@@ -1,6 +1,6 @@
 """The long differential campaign: it prints each failing case, then a tally.
 
-    python -m tests.benchmarks.campaign --circuits 10000 --seed 1
+python -m tests.benchmarks.campaign --circuits 10000 --seed 1
 """
 
 import argparse

@@ -65,7 +65,7 @@ def bound(circuit):
 def aer(circuit, method="unitary"):
     flat = transpile(circuit, None, ["u", "cx"], optimization_level=0, qubits_initially_zero=False)
     getattr(flat, f"save_{method}")()
-    simulator = AerSimulator(method=method, zero_threshold=0)
+    simulator = AerSimulator(method=method, zero_threshold=0.0)
     return np.asarray(simulator.run(flat, shots=1).result().data(0)[method])
 
 
@@ -208,3 +208,17 @@ def staircase(steps):
         circuit.unitary(selected_matrix(pair), range(control, control + size + 1))
         control += size
     return circuit
+
+
+def rewritten(circuit, step, clean=()):
+    """Run one pass, check that it is exact, and return the circuit and the replacements."""
+    result = step(circuit)
+    assert distance(circuit, result, clean) < EXACT
+    return result, [record for record in step.property_set["rucg_report"] if record.applied]
+
+
+def z_matrix(terms, size):
+    """The product of ``exp(-i angle Z...Z / 2)`` over ``{qubits: angle}``."""
+    spins = 1 - 2 * (np.arange(1 << size)[:, None] >> np.arange(size) & 1)
+    energy = sum(angle * spins[:, list(qubits)].prod(axis=1) for qubits, angle in terms.items())
+    return np.diag(np.exp(-0.5j * energy))

@@ -86,9 +86,6 @@ def _structure(matrix: np.ndarray) -> Phased | Whole | None:
         if controls and len(active) == 1:
             block = ControlledBlock(len(controls), active[0], blocks[active[0]])
             return Whole("multi-controlled", block, controls + targets)
-        for control in controls:
-            if (cascade := _cascade(matrix, control)) is not None:
-                return cascade
     return _in_other_frames(matrix, controls)
 
 
@@ -233,9 +230,12 @@ def _in_other_frames(matrix: np.ndarray, plain: list[int]) -> Phased | Whole | N
     if not controls or size == 2:
         return None
     targets = [wire for wire in range(size) if wire not in controls]
-    parts = (
-        layer(dict(enumerate(before)), size),
-        (Multiplexer(blocks_of(matrix, targets, controls)), (*targets, *controls)),
-        layer(dict(enumerate(after)), size),
-    )
-    return Whole("multiplexer", Product(size, parts), range(size))
+    inner = next(filter(None, (_cascade(matrix, control) for control in controls)), None)
+    if inner is None:
+        blocks = Multiplexer(blocks_of(matrix, targets, controls))
+        inner = Whole("multiplexer", blocks, targets + controls)
+    if controls == plain:
+        return inner
+    first, last = (layer(dict(enumerate(side)), size) for side in (before, after))
+    whole = Product(size, (first, (inner.pattern, tuple(inner.order)), last))
+    return Whole(inner.kind, whole, range(size))

@@ -174,7 +174,7 @@ def block_candidates(pattern: ControlledBlock, setting: Setting) -> Iterator[Can
         ands.append((opened(size, range(k), pattern.state), list(range(k))))
     for compute, left in ands:
         blocks = np.array([np.eye(len(matrix))] * ((1 << len(left)) - 1) + [matrix])
-        body = GateList(size)
+        body = GateList(compute.num_qubits)
         body.extend(multiplexer_gates(blocks, part), targets + left)
         yield built("and tree" if compute.links() else "multiplexer", around(compute, body))
     if k > 3 and not setting.clean:

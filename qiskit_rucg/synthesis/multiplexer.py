@@ -93,7 +93,10 @@ def _euler(blocks: np.ndarray, setting: Setting) -> GateList:
 
 def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
     """Qiskit's ``2**k - 1`` CX that are right up to a diagonal, then that diagonal."""
-    circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
+    try:
+        circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
+    except (QiskitError, ValueError):  # near special blocks, it finds its own gates not unitary
+        return _euler(blocks, setting)
     singles = np.array([gate.matrix for gate in circuit.data if len(gate.qubits) == 1])
     product = singles[:, None]
     while len(product) > 1:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from functools import cached_property
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit, get_control_flow_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, Target, preset_passmanagers
 
@@ -30,7 +30,11 @@ class Trial:
         config.init_method = "default"
         if not config.basis_gates:  # nothing would be decomposed, and so nothing could be counted
             config.basis_gates = ["cx", "rz", "sx", "x", *CONTROL_FLOW_OP_NAMES]
-            config.target = Target.from_configuration(config.basis_gates, None, config.coupling_map)
+            config.target = Target.from_configuration(
+                config.basis_gates,
+                coupling_map=config.coupling_map,
+                custom_name_mapping=get_control_flow_name_mapping(),
+            )
         pipeline = getattr(preset_passmanagers, f"level_{self._level}_pass_manager")(config)
         pipeline.scheduling = None
         return pipeline

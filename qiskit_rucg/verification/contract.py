@@ -1,7 +1,8 @@
 """One amplitude of a wide circuit, by summing out one bit of one wire at a time.
 
-A controlled gate does not change its control, so that bit is shared between its factors. Cascades
-and their log-depth forms are nearly trees, and no factor grows large however wide they are.
+Every two-qubit gate is read as a CZ, which changes no bit, so a wire needs a new bit only where a
+one-qubit gate mixes its states. Cascades and their log-depth forms are then nearly trees, and no
+factor grows large however wide they are.
 """
 
 from __future__ import annotations
@@ -15,8 +16,10 @@ import numpy as np
 from .prepare import Side, Uncheckable
 
 _MAX_RANK = 20
-_CX = np.array([np.eye(2), np.eye(2)[::-1]])
+_NOISE = 1e-13
+_ID = np.eye(2)
 _CZ = np.array([[1.0, 1.0], [1.0, -1.0]])
+_H = _CZ / np.sqrt(2)
 _ZERO = np.array([1.0, 0.0])
 
 
@@ -24,22 +27,29 @@ def _factors(side: Side, kets: np.ndarray, bras: np.ndarray) -> list[tuple[np.nd
     size = side.circuit.num_qubits
     index = {qubit: i for i, qubit in enumerate(side.circuit.qubits)}
     bits, fresh = list(range(size)), size
-    starts, ends = (
-        dict(zip(side.starts, kets, strict=True)),
-        dict(zip(side.ends, bras, strict=True)),
-    )
+    starts = dict(zip(side.starts, kets, strict=True))
+    ends = dict(zip(side.ends, bras, strict=True))
     factors = [(starts.get(wire, _ZERO), [wire]) for wire in range(size)]
+    pending = [_ID] * size
     for step in side.circuit.data:
-        *control, target = (index[qubit] for qubit in step.qubits)
-        old = [bits[wire] for wire in control]
-        if step.name == "cz":
-            factors.append((_CZ, [*old, bits[target]]))
-        elif step.name == "u" and step.params[0] == 0:
-            factors.append((np.diagonal(step.matrix), [bits[target]]))
-        else:
-            factors.append((_CX if control else step.matrix, [*old, fresh, bits[target]]))
-            bits[target], fresh = fresh, fresh + 1
-    return factors + [(ends.get(wire, _ZERO), [bits[wire]]) for wire in range(size)]
+        wires = [index[qubit] for qubit in step.qubits]
+        if len(wires) == 1:
+            pending[wires[0]] = step.matrix @ pending[wires[0]]
+            continue
+        turn = _H if step.name == "cx" else _ID
+        pending[wires[1]] = turn @ pending[wires[1]]
+        signs = _CZ
+        for wire in wires:
+            matrix = pending[wire]
+            if abs(matrix[0, 0]) < _NOISE:
+                signs = signs[::-1]
+            elif abs(matrix[0, 1]) >= _NOISE:
+                factors.append((matrix, [fresh, bits[wire]]))
+                bits[wire], pending[wire], fresh = fresh, _ID, fresh + 1
+            signs = signs.T
+        factors.append((signs, [bits[wire] for wire in wires]))
+        pending[wires[1]] = turn @ pending[wires[1]]
+    return factors + [(ends.get(w, _ZERO) @ pending[w], [bits[w]]) for w in range(size)]
 
 
 def _order(scopes: list[list[int]]) -> list[int]:

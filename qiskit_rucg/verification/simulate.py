@@ -14,7 +14,7 @@ from .prepare import Side, Uncheckable
 def _run(circuit: QuantumCircuit, method: str) -> np.ndarray:
     getattr(circuit, f"save_{method}")()
     result = (
-        AerSimulator(method=method, enable_truncation=False, zero_threshold=0)
+        AerSimulator(method=method, enable_truncation=False, zero_threshold=0.0)
         .run(circuit, shots=1)
         .result()
     )

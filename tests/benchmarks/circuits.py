@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import SparsePauliOp
+from qiskit.synthesis import adder_qft_d00, multiplier_qft_r17
 from scipy.linalg import block_diag
 
 from ..reference import haar, on_all, special
@@ -16,6 +17,14 @@ from ..reference import haar, on_all, special
 def _cost_operator(supports, size, rng):
     terms = [("Z" * len(support), support, rng.normal()) for support in supports]
     return SparsePauliOp.from_sparse_list(terms, size)
+
+
+def _ansatz(edges, size, rng, reps):
+    """The metadata lets peers that need an evolution gate build the same circuit from one."""
+    operator = _cost_operator(edges, size, rng)
+    circuit = lib.qaoa_ansatz(operator, reps)
+    circuit.metadata = {"terms": [(wires, c.real) for _, wires, c in operator.to_sparse_list()]}
+    return circuit
 
 
 def diagonal(size, rng):
@@ -34,7 +43,7 @@ def multiplexer_matrix(size, rng):
     return on_all(lib.UnitaryGate(block_diag(*(haar(2, rng) for _ in range(1 << size - 1)))))
 
 
-def image(size, rng, gate="mcry"):
+def image(size, rng):
     circuit, controls = QuantumCircuit(size), list(range(size - 1))
     for pixel in range(1 << size - 1):
         flips = QuantumCircuit(size)
@@ -42,7 +51,7 @@ def image(size, rng, gate="mcry"):
             if not pixel >> qubit & 1:
                 flips.x(qubit)
         circuit.compose(flips, inplace=True)
-        getattr(circuit, gate)(rng.uniform(0, np.pi), controls, size - 1)
+        circuit.mcry(rng.uniform(0, np.pi), controls, size - 1)
         circuit.compose(flips, inplace=True)
     return circuit
 
@@ -55,7 +64,8 @@ def lookup_table(size, rng):
 
 
 def real_state(size, rng):
-    return on_all(lib.StatePreparation(rng.normal(size=1 << size), normalize=True))
+    vector = rng.normal(size=1 << size)
+    return on_all(lib.StatePreparation(vector / np.linalg.norm(vector)))
 
 
 def complex_state(size, rng):
@@ -64,7 +74,7 @@ def complex_state(size, rng):
 
 def qaoa(size, rng, density=1.0, reps=1):
     edges = [edge for edge in combinations(range(size), 2) if rng.random() < density]
-    return lib.qaoa_ansatz(_cost_operator(edges, size, rng), reps)
+    return _ansatz(edges, size, rng, reps)
 
 
 def qaoa_three_layers(size, rng):
@@ -77,7 +87,7 @@ def qaoa_half_dense(size, rng):
 
 def qaoa_degree_six(size, rng):
     edges = sorted(rx.undirected_gnm_random_graph(size, 3 * size, seed=1).edge_list())
-    return lib.qaoa_ansatz(_cost_operator(edges, size, rng), 1)
+    return _ansatz(edges, size, rng, 1)
 
 
 def three_body(size, rng):
@@ -119,14 +129,10 @@ def phase_estimation(size, rng):
 
 
 def qft_adder(size, rng):
-    from qiskit.synthesis import adder_qft_d00
-
     return adder_qft_d00(size // 2, kind="fixed")
 
 
 def qft_multiplier(size, rng):
-    from qiskit.synthesis import multiplier_qft_r17
-
     return multiplier_qft_r17(size // 4)
 
 

@@ -86,7 +86,10 @@ def _cube(masks: Sequence[int], size: int) -> tuple[dense.Cube, list[int]] | Non
     present = np.sort(np.concatenate((wanted, [0], 1 << np.array(used))))
     flipped = wanted[:: 1 + len(wanted) // 512 | 1, None] ^ 1 << np.array(used)
     hits = present[np.minimum(np.searchsorted(present, flipped), len(present) - 1)] == flipped
-    free = [wire for wire, share in zip(used, hits.mean(axis=0), strict=True) if share >= 0.45]
+    shares = dict(zip(used, hits.mean(axis=0), strict=True))
+    if everywhere := gf2.bits(int(np.bitwise_and.reduce(wanted))):  # a rotation's target
+        shares[everywhere[-1]] = 0
+    free = [wire for wire in used if shares[wire] >= 0.45]
     rest = [wire for wire in used if wire not in free]
     words = np.zeros_like(wanted)
     for place, wire in enumerate(rest):

@@ -1,0 +1,74 @@
+"""The quick, seeded part of the campaign, the cases that it once failed, and planted bugs."""
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, seed, settings
+
+from qiskit_rucg.detection import frontier, phase_regions, runs
+from qiskit_rucg.transpiler import spares, stage
+
+from .differential import Case, cases, check
+from .random_circuits import PIECES
+
+QUICK = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_random_circuits(number):
+    seed(number)(
+        settings(QUICK, max_examples=40)(given(cases)(lambda case: check(case) and None))
+    )()
+
+
+@pytest.mark.parametrize("kind", PIECES)
+def test_each_kind_of_piece(kind):
+    assert check(Case(6, [(kind, 1), (kind, 2)], False, "balanced", True, 2, 0, "full"))[1]
+
+
+FAULTS = {
+    "UCGate with repeated blocks": Case(
+        7, [("table", 447)], False, "balanced", False, 0, 0, "full"
+    ),
+}
+
+
+@pytest.mark.parametrize("case", FAULTS.values(), ids=FAULTS)
+def test_past_faults(case):
+    assert check(case)[1]
+
+
+def _forget_x_gates(patch):
+    moved = runs._moved
+    patch.setattr(runs, "_moved", lambda gate, after: moved(gate, {}))
+
+
+def _lose_the_global_phase(patch):
+    patch.setattr(phase_regions.PolynomialBuilder, "add_phase", lambda self, phase: None)
+
+
+def _cross_other_gates(patch):
+    patch.setattr(frontier.Frontier, "block", lambda self, wires: None)
+
+
+def _trust_used_qubits(patch):
+    patch.setattr(spares.Spares, "step", lambda self, op: None)
+
+
+def _skip_the_trial(patch):
+    patch.setattr(stage, "beats", lambda *costs: True)
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        _forget_x_gates,
+        _lose_the_global_phase,
+        _cross_other_gates,
+        _trust_used_qubits,
+        _skip_the_trial,
+    ],
+)
+def test_the_campaign_finds_a_planted_bug(plant, monkeypatch):
+    plant(monkeypatch)
+    search = settings(QUICK, max_examples=400, phases=[Phase.generate], report_multiple_bugs=False)
+    with pytest.raises(AssertionError):
+        seed(0)(search(given(cases)(lambda case: check(case) and None)))()

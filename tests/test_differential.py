@@ -25,8 +25,13 @@ def test_each_kind_of_piece(kind):
 
 
 FAULTS = {
-    "UCGate with repeated blocks": Case(
-        7, [("table", 447)], False, "balanced", False, 0, 0, "full"
+    "a UCGate with repeated blocks": Case(7, [("table", 447)], False, "depth", False, 0, 0, "full"),
+    "angles that cancel": Case(8, [("mirror", 56809)], True, "depth", False, 3, 4, "full"),
+    "a wide block under an AND": Case(
+        8, [("modified", 729518580)], False, "count", True, 1, 3, "full"
+    ),
+    "blocks that Qiskit's UCGate refuses": Case(
+        4, [("matrix", 3672)], True, "balanced", False, 2, 0, "line"
     ),
 }
 

@@ -22,7 +22,7 @@ from .ops import Match, Op, lines_of
 from .readings import Phased, cost_alone, is_numeric
 
 _MAX_WIRES = 20_000
-_MAX_SYMBOLIC_WORK = 1 << 18
+_MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
 
 
 class Joined(NamedTuple):

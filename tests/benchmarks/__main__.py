@@ -20,7 +20,8 @@ from .plots import depth_plot
 
 DOCS = Path(__file__).parents[2] / "docs"
 PEER_SECONDS = 20
-HEADLINE = "image:9 diagonal:12 lookup_table:10 qaoa:100 three_body:16 staircase:1024 controlled_u:21 qft:32"
+HEADLINE = """image:9 diagonal:12 lookup_table:10 qaoa:100 three_body:16 staircase:1024
+    controlled_u:21 qft:32"""
 CONNECTED = f"""{HEADLINE} multiplexed_ry:10 multiplexer:10 multiplexer_matrix:7 real_state:10
     complex_state:10 qaoa_half_dense:40 qaoa_degree_six:100 block_staircase:49 controlled_su2:21
     phase_estimation:10 qft_adder:24 qft_multiplier:16 grover:10 quantum_walk:9 ghz:64 w_state:200

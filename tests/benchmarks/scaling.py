@@ -32,9 +32,11 @@ def _near_x(count, rng):
 def wide_diagonal():
     circuit, seconds, _ = _timed(rucg.synth_diagonal, np.random.default_rng(0).random(1 << 16))
     peak, bare = peak_megabytes(), QuantumCircuit(16)
-    _, loop, _ = _timed(
-        lambda: [(bare.cx(0, 1), bare.rz(0.1, 1)) and None for _ in range(len(circuit) // 2)]
-    )
+    start = time.perf_counter()
+    for _ in range(len(circuit) // 2):
+        bare.cx(0, 1)
+        bare.rz(0.1, 1)
+    loop = time.perf_counter() - start
     return [
         ("`synth_diagonal`, 16 qubits", f"{seconds:.2f} s; the process peaks at {peak:.0f} MB"),
         (f"Appending its {len(circuit)} gates in a bare loop", f"{loop:.2f} s"),
@@ -100,7 +102,7 @@ GROWTH = [
 ]
 
 
-def constructions():
+def _constructions():
     rng = np.random.default_rng(0)
     for size in (4, 6, 8, 10, 12, 14, 16):
         gates, depth = cost(rucg.synth_diagonal(rng.random(1 << size)))
@@ -130,7 +132,7 @@ def constructions():
 
 
 def construction_rows():
-    return list(constructions())
+    return list(_constructions())
 
 
 _SYNTHS = {

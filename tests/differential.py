@@ -4,6 +4,7 @@ import copy
 from typing import NamedTuple
 
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import CouplingMap, PassManager
 
@@ -61,8 +62,12 @@ def whole_cost(circuit):
     return gates, max(clocks.values())
 
 
+def _shown(value):
+    return _fingerprint(value) if isinstance(value, QuantumCircuit) else str(value)
+
+
 def _fingerprint(circuit):
-    steps = [(s.name, s.qubits, s.clbits, [str(p) for p in s.params]) for s in circuit.data]
+    steps = [(s.name, s.qubits, s.clbits, [*map(_shown, s.params)]) for s in circuit.data]
     return steps, str(circuit.global_phase), copy.deepcopy(circuit.metadata)
 
 

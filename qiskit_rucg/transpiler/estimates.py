@@ -71,6 +71,7 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
     gates = 0
     strides: list[Stride] = []
     native = machine.native
+    runs: dict[int, list[int] | None] = {}
     for op in ops:
         wires, name = op.wires, op.name
         if len(wires) < 2:
@@ -79,12 +80,18 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
             count = 1 if name in native else _STANDARD.get(name, 2)
             if count == 2 and type(op.reading) is Phased and op.params:
                 count = zz_gates(op.reading.pair[3])
-            gates += count
-            strides.append((wires, count))
+            footprint = Footprint(count, ((wires, count),))
         else:
             footprint = _other(op, machine, clean, dirty)
-            gates += footprint.gates
-            strides += footprint.strides
+        run = runs.get(wires[0])
+        if len(wires) == 2 and run is not None and run is runs.get(wires[1]):
+            count = min(footprint.gates, max(3 - run[0], 0))  # Qiskit merges a run on one pair
+            footprint = Footprint(count, ((wires, count),))
+            run[0] += count
+        else:
+            runs.update(dict.fromkeys(wires, [footprint.gates] if len(wires) == 2 else None))
+        gates += footprint.gates
+        strides += footprint.strides
     return Footprint(gates, strides)
 
 

@@ -23,7 +23,7 @@ from .trial import Trial
 
 _SMALL = 1500  # two-qubit gates; below this a trial costs too little to be worth skipping
 _LEAST_CHANGE = 0.03
-_MARGIN = {False: 3, True: 20}  # without and with routing
+_MARGIN = {False: 3, True: 20}  # wider for routing, and for loose gates that stock may cancel
 
 
 class GuardedSynthesis(RUCGSynthesis):
@@ -63,7 +63,11 @@ class GuardedSynthesis(RUCGSynthesis):
             return False
         before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
         changes = (abs(a - b) / max(a, 1) for a, b in zip(before, after, strict=True))
-        return before.gates < _SMALL or max(changes) >= _LEAST_CHANGE
+        saves_routing = any(
+            option.local and not site.options[0].local
+            for site, option in survey.chosen(plan).items()
+        )
+        return before.gates < _SMALL or saves_routing or max(changes) >= _LEAST_CHANGE
 
     def _places(self, dag: DAGCircuit) -> dict[int, int]:
         layout = self._config.initial_layout
@@ -79,7 +83,7 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def _must_elide(self, survey: Survey, plan: Plan) -> bool:
         """Levels 2 and 3 move swaps into the layout by themselves."""
-        chosen = (site.options[k].replacement for site, k in zip(survey.sites, plan, strict=True))
+        chosen = (option.replacement for option in survey.chosen(plan).values())
         return self._level < 2 and any(isinstance(c, Candidate) and c.permutes for c in chosen)
 
     def _winner(self, survey: Survey, plans: list[Plan]) -> tuple[Plan, QuantumCircuit | None]:
@@ -133,17 +137,18 @@ class GuardedSynthesis(RUCGSynthesis):
         Replacements must not follow each other on a wire: stock might have cancelled them.
         """
         before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
-        sites = [site for site, k in zip(survey.sites, plan, strict=True) if k]
+        sites = survey.chosen(plan)
         if before.gates < _SMALL or after.gates < _SMALL // 15:
             return False
         if max(Counter(wire for site in sites for wire in site.wires).values()) > 1:
             return False
-        margin = _MARGIN[self._machine.neighbours is not None]
+        parts = [part for site in sites for part in site.parts]
+        loose = self._machine.neighbours is not None or any(len(part.wires) == 2 for part in parts)
+        margin = _MARGIN[loose]
         scaled = Cost(
             after.gates * (margin if self._objective == "count" else 1), after.depth * margin
         )
-        firm = all(is_firm(part) for site in sites for part in site.parts)
-        return firm and beats(scaled, before, self._objective)
+        return all(map(is_firm, parts)) and beats(scaled, before, self._objective)
 
 
 def _groups(survey: Survey, plan: Plan) -> list[set[int]]:

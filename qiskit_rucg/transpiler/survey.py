@@ -155,16 +155,19 @@ class Survey:
         """Return the circuit as it came, in the same order."""
         return emit(self._shell, self._written, {})
 
+    def chosen(self, plan: Plan) -> dict[Site, Option]:
+        """Return the sites that a plan rewrites, with the option of each."""
+        return {site: site.options[k] for site, k in zip(self.sites, plan, strict=True) if k}
+
     def circuit(self, plan: Plan) -> QuantumCircuit:
         """Return the circuit with the plan's option in each site."""
-        chosen = {site: site.options[k] for site, k in zip(self.sites, plan, strict=True) if k}
         if self._verify:
             from .checking import check
 
             for site, k in zip(self.sites, plan, strict=True):
                 if k and site not in self._bodies and (site, k) not in self._checks:
                     self._checks[site, k] = check(site, site.options[k])
-        return emit(self._shell, self.ops, chosen, self._machine.prefers_p)
+        return emit(self._shell, self.ops, self.chosen(plan), self._machine.prefers_p)
 
     def records(self, plan: Plan, overruled: Plan = ()) -> list[Rewrite]:
         """Return the report for a plan; ``overruled`` is one that a trial compilation rejected."""

@@ -84,6 +84,22 @@ def test_reversing_networks_through_the_primitives(level, reps, rng):
     assert result.data.meas.get_counts() == {"0001011": 20}
 
 
+def test_a_large_gain_that_is_all_in_the_routing(rng):
+    """Before routing, the twine has about the count and depth of the gates as written."""
+    ours = compiled(circuits.qaoa(44, rng), "rucg_count", coupling_map=CouplingMap.from_line(44))
+    assert cost(ours) == (44**2 - 1, 4 * 44 - 4)
+
+
+def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():
+    circuit = QuantumCircuit(12)
+    for offset in range(11):  # a round-robin order, which is as shallow as two-body terms get
+        pairs = [((offset + i) % 11, (offset - i) % 11) for i in range(1, 6)]
+        for pair in [(offset, 11), *pairs]:
+            for _ in range(25):
+                circuit.rzz(0.1, *pair)
+    assert both(circuit, "balanced")[1][1] <= 22
+
+
 def test_a_line_follows_the_initial_layout(rng):
     ours, ours_cost, _ = both(circuits.qaoa(7, rng), "count", **OPTIONS["initial layout"])
     assert ours_cost == (48, 24)

@@ -180,9 +180,9 @@ def _channel(branches):
     return dict(densities)
 
 
-def matrix_error(circuit, matrix):
+def matrix_error(circuit, matrix, simulate=aer):
     """The largest error of a circuit whose qubits beyond the matrix's start and end as zero."""
-    found = aer(circuit)[:, : len(matrix)].copy()
+    found = simulate(circuit)[:, : len(matrix)].copy()
     found[: len(matrix)] -= matrix
     return np.abs(found).max()
 

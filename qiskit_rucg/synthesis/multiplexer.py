@@ -9,7 +9,7 @@ import numpy as np
 import scipy.linalg
 from qiskit.circuit.library import UCGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import random_statevector
 from qiskit.synthesis import qs_decomposition
 
 from ..algebra import su2
@@ -170,9 +170,12 @@ def unitary_gates(matrix: np.ndarray, setting: Setting) -> GateList:
         return out
     try:
         circuit = qs_decomposition(np.ascontiguousarray(matrix, dtype=complex))
-    except QiskitError:  # its eigensolver gives up on some degenerate blocks
-        circuit = None
-    if circuit is None or not np.abs(Operator(circuit).data - matrix).max() <= _EXACT:
+    except BaseException as error:  # it gives up on some degenerate blocks; Qiskit 2.4 panics
+        if not isinstance(error, QiskitError) and type(error).__name__ != "PanicException":
+            raise
+        return _cosine_sine(matrix[None], size, setting)
+    probe = random_statevector(len(matrix), seed=0)
+    if not np.linalg.norm(probe.evolve(circuit).data - matrix @ probe.data) <= _EXACT * size / 2:
         return _cosine_sine(matrix[None], size, setting)
     out.include(circuit, range(size))
     return out

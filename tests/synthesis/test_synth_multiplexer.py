@@ -56,6 +56,11 @@ def test_blocks_that_qiskit_would_round_stay_exact():
     assert matrix_error(rucg.synth_multiplexer([block]), block) < EXACT
 
 
+def test_a_permutation_on_which_older_qiskit_panics():
+    block = np.eye(8)[:, [1, 2, 3, 4, 0, 5, 6, 7]]
+    assert matrix_error(rucg.synth_multiplexer([block]), block) < EXACT
+
+
 def test_commuting_blocks_cost_one_diagonal(rng):
     basis = haar(4, rng)
     blocks = [basis * np.exp(6j * rng.random(4)) @ basis.conj().T for _ in range(32)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import RXXGate, RYGate
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import Operator, SparsePauliOp
 from scipy.linalg import expm
 
 import qiskit_rucg as rucg
@@ -84,11 +84,13 @@ def sparse_blocks(targets, matrix, size):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_dense_and_sparse_targets(family, synth, rng):
     group, draw, matrix = FAMILIES[family]
-    dense = [draw(rng) for _ in range(8)]
-    assert matrix_error(SYNTHS[synth](dense, group), selected_matrix([*map(matrix, dense)])) < EXACT
-    sparse = {term: draw(rng) for term in SPARSE}
-    expected = selected_matrix(sparse_blocks(sparse, matrix, 3))
-    assert matrix_error(SYNTHS[synth](sparse, group), expected) < EXACT
+    dense, sparse = [draw(rng) for _ in range(8)], {term: draw(rng) for term in SPARSE}
+    for targets, blocks in (
+        (dense, map(matrix, dense)),
+        (sparse, sparse_blocks(sparse, matrix, 3)),
+    ):
+        circuit, expected = SYNTHS[synth](targets, group), selected_matrix([*blocks])
+        assert matrix_error(circuit, expected, lambda c: Operator(c).data) < EXACT
 
 
 def test_lemma_2_frequency_vector(rng):

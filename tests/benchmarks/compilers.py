@@ -9,8 +9,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import CouplingMap, PassManager
-from qiskit.transpiler.passes import Commuting2qGateRouter, FindCommutingPauliEvolutions, HLSConfig
-from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import SwapStrategy
+from qiskit.transpiler.passes import Commuting2qGateRouter, HLSConfig
+from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
+    FindCommutingPauliEvolutions,
+    SwapStrategy,
+)
 
 from ..reference import bound, compiled, cost
 from . import circuits

@@ -5,9 +5,10 @@ import resource
 import sys
 import warnings
 
-from qiskit.transpiler import generate_preset_pass_manager
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-generate_preset_pass_manager(init_method="rucg")  # load the plugins once, before any fork
+# Import the plugins once. Build no pass manager here: that starts threads, which a fork loses.
+PassManagerStagePluginManager()
 
 
 def peak_megabytes():

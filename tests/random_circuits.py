@@ -100,6 +100,14 @@ class Writer:
             if name == "u":
                 gate = lib.UnitaryGate(self._block()).control(len(controls), annotated=True)
                 self.circuit.append(gate, [*controls, target])
+            elif name in ("mcx", "mcp") and len(dark) == 1 < len(controls):  # as OpenQASM leaves it
+                count = len(controls)
+                gate = (
+                    lib.MCXGate(count) if name == "mcx" else lib.MCPhaseGate(self._angle(), count)
+                )
+                bare = Gate("exported", count + 1, gate.params)
+                bare.definition = gate.definition
+                self.circuit.append(bare, [*controls, target])
             else:
                 angle = [] if name == "mcx" else [self._angle()]
                 getattr(self.circuit, name)(*angle, controls, target)

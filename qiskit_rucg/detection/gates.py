@@ -25,6 +25,7 @@ from ..patterns.forms import rotation_table
 from ..patterns.shapes import BlockCascade, Cascade, ControlledBlock, PhaseRegion, State
 from ..qiskit_internals import kept_controls, prepares_amplitudes
 from .evolution import read_evolution
+from .exported import exported_gate
 from .matrices import read_blocks, read_matrix
 from .modifiers import Modified, unwrapped
 from .ops import Op
@@ -143,7 +144,8 @@ def read_operation(operation: Operation) -> Reading:
         return Unreadable("it is a fractional power")
     base, params, count, state, power = modified
     if base is operation:
-        return None
+        known = exported_gate(operation)
+        return None if known is None else read_operation(known)
     reading: Reading
     if CircuitInstruction(base).is_standard_gate():
         reading = read_phased(base.name, params)

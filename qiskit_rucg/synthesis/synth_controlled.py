@@ -95,8 +95,8 @@ def synth_mcu_linear_depth(
 ) -> QuantumCircuit:
     """Da Silva and Park's ancilla-free circuit for a one-qubit U.
 
-    As published (``chained=False``): at most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24`` for
-    ``k >= 3``. On the chain network: at most ``2k**2 + 2k - 2`` CX, in depth ``8k``.
+    As published (``chained=False``): at most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24``. On
+    the chain network: at most ``2k**2 + 2k - 3`` CX, in depth ``8k``. All four are for ``k >= 3``.
     """
     entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
     build = ancilla_free.chained_triangles if chained else ancilla_free.triangles

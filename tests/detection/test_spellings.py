@@ -5,12 +5,13 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import Parameter, ParameterVector
+from qiskit.circuit import Gate, Parameter, ParameterVector
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, SparsePauliOp
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
+from qiskit_rucg.detection.gates import read_operation
 
 from ..benchmarks import circuits
 from ..reference import EXACT, compiled, cost, distance, haar, on_all, rewritten, z_matrix
@@ -83,9 +84,36 @@ def test_a_parameter_for_each_address(name, controls, rng):
 
 
 def test_a_loader_from_openqasm(rng):
-    text = qasm2.dumps(circuits.image(7, rng))
-    circuit = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    circuit = through_openqasm(circuits.image(7, rng))
     assert cost(rewritten(circuit, rucg.RUCGSynthesis("count"))[0])[0] == 64
+
+
+def through_openqasm(circuit):
+    return qasm2.loads(qasm2.dumps(circuit), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+@pytest.mark.parametrize("controls", [3, 4, 5])
+@pytest.mark.parametrize("gate", [lambda angle: lib.XGate(), lib.PhaseGate])
+def test_mcx_and_mcp_from_openqasm_cost_what_they_did(gate, controls, rng):
+    circuit = QuantumCircuit(controls + 1)
+    for state in rng.permutation(1 << controls).tolist()[3:]:
+        by_state(gate, False)(circuit, rng.normal(), range(controls), controls, state)
+    native, exported = (
+        cost(rewritten(spelling, rucg.RUCGSynthesis())[0])
+        for spelling in (circuit, through_openqasm(circuit))
+    )
+    assert exported == native
+
+
+@pytest.mark.parametrize("change", ["angle", "wires", "phase"])
+def test_a_definition_that_is_nearly_mcp_is_not_read_as_it(change):
+    gate = Gate("mcphase", 6, [0.3])
+    gate.definition = body = lib.MCPhaseGate(0.3 + 1e-7 * (change == "angle"), 5).definition.copy()
+    body.global_phase += 1e-7 * (change == "phase")
+    if change == "wires":
+        place = next(i for i, step in enumerate(body.data) if step.name in ("cx", "crx"))
+        body.data[place] = body.data[place].replace(qubits=body.data[place].qubits[::-1])
+    assert read_operation(gate) is None
 
 
 def test_a_template_with_one_angle_changed_is_not_folded(rng):

@@ -181,6 +181,19 @@ def _may_gain(items: Sequence[Joined], size: int) -> bool:
     if len(items) == size - 1 and all(item.flip >= 0 for item in items):
         # A tree of CX has the fewest gates already; only a star is left to this finder.
         return size > 8 and bool(set(gates[0].op.wires).intersection(*(g.op.wires for g in gates)))
+    return not _is_brickwork(gates)
+
+
+def _is_brickwork(gates: Sequence[Joined]) -> bool:
+    """Say whether standard two-body phases lie in two layers, and so along a chain or a ring."""
+    clocks: dict[int, int] = {}
+    for gate in gates:
+        if gate.flip >= 0 or not gate.op.name or len(gate.op.wires) > 2:
+            return False
+        a, b = gate.op.wires
+        clocks[a] = clocks[b] = max(clocks.get(a, 0), clocks.get(b, 0)) + 1
+        if clocks[a] > 2:
+            return False
     return True
 
 

@@ -22,7 +22,8 @@ from .survey import Survey
 from .trial import Trial
 
 _SMALL = 1500  # two-qubit gates; below this a trial costs too little to be worth skipping
-_LEAST_CHANGE = 0.03
+_MINOR = 24  # two-qubit gates; any circuit has patterns this small by chance
+_LEAST_GAIN = 0.03
 _MARGIN = {False: 3, True: 20}  # wider for routing, and for loose gates that stock may cancel
 
 
@@ -58,16 +59,15 @@ class GuardedSynthesis(RUCGSynthesis):
         return result
 
     def _is_worth_trying(self, survey: Survey, plan: Plan) -> bool:
-        """A large circuit is not compiled twice for a gain that may be the estimate's error."""
-        if not any(plan):
-            return False
+        """A circuit is not compiled again for a gain that may be the estimate's error."""
         before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
-        changes = (abs(a - b) / max(a, 1) for a, b in zip(before, after, strict=True))
-        saves_routing = any(
-            option.local and not site.options[0].local
-            for site, option in survey.chosen(plan).items()
-        )
-        return before.gates < _SMALL or saves_routing or max(changes) >= _LEAST_CHANGE
+        if max((a - b) / max(a, 1) for a, b in zip(before, after, strict=True)) >= _LEAST_GAIN:
+            return True
+        pairs = [(site.options[0], option) for site, option in survey.chosen(plan).items()]
+        sizes = [written.cost.gates for written, _ in pairs]
+        if not pairs or (max(sizes) < _MINOR and 4 * sum(sizes) < before.gates):
+            return False
+        return before.gates < _SMALL or any(new.local and not old.local for old, new in pairs)
 
     def _places(self, dag: DAGCircuit) -> dict[int, int]:
         layout = self._config.initial_layout

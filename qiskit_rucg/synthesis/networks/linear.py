@@ -14,6 +14,7 @@ from .trees import fan_out, prefix_sum
 
 _MAX_ELIMINATION = 512
 _MAX_GREEDY = 64
+_MIN_GREEDY = 5  # gates; on fewer, the search costs much and seldom beats elimination
 
 
 def best_matching(gains: np.ndarray, least: float) -> list[Link]:
@@ -83,7 +84,7 @@ def linear_networks(links: Sequence[Link], size: int) -> Iterator[list[Link]]:
             yield option
             if (shaped := _shaped(option)) is not None:
                 yield shaped
-        if size <= _MAX_GREEDY:
+        if size <= _MAX_GREEDY and len(links) > _MIN_GREEDY:
             yield _descend(rows)[::-1]
 
 

@@ -19,7 +19,7 @@ from .isolation import isolated
 from .plots import depth_plot
 
 DOCS = Path(__file__).parents[2] / "docs"
-PEER_SECONDS = 20
+PEER_SECONDS = 90
 HEADLINE = """image:9 diagonal:12 lookup_table:10 qaoa:100 three_body:16 staircase:1024
     controlled_u:21 qft:32"""
 CONNECTED = f"""{HEADLINE} multiplexed_ry:10 multiplexer:10 multiplexer_matrix:7 real_state:10

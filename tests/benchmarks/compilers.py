@@ -19,6 +19,8 @@ from ..reference import bound, compiled, cost
 from . import circuits
 from .isolation import peak_megabytes
 
+PEEPHOLE_GATES = 2000  # pytket's strongest pass takes about 20 ms a CX
+
 
 class Result(NamedTuple):
     gates: int
@@ -67,15 +69,20 @@ def _pytket(circuit, options):
     circuit = bound(circuit)
     try:
         result = qiskit_to_tk(circuit)
-    except (NotImplementedError, ValueError, AttributeError):  # a gate that it cannot convert
+    except (RuntimeError, ValueError, AttributeError, KeyError):  # a gate that it cannot convert
         zero = options["qubits_initially_zero"]
         flat = compiled(circuit, "default", optimization_level=0, qubits_initially_zero=zero)
-        result = qiskit_to_tk(flat)
-    steps = [passes.DecomposeBoxes(), passes.FullPeepholeOptimise()]
+        result = qiskit_to_tk(QuantumCircuit(flat.num_qubits).compose(flat))  # with a register
+    passes.DecomposeBoxes().apply(result)
+    rebase = passes.AutoRebase({OpType.CX, OpType.TK1})
+    rebased = result.copy()
+    rebase.apply(rebased)
+    small = rebased.n_2qb_gates() <= PEEPHOLE_GATES
+    steps = [passes.FullPeepholeOptimise() if small else passes.SynthesiseTket()]
     if "coupling_map" in options:
         device = Architecture(list(options["coupling_map"].get_edges()))
         steps += [passes.DefaultMappingPass(device), passes.KAKDecomposition(allow_swaps=False)]
-    for step in [*steps, passes.AutoRebase({OpType.CX, OpType.TK1})]:
+    for step in [*steps, rebase]:
         step.apply(result)
     return result
 

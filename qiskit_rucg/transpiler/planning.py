@@ -85,7 +85,16 @@ class Planner:
 
     def plans(self) -> list[Plan]:
         """Return the best plan; on a device, the likeliest first, for each way routing may go."""
-        return list(dict.fromkeys(map(self._best, self._models)))
+        plans = [self._best(slots) for slots in self._models]
+        if self._objective == "depth" and len(self._models) > 1:
+            # The clocks ignore final swaps, through which one small network overlaps the next.
+            small = self._each_alone(self._models[1], "count")
+            if (
+                sum(site.options[k].permutes for site, k in zip(self._sites, small, strict=True))
+                > 1
+            ):
+                plans.append(small)
+        return list(dict.fromkeys(plans))
 
     def cost(self, plan: Plan) -> Cost:
         """Return the estimated cost of the circuit before any routing."""
@@ -110,12 +119,9 @@ class Planner:
         if not slots:
             return ()
         objective, baseline = self._objective, self._cost(slots, self.written)
-        alone = tuple(
-            min(slot.footprints, key=lambda k: rank(_alone(slot, site, k), objective))
-            for site, slot in zip(self._sites, slots, strict=True)
-        )
         starts: list[Plan] = [(k,) for k in slots[0].footprints]
         if len(slots) > 1:
+            alone = self._each_alone(slots, objective)
             starts = [alone, *(self._sweep(slots, start, 0) for start in (self.written, alone))]
 
         def key(plan: Plan) -> tuple[bool, tuple[int, int]]:
@@ -126,6 +132,12 @@ class Planner:
         if len(slots) > 1:
             best = min(self._sweep(slots, best, self._cost(slots, best).depth), best, key=key)
         return self.written if key(best)[0] else best
+
+    def _each_alone(self, slots: list[_Slot], objective: Objective) -> Plan:
+        return tuple(
+            min(slot.footprints, key=lambda k: rank(_alone(slot, site, k), objective))
+            for site, slot in zip(self._sites, slots, strict=True)
+        )
 
     def _sweep(self, slots: list[_Slot], plan: Plan, floor: int) -> Plan:
         """Choose anew at each site in turn. Paths shorter than ``floor`` gain nothing."""

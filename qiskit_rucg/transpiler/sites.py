@@ -38,6 +38,11 @@ class Option:
     local: bool = True
     replacement: Candidate | Operation | None = None
 
+    @property
+    def permutes(self) -> bool:
+        """It ends in swaps that the layout is to absorb."""
+        return isinstance(self.replacement, Candidate) and self.replacement.permutes
+
     def built_cost(self) -> Cost:
         """Return the cost of the gates that were really built."""
         if not isinstance(self.replacement, Candidate):

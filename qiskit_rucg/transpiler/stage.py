@@ -12,7 +12,6 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout, PassManagerConfig
 from qiskit.transpiler.passes import ElidePermutations
 
-from ..synthesis.candidate import Candidate
 from ..synthesis.cost import Cost, Objective, beats, rank
 from .estimates import is_firm
 from .machine import machine_of
@@ -83,8 +82,7 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def _must_elide(self, survey: Survey, plan: Plan) -> bool:
         """Levels 2 and 3 move swaps into the layout by themselves."""
-        chosen = (option.replacement for option in survey.chosen(plan).values())
-        return self._level < 2 and any(isinstance(c, Candidate) and c.permutes for c in chosen)
+        return self._level < 2 and any(option.permutes for option in survey.chosen(plan).values())
 
     def _winner(self, survey: Survey, plans: list[Plan]) -> tuple[Plan, QuantumCircuit | None]:
         trial, objective = Trial(self._config, self._level), self._objective

@@ -92,6 +92,21 @@ def test_a_large_gain_that_is_all_in_the_routing(rng):
     assert cost(ours) == (44**2 - 1, 4 * 44 - 4)
 
 
+def test_depth_sees_that_the_twines_of_several_layers_overlap(rng):
+    size, reps = 20, 4
+    circuit, line = circuits.qaoa(size, rng, reps=reps), CouplingMap.from_line(size)
+    gates, depth = cost(compiled(circuit, "rucg_depth", coupling_map=line))
+    assert gates == reps * (size**2 - 1)
+    assert depth < reps * 3 * size  # swap networks
+
+
+def test_aiming_at_one_figure_does_not_lose_the_balanced_greedy_network(rng):
+    circuit = circuits.qft_multiplier(16, rng)
+    costs = {objective: cost(compiled(circuit, method)) for objective, method in METHODS.items()}
+    assert costs["count"][0] <= costs["balanced"][0]
+    assert costs["depth"][1] <= costs["balanced"][1]
+
+
 def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():
     circuit = QuantumCircuit(12)
     for offset in range(11):  # a round-robin order, which is as shallow as two-body terms get

@@ -22,7 +22,7 @@ from .trees import fan_out, gadgets, parity_tree
 _MAX_GREEDY_WIRES = 40
 _MAX_GREEDY_TERMS = 3000
 _MAX_ROW_WIRES = 400
-_PICKINESS = {"depth": 0.0, "balanced": 0.1, "count": 0.5}
+_PICKINESS = {"depth": (0.0, 0.1), "balanced": (0.1,), "count": (0.5, 0.1)}
 
 
 class Network(NamedTuple):
@@ -67,7 +67,8 @@ def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Networ
         if size <= 2 * MAX_SUFFIX and len(masks) > 8 * size and size > 16:
             yield Network("sparse rounds", sparse_rounds(masks, size))
     if size <= _MAX_GREEDY_WIRES and 2 < len(masks) <= _MAX_GREEDY_TERMS:
-        yield Network("greedy", compact(layered(masks, size, _PICKINESS[setting.objective]), size))
+        for pickiness in _PICKINESS[setting.objective]:
+            yield Network("greedy", compact(layered(masks, size, pickiness), size))
 
 
 def renamed(links: Iterable[Link], wires: Sequence[int]) -> list[Link]:

@@ -32,6 +32,11 @@ def node_index(node: DAGOpNode) -> int:
     return node._node_id
 
 
+def is_panic(error: BaseException) -> bool:
+    """Say whether Qiskit's Rust code gave up; the class of that error cannot be imported."""
+    return type(error).__name__ == "PanicException"
+
+
 def prepares_amplitudes(gate: StatePreparation) -> bool:
     """Say whether ``params`` are the amplitudes; nothing public tells a label or an inverse."""
     return not (gate._from_label or gate._from_int or gate._inverse)

@@ -19,6 +19,7 @@ from ..algebra.spectra import joint_eigenbasis, unitary_eigen
 from ..algebra.transforms import wrapped
 from ..patterns.forms import commuting_form, framed, rotation_table, table_polynomial
 from ..patterns.shapes import Multiplexer, PhaseRegion
+from ..qiskit_internals import is_panic
 from .candidate import Candidate, Setting, best, built
 from .gate_list import GateList
 from .networks.catalogue import networks, renamed
@@ -170,12 +171,13 @@ def unitary_gates(matrix: np.ndarray, setting: Setting) -> GateList:
         return out
     try:
         circuit = qs_decomposition(np.ascontiguousarray(matrix, dtype=complex))
-    except BaseException as error:  # it gives up on some degenerate blocks; Qiskit 2.4 panics
-        if not isinstance(error, QiskitError) and type(error).__name__ != "PanicException":
+    except BaseException as error:  # it gives up on some degenerate blocks
+        if not isinstance(error, QiskitError) and not is_panic(error):
             raise
         return _cosine_sine(matrix[None], size, setting)
     probe = random_statevector(len(matrix), seed=0)
-    if not np.linalg.norm(probe.evolve(circuit).data - matrix @ probe.data) <= _EXACT * size / 2:
+    wanted = matrix @ probe.data  # first: in Qiskit 2.3, ``evolve`` changes the probe's phase
+    if not np.linalg.norm(probe.evolve(circuit).data - wanted) <= _EXACT * size / 2:
         return _cosine_sine(matrix[None], size, setting)
     out.include(circuit, range(size))
     return out

@@ -22,7 +22,10 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
 
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit:
         from ..detection.matrices import read_matrix
+        from ..qiskit_internals import is_panic
+        from ..synthesis.candidate import Setting
         from ..synthesis.cost import checked_objective
+        from ..synthesis.multiplexer import unitary_gates
         from .fitting import fitted
         from .machine import machine_of
         from .single_gate import circuit_for
@@ -36,5 +39,10 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         machine = replace(machine_of(target, basis, coupling_map), places=dict(enumerate(qubits)))
         circuit = circuit_for(read_matrix(unitary), len(qubits), objective, machine)
         if circuit is None:
-            return super().run(unitary, **options)
+            try:
+                return super().run(unitary, **options)
+            except BaseException as error:  # Qiskit 2.3 and 2.4, on some permutation matrices
+                if not is_panic(error):
+                    raise
+            circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.prefers_p)
         return fitted(circuit, qubits, machine, target, coupling_map)

@@ -53,12 +53,22 @@ def _rustiq(circuit, options):
     return compiled(evolution, "default", hls_config=config, **options)
 
 
+def _line(coupling_map, size):
+    paths = [[qubit] for qubit in coupling_map.physical_qubits]
+    while len(path := paths.pop()) < size:
+        paths += [[*path, q] for q in sorted(coupling_map.neighbors(path[-1])) if q not in path]
+    return path
+
+
 def _router(circuit, options):
-    if "terms" not in circuit.metadata or "coupling_map" not in options:
+    one_layer = "terms" in circuit.metadata and circuit.num_parameters == 2
+    if not one_layer or "coupling_map" not in options:
         return None
     strategy = SwapStrategy.from_line(list(range(circuit.num_qubits)))
     passes = PassManager([FindCommutingPauliEvolutions(), Commuting2qGateRouter(strategy)])
-    return compiled(passes.run(_as_evolution(circuit)), "default", **options)
+    routed = passes.run(_as_evolution(circuit)).decompose("swap")  # or level 2 would elide them
+    line = _line(options["coupling_map"], circuit.num_qubits)
+    return compiled(routed, "default", initial_layout=line, **options)
 
 
 def _pytket(circuit, options):

@@ -94,7 +94,7 @@ def check_transpile(circuit, case):
     }
     try:
         stock = compiled(circuit, "default", **options)
-    except QiskitError:
+    except (QiskitError, TypeError):  # the latter when its own passes cancel a parameter
         return False
     before = _fingerprint(circuit)
     ours = compiled(circuit, METHODS[case.objective], **options)

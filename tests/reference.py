@@ -5,9 +5,10 @@ from collections import defaultdict
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, IfElseOp
-from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UnitaryGate
+from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UCGate, UnitaryGate
 from qiskit.quantum_info import Operator, random_unitary
 from qiskit_aer import AerSimulator
+from scipy.linalg import block_diag
 
 EXACT = 1e-9
 COMPILED = 1e-3  # Qiskit's later passes drop small rotations
@@ -81,6 +82,9 @@ def _matrix(step):
     gate = step.operation
     if isinstance(gate, DiagonalGate):
         return np.diag(gate.params)
+    whole_table = isinstance(gate, UCGate) and 2 * len(gate.params) == 1 << gate.num_qubits
+    if whole_table and not gate.up_to_diagonal:  # Qiskit's definition can be off by 5e-9
+        return block_diag(*gate.params)
     if isinstance(gate, AnnotatedOperation):
         return Operator(gate).data
     is_known = step.is_standard_gate() or isinstance(gate, UnitaryGate)

@@ -33,6 +33,11 @@ FAULTS = {
     "blocks that Qiskit's UCGate refuses": Case(
         4, [("matrix", 3672)], True, "balanced", False, 2, 0, "line"
     ),
+    "a UCGate whose own definition is inexact": Case(
+        6,
+        [("standard", 1819), ("table", 482), ("standard", 1819), ("composite", 4096)],
+        *(False, "balanced", False, 0, 0, "full"),
+    ),
 }
 
 

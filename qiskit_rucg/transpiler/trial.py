@@ -43,7 +43,7 @@ class Trial:
         """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
         try:
             return measured(self._pipeline.run(circuit))
-        except QiskitError:
+        except (QiskitError, TypeError):  # the latter when level 3 cancels a parameter
             return None
 
     def is_ordinary(self) -> bool:

@@ -117,6 +117,13 @@ def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():
     assert both(circuit, "balanced")[1][1] <= 22
 
 
+def test_a_trial_that_qiskit_cannot_finish_leaves_the_circuit_alone(monkeypatch, rng):
+    circuit, pipeline = circuits.qaoa(7, rng), Mock(**{"run.side_effect": TypeError})
+    monkeypatch.setattr(Trial, "_pipeline", pipeline)
+    assert compiled(circuit) == compiled(circuit, "default")
+    assert pipeline.run.called
+
+
 def test_a_line_follows_the_initial_layout(rng):
     ours, ours_cost, _ = both(circuits.qaoa(7, rng), "count", **OPTIONS["initial layout"])
     assert ours_cost == (48, 24)

@@ -39,8 +39,8 @@ def _circuits() -> Iterator[tuple[str, QuantumCircuit]]:
         circuit.append(gate, circuit.qubits)
         yield name, circuit
 
-    staircase = QuantumCircuit(200)
-    for qubit in range(199):
+    staircase = QuantumCircuit(256)
+    for qubit in range(255):
         staircase.ch(qubit, qubit + 1)
     yield "staircase of CH", staircase
 

@@ -39,10 +39,10 @@ def _circuits() -> Iterator[tuple[str, QuantumCircuit]]:
         circuit.append(gate, circuit.qubits)
         yield name, circuit
 
-    staircase = QuantumCircuit(256)
-    for qubit in range(255):
-        staircase.ch(qubit, qubit + 1)
-    yield "staircase of CH", staircase
+    staircase = QuantumCircuit(200)
+    for qubit in range(199):
+        staircase.cry(3.0, qubit, qubit + 1)
+    yield "staircase of CRy", staircase
 
 
 def demo() -> int:

@@ -89,10 +89,8 @@ class Planner:
         if self._objective == "depth" and len(self._models) > 1:
             # The clocks ignore final swaps, through which one small network overlaps the next.
             small = self._each_alone(self._models[1], "count")
-            if (
-                sum(site.options[k].permutes for site, k in zip(self._sites, small, strict=True))
-                > 1
-            ):
+            options = (site.options[k] for site, k in zip(self._sites, small, strict=True))
+            if sum(option.permutes for option in options) > 1:
                 plans.append(small)
         return list(dict.fromkeys(plans))
 

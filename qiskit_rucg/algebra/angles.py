@@ -61,10 +61,12 @@ def to_angle(value: Any) -> Angle:
         return value
     if isinstance(value, Form):
         return value
+    if hasattr(type(value), "uuid"):  # a bare Parameter
+        return Form({value: 1.0})
     symbols = getattr(value, "parameters", None)
     if not symbols:
         return float(value)
-    if len(symbols) > _MAX_EXPANDED or hasattr(value, "uuid"):  # a bare Parameter has a uuid
+    if len(symbols) > _MAX_EXPANDED:
         return Form({value: 1.0})
     # A linear expression is taken apart, so that its terms can cancel those of others.
     try:

@@ -66,8 +66,7 @@ class _Shapes(Sweep):
                 group.items.append((shared, self.skipped(shared), [op]))
                 group.state.update(new)
                 return True
-        started = self.frontier.join([], op.wires)
-        assert started is not None
+        started = self.frontier.start(op.wires)
         started.items, started.state = [(None, [], [op])], set(op.wires)
         return True
 

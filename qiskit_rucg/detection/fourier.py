@@ -90,8 +90,7 @@ class _Fouriers(Sweep):
         fresh = [wire for wire in op.wires if wire not in gaps]
         whole = self.frontier.join(groups, fresh) if turned < 2 else None
         if whole is None:
-            gaps, whole = {}, self.frontier.join([], op.wires)
-            assert whole is not None
+            gaps, whole = {}, self.frontier.start(op.wires)
         phase, *singles, both = reading.pair
         a, b = (self._advance(op, slot, gaps, singles[slot]) for slot in (0, 1))
         a.phases.append(phase)

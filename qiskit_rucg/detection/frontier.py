@@ -50,27 +50,36 @@ class Frontier:
             self._open[wire] = None
             self._ready[wire] = latest
 
+    def start(self, wires: Sequence[int]) -> Group:
+        """Return a new group that takes over the wires."""
+        group = Group()
+        self._groups.append(group)
+        group.floor = self._close(wires, math.inf)
+        for wire in wires:
+            self._open[wire] = group
+        return group
+
     def join(self, groups: Sequence[Group], fresh: Sequence[int]) -> Group | None:
         """Merge distinct groups, or start one, and let it take over the fresh wires.
 
         Returns:
             The group; ``None``, with nothing changed, if it could not be convex.
         """
-        time, floor = math.inf, 0.0
-        for group in groups:
+        if not groups:
+            return self.start(fresh)
+        whole = groups[0]
+        time, floor = whole.time, whole.floor
+        for group in groups[1:]:
             time, floor = min(time, group.time), max(floor, group.floor)
-        if groups:
-            for wire in fresh:
-                last = self.at(wire)
-                if last in groups:
-                    return None
-                floor = max(floor, self._ready[wire] if last is None else last.floor)
-            if time < math.inf and not floor < (floor + time) / 2 < time:
+            if len(group.items) > len(whole.items):
+                whole = group
+        for wire in fresh:
+            last = self.at(wire)
+            if last in groups:
                 return None
-            whole = groups[0] if len(groups) == 1 else max(groups, key=lambda g: len(g.items))
-        else:
-            whole = Group()
-            self._groups.append(whole)
+            floor = max(floor, self._ready[wire] if last is None else last.floor)
+        if time < math.inf and not floor < (floor + time) / 2 < time:
+            return None
         whole.floor, whole.time = max(floor, self._close(fresh, time, floor)), time
         for group in groups:
             if group is not whole:

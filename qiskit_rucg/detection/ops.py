@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Clbit, Qubit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import Pattern
+from ..qiskit_internals import instruction_of, node_index
 
 CLASSICAL = -1
 """One extra wire that keeps all operations on classical data in their order."""
@@ -111,6 +113,30 @@ def ops_of(instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int]) 
     return ops
 
 
+def ops_of_dag(dag: DAGCircuit) -> list[Op]:
+    """Return the operations in the order in which they were added, if that is still valid."""
+    nodes = list(dag.topological_op_nodes())
+    ops = ops_of(map(instruction_of, nodes), {qubit: i for i, qubit in enumerate(dag.qubits)})
+    indices = list(map(node_index, nodes))
+    last: dict[int | Clbit, int] = dict.fromkeys([*range(dag.num_qubits()), *dag.clbits], -1)
+    for op, index, node in zip(ops, indices, nodes, strict=True):
+        for wire in op.wires + op.clbits:
+            if last[wire] > index:
+                return ops
+            last[wire] = index
+        if op.span is not op.wires and op.instruction.name != "measure" and _moved(dag, node):
+            return ops
+    return [ops[i] for i in sorted(range(len(ops)), key=indices.__getitem__)]
+
+
+def _moved(dag: DAGCircuit, node: DAGOpNode) -> bool:
+    """Ask the graph, since conditions and variables use wires that the instruction omits."""
+    index = node_index(node)
+    return any(node_index(other) > index for other in dag.op_predecessors(node)) or any(
+        node_index(other) < index for other in dag.op_successors(node)
+    )
+
+
 def lines_of(ops: Sequence[Op], size: int) -> list[list[Op]]:
     """Return the operations on each wire."""
     lines: list[list[Op]] = [[] for _ in range(size)]
@@ -118,6 +144,19 @@ def lines_of(ops: Sequence[Op], size: int) -> list[list[Op]]:
         for wire in op.wires:
             lines[wire].append(op)
     return lines
+
+
+def joins_three_wires(ops: Iterable[Op]) -> bool:
+    """Say whether any wire meets two others; if none does, there is no region to find."""
+    partners: dict[int, int] = {}
+    for op in ops:
+        if len(op.wires) == 2:
+            a, b = op.wires
+            if partners.setdefault(a, b) != b or partners.setdefault(b, a) != a:
+                return True
+        elif len(op.wires) > 2 and not (op.instruction and op.instruction.is_directive()):
+            return True
+    return False
 
 
 def contracted(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:

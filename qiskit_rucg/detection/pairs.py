@@ -10,7 +10,7 @@ from ..algebra.limits import ZERO
 from ..algebra.su2 import ID, Z
 from ..patterns.forms import branch_step
 from ..patterns.shapes import Step
-from .ops import Op, contracted
+from .ops import Op
 from .readings import Phased, in_frames
 
 
@@ -18,7 +18,7 @@ def fold_pairs(ops: list[Op], size: int) -> list[Op]:
     """Fold two CZ-like gates on the same wires, with only one-qubit gates between them."""
     opener: list[Op | None] = [None] * size
     between: list[list[Op]] = [[] for _ in range(size)]
-    folds = []
+    stand_ins: dict[Op, Op | None] = {}
     for op in ops:
         wires, reading = op.wires, op.reading
         if len(wires) == 1 and (op.matrix is not None or type(reading) is Phased):
@@ -31,13 +31,15 @@ def fold_pairs(ops: list[Op], size: int) -> list[Op]:
             if first is not None and first is opener[b]:
                 folded = _folded(first, [between[wire] for wire in first.wires], op)
             if folded is not None:
-                folds.append((folded, folded.parts))
+                stand_ins |= dict.fromkeys(folded.parts)
+                stand_ins[folded.parts[0]] = folded
             opener[a] = opener[b] = op if folded is None else None
             between[a], between[b] = [], []
         else:
             for wire in wires:
                 opener[wire] = None
-    return contracted(ops, folds)
+    # Nothing else touches a fold's wires while it lasts, so it can stand where it begins.
+    return list(filter(None, map(stand_ins.get, ops, ops))) if stand_ins else ops
 
 
 def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:

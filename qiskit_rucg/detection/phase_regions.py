@@ -96,8 +96,11 @@ class _Sweep:
                 fits[slot], flip = (group, turn), slot
         if flip == 1 and 0 in fits and not su2.is_monomial(fits[0][1]):
             del fits[0]  # only one wire can flip
-        if len(wires) == 1 and not fits:
+        if not fits and len(wires) == 1:
             return False
+        if not fits:
+            frontier.start(wires).items.append(self._joined(place, op, fits, -1))
+            return True
         groups = list({group: None for group, _ in fits.values()})
         fresh = [wire for slot, wire in enumerate(wires) if slot not in fits]
         whole = groups[0] if len(groups) == 1 and not fresh else frontier.join(groups, fresh)
@@ -152,7 +155,8 @@ def find_phase_regions(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 def _find(ops: Sequence[Op], size: int, excluded: set[Op]) -> Iterator[Match]:
     for group in _Sweep(ops, size).run(ops, excluded):
-        if len(group.items) < 3 and all(len(item.op.wires) < 3 for item in group.items):
+        first, last = group.items[0].op, group.items[-1].op
+        if len(group.items) < 3 and len(first.wires) < 3 and len(last.wires) < 3:
             continue
         items = _trimmed(sorted(group.items, key=lambda item: item.place))
         members = [op for item in items for op in (*item.skipped, item.op)]

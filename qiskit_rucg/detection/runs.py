@@ -73,8 +73,7 @@ class _Runs(Sweep):
                 run.add(moved)
                 group.items += [*self.absorbed(inside), op]
                 return True
-        started = self.frontier.join([], op.wires)
-        assert started is not None
+        started = self.frontier.start(op.wires)
         started.items, started.state = [op], _Run(after=dict.fromkeys(op.wires, ID))
         started.state.add(gate)
         return True

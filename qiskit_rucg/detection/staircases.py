@@ -61,8 +61,7 @@ class _Staircases(Sweep):
                 group.items.append(_Stair(shared, self.skipped(shared), [op]))
                 group.state.add(new)
                 return True
-        started = self.frontier.join([], op.wires)
-        assert started is not None
+        started = self.frontier.start(op.wires)
         started.items, started.state = [_Stair(None, [], [op])], set(op.wires)
         return True
 

@@ -6,35 +6,17 @@ import gc
 from collections.abc import Iterable
 from dataclasses import replace
 
-from qiskit.circuit import CircuitInstruction
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ..qiskit_internals import instruction_of, node_index
+from ..detection.ops import ops_of_dag
 from ..synthesis.cost import Objective, checked_objective
 from . import families
 from .machine import Machine, machine_of
 from .planning import Plan
 from .report import REPORT_KEY
 from .survey import Survey
-
-
-def _instructions(dag: DAGCircuit) -> list[CircuitInstruction]:
-    """Return the instructions in the order in which they were added, if that is still valid."""
-    nodes = dag.op_nodes()
-    last = dict.fromkeys(dag.qubits, -1)
-    for node in dag.topological_op_nodes():
-        index = node_index(node)
-        for qubit in node.qargs:
-            if last[qubit] > index:
-                return list(map(instruction_of, dag.topological_op_nodes()))
-            last[qubit] = index
-        if not node.is_standard_gate() and any(
-            node_index(earlier) > index for earlier in dag.op_predecessors(node)
-        ):
-            return list(map(instruction_of, dag.topological_op_nodes()))
-    return list(map(instruction_of, nodes))
 
 
 class _Resynthesis(TransformationPass):
@@ -73,8 +55,7 @@ class _Resynthesis(TransformationPass):
 
     def _survey(self, dag: DAGCircuit, machine: Machine) -> Survey:
         shell = dag_to_circuit(dag.copy_empty_like())
-        instructions = _instructions(dag)
-        return Survey(shell, instructions, self._family, self._objective, machine, self._verify)
+        return Survey(shell, ops_of_dag(dag), self._family, self._objective, machine, self._verify)
 
     def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
         survey = self._survey(dag, self._machine)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-from qiskit.circuit import BoxOp, CircuitInstruction, QuantumCircuit
+from qiskit.circuit import BoxOp, QuantumCircuit
 
 from ..detection.block_staircases import is_wide_block
 from ..detection.composites import opened
 from ..detection.gates import read_all
-from ..detection.ops import Match, Op, contracted, ops_of
+from ..detection.ops import Match, Op, contracted, joins_three_wires, ops_of
 from ..detection.pairs import fold_pairs
 from ..detection.readings import Unreadable, Whole
 from ..detection.runs import find_controlled_runs
@@ -34,7 +33,7 @@ class Survey:
 
     Args:
         shell: An empty circuit with the bits, variables and global phase of the original.
-        instructions: The original's instructions, in order. They are never changed.
+        written: The original's operations, in order. Their instructions are never changed.
         family: What to look for.
         objective: What to minimise.
         machine: What the circuit is compiled for.
@@ -44,7 +43,7 @@ class Survey:
     def __init__(
         self,
         shell: QuantumCircuit,
-        instructions: Iterable[CircuitInstruction],
+        written: list[Op],
         family: Family,
         objective: Objective,
         machine: Machine,
@@ -56,18 +55,19 @@ class Survey:
         self._declined: list[Rewrite] = []
         self._bodies: dict[Site, list[Rewrite]] = {}
         self._checks: dict[tuple[Site, int], object] = {}
-        self._written = ops_of(instructions, {qubit: i for i, qubit in enumerate(shell.qubits)})
-        ops = opened(self._written, machine.kept, is_wide_block if family.closed else None)
+        self._written = written
+        ops = opened(written, machine.kept, is_wide_block if family.closed else None)
         if any(not op.name and is_wide_block(op) for op in ops) and family.closed:
             read_all(ops, machine.kept)
             for finder in family.closed:
                 ops = self._with_sites(ops, finder)
             ops = opened(ops, machine.kept)
-        ops = fold_rotations(ops, size)
-        read_all(ops, machine.kept)
-        ops = fold_pairs(ops, size)
-        for finder in family.opened:
-            ops = self._with_sites(ops, finder)
+        if joins_three_wires(ops):
+            ops = fold_rotations(ops, size)
+            read_all(ops, machine.kept)
+            ops = fold_pairs(ops, size)
+            for finder in family.opened:
+                ops = self._with_sites(ops, finder)
         self.ops = self._with_singles(ops)
         self.sites = [op for op in self.ops if isinstance(op, Site) and len(op.options) > 1]
         self.planner = Planner(self.ops if self.sites else [], size, machine, objective)
@@ -135,7 +135,8 @@ class Survey:
         )
         for body in () if promised else operation.blocks:
             shell = body.copy_empty_like()
-            survey = Survey(shell, body.data, self._family, self._objective, inner, self._verify)
+            ops = ops_of(body.data, {qubit: i for i, qubit in enumerate(body.qubits)})
+            survey = Survey(shell, ops, self._family, self._objective, inner, self._verify)
             plan = survey.planner.plans()[0]
             bodies.append(survey.circuit(plan) if any(plan) else body)
             costs.append((survey.planner.cost(survey.planner.written), survey.planner.cost(plan)))

@@ -132,3 +132,19 @@ def test_bad_arguments():
         rucg.RUCGSynthesis("fast")
     with pytest.raises(TypeError, match="Target"):
         rucg.RUCGSynthesis(target=BASIS)
+
+
+@pytest.mark.parametrize("moved", ["measurement", "condition"])
+def test_a_dag_reordered_on_classical_wires_alone(moved, rng):
+    circuit = QuantumCircuit(8, 1).compose(circuits.diagonal(6, rng))
+    measuring, reading = circuit.copy_empty_like(), circuit.copy_empty_like()
+    measuring.measure(6, 0)
+    with reading.if_test((0, 1)):
+        reading.x(7)
+    first, second = (measuring, reading) if moved == "measurement" else (reading, measuring)
+    dag = circuit_to_dag(circuit.compose(second))
+    dag.apply_operation_front(first[0].operation, first[0].qubits, first[0].clbits)
+    result = rucg.RUCGSynthesis().run(dag)
+    assert "diagonal" not in result.count_ops()
+    on_the_bit = result.nodes_on_wire(circuit.clbits[0], only_ops=True)
+    assert [node.name for node in on_the_bit] == [first[0].name, second[0].name]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Clbit, Qubit
@@ -84,12 +84,15 @@ class Composite:
 
 
 class Match(NamedTuple):
-    """Operations, convex in the circuit and in order, that compute a pattern on some wires."""
+    """Operations, convex in the circuit and in order, that compute a pattern on some wires.
+
+    A finder of many small matches gives a function in place of the pattern, since most go unused.
+    """
 
     kind: str
     ops: Sequence[Op]
     wires: tuple[int, ...]
-    pattern: Pattern
+    pattern: Pattern | Callable[[], Pattern]
 
 
 def ops_of(instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int]) -> list[Op]:
@@ -162,11 +165,27 @@ def joins_three_wires(ops: Iterable[Op]) -> bool:
 def contracted(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:
     """Put each group's stand-in in place of its members, staying close to the given order.
 
-    A group that is not convex stalls the sort, so the result then lacks it and all that follows.
+    A group that is not convex stalls the sort, so the result then lacks it and some of what follows.
     """
     stand_in = {member: whole for whole, members in groups for member in members}
     if not stand_in:
         return list(ops)
+    places = [place for place, op in enumerate(ops) if op in stand_in]
+    ends = {stand_in[ops[place]]: place + 1 for place in places}
+    order: list[Op] = []
+    done = end = 0
+    for place in places:  # only the stretches that groups reach across need sorting
+        if place >= end:
+            order += ops[done:place]
+            done = place
+        end = max(end, ends[stand_in[ops[place]]])
+        if end == place + 1:
+            order += _sorted(ops[done:end], stand_in)
+            done = end
+    return [*order, *ops[done:]]
+
+
+def _sorted(ops: Sequence[Op], stand_in: dict[Op, Op]) -> list[Op]:
     number: dict[Op, int] = {}
     units: list[Op] = []
     followers: list[list[int]] = []

@@ -9,6 +9,7 @@ from __future__ import annotations
 import cmath
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..algebra import gf2, su2
@@ -164,7 +165,7 @@ def _find(ops: Sequence[Op], size: int, excluded: set[Op]) -> Iterator[Match]:
         if heavy := _too_heavy(items, len(wires)):
             yield from _find(members, size, heavy)
         elif 2 < len(wires) <= _MAX_WIRES and _may_gain(items, len(wires)):
-            yield Match("diagonal", members, tuple(wires), _region(items, wires))
+            yield Match("diagonal", members, tuple(wires), partial(_region, items, wires))
 
 
 def _trimmed(items: list[Joined]) -> list[Joined]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -81,7 +82,7 @@ class _Staircases(Sweep):
 def find_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find staircases of gates that are a ZZ rotation up to one-qubit gates, on any qubits."""
     for stairs, wires in _rows(ops, size, paired=False):
-        yield Match("cascade", _members(stairs), wires, _cascade(stairs, wires, 0))
+        yield Match("cascade", _members(stairs), wires, partial(_cascade, stairs, wires, 0))
 
 
 def find_woven_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:

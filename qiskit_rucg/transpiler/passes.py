@@ -53,9 +53,9 @@ class _Resynthesis(TransformationPass):
         )
         self._verify = verify
 
-    def _survey(self, dag: DAGCircuit, machine: Machine) -> Survey:
-        shell = dag_to_circuit(dag.copy_empty_like())
-        return Survey(shell, ops_of_dag(dag), self._family, self._objective, machine, self._verify)
+    def _survey(self, dag: DAGCircuit, machine: Machine, triage: bool = False) -> Survey:
+        shell, ops = dag_to_circuit(dag.copy_empty_like()), ops_of_dag(dag)
+        return Survey(shell, ops, self._family, self._objective, machine, self._verify, triage)
 
     def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
         survey = self._survey(dag, self._machine)

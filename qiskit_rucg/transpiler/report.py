@@ -24,7 +24,7 @@ class Rewrite:
         applied: Whether it was replaced.
         reason: Why it was not; empty if it was.
         method: The construction that replaced it.
-        before: The estimated count and depth of the instructions as they were.
+        before: The estimated count and depth of the instructions as they were, if priced.
         after: The count and depth of the replacement.
         ancillas: The other qubits that the replacement borrows.
         declined: Each construction that was not used, with its count and depth.
@@ -46,12 +46,15 @@ class Rewrite:
 
 def site_record(site: Site, choice: int, reason: str) -> Rewrite:
     """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
+    spanned = sum(len(part.parts) or part.instruction is not None for part in site.parts)
+    if not site.options:
+        return Rewrite(site.kind, site.wires, spanned, False, reason)
     written, chosen = site.options[0], site.options[choice]
     others = [option for option in site.options[1:] + site.declined if option is not chosen]
     return Rewrite(
         site.kind,
         site.wires,
-        sum(len(part.parts) or part.instruction is not None for part in site.parts),
+        spanned,
         applied=bool(choice),
         reason="" if choice else reason,
         method=chosen.method if choice else None,

@@ -11,7 +11,7 @@ from qiskit.circuit import Operation
 from ..detection.ops import Match, Op
 from ..patterns.shapes import Link
 from ..synthesis.candidate import Candidate, Setting, routed
-from ..synthesis.cost import Cost, Objective, cost_of
+from ..synthesis.cost import Cost, Objective, cost_of, rank
 from ..synthesis.table import candidates
 from .estimates import Footprint, block, linked, stock
 from .machine import Machine
@@ -76,7 +76,8 @@ class Site(Op):
 
     def offer(self, setting: Setting, machine: Machine, spare: Sequence[int] = ()) -> None:
         """Add the pattern's candidates, which may borrow the spare wires."""
-        for candidate in candidates(self.pattern, setting):
+        pattern = self.pattern() if callable(self.pattern) else self.pattern
+        for candidate in candidates(pattern, setting):
             wires = (*self.wires, *spare)[: max(candidate.num_qubits, len(self.wires))]
             local = candidate.local or _is_path(candidate.links, machine)
             footprint = linked(candidate.links, wires, candidate.cost)
@@ -84,12 +85,24 @@ class Site(Op):
             gains = _gains(option, self.options[0], setting.objective)
             (self.options if gains else self.declined).append(option)
 
+    def gain(self, objective: Objective) -> float:
+        """Return the largest share that an option saves, of count times depth or of the aim."""
+        written, most = self.options[0], 0.0
+        aims: tuple[Objective, ...] = (objective, "balanced")
+        for option in self.options[1:]:
+            for aim in aims:
+                before = rank(_baseline(option, written), aim)[0]
+                most = max(most, 1 - rank(option.cost, aim)[0] / before)
+        return most
+
+
+def _baseline(option: Option, written: Option) -> Cost:
+    return routed(written.cost) if option.local and not written.local else written.cost
+
 
 def _gains(option: Option, written: Option, objective: Objective) -> bool:
     """Say whether an option can help the objective in some circuit around it."""
-    (gates, depth), (most_gates, most_depth) = option.cost, written.cost
-    if option.local and not written.local:
-        most_gates, most_depth = routed(written.cost)
+    (gates, depth), (most_gates, most_depth) = option.cost, _baseline(option, written)
     if gates < most_gates:
         return True
     return depth < most_depth and (objective != "count" or gates == most_gates)

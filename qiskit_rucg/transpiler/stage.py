@@ -18,11 +18,11 @@ from .machine import machine_of
 from .passes import RUCGSynthesis
 from .planning import Plan
 from .survey import Survey
+from .triage import LEAST_GAIN
 from .trial import Trial
 
 _SMALL = 1500  # two-qubit gates; below this a trial costs too little to be worth skipping
 _MINOR = 24  # two-qubit gates; any circuit has patterns this small by chance
-_LEAST_GAIN = 0.03
 _MARGIN = {False: 3, True: 20}  # wider for routing, and for loose gates that stock may cancel
 
 
@@ -44,7 +44,7 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the best of the original and the planned circuits."""
-        survey = self._survey(dag, replace(self._machine, places=self._places(dag)))
+        survey = self._survey(dag, replace(self._machine, places=self._places(dag)), triage=True)
         plans = [plan for plan in survey.planner.plans() if self._is_worth_trying(survey, plan)]
         plan, circuit = self._winner(survey, plans) if plans else (survey.planner.written, None)
         self._record(survey, plan, plans[0] if plans else ())
@@ -60,7 +60,7 @@ class GuardedSynthesis(RUCGSynthesis):
     def _is_worth_trying(self, survey: Survey, plan: Plan) -> bool:
         """A circuit is not compiled again for a gain that may be the estimate's error."""
         before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
-        if max((a - b) / max(a, 1) for a, b in zip(before, after, strict=True)) >= _LEAST_GAIN:
+        if max((a - b) / max(a, 1) for a, b in zip(before, after, strict=True)) >= LEAST_GAIN:
             return True
         pairs = [(site.options[0], option) for site, option in survey.chosen(plan).items()]
         sizes = [written.cost.gates for written, _ in pairs]

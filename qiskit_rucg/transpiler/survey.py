@@ -18,12 +18,13 @@ from ..patterns.shapes import Cliffords
 from ..synthesis.cost import Cost, Objective
 from .emission import emit
 from .estimates import block
-from .families import Family, Finder
+from .families import CASCADES, Family, Finder
 from .machine import Machine
 from .planning import Plan, Planner
 from .report import Rewrite, site_record
 from .sites import Option, Site
 from .spares import Spares
+from .triage import is_full, unpromising
 
 _BORROWS = "multi-controlled"
 
@@ -38,6 +39,7 @@ class Survey:
         objective: What to minimise.
         machine: What the circuit is compiled for.
         verify: Check each replacement as it is written.
+        triage: Save time by passing up what promises less than ``LEAST_GAIN``.
     """
 
     def __init__(
@@ -48,9 +50,10 @@ class Survey:
         objective: Objective,
         machine: Machine,
         verify: bool = False,
+        triage: bool = False,
     ) -> None:
         self._shell, self._family, self._objective = shell, family, objective
-        self._machine, self._verify = machine, verify
+        self._machine, self._verify, self._triage = machine, verify, triage
         self._size = size = shell.num_qubits
         self._declined: list[Rewrite] = []
         self._bodies: dict[Site, list[Rewrite]] = {}
@@ -73,16 +76,27 @@ class Survey:
         self.planner = Planner(self.ops if self.sites else [], size, machine, objective)
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
-        sites = []
-        for match in finder(ops, self._size):
-            site = Site(match)
-            site.price(self._machine, 0, self._size - len(match.wires))
-            site.offer(self._machine.setting(self._objective, site.wires), self._machine)
-            if len(site.options) > 1:
+        if self._triage and finder in CASCADES.opened and is_full(ops, self._size):
+            return ops
+        found, sites = list(map(Site, finder(ops, self._size))), []
+        dropped = unpromising(found, ops, self._gain) if self._triage else set()
+        for site in found:
+            if site in dropped:
+                self._declined.append(site_record(site, 0, "patterns of its size gain too little"))
+            elif len(self._priced(site).options) > 1:
                 sites.append((site, site.parts))
             else:
                 self._declined.append(site_record(site, 0, "no construction is cheaper"))
         return contracted(ops, sites)
+
+    def _priced(self, site: Site) -> Site:
+        if not site.options:
+            site.price(self._machine, 0, self._size - len(site.wires))
+            site.offer(self._machine.setting(self._objective, site.wires), self._machine)
+        return site
+
+    def _gain(self, site: Site) -> float:
+        return self._priced(site).gain(self._objective)
 
     def _with_singles(self, ops: list[Op]) -> list[Op]:
         """Make the last sites, which need the order to be final: they depend on free qubits."""
@@ -136,7 +150,9 @@ class Survey:
         for body in () if promised else operation.blocks:
             shell = body.copy_empty_like()
             ops = ops_of(body.data, {qubit: i for i, qubit in enumerate(body.qubits)})
-            survey = Survey(shell, ops, self._family, self._objective, inner, self._verify)
+            survey = Survey(
+                shell, ops, self._family, self._objective, inner, self._verify, self._triage
+            )
             plan = survey.planner.plans()[0]
             bodies.append(survey.circuit(plan) if any(plan) else body)
             costs.append((survey.planner.cost(survey.planner.written), survey.planner.cost(plan)))

@@ -1,0 +1,75 @@
+"""Telling early, in a large circuit, which patterns cannot repay the time to price them."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from statistics import median_high
+
+from ..detection.ops import Op
+from .sites import Site
+
+LEAST_GAIN = 0.03
+"""A smaller share of a circuit's count or depth may be the estimate's error."""
+
+_SMALL = 64  # multi-qubit gates in a pattern
+_AFFORDABLE = 500  # multi-qubit gates in all small patterns together
+_SAMPLE = 6
+_TELLING = 0.25  # patterns that gain this much may be the critical path, however few they are
+
+
+def is_full(ops: Sequence[Op], size: int) -> bool:
+    """Say whether most wires are busy in nearly every layer, as in a brickwork.
+
+    A staircase gets shallower only by taking more gates on each wire, and these have no room.
+    """
+    clocks, loads = [0] * size, [0] * size
+    for op in ops:
+        wires = op.wires
+        if len(wires) == 2 and type(op) is Op:
+            a, b = wires
+            x, y = clocks[a], clocks[b]
+            clocks[a] = clocks[b] = (x if x > y else y) + 1
+            loads[a] += 1
+            loads[b] += 1
+        elif len(wires) > 1:
+            if op.instruction is None or not op.instruction.is_directive():
+                return False
+            time = max([clocks[wire] for wire in wires])
+            for wire in wires:
+                clocks[wire] = time
+    return median_high([load for load in loads if load] or [0]) >= (1 - LEAST_GAIN) * max(clocks)
+
+
+def unpromising(
+    sites: Sequence[Site], ops: Sequence[Op], gain: Callable[[Site], float]
+) -> set[Site]:
+    """Return the small sites that are not worth pricing, judging each size by a sample.
+
+    Any long circuit has hundreds of these by chance, and they gain next to nothing.
+
+    Args:
+        sites: What one finder found.
+        ops: The circuit.
+        gain: Prices a site, and returns the share of its cost that its best option saves.
+    """
+    by_size, held = defaultdict(list), 0
+    for site in sites:
+        widths = [len(part.wires) for part in site.parts if len(part.wires) > 1]
+        if len(widths) < _SMALL and max(widths) <= 3:
+            by_size[len(widths).bit_length()].append(site)
+            held += len(widths)
+    if held <= _AFFORDABLE:
+        return set()
+    least = min(LEAST_GAIN * sum(len(op.wires) > 1 for op in ops) / held, _TELLING)
+    dropped: set[Site] = set()
+    for alike in by_size.values():
+        random.Random(0).shuffle(alike)  # a regular stride could fall in step with the layers
+        gained = 0.0
+        for seen, site in enumerate(alike if len(alike) > _SAMPLE else (), 1):
+            gained += gain(site)
+            if _SAMPLE <= seen <= len(alike) // 2 + _SAMPLE // 2 and gained < least * seen:
+                dropped.update(alike)
+                break
+    return dropped

@@ -165,7 +165,7 @@ def joins_three_wires(ops: Iterable[Op]) -> bool:
 def contracted(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:
     """Put each group's stand-in in place of its members, staying close to the given order.
 
-    A group that is not convex stalls the sort, so the result then lacks it and some of what follows.
+    A group that is not convex stalls the sort, so the result lacks it and some of what follows.
     """
     stand_in = {member: whole for whole, members in groups for member in members}
     if not stand_in:

@@ -11,6 +11,7 @@ from .cost import Cost, Objective, cost_of, rank
 from .gate_list import GateList
 
 _PATH_STEPS = 20_000
+_GRID_TREE = 150
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Setting:
     def for_part(self) -> Setting:
         """Return the setting of a pattern that is built inside another."""
         return replace(self, edges=None, may_permute=False, clean=0, dirty=0)
+
+    def has_room_for_trees(self, size: int) -> bool:
+        """Say whether a log-depth circuit on this many wires, once routed, can beat a chain.
+
+        With Sabre it does not on heavy-hex, and on a square grid only from a few hundred qubits.
+        """
+        return self.degree is None or self.degree > 4 or (self.degree == 4 and size >= _GRID_TREE)
 
     def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {wire: [] for wire in wires}

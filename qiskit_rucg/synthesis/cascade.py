@@ -21,7 +21,7 @@ from ..algebra.limits import ZERO
 from ..algebra.su2 import H, Matrix
 from ..patterns.forms import branch_step
 from ..patterns.shapes import Cascade, Link
-from .candidate import Candidate, Setting
+from .candidate import Candidate, Setting, built
 from .gate_list import GateList, zz_gates
 from .networks.trees import prefix_sum
 
@@ -229,5 +229,10 @@ def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate
     if len(links) > size + 3 and (setting.degree is not None or size < 32):
         line = _skeleton(size, size)
         yield Candidate("line", size, line, lambda: on_a_line(cascade), local=True)
+    if not setting.has_room_for_trees(size):
+        return
     tree = prefix_sum(range(size)) if _is_ladder(cascade) else _skeleton(size, _LAST_CHAIN)
-    yield Candidate("log depth", size, tree, lambda: logarithmic(cascade))
+    bound = Candidate("log depth", size, tree, lambda: logarithmic(cascade))
+    # Angles that vanish save up to a third of the bound, so a narrow loss needs the real gates.
+    narrow = len(links) ** 2 <= math.prod(bound.cost) < 1.5 * len(links) ** 2
+    yield built(bound.method, bound.gates) if narrow and size >= 32 else bound

@@ -15,7 +15,9 @@ from qiskit.circuit.library import (
     UnitaryGate,
 )
 
-from ..algebra.angles import multiple_of
+from ..algebra import su2
+from ..algebra.angles import Form, multiple_of
+from ..algebra.limits import ZERO
 from ..detection.evolution import terms_of
 from ..detection.ops import Op
 from ..detection.readings import Phased, Whole
@@ -71,10 +73,13 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
     gates = 0
     strides: list[Stride] = []
     native = machine.native
-    runs: dict[int, list[int] | None] = {}
+    runs: dict[int, list[int] | None] = {}  # for a pair, its CX and its gates so far
+    last: dict[int, Op] = {}
     for op in ops:
         wires, name = op.wires, op.name
         if len(wires) < 2:
+            if wires:
+                last[wires[0]] = op
             continue
         if name:
             count = 1 if name in native else _STANDARD.get(name, 2)
@@ -85,14 +90,26 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
             footprint = _other(op, machine, clean, dirty)
         run = runs.get(wires[0])
         if len(wires) == 2 and run is not None and run is runs.get(wires[1]):
-            count = min(footprint.gates, max(3 - run[0], 0))  # Qiskit merges a run on one pair
+            first = last[wires[0]]  # Qiskit merges a run on one pair
+            most = 2 if run[1] == 1 and first is last[wires[1]] and _crossed(first, op) else 3
+            count = min(footprint.gates, max(most - run[0], 0))
             footprint = Footprint(count, ((wires, count),))
-            run[0] += count
+            run[:] = run[0] + count, run[1] + 1
         else:
-            runs.update(dict.fromkeys(wires, [footprint.gates] if len(wires) == 2 else None))
+            runs.update(dict.fromkeys(wires, [footprint.gates, 1] if len(wires) == 2 else None))
+        last[wires[0]] = last[wires[1]] = op
         gates += footprint.gates
         strides += footprint.strides
     return Footprint(gates, strides)
+
+
+def _crossed(first: Op, second: Op) -> bool:
+    """Say whether two numeric gates are like XX and YY rotations, which together take two CX."""
+    old, new = first.reading, second.reading
+    if type(old) is not Phased or type(new) is not Phased or Form in map(type, old.pair + new.pair):
+        return False
+    after = old.after if first.wires == second.wires else old.after[::-1]
+    return all(abs(abs(gap[0]) - abs(gap[1])) < ZERO for gap in map(su2.mul, new.before, after))
 
 
 def is_firm(op: Op) -> bool:

@@ -92,6 +92,9 @@ class Planner:
             options = (site.options[k] for site, k in zip(self._sites, small, strict=True))
             if sum(option.permutes for option in options) > 1:
                 plans.append(small)
+        if self._objective == "count" and len(self._models) > 1:
+            # A shallow order leaves the router more choice, which can save more than a few gates.
+            plans.append(self._each_alone(self._plain, "balanced"))
         return list(dict.fromkeys(plans))
 
     def cost(self, plan: Plan) -> Cost:

@@ -18,11 +18,13 @@ from .machine import machine_of
 from .passes import RUCGSynthesis
 from .planning import Plan
 from .survey import Survey
+from .traffic import SETTLED
 from .triage import LEAST_GAIN
 from .trial import Trial
 
 _SMALL = 1500  # two-qubit gates; below this a trial costs too little to be worth skipping
 _MINOR = 24  # two-qubit gates; any circuit has patterns this small by chance
+_ROUTED_SHARE = 2 / 3  # of count times depth; routing takes back what small patterns gain above it
 _MARGIN = {False: 3, True: 20}  # wider for routing, and for loose gates that stock may cancel
 
 
@@ -60,13 +62,20 @@ class GuardedSynthesis(RUCGSynthesis):
     def _is_worth_trying(self, survey: Survey, plan: Plan) -> bool:
         """A circuit is not compiled again for a gain that may be the estimate's error."""
         before, after = survey.planner.cost(survey.planner.written), survey.planner.cost(plan)
-        if max((a - b) / max(a, 1) for a, b in zip(before, after, strict=True)) >= LEAST_GAIN:
-            return True
         pairs = [(site.options[0], option) for site, option in survey.chosen(plan).items()]
         sizes = [written.cost.gates for written, _ in pairs]
-        if not pairs or (max(sizes) < _MINOR and 4 * sum(sizes) < before.gates):
+        if not pairs:
             return False
-        return before.gates < _SMALL or any(new.local and not old.local for old, new in pairs)
+        scattered = max(sizes) < SETTLED and before.gates >= 4 * SETTLED
+        if scattered and not all(new.local for _, new in pairs):
+            return after.gates * after.depth <= _ROUTED_SHARE * before.gates * before.depth
+        gain = max((a - b) / max(a, 1) for a, b in zip(before, after, strict=True))
+        if gain >= LEAST_GAIN:
+            return True
+        if max(sizes) < _MINOR and 4 * sum(sizes) < before.gates:
+            return False
+        saves_routing = any(new.local and not old.local for old, new in pairs)
+        return saves_routing or (before.gates < _SMALL and gain >= LEAST_GAIN / 3)
 
     def _places(self, dag: DAGCircuit) -> dict[int, int]:
         layout = self._config.initial_layout

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from qiskit.circuit import BoxOp, QuantumCircuit
 
@@ -24,6 +25,7 @@ from .planning import Plan, Planner
 from .report import Rewrite, site_record
 from .sites import Option, Site
 from .spares import Spares
+from .traffic import Traffic
 from .triage import is_full, unpromising
 
 _BORROWS = "multi-controlled"
@@ -59,7 +61,7 @@ class Survey:
         self._bodies: dict[Site, list[Rewrite]] = {}
         self._checks: dict[tuple[Site, int], object] = {}
         self._written = written
-        ops = opened(written, machine.kept, is_wide_block if family.closed else None)
+        ops = self._opened = opened(written, machine.kept, is_wide_block if family.closed else None)
         if any(not op.name and is_wide_block(op) for op in ops) and family.closed:
             read_all(ops, machine.kept)
             for finder in family.closed:
@@ -74,6 +76,10 @@ class Survey:
         self.ops = self._with_singles(ops)
         self.sites = [op for op in self.ops if isinstance(op, Site) and len(op.options) > 1]
         self.planner = Planner(self.ops if self.sites else [], size, machine, objective)
+
+    @cached_property
+    def _traffic(self) -> Traffic:
+        return Traffic(self._opened)
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
         if self._triage and finder in CASCADES.opened and is_full(ops, self._size):
@@ -92,7 +98,10 @@ class Survey:
     def _priced(self, site: Site) -> Site:
         if not site.options:
             site.price(self._machine, 0, self._size - len(site.wires))
-            site.offer(self._machine.setting(self._objective, site.wires), self._machine)
+            setting = self._machine.setting(self._objective, site.wires)
+            site.offer(setting, self._machine)
+            if setting.degree is not None:
+                self._traffic.prune(site, setting)
         return site
 
     def _gain(self, site: Site) -> float:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from statistics import median_high
+from statistics import fmean, median_high
 
 from ..detection.ops import Op
 from .sites import Site
@@ -15,7 +15,7 @@ LEAST_GAIN = 0.03
 
 _SMALL = 64  # multi-qubit gates in a pattern
 _AFFORDABLE = 500  # multi-qubit gates in all small patterns together
-_SAMPLE = 6
+_SAMPLES = (6, 12, 24)  # a promising sample is doubled, in case it was luck
 _TELLING = 0.25  # patterns that gain this much may be the critical path, however few they are
 
 
@@ -54,22 +54,20 @@ def unpromising(
         ops: The circuit.
         gain: Prices a site, and returns the share of its cost that its best option saves.
     """
-    by_size, held = defaultdict(list), 0
+    by_size: defaultdict[int, list[Site]] = defaultdict(list)
+    held: Counter[int] = Counter()
     for site in sites:
         widths = [len(part.wires) for part in site.parts if len(part.wires) > 1]
         if len(widths) < _SMALL and max(widths) <= 3:
             by_size[len(widths).bit_length()].append(site)
-            held += len(widths)
-    if held <= _AFFORDABLE:
+            held[len(widths).bit_length()] += len(widths)
+    if held.total() <= _AFFORDABLE:
         return set()
-    least = min(LEAST_GAIN * sum(len(op.wires) > 1 for op in ops) / held, _TELLING)
-    dropped: set[Site] = set()
     for alike in by_size.values():
         random.Random(0).shuffle(alike)  # a regular stride could fall in step with the layers
-        gained = 0.0
-        for seen, site in enumerate(alike if len(alike) > _SAMPLE else (), 1):
-            gained += gain(site)
-            if _SAMPLE <= seen <= len(alike) // 2 + _SAMPLE // 2 and gained < least * seen:
-                dropped.update(alike)
-                break
-    return dropped
+    least = LEAST_GAIN * sum(len(op.wires) > 1 for op in ops)
+    for sample in _SAMPLES:
+        gains = {size: fmean(map(gain, alike[:sample])) for size, alike in by_size.items()}
+        if sum(gains[size] * held[size] for size in gains) < least:
+            return {site for size in gains if gains[size] < _TELLING for site in by_size[size]}
+    return set()

@@ -69,7 +69,8 @@ def ry(angle: float) -> Matrix:
 
 def rz(angle: float) -> Matrix:
     """Return ``exp(-i angle Z / 2)``."""
-    return phases(-angle / 2, angle / 2)
+    unit = cmath.rect(1, angle / 2)
+    return (unit.conjugate(), 0, 0, unit)
 
 
 def phases(zero: float, one: float) -> Matrix:

@@ -15,7 +15,7 @@ from ..patterns.arguments import is_unitary
 from ..patterns.forms import cascade_of
 from ..patterns.shapes import ControlledBlock
 from .matrices import blocks_of, is_control
-from .ops import Match, Op
+from .ops import Match, Op, nonstandard
 from .readings import Phased, Unreadable
 from .sweep import Sweep
 
@@ -95,7 +95,7 @@ def _product(gates: Sequence[Op], wires: Sequence[int]) -> np.ndarray | None:
 
 def find_block_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find two or more wide steps in a row, each controlled by a target of the one before."""
-    if sum(not op.name and is_wide_block(op) for op in ops) < 2:
+    if sum(map(is_wide_block, nonstandard(ops))) < 2:
         return
     for group in _Shapes(size).run(ops):
         if sum(len(gates[0].wires) > 2 for _, _, gates in group.items) > 1:

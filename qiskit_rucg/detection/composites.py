@@ -12,7 +12,7 @@ from ..algebra import su2
 from ..algebra.angles import to_angle
 from .gates import read_operation
 from .modifiers import Modified, unwrapped
-from .ops import Composite, Op, ops_of
+from .ops import Composite, Op, nonstandard, ops_of
 from .readings import Phased, is_numeric, matrix_of
 
 MAX_NESTING = 64
@@ -30,6 +30,8 @@ def opened(
         kept: Names of gates to leave unread and closed.
         hold: Says which composites to leave closed for now.
     """
+    if not any(_is_gate_like(op, kept) for op in nonstandard(ops)):
+        return list(ops)
     result, stack = [], list(ops)[::-1]
     while stack:
         op = stack.pop()

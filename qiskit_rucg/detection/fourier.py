@@ -44,7 +44,7 @@ def _is_phase(op: Op) -> bool:
 
 def _may_hold_one(ops: Sequence[Op], size: int) -> bool:
     """A cheap test: two wires turn between phases, with three of those around each turn."""
-    pairs = {frozenset(wires) for wires in {op.wires for op in ops if _is_phase(op)}}
+    pairs = {frozenset(wires) for wires in {op.wires for op in ops if op.reading and _is_phase(op)}}
     if len(pairs) <= len(frozenset().union(*pairs)):  # chains and rings, as in a Trotter circuit
         return False
     earlier, run, turns = [0] * size, [0] * size, 0

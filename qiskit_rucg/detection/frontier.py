@@ -69,18 +69,24 @@ class Frontier:
             return self.start(fresh)
         whole = groups[0]
         time, floor = whole.time, whole.floor
-        for group in groups[1:]:
-            time, floor = min(time, group.time), max(floor, group.floor)
+        for group in groups:
+            if group.time < time:
+                time = group.time
+            if group.floor > floor:
+                floor = group.floor
             if len(group.items) > len(whole.items):
                 whole = group
         for wire in fresh:
             last = self.at(wire)
             if last in groups:
                 return None
-            floor = max(floor, self._ready[wire] if last is None else last.floor)
+            ready = self._ready[wire] if last is None else last.floor
+            if ready > floor:
+                floor = ready
         if time < math.inf and not floor < (floor + time) / 2 < time:
             return None
-        whole.floor, whole.time = max(floor, self._close(fresh, time, floor)), time
+        closed = self._close(fresh, time, floor)
+        whole.floor, whole.time = closed if closed > floor else floor, time
         for group in groups:
             if group is not whole:
                 whole.items += group.items
@@ -94,8 +100,10 @@ class Frontier:
         latest = 0.0
         for wire in wires:
             time = self._ready[wire]
-            if self._open[wire] is not None:
-                last: Any = self.at(wire)
+            last: Any = self._open[wire]
+            if last is not None:
+                if last.into is not None:
+                    last = self.at(wire)
                 if last.time >= before:
                     self._now += 1
                     last.time = self._now if before == math.inf else (above + before) / 2

@@ -183,11 +183,11 @@ def _as_block(modified: Modified) -> Whole | None:
 
 def read_all(ops: Iterable[Op], kept: Container[str]) -> None:
     """Fill in the matrix or the reading of each standard gate whose name is not to be kept."""
-    known: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+    known: dict[object, tuple[Any, Any]] = {}
     for op in ops:
         name = op.name
-        if name and op.wires and (len(op.wires) < 3 or name not in kept):
-            key = (name, *op.params)
+        if name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
+            key = (name, *op.params) if op.params else name
             found: Any = known.get(key)
             if found is None:
                 result = read_standard(name, op.params)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import filterfalse
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Clbit, Qubit
@@ -138,6 +140,16 @@ def _moved(dag: DAGCircuit, node: DAGOpNode) -> bool:
     return any(node_index(other) > index for other in dag.op_predecessors(node)) or any(
         node_index(other) < index for other in dag.op_successors(node)
     )
+
+
+def nonstandard(ops: Iterable[Op]) -> Iterator[Op]:
+    """Yield what is not a standard gate, without a Python step for each that is."""
+    return filterfalse(attrgetter("name"), ops)
+
+
+def widest(ops: Iterable[Op]) -> int:
+    """Return the most wires that one operation has."""
+    return max(map(len, map(attrgetter("wires"), ops)), default=0)
 
 
 def lines_of(ops: Sequence[Op], size: int) -> list[list[Op]]:

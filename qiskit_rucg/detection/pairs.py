@@ -21,7 +21,7 @@ def fold_pairs(ops: list[Op], size: int) -> list[Op]:
     stand_ins: dict[Op, Op | None] = {}
     for op in ops:
         wires, reading = op.wires, op.reading
-        if len(wires) == 1 and (op.matrix is not None or type(reading) is Phased):
+        if op.matrix is not None or (len(wires) == 1 and type(reading) is Phased):
             if opener[wires[0]] is not None:
                 between[wires[0]].append(op)
         elif type(reading) is Phased and reading.is_cz:
@@ -29,7 +29,7 @@ def fold_pairs(ops: list[Op], size: int) -> list[Op]:
             first = opener[a]
             folded = None
             if first is not None and first is opener[b]:
-                folded = _folded(first, [between[wire] for wire in first.wires], op)
+                folded = _folded(first, [between[first.wires[0]], between[first.wires[1]]], op)
             if folded is not None:
                 stand_ins |= dict.fromkeys(folded.parts)
                 stand_ins[folded.parts[0]] = folded
@@ -47,10 +47,11 @@ def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
     same = first.wires == second.wires
     if same and first.name == second.name == "cx" and not between[0] and len(between[1]) == 1:
         reading = _around_a_rotation(between[1][0])
-    if reading is None and all(op.matrix is not None for side in between for op in side):
+    if reading is None:
         reading = _around_matrices(first.reading, between, second.reading, same)
-    parts = [first, *between[0], *between[1], second]
-    return None if reading is None else Op(first.wires, parts, reading)
+    if reading is None:
+        return None
+    return Op(first.wires, [first, *between[0], *between[1], second], reading)
 
 
 def _around_a_rotation(op: Op) -> Phased | None:
@@ -65,10 +66,13 @@ def _around_matrices(
 ) -> Phased | None:
     order = slice(None, None, 1 if same else -1)
     entries, exits = second.before[order], second.after[order]
-    middles = [
-        su2.chain(first.after[i], *(op.matrix or ID for op in between[i]), entries[i])
-        for i in (0, 1)
-    ]
+    middles = []
+    for middle, gates, entry in zip(first.after, between, entries, strict=True):
+        for op in gates:
+            if op.matrix is None:
+                return None
+            middle = su2.mul(op.matrix, middle)
+        middles.append(su2.mul(entry, middle))
     for control, target in ((0, 1), (1, 0)):
         turn = middles[target]
         if su2.is_diagonal(middles[control]) and abs(turn[0] * turn[1]) > ZERO:

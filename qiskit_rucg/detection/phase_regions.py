@@ -9,8 +9,9 @@ from __future__ import annotations
 import cmath
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from operator import attrgetter
 
 from ..algebra import gf2, su2
 from ..algebra.limits import MAX_TABLE_BITS, ZERO
@@ -26,7 +27,8 @@ _MAX_WIRES = 20_000
 _MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
 
 
-class Joined(NamedTuple):
+@dataclass(slots=True)
+class Joined:
     """A gate in a region.
 
     Attributes:
@@ -60,13 +62,13 @@ class _Sweep:
         self.plain = [True] * size  # the wire's axis is Z, as written
 
     def run(self, ops: Sequence[Op], excluded: set[Op]) -> list[Group]:
-        frontier, passed, pending = self.frontier, self.passed, self.pending
+        frontier, passed, pending, skipped = self.frontier, self.passed, self.pending, self.skipped
         for place, op in enumerate(ops):
             if op.matrix is not None:
                 wire = op.wires[0]
                 passed[wire] += 1
                 pending[wire] = su2.mul(op.matrix, pending[wire])
-                self.skipped[wire].append(op)
+                skipped[wire].append(op)
                 continue
             if type(op.reading) is not Phased or op in excluded or not self._add(place, op):
                 frontier.block(op.span)
@@ -99,22 +101,23 @@ class _Sweep:
             del fits[0]  # only one wire can flip
         if not fits and len(wires) == 1:
             return False
-        if not fits:
-            frontier.start(wires).items.append(self._joined(place, op, fits, -1))
-            return True
-        groups = list({group: None for group, _ in fits.values()})
-        fresh = [wire for slot, wire in enumerate(wires) if slot not in fits]
-        whole = groups[0] if len(groups) == 1 and not fresh else frontier.join(groups, fresh)
-        if whole is None:
-            latest = [max(groups, key=lambda group: group.floor)] if len(groups) > 1 else []
-            for kept in (latest, []):
-                fits = {slot: fit for slot, fit in fits.items() if fit[0] in kept}
-                fresh = [wire for slot, wire in enumerate(wires) if slot not in fits]
-                if (whole := frontier.join(kept, fresh)) is not None:
-                    break
-        assert whole is not None
+        whole = self._merged(wires, fits)
+        if whole is None:  # keep the latest group, which is the likeliest to stay convex
+            latest = max([group for group, _ in fits.values()], key=attrgetter("floor"))
+            rest = {slot: fit for slot, fit in fits.items() if fit[0] is latest}
+            whole = self._merged(wires, rest) if len(rest) < len(fits) else None
+            whole, fits = (frontier.start(wires), {}) if whole is None else (whole, rest)
         whole.items.append(self._joined(place, op, fits, flip if flip in fits else -1))
         return True
+
+    def _merged(self, wires: Sequence[int], fits: dict[int, tuple[Group, Matrix]]) -> Group | None:
+        groups, fresh = [], []
+        for slot, wire in enumerate(wires):
+            if slot not in fits:
+                fresh.append(wire)
+            elif fits[slot][0] not in groups:
+                groups.append(fits[slot][0])
+        return groups[0] if len(groups) == 1 and not fresh else self.frontier.join(groups, fresh)
 
     def _joined(
         self, place: int, op: Op, fits: dict[int, tuple[Group, Matrix]], flip: int
@@ -156,16 +159,19 @@ def find_phase_regions(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 def _find(ops: Sequence[Op], size: int, excluded: set[Op]) -> Iterator[Match]:
     for group in _Sweep(ops, size).run(ops, excluded):
-        first, last = group.items[0].op, group.items[-1].op
-        if len(group.items) < 3 and len(first.wires) < 3 and len(last.wires) < 3:
+        items = group.items
+        if len(items) < 3 and len(items[0].op.wires) < 3 and len(items[-1].op.wires) < 3:
             continue
-        items = _trimmed(sorted(group.items, key=lambda item: item.place))
-        members = [op for item in items for op in (*item.skipped, item.op)]
-        wires = sorted(wire for item in items for wire in item.entries)
+        items = _trimmed(sorted(items, key=attrgetter("place")))
+        wires = sorted([wire for item in items for wire in item.entries])
         if heavy := _too_heavy(items, len(wires)):
-            yield from _find(members, size, heavy)
+            yield from _find(_members(items), size, heavy)
         elif 2 < len(wires) <= _MAX_WIRES and _may_gain(items, len(wires)):
-            yield Match("diagonal", members, tuple(wires), partial(_region, items, wires))
+            yield Match("diagonal", _members(items), tuple(wires), partial(_region, items, wires))
+
+
+def _members(items: Sequence[Joined]) -> list[Op]:
+    return [op for item in items for op in (*item.skipped, item.op)]
 
 
 def _trimmed(items: list[Joined]) -> list[Joined]:
@@ -180,25 +186,30 @@ def _trimmed(items: list[Joined]) -> list[Joined]:
 
 def _may_gain(items: Sequence[Joined], size: int) -> bool:
     """Reject early what other finders do better, or what no network can improve."""
-    gates = [item for item in items if len(item.op.wires) > 1]
+    gates = [item.op for item in items if len(item.op.wires) > 1]
     if len(gates) == 1:
-        return gates[0].op.reading.controlled is None
-    if len(items) == size - 1 and all(item.flip >= 0 for item in items):
+        return gates[0].reading.controlled is None
+    flips = len([item for item in items if item.flip >= 0])
+    if len(items) == size - 1 == flips:
         # A tree of CX has the fewest gates already; only a star is left to this finder.
-        return size > 8 and bool(set(gates[0].op.wires).intersection(*(g.op.wires for g in gates)))
-    return not _is_brickwork(gates)
+        return size > 8 and bool(set(gates[0].wires).intersection(*(g.wires for g in gates)))
+    if not flips:  # two layers of two-body phases lie along a chain or a ring
+        return not _is_shallow(gates, 2)
+    nearly_a_tree = size > 8 and len(gates) <= min(1.5 * size, 2 * flips)
+    return not (nearly_a_tree and _is_shallow(gates, 2 * size.bit_length()))
 
 
-def _is_brickwork(gates: Sequence[Joined]) -> bool:
-    """Say whether standard two-body phases lie in two layers, and so along a chain or a ring."""
+def _is_shallow(gates: Sequence[Op], layers: int) -> bool:
+    """Say whether the gates are standard ones on two qubits, in at most so many layers."""
     clocks: dict[int, int] = {}
     for gate in gates:
-        if gate.flip >= 0 or not gate.op.name or len(gate.op.wires) > 2:
+        if not gate.name or len(gate.wires) > 2:
             return False
-        a, b = gate.op.wires
-        clocks[a] = clocks[b] = max(clocks.get(a, 0), clocks.get(b, 0)) + 1
-        if clocks[a] > 2:
+        a, b = gate.wires
+        x, y = clocks.get(a, 0), clocks.get(b, 0)
+        if x == layers or y == layers:
             return False
+        clocks[a] = clocks[b] = (x if x > y else y) + 1
     return True
 
 
@@ -209,6 +220,8 @@ def _too_heavy(items: Sequence[Joined], size: int) -> set[Op]:
         gate = item.op.reading.controlled
         if gate is not None and len(gate.controls) > 3:
             families[frozenset(item.op.wires[:-1])].append(item.op)
+    if not families:
+        return set()
     budget = sum(len(ops) * cost_alone(len(controls)) for controls, ops in families.items())
     heavy = set()
     for controls, ops in families.items():
@@ -226,13 +239,14 @@ def _region(items: Sequence[Joined], wires: Sequence[int]) -> PhaseRegion:
     builder = PolynomialBuilder(len(wires))
     masks, flipped = gf2.identity(len(wires)), [0] * len(wires)
     before, after, linear = {}, {}, []
-    for _, op, _, entries, turns, flip, twist, exits in items:
+    for item in items:
+        op, flip, twist = item.op, item.flip, item.twist
         own = [local[wire] for wire in op.wires]
-        for wire, frame in entries.items():
+        for wire, frame in item.entries.items():
             before[local[wire]] = frame
         flips = 0
         for slot, i in enumerate(own):
-            after[i], turn = exits[slot], turns[slot]
+            after[i], turn = item.exits[slot], item.turns[slot]
             if turn is su2.X:
                 flipped[i] ^= 1
             elif turn is not ID:

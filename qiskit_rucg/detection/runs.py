@@ -14,7 +14,7 @@ from ..algebra.limits import ZERO
 from ..algebra.su2 import ID, Matrix
 from ..patterns.forms import commuting_form, layer
 from ..patterns.shapes import Controlled, ControlledRun, Increment, Multiplexer, Pattern, Product
-from .ops import Match, Op
+from .ops import Match, Op, widest
 from .readings import Phased, cost_alone, is_numeric, matrix_of
 from .sweep import Sweep
 
@@ -147,7 +147,7 @@ def find_increments(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 
 def _any_with(ops: Sequence[Op], controls: int) -> bool:
-    return any(
+    return widest(ops) > controls and any(
         len(op.wires) > controls and type(op.reading) is Phased and op.reading.controlled
         for op in ops
     )

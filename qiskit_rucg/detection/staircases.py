@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
 
 from ..algebra import su2
 from ..algebra.angles import Form
@@ -28,7 +26,8 @@ def _step(op: Op, first: int) -> Step:
     return op.reading.step if op.wires[0] == first else op.reading.step.flipped()
 
 
-class _Stair(NamedTuple):
+@dataclass(slots=True)
+class _Stair:
     """A step: the wire that it shares with the last, the one-qubit gates there, and its gates."""
 
     shared: int | None
@@ -57,7 +56,8 @@ class _Staircases(Sweep):
             elif self.paired and self._completes(last, op) and self.frontier.at(new) is group:
                 last.gates.append(op)
                 return True
-        for _, shared, new, group in sorted(options, reverse=True):
+        options.sort(reverse=True)
+        for _, shared, new, group in options:
             if self.frontier.join([group], [new]):
                 group.items.append(_Stair(shared, self.skipped(shared), [op]))
                 group.state.add(new)
@@ -87,13 +87,35 @@ def find_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 def find_woven_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find two staircases that alternate step by step and can be pulled apart, as in a W state."""
-    twos = [op.wires for op in ops if len(op.wires) == 2]
-    if sum(a == b or a == b[::-1] for a, b in pairwise(twos)) < _MIN_STEPS:
+    if not _may_be_woven(ops, size):
         return
     for stairs, wires in _rows(ops, size, paired=True):
         both = (_cascade(stairs, wires, 0), _cascade(stairs, wires, 1))
         parts = tuple((part, tuple(range(len(part.steps) + 1))) for part in both)
         yield Match("cascade", _members(stairs), wires, Product(len(wires), parts))
+
+
+def _may_be_woven(ops: Sequence[Op], size: int) -> bool:
+    """A cheap test: pairs of gates hand on a wire twice in a row, with nothing in between."""
+    last: list[Op | None] = [None] * size
+    runs = [0] * size  # steps that end at the wire's last gate, if that completed one
+    earlier = [0] * size
+    for op in ops:
+        wires = op.wires
+        if op.matrix is not None:
+            last[wires[0]] = None
+        elif len(wires) == 2:
+            a, b = wires
+            if last[a] is not None and last[a] is last[b]:
+                runs[a] = runs[b] = earlier[a] + 1
+                earlier[a] = earlier[b] = -1  # a third gate, as in a swap, completes nothing
+                if runs[a] >= _MIN_STEPS - 1:
+                    return True
+            else:
+                earlier[a] = earlier[b] = max(runs[a] if last[a] else 0, runs[b] if last[b] else 0)
+                runs[a] = runs[b] = 0
+            last[a] = last[b] = op
+    return False
 
 
 def _rows(
@@ -113,11 +135,11 @@ def _members(stairs: Sequence[_Stair]) -> list[Op]:
 
 def _cascade(stairs: Sequence[_Stair], wires: Sequence[int], which: int) -> Cascade:
     steps = []
-    for (_, skipped, gates), wire in zip(stairs, wires, strict=False):
-        if which < len(gates):
-            step = _step(gates[which], wire)
-            if skipped:
-                lead = su2.chain(*(gate.matrix or su2.ID for gate in skipped), step.before[0])
+    for stair, wire in zip(stairs, wires, strict=False):
+        if which < len(stair.gates):
+            step = _step(stair.gates[which], wire)
+            if stair.skipped:
+                lead = su2.chain(*(op.matrix or su2.ID for op in stair.skipped), step.before[0])
                 step = replace(step, before=(lead, step.before[1]))
             steps.append(step)
     return Cascade(tuple(steps))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from cmath import rect
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
@@ -26,7 +27,10 @@ _AXES = {"rxx": "xx", "ryy": "yy", "rzz": "zz", "rzx": "zx"}
 
 
 def _u(theta: float, phi: float, lam: float, gamma: float = 0.0) -> Matrix:
-    return su2.chain(su2.phases(gamma, gamma + lam), su2.ry(theta), su2.phases(0, phi))
+    c, s = math.cos(theta / 2), math.sin(theta / 2)
+    top, low = rect(1, gamma), rect(1, gamma + phi)
+    turn = rect(1, lam)
+    return (c * top, -s * top * turn, s * low, c * low * turn)
 
 
 @cache
@@ -52,6 +56,8 @@ def read_standard(name: str, params: Sequence[Any]) -> Matrix | Reading:
     """Return the matrix of a numeric one-qubit gate, or else the gate's reading."""
     if name in _FIXED:
         return _fixed(name)
+    if name in _MATRICES and len(params) == 1 and type(params[0]) is float:
+        return _MATRICES[name](params[0]) if math.isfinite(params[0]) else None
     angles = _angles(params)
     if angles is None:
         return None

@@ -46,7 +46,7 @@ class Rewrite:
 
 def site_record(site: Site, choice: int, reason: str) -> Rewrite:
     """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
-    spanned = sum(len(part.parts) or part.instruction is not None for part in site.parts)
+    spanned = sum([len(part.parts) or part.instruction is not None for part in site.parts])
     if not site.options:
         return Rewrite(site.kind, site.wires, spanned, False, reason)
     written, chosen = site.options[0], site.options[choice]

@@ -10,7 +10,7 @@ from qiskit.circuit import BoxOp, QuantumCircuit
 from ..detection.block_staircases import is_wide_block
 from ..detection.composites import opened
 from ..detection.gates import read_all
-from ..detection.ops import Match, Op, contracted, joins_three_wires, ops_of
+from ..detection.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
 from ..detection.pairs import fold_pairs
 from ..detection.readings import Unreadable, Whole
 from ..detection.runs import find_controlled_runs
@@ -62,7 +62,7 @@ class Survey:
         self._checks: dict[tuple[Site, int], object] = {}
         self._written = written
         ops = self._opened = opened(written, machine.kept, is_wide_block if family.closed else None)
-        if any(not op.name and is_wide_block(op) for op in ops) and family.closed:
+        if family.closed and any(map(is_wide_block, nonstandard(ops))):
             read_all(ops, machine.kept)
             for finder in family.closed:
                 ops = self._with_sites(ops, finder)
@@ -72,9 +72,14 @@ class Survey:
             read_all(ops, machine.kept)
             ops = fold_pairs(ops, size)
             for finder in family.opened:
+                # The finders of staircases come last.
+                if triage and finder is CASCADES.opened[0] and is_full(ops, size):
+                    break
                 ops = self._with_sites(ops, finder)
         self.ops = self._with_singles(ops)
-        self.sites = [op for op in self.ops if isinstance(op, Site) and len(op.options) > 1]
+        self.sites = [
+            op for op in nonstandard(self.ops) if isinstance(op, Site) and len(op.options) > 1
+        ]
         self.planner = Planner(self.ops if self.sites else [], size, machine, objective)
 
     @cached_property
@@ -82,8 +87,6 @@ class Survey:
         return Traffic(self._opened)
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
-        if self._triage and finder in CASCADES.opened and is_full(ops, self._size):
-            return ops
         found, sites = list(map(Site, finder(ops, self._size))), []
         dropped = unpromising(found, ops, self._gain) if self._triage else set()
         for site in found:
@@ -111,7 +114,7 @@ class Survey:
         """Make the last sites, which need the order to be final: they depend on free qubits."""
         kinds, size = self._family.singles, self._size
         matches = list(find_controlled_runs(ops, size)) if _BORROWS in kinds else []
-        for op in (op for op in ops if not op.name and op.instruction is not None):
+        for op in (op for op in nonstandard(ops) if op.instruction is not None):
             reading = op.reading
             if isinstance(reading, Whole) and reading.kind in kinds:
                 wires = tuple(op.wires[i] for i in reading.order)

@@ -26,6 +26,8 @@ def is_full(ops: Sequence[Op], size: int) -> bool:
     """
     clocks, loads = [0] * size, [0] * size
     for op in ops:
+        if op.matrix is not None:
+            continue
         wires = op.wires
         if len(wires) == 2 and type(op) is Op:
             a, b = wires
@@ -65,9 +67,10 @@ def unpromising(
         return set()
     for alike in by_size.values():
         random.Random(0).shuffle(alike)  # a regular stride could fall in step with the layers
-    least = LEAST_GAIN * sum(len(op.wires) > 1 for op in ops)
+    least = LEAST_GAIN * len([op for op in ops if len(op.wires) > 1])
+    dropped: set[Site] = set()
     for sample in _SAMPLES:
         gains = {size: fmean(map(gain, alike[:sample])) for size, alike in by_size.items()}
         if sum(gains[size] * held[size] for size in gains) < least:
-            return {site for size in gains if gains[size] < _TELLING for site in by_size[size]}
-    return set()
+            dropped.update(*(by_size.pop(size) for size in gains if gains[size] < _TELLING))
+    return dropped

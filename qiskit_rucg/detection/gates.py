@@ -19,6 +19,7 @@ from qiskit.circuit.library import (
 
 from ..algebra import gf2, su2
 from ..algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
+from ..algebra.su2 import Matrix
 from ..library.pattern_gate import PatternGate
 from ..patterns.arguments import is_unitary
 from ..patterns.forms import rotation_table
@@ -28,7 +29,7 @@ from .evolution import read_evolution
 from .exported import exported_gate
 from .matrices import read_blocks, read_matrix
 from .modifiers import Modified, unwrapped
-from .ops import Op
+from .ops import Op, Row
 from .readings import Phased, Reading, Unreadable, Whole, in_frames, one_qubit, tabled
 from .standard import read_phased, read_standard
 
@@ -183,13 +184,28 @@ def _as_block(modified: Modified) -> Whole | None:
 
 def read_all(ops: Iterable[Op], kept: Container[str]) -> None:
     """Fill in the matrix or the reading of each standard gate whose name is not to be kept."""
-    known: dict[object, tuple[Any, Any]] = {}
+    known: dict[object, Any] = {}
     for op in ops:
         name = op.name
-        if name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
+        if type(op) is Row:
+            op.matrix = _product(op.instructions, known)
+        elif name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
             key = (name, *op.params) if op.params else name
-            found: Any = known.get(key)
+            found = known.get(key)
             if found is None:
-                result = read_standard(name, op.params)
-                found = known[key] = (result, None) if type(result) is tuple else (None, result)
-            op.matrix, op.reading = found
+                found = known[key] = read_standard(name, op.params)
+            op.matrix, op.reading = (found, None) if type(found) is tuple else (None, found)
+
+
+def _product(instructions: list[CircuitInstruction], known: dict[object, Any]) -> Matrix | None:
+    product = su2.ID
+    for instruction in instructions:
+        name, params = instruction.name, instruction.params
+        key = (name, *params) if params else name
+        matrix: Any = known.get(key)
+        if matrix is None:
+            matrix = known[key] = read_standard(name, params)
+            if matrix is None:
+                return None
+        product = su2.mul(matrix, product)
+    return product

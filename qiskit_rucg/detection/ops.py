@@ -9,12 +9,10 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Clbit, Qubit
-from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import Pattern
-from ..qiskit_internals import instruction_of, node_index
 
 CLASSICAL = -1
 """One extra wire that keeps all operations on classical data in their order."""
@@ -68,6 +66,32 @@ class Op:
         else:
             yield self
 
+    def count(self) -> int:
+        """Return how many instructions it stands for."""
+        if self.parts:
+            return sum([part.count() for part in self.parts])
+        return int(self.instruction is not None)
+
+
+class Row(Op):
+    """Numeric one-qubit gates in a row, which then cost each sweep one step."""
+
+    __slots__ = ("instructions",)
+
+    def __init__(self, first: Op) -> None:
+        super().__init__(first.wires)
+        self.name = "row"
+        self.instructions = [first.instruction]
+
+    def leaves(self) -> Iterator[Op]:
+        for instruction in self.instructions:
+            leaf = Op(self.wires)
+            leaf.instruction = instruction
+            yield leaf
+
+    def count(self) -> int:
+        return len(self.instructions)
+
 
 class Composite:
     """A gate whose definition was put in its place."""
@@ -97,18 +121,33 @@ class Match(NamedTuple):
     pattern: Pattern | Callable[[], Pattern]
 
 
-def ops_of(instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int]) -> list[Op]:
-    """Number the qubits of the instructions."""
-    ops = []
+def ops_of(
+    instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int], fuse: bool = False
+) -> list[Op]:
+    """Number the qubits of the instructions. With ``fuse``, make a ``Row`` wherever one fits."""
+    ops: list[Op] = []
     placed: dict[tuple[Qubit, ...], tuple[int, ...]] = {}
+    rows: dict[int, int] = {}  # for a wire, the place of the one-qubit gates that it ends in
     for instruction in instructions:
         qubits = instruction.qubits
         numbers = placed.get(qubits)
         if numbers is None:
             numbers = placed[qubits] = tuple([wires[qubit] for qubit in qubits])
+        is_standard = instruction.is_standard_gate()
+        if fuse and len(numbers) == 1 and is_standard and not instruction.is_parameterized():
+            place = rows.setdefault(numbers[0], len(ops))
+            if place < len(ops):
+                row = ops[place]
+                if type(row) is not Row:
+                    row = ops[place] = Row(row)
+                row.instructions.append(instruction)
+                continue
+        elif rows:
+            for wire in numbers:
+                rows.pop(wire, None)
         op = Op(numbers)
         op.instruction = instruction
-        if instruction.is_standard_gate():
+        if is_standard:
             op.name, op.params = instruction.name, instruction.params
         else:
             op.clbits = instruction.clbits
@@ -116,30 +155,6 @@ def ops_of(instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int]) 
                 op.span = (*numbers, CLASSICAL)
         ops.append(op)
     return ops
-
-
-def ops_of_dag(dag: DAGCircuit) -> list[Op]:
-    """Return the operations in the order in which they were added, if that is still valid."""
-    nodes = list(dag.topological_op_nodes())
-    ops = ops_of(map(instruction_of, nodes), {qubit: i for i, qubit in enumerate(dag.qubits)})
-    indices = list(map(node_index, nodes))
-    last: dict[int | Clbit, int] = dict.fromkeys([*range(dag.num_qubits()), *dag.clbits], -1)
-    for op, index, node in zip(ops, indices, nodes, strict=True):
-        for wire in op.wires + op.clbits:
-            if last[wire] > index:
-                return ops
-            last[wire] = index
-        if op.span is not op.wires and op.instruction.name != "measure" and _moved(dag, node):
-            return ops
-    return [ops[i] for i in sorted(range(len(ops)), key=indices.__getitem__)]
-
-
-def _moved(dag: DAGCircuit, node: DAGOpNode) -> bool:
-    """Ask the graph, since conditions and variables use wires that the instruction omits."""
-    index = node_index(node)
-    return any(node_index(other) > index for other in dag.op_predecessors(node)) or any(
-        node_index(other) < index for other in dag.op_successors(node)
-    )
 
 
 def nonstandard(ops: Iterable[Op]) -> Iterator[Op]:

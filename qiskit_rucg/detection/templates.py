@@ -6,11 +6,12 @@ the same gates on every wire and the same relation among the angles.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Parameter, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit
 
 from ..algebra.angles import to_angle
 from ..algebra.limits import ZERO
@@ -186,10 +187,15 @@ class _Matcher:
         return Op(tuple(wires), list(members), reading)
 
 
+def may_hold_rotations(gates: Iterable[Op] | Iterable[CircuitInstruction]) -> bool:
+    """Say whether the gates' names include those that a decomposed rotation needs."""
+    names = set(map(attrgetter("name"), gates))
+    return "cu" in names or not (names.isdisjoint(("ry", "rz")) or names.isdisjoint(_MARKS))
+
+
 def fold_rotations(ops: list[Op], size: int) -> list[Op]:
     """Return the operations with each decomposed multi-controlled rotation as one."""
-    names = {op.name for op in ops}
-    if size < 3 or not ("cu" in names or (names & {"ry", "rz"} and names.intersection(_MARKS))):
+    if size < 3 or not may_hold_rotations(ops):
         return ops
     matcher = _Matcher(ops, size)
     folds = []

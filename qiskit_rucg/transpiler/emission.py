@@ -27,7 +27,7 @@ def emit(
     stand_ins: dict[Op, Option] = {}
     touched: dict[Composite, None] = {}
     for op in ops:
-        if not op.parts:
+        if type(op) is Op and not op.parts:
             flat.append(op)
         elif isinstance(op, Site) and op in chosen:
             stand_in = Op(chosen[op].wires)

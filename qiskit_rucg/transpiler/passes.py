@@ -10,10 +10,10 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ..detection.ops import ops_of_dag
+from ..detection.order import in_order
 from ..synthesis.cost import Objective, checked_objective
 from . import families
-from .machine import Machine, machine_of
+from .machine import machine_of
 from .planning import Plan
 from .report import REPORT_KEY
 from .survey import Survey
@@ -53,12 +53,9 @@ class _Resynthesis(TransformationPass):
         )
         self._verify = verify
 
-    def _survey(self, dag: DAGCircuit, machine: Machine, triage: bool = False) -> Survey:
-        shell, ops = dag_to_circuit(dag.copy_empty_like()), ops_of_dag(dag)
-        return Survey(shell, ops, self._family, self._objective, machine, self._verify, triage)
-
     def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
-        survey = self._survey(dag, self._machine)
+        shell, machine = dag_to_circuit(dag.copy_empty_like()), self._machine
+        survey = Survey(shell, in_order(dag), self._family, self._objective, machine, self._verify)
         plan = survey.planner.plans()[0]
         result = circuit_to_dag(survey.circuit(plan), copy_operations=False) if any(plan) else dag
         self._record(survey, plan)

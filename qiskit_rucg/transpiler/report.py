@@ -46,15 +46,14 @@ class Rewrite:
 
 def site_record(site: Site, choice: int, reason: str) -> Rewrite:
     """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
-    spanned = sum([len(part.parts) or part.instruction is not None for part in site.parts])
     if not site.options:
-        return Rewrite(site.kind, site.wires, spanned, False, reason)
+        return Rewrite(site.kind, site.wires, site.count(), False, reason)
     written, chosen = site.options[0], site.options[choice]
     others = [option for option in site.options[1:] + site.declined if option is not chosen]
     return Rewrite(
         site.kind,
         site.wires,
-        spanned,
+        site.count(),
         applied=bool(choice),
         reason="" if choice else reason,
         method=chosen.method if choice else None,

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit.circuit import QuantumCircuit
-from qiskit.converters import circuit_to_dag
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout, PassManagerConfig
 from qiskit.transpiler.passes import ElidePermutations
 
+from ..detection.order import in_order, is_as_added, likely_in_order
 from ..synthesis.cost import Cost, Objective, beats, rank
 from .estimates import is_firm
 from .machine import machine_of
@@ -46,8 +47,11 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def _rewrite(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the best of the original and the planned circuits."""
-        survey = self._survey(dag, replace(self._machine, places=self._places(dag)), triage=True)
-        plans = [plan for plan in survey.planner.plans() if self._is_worth_trying(survey, plan)]
+        # Proving the order valid takes a third of the reading, so it waits for a plan if it can.
+        likely = likely_in_order(dag)
+        survey, plans = self._planned(dag, likely or in_order(dag))
+        if plans and likely and not is_as_added(dag):
+            survey, plans = self._planned(dag, in_order(dag))
         plan, circuit = self._winner(survey, plans) if plans else (survey.planner.written, None)
         self._record(survey, plan, plans[0] if plans else ())
         if circuit is None:
@@ -58,6 +62,14 @@ class GuardedSynthesis(RUCGSynthesis):
             elide.property_set = self.property_set
             result = elide.run(result)
         return result
+
+    def _planned(
+        self, dag: DAGCircuit, instructions: list[CircuitInstruction]
+    ) -> tuple[Survey, list[Plan]]:
+        shell = dag_to_circuit(dag.copy_empty_like())
+        machine = replace(self._machine, places=self._places(dag))
+        survey = Survey(shell, instructions, self._family, self._objective, machine, triage=True)
+        return survey, [p for p in survey.planner.plans() if self._is_worth_trying(survey, p)]
 
     def _is_worth_trying(self, survey: Survey, plan: Plan) -> bool:
         """A circuit is not compiled again for a gain that may be the estimate's error."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from qiskit.circuit import BoxOp, QuantumCircuit
+from qiskit.circuit import BoxOp, CircuitInstruction, QuantumCircuit
 
 from ..detection.block_staircases import is_wide_block
 from ..detection.composites import opened
@@ -14,8 +15,9 @@ from ..detection.ops import Match, Op, contracted, joins_three_wires, nonstandar
 from ..detection.pairs import fold_pairs
 from ..detection.readings import Unreadable, Whole
 from ..detection.runs import find_controlled_runs
-from ..detection.templates import fold_rotations
+from ..detection.templates import fold_rotations, may_hold_rotations
 from ..patterns.shapes import Cliffords
+from ..qiskit_internals import appender
 from ..synthesis.cost import Cost, Objective
 from .emission import emit
 from .estimates import block
@@ -36,7 +38,7 @@ class Survey:
 
     Args:
         shell: An empty circuit with the bits, variables and global phase of the original.
-        written: The original's operations, in order. Their instructions are never changed.
+        instructions: The original's instructions, in order. They are never changed.
         family: What to look for.
         objective: What to minimise.
         machine: What the circuit is compiled for.
@@ -47,7 +49,7 @@ class Survey:
     def __init__(
         self,
         shell: QuantumCircuit,
-        written: list[Op],
+        instructions: Sequence[CircuitInstruction],
         family: Family,
         objective: Objective,
         machine: Machine,
@@ -60,7 +62,9 @@ class Survey:
         self._declined: list[Rewrite] = []
         self._bodies: dict[Site, list[Rewrite]] = {}
         self._checks: dict[tuple[Site, int], object] = {}
-        self._written = written
+        self._instructions = instructions
+        numbers = {qubit: i for i, qubit in enumerate(shell.qubits)}
+        written = ops_of(instructions, numbers, fuse=not may_hold_rotations(instructions))
         ops = self._opened = opened(written, machine.kept, is_wide_block if family.closed else None)
         if family.closed and any(map(is_wide_block, nonstandard(ops))):
             read_all(ops, machine.kept)
@@ -161,9 +165,8 @@ class Survey:
         )
         for body in () if promised else operation.blocks:
             shell = body.copy_empty_like()
-            ops = ops_of(body.data, {qubit: i for i, qubit in enumerate(body.qubits)})
             survey = Survey(
-                shell, ops, self._family, self._objective, inner, self._verify, self._triage
+                shell, body.data, self._family, self._objective, inner, self._verify, self._triage
             )
             plan = survey.planner.plans()[0]
             bodies.append(survey.circuit(plan) if any(plan) else body)
@@ -182,7 +185,11 @@ class Survey:
 
     def original(self) -> QuantumCircuit:
         """Return the circuit as it came, in the same order."""
-        return emit(self._shell, self._written, {})
+        circuit = self._shell.copy_empty_like()
+        append = appender(circuit)
+        for instruction in self._instructions:
+            append(instruction)
+        return circuit
 
     def chosen(self, plan: Plan) -> dict[Site, Option]:
         """Return the sites that a plan rewrites, with the option of each."""

@@ -20,7 +20,7 @@ class Traffic:
     def __init__(self, ops: Iterable[Op]) -> None:
         self._meetings: Counter[tuple[int, ...]] = Counter()
         self._loads: Counter[int] = Counter()
-        for wires, count in Counter(op.wires for op in ops if op.name).items():
+        for wires, count in Counter(op.wires for op in ops).items():
             for a, b in combinations(sorted(wires), 2) if len(wires) < 4 else ():
                 self._meetings[a, b] += count
                 self._loads[a] += count

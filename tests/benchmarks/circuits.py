@@ -6,12 +6,12 @@ import numpy as np
 import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
-from qiskit.circuit.random import random_circuit
+from qiskit.circuit.random import random_circuit, random_clifford_circuit
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import adder_qft_d00, multiplier_qft_r17
 from scipy.linalg import block_diag
 
-from ..reference import haar, on_all, special
+from ..reference import compiled, haar, on_all, special
 
 
 def _cost_operator(supports, size, rng):
@@ -191,3 +191,54 @@ def quantum_volume(size, rng):
 
 def random_gates(size, rng):
     return random_circuit(size, 4 * size, max_operands=2, seed=1)
+
+
+def random_clifford(size, rng):
+    return random_clifford_circuit(size, 250 * size, seed=1)
+
+
+def _scattered(size, rng, length, widths):
+    circuit = QuantumCircuit(size)
+    for name in rng.choice(list(widths), length):
+        getattr(circuit, name)(*rng.choice(size, widths[name], replace=False).tolist())
+    return circuit
+
+
+def clifford_t(size, rng):
+    return _scattered(size, rng, 250 * size, {"h": 1, "s": 1, "t": 1, "cx": 2})
+
+
+def toffoli_network(size, rng):
+    return _scattered(size, rng, 64 * size, {"x": 1, "cx": 2, "ccx": 3})
+
+
+def ising(size, rng):
+    circuit = QuantumCircuit(size)
+    for _ in range(size):
+        for start in (0, 1):
+            circuit.rzz(0.3, range(start, size - 1, 2), range(start + 1, size, 2))
+        circuit.rx(0.2, range(size))
+    return circuit
+
+
+def pairwise_ansatz(size, rng):
+    return lib.efficient_su2(size, entanglement="pairwise", reps=size // 3)
+
+
+def repetition_code(size, rng):
+    checks = range(1, size - 1, 2)
+    circuit = QuantumCircuit(size, len(checks))
+    for _ in checks:
+        for side in (-1, 1):
+            circuit.cx([check + side for check in checks], checks)
+        circuit.measure(checks, circuit.clbits)
+        circuit.reset(checks)
+    return circuit
+
+
+def compiled_clifford(size, rng):
+    return compiled(random_clifford(size, rng), "default", optimization_level=0)
+
+
+def compiled_volume(size, rng):
+    return compiled(quantum_volume(size, rng), "default")

@@ -148,3 +148,22 @@ def test_a_dag_reordered_on_classical_wires_alone(moved, rng):
     assert "diagonal" not in result.count_ops()
     on_the_bit = result.nodes_on_wire(circuit.clbits[0], only_ops=True)
     assert [node.name for node in on_the_bit] == [first[0].name, second[0].name]
+
+
+@pytest.mark.parametrize("angle", [0.4, float("nan")])
+def test_rows_of_one_qubit_gates_are_rewritten_or_kept_whole(angle):
+    circuit = QuantumCircuit(8)
+    for qubit in range(7):
+        circuit.rzz(0.3, qubit, qubit + 1)
+        for _ in range(2):
+            circuit.sx(qubit + 1)
+            circuit.sx(qubit + 1)
+            circuit.rz(angle, qubit + 1)
+    step = rucg.RUCGSynthesis(verify=True)
+    result = step(circuit)
+    spans = [record.num_instructions for record in step.property_set["rucg_report"]]
+    if angle == 0.4:
+        assert (spans, cost(result), distance(circuit, result) < EXACT) == ([43], (14, 4), True)
+        assert result.count_ops()["sx"] == 4
+    else:
+        assert (spans, result.count_ops()) == ([], circuit.count_ops())

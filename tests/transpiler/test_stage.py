@@ -5,10 +5,17 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
 from qiskit.circuit import library as lib
+from qiskit.converters import circuit_to_dag
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import SparsePauliOp, Statevector
-from qiskit.transpiler import CouplingMap, Target, generate_preset_pass_manager
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    Target,
+    TransformationPass,
+    generate_preset_pass_manager,
+)
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import MultiplexedRotationGate
@@ -185,3 +192,41 @@ def test_a_symbolic_table_in_a_basis_without_rz():
     circuit.append(MultiplexedRotationGate(ParameterVector("t", 32), "y"), range(6))
     ours = compiled(circuit, "rucg_count", basis_gates=["cx", "u"])
     assert (cost(ours)[0], distance(circuit, ours) < COMPILED) == (32, True)
+
+
+@pytest.mark.parametrize("change", ["in front", "substituted"])
+def test_a_dag_that_an_earlier_stage_has_reordered(change, rng):
+    class Reorder(TransformationPass):
+        def run(self, dag):
+            if change == "in front":
+                dag.apply_operation_front(lib.HGate(), dag.qubits[:1])
+            else:
+                for node in dag.named_nodes("x"):
+                    dag.substitute_node_with_dag(node, circuit_to_dag(node.op.definition))
+            return dag
+
+    circuit = circuits.image(5, rng)
+    manager = generate_preset_pass_manager(
+        basis_gates=BASIS, init_method="rucg_count", qubits_initially_zero=False
+    )
+    manager.pre_init = PassManager([Reorder()])
+    ours = manager.run(circuit)
+    assert (cost(ours)[0], distance(Reorder()(circuit), ours) < COMPILED) == (16, True)
+
+
+def test_on_a_device_a_w_state_gets_the_line_for_depth_too(rng):
+    ours = compiled(circuits.w_state(30, rng), "rucg_depth", coupling_map=CouplingMap.from_line(30))
+    assert cost(ours)[1] <= 35
+
+
+def test_a_shallow_order_saves_swaps_for_count_too(rng):
+    circuit, device = circuits.qaoa_degree_six(40, rng), CouplingMap.from_heavy_hex(5)
+    _, ours, stock = both(circuit, "count", coupling_map=device)
+    assert ours[0] < stock[0]
+
+
+def test_a_cascade_is_judged_without_the_angles_that_vanish():
+    circuit = QuantumCircuit(200)
+    circuit.ch(range(199), range(1, 200))
+    gates, depth = both(circuit, "balanced")[1]
+    assert gates * depth < 199 * 199

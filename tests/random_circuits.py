@@ -3,7 +3,7 @@
 from itertools import combinations, pairwise
 
 import numpy as np
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
 
-from .reference import haar, special
+from .reference import BASIS, haar, special
 
 SYMBOLS = [Parameter(name) for name in ("alpha", "beta", "gamma")]
 STANDARD = [g for g in lib.get_standard_gate_name_mapping().values() if isinstance(g, Gate)]
@@ -273,6 +273,13 @@ class Writer:
             gate = self._pick([inner.to_gate, inner.to_instruction])()
         self.circuit.append(gate, wires)
 
+    def compiled(self):
+        wires = self._wires(3, 4)
+        basis = self._pick([BASIS, ["cz", "rz", "sx"], ["cx", "u"]])
+        options = {"optimization_level": 0, "qubits_initially_zero": False}
+        inner = transpile(self._inner(len(wires), False), basis_gates=basis, **options)
+        self.circuit.compose(inner, wires, inplace=True)
+
     def mirror(self):
         wires = self._wires(3, 6)
         inner = self._inner(len(wires), self.symbolic)
@@ -315,7 +322,7 @@ FLAT = [
     *("standard", "table", "addressed", "modified", "mcmt", "graph", "parities", "evolution"),
     *("cascade", "woven", "counter", "blocks", "fourier"),
 ]
-PIECES = [*FLAT, "matrix", "composite", "mirror", "state", "boundary", "control_flow"]
+PIECES = [*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"]
 
 
 def random_circuit(size, pieces, symbolic):

@@ -87,7 +87,8 @@ class GuardedSynthesis(RUCGSynthesis):
         if max(sizes) < _MINOR and 4 * sum(sizes) < before.gates:
             return False
         saves_routing = any(new.local and not old.local for old, new in pairs)
-        return saves_routing or (before.gates < _SMALL and gain >= LEAST_GAIN / 3)
+        is_sizeable = max(sizes) >= SETTLED or gain >= LEAST_GAIN / 3
+        return saves_routing or (before.gates < _SMALL and is_sizeable)
 
     def _places(self, dag: DAGCircuit) -> dict[int, int]:
         layout = self._config.initial_layout

@@ -1,6 +1,6 @@
 """Measure everything, and rewrite the tables and plots of docs/benchmarks.md.
 
-python -m tests.benchmarks [--only compare growth constructions]
+python -m tests.benchmarks [--only compare unchanged growth constructions]
 """
 
 import argparse
@@ -13,7 +13,7 @@ from statistics import median
 
 from tqdm import tqdm
 
-from . import scaling
+from . import idle, scaling
 from .compilers import COMPILERS, Result, measure
 from .isolation import isolated
 from .plots import depth_plot
@@ -29,6 +29,10 @@ CONNECTED = f"""{HEADLINE} multiplexed_ry:10 multiplexer:10 multiplexer_matrix:7
     quantum_volume:50 random_gates:40"""
 ROUTED = """qaoa:64 qaoa_three_layers:32 qaoa_half_dense:40 qaoa_degree_six:40 image:8 diagonal:10
     three_body:10 staircase:64 qft:32 quantum_volume:20"""
+UNCHANGED = """quantum_volume:50 random_gates:60 random_clifford:40 clifford_t:40 ising:100
+    pairwise_ansatz:100 real_amplitudes_deep:64 repetition_code:99 compiled_clifford:40
+    compiled_volume:50"""
+UNCHANGED_ROUTED = "quantum_volume:20 toffoli_network:12 ghz:60 pairwise_ansatz:100"
 PEERS = ("pytket", "Rustiq", "Router")
 
 
@@ -97,6 +101,12 @@ def compare():
     return sections
 
 
+def unchanged():
+    cases = tqdm(_cases(UNCHANGED) + _cases(UNCHANGED_ROUTED, device=True), "unchanged")
+    head = ["Circuit", "Qubits", "Instructions", "Qiskit 2", "rucg", "rucg_depth", "rucg_count"]
+    return {"unchanged": _table(head, [isolated(idle.row, *case) for case in cases])}
+
+
 def growth():
     rows = [row for job in tqdm(scaling.GROWTH, "growth") for row in isolated(*job)]
     return {"growth": _table(["Task", "Result"], rows)}
@@ -114,7 +124,7 @@ def constructions():
 
 
 def main():
-    parts = {part.__name__: part for part in (compare, growth, constructions)}
+    parts = {part.__name__: part for part in (compare, unchanged, growth, constructions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     page = DOCS / "benchmarks.md"

@@ -19,6 +19,7 @@ from ..reference import bound, compiled, cost
 from . import circuits
 from .isolation import peak_megabytes
 
+HEAVY_HEX = {"coupling_map": CouplingMap.from_heavy_hex(9), "basis_gates": ["cz", "rz", "sx", "x"]}
 PEEPHOLE_GATES = 2000  # pytket's strongest pass takes about 20 ms a CX
 
 
@@ -115,10 +116,7 @@ def measure(compiler, name, size, device):
     options = {"qubits_initially_zero": name.endswith("_state")}
     COMPILERS[compiler](circuits.ghz(3, None), options)  # imports and threads, untimed
     if device:
-        options |= {
-            "coupling_map": CouplingMap.from_heavy_hex(9),
-            "basis_gates": ["cz", "rz", "sx", "x"],
-        }
+        options |= HEAVY_HEX
     start = time.perf_counter()
     result = COMPILERS[compiler](circuit, options)
     seconds, megabytes = time.perf_counter() - start, peak_megabytes()

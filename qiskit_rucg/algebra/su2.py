@@ -88,6 +88,11 @@ def is_monomial(m: Matrix) -> bool:
     return abs(m[1]) < ZERO or abs(m[0]) < ZERO
 
 
+def is_balanced(m: Matrix) -> bool:
+    """Say whether the unitary turns the Z axis by a right angle."""
+    return abs(abs(m[0]) - abs(m[1])) < ZERO
+
+
 def axis_of(frame: Matrix) -> Axis:
     """Return the Bloch vector of ``frame† Z frame``."""
     a, b = frame[0], frame[1]

@@ -14,7 +14,7 @@ from functools import partial
 from operator import attrgetter
 
 from ..algebra import gf2, su2
-from ..algebra.limits import MAX_TABLE_BITS, ZERO
+from ..algebra.limits import MAX_TABLE_BITS
 from ..algebra.su2 import ID, H, Matrix
 from ..patterns.polynomial import PolynomialBuilder
 from ..patterns.shapes import PhaseRegion
@@ -91,11 +91,7 @@ class _Sweep:
             turn = su2.mul(frame, pending)
             if turn is ID or su2.is_monomial(turn):
                 fits[slot] = (group, turn)
-            elif (
-                reading.is_cz
-                and abs(abs(turn[0]) - abs(turn[1])) < ZERO
-                and not (frame is H and self.plain[wire])
-            ):
+            elif reading.is_cz and su2.is_balanced(turn) and not (frame is H and self.plain[wire]):
                 fits[slot], flip = (group, turn), slot
         if flip == 1 and 0 in fits and not su2.is_monomial(fits[0][1]):
             del fits[0]  # only one wire can flip

@@ -71,12 +71,15 @@ class _Staircases(Sweep):
         return adjacent and len(last.gates) == 1 and set(op.wires) == set(last.gates[0].wires)
 
     def _passes(self, last: _Stair, op: Op, shared: int) -> bool:
-        if len(last.gates) == 1 or self.skipped(shared):
-            return False
-        old, new = _step(last.gates[1], shared), _step(op, shared)
-        into = su2.mul(new.before[0], old.after[0])
-        returns = (su2.mul(step.before[0], step.after[0]) for step in (old, new))
-        return su2.is_monomial(into) and all(map(su2.is_diagonal, returns))
+        is_paired = len(last.gates) > 1 and not self.skipped(shared)
+        return is_paired and _commute(last.gates[1], op, shared)
+
+
+def _commute(first: Op, second: Op, shared: int) -> bool:
+    old, new = _step(first, shared), _step(second, shared)
+    into = su2.mul(new.before[0], old.after[0])
+    returns = (su2.mul(step.before[0], step.after[0]) for step in (old, new))
+    return su2.is_monomial(into) and all(map(su2.is_diagonal, returns))
 
 
 def find_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
@@ -96,24 +99,27 @@ def find_woven_staircases(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 
 def _may_be_woven(ops: Sequence[Op], size: int) -> bool:
-    """A cheap test: pairs of gates hand on a wire twice in a row, with nothing in between."""
+    """A cheap test: pairs of gates hand on a wire several times, with nothing in between."""
     last: list[Op | None] = [None] * size
-    runs = [0] * size  # steps that end at the wire's last gate, if that completed one
-    earlier = [0] * size
+    begun, done = [0] * size, [0] * size  # steps up to the wire's last gate, as a first or second
     for op in ops:
-        wires = op.wires
         if op.matrix is not None:
-            last[wires[0]] = None
-        elif len(wires) == 2:
-            a, b = wires
+            last[op.wires[0]] = None
+        elif len(op.wires) == 2:
+            a, b = op.wires
+            steps = 0
             if last[a] is not None and last[a] is last[b]:
-                runs[a] = runs[b] = earlier[a] + 1
-                earlier[a] = earlier[b] = -1  # a third gate, as in a swap, completes nothing
-                if runs[a] >= _MIN_STEPS - 1:
-                    return True
+                done[a] = done[b] = begun[a]
             else:
-                earlier[a] = earlier[b] = max(runs[a] if last[a] else 0, runs[b] if last[b] else 0)
-                runs[a] = runs[b] = 0
+                steps = 1
+                for wire in op.wires if done[a] or done[b] else ():
+                    old = last[wire]
+                    if old and _is_step(old) and _is_step(op) and _commute(old, op, wire):
+                        steps = max(steps, done[wire] + 1)
+                if steps >= _MIN_STEPS:
+                    return True
+                done[a] = done[b] = 0
+            begun[a] = begun[b] = steps
             last[a] = last[b] = op
     return False
 

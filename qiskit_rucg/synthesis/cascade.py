@@ -170,7 +170,7 @@ def on_a_line(cascade: Cascade) -> GateList:
 def _is_ladder(cascade: Cascade) -> bool:
     """Say whether every step is a CX in some frames, with perpendicular axes on each wire."""
     gaps = (su2.mul(b.before[0], a.after[1]) for a, b in pairwise(cascade.steps))
-    perpendicular = all(abs(abs(gap[0]) - abs(gap[1])) < ZERO for gap in gaps)
+    perpendicular = all(map(su2.is_balanced, gaps))
     return perpendicular and all(zz_gates(step.angle) == 1 for step in cascade.steps)
 
 

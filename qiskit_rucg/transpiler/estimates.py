@@ -17,7 +17,6 @@ from qiskit.circuit.library import (
 
 from ..algebra import su2
 from ..algebra.angles import Form, multiple_of
-from ..algebra.limits import ZERO
 from ..detection.evolution import terms_of
 from ..detection.ops import Op
 from ..detection.readings import Phased, Whole
@@ -109,7 +108,7 @@ def _crossed(first: Op, second: Op) -> bool:
     if type(old) is not Phased or type(new) is not Phased or Form in map(type, old.pair + new.pair):
         return False
     after = old.after if first.wires == second.wires else old.after[::-1]
-    return all(abs(abs(gap[0]) - abs(gap[1])) < ZERO for gap in map(su2.mul, new.before, after))
+    return all(map(su2.is_balanced, map(su2.mul, new.before, after)))
 
 
 def is_firm(op: Op) -> bool:

@@ -28,7 +28,7 @@ from .report import Rewrite, site_record
 from .sites import Option, Site
 from .spares import Spares
 from .traffic import Traffic
-from .triage import is_full, unpromising
+from .triage import LEAST_GAIN, is_full, is_generic, unpromising
 
 _BORROWS = "multi-controlled"
 
@@ -72,14 +72,7 @@ class Survey:
                 ops = self._with_sites(ops, finder)
             ops = opened(ops, machine.kept)
         if joins_three_wires(ops):
-            ops = fold_rotations(ops, size)
-            read_all(ops, machine.kept)
-            ops = fold_pairs(ops, size)
-            for finder in family.opened:
-                # The finders of staircases come last.
-                if triage and finder is CASCADES.opened[0] and is_full(ops, size):
-                    break
-                ops = self._with_sites(ops, finder)
+            ops = self._with_regions(ops)
         self.ops = self._with_singles(ops)
         self.sites = [
             op for op in nonstandard(self.ops) if isinstance(op, Site) and len(op.options) > 1
@@ -89,6 +82,24 @@ class Survey:
     @cached_property
     def _traffic(self) -> Traffic:
         return Traffic(self._opened)
+
+    def _with_regions(self, ops: list[Op]) -> list[Op]:
+        size = self._size
+        ops = fold_rotations(ops, size)
+        read_all(ops, self._machine.kept)
+        # Where every wire is busy, even depth falls only as far as patterns cover the circuit.
+        full = self._triage and is_full(ops, size)
+        generic = self._triage and is_generic(ops, size, LEAST_GAIN / 3 if full else 0)
+        if full and generic:
+            return ops
+        ops = fold_pairs(ops, size)
+        for finder in self._family.opened:
+            if finder not in CASCADES.opened:
+                is_vain = generic
+            else:  # a site may make room
+                is_vain = full and Site not in map(type, nonstandard(ops))
+            ops = ops if is_vain else self._with_sites(ops, finder)
+        return ops
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
         found, sites = list(map(Site, finder(ops, self._size))), []

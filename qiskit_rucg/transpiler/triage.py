@@ -7,7 +7,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean, median_high
 
+from ..algebra import su2
 from ..detection.ops import Op
+from ..detection.readings import Phased
 from .sites import Site
 
 LEAST_GAIN = 0.03
@@ -29,7 +31,7 @@ def is_full(ops: Sequence[Op], size: int) -> bool:
         if op.matrix is not None:
             continue
         wires = op.wires
-        if len(wires) == 2 and type(op) is Op:
+        if len(wires) == 2:
             a, b = wires
             x, y = clocks[a], clocks[b]
             clocks[a] = clocks[b] = (x if x > y else y) + 1
@@ -42,6 +44,37 @@ def is_full(ops: Sequence[Op], size: int) -> bool:
             for wire in wires:
                 clocks[wire] = time
     return median_high([load for load in loads if load] or [0]) >= (1 - LEAST_GAIN) * max(clocks)
+
+
+def is_generic(ops: Sequence[Op], size: int, exceptions: float) -> bool:
+    """Say whether a wire's axis turns by an odd angle from one pair's gates to the next's.
+
+    A phase region needs parallel or perpendicular axes, so none then outgrows its pair. There may
+    be ``exceptions`` for each two-qubit gate.
+    """
+    last: list[Op | None] = [None] * size
+    pending, seen, aligned = [su2.ID] * size, 0, 0
+    for op in ops:
+        wires, reading = op.wires, op.reading
+        if op.matrix is not None:
+            pending[wires[0]] = su2.mul(op.matrix, pending[wires[0]])
+        elif type(reading) is not Phased:
+            for wire in wires:
+                last[wire] = None
+        elif len(wires) != 2:
+            return False
+        else:
+            a, b = wires
+            seen += 1
+            for slot, wire in enumerate(wires) if last[a] is not last[b] else ():
+                if last[wire] is not None:
+                    turn = su2.mul(reading.before[slot], pending[wire])
+                    aligned += su2.is_monomial(turn) or su2.is_balanced(turn)
+                    if aligned > seen * exceptions:
+                        return False
+            last[a] = last[b] = op
+            pending[a], pending[b] = reading.after
+    return True
 
 
 def unpromising(

@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
+from qiskit_rucg.detection import phase_regions
 from qiskit_rucg.transpiler.trial import Trial
 
 from ..benchmarks import circuits
@@ -69,6 +70,18 @@ def test_staircases_are_sought_only_where_wires_have_room(rng):
     result, report = reported(circuit, "rucg_depth")
     assert "cascade" in {record.pattern for record in report if record.applied}
     assert cost(result)[1] < cost(compiled(circuit, "default"))[1]
+
+
+@pytest.mark.parametrize("size", [12, 13])  # with an odd size, wires are idle at times
+def test_generic_gates_are_not_swept_for_phase_regions(size, monkeypatch, rng):
+    sweep = Mock(wraps=phase_regions._Sweep)
+    monkeypatch.setattr(phase_regions, "_Sweep", sweep)
+    circuit = circuits.compiled_volume(size, rng)
+    assert (reported(circuit)[1], sweep.called) == ([], False)
+    for _ in range(8):  # the same brickwork again and again, which keeps every wire busy
+        circuit.rzz(0.3, range(0, 12, 2), range(1, 12, 2))
+        circuit.rzz(0.3, range(1, 12, 2), [*range(2, 12, 2), 0])
+    assert cost(reported(circuit)[0])[0] < 0.7 * cost(compiled(circuit, "default"))[0]
 
 
 @pytest.mark.parametrize("method", METHODS.values())

@@ -190,9 +190,9 @@ def read_all(ops: Iterable[Op], kept: Container[str]) -> None:
         if type(op) is Row:
             op.matrix = _product(op.instructions, known)
         elif name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
-            key = (name, *op.params) if op.params else name
-            found = known.get(key)
-            if found is None:
+            if op.params and len(op.wires) == 1:  # quicker to read again than to look up
+                found: Any = read_standard(name, op.params)
+            elif (found := known.get(key := (name, *op.params) if op.params else name)) is None:
                 found = known[key] = read_standard(name, op.params)
             op.matrix, op.reading = (found, None) if type(found) is tuple else (None, found)
 
@@ -201,11 +201,12 @@ def _product(instructions: list[CircuitInstruction], known: dict[object, Any]) -
     product = su2.ID
     for instruction in instructions:
         name, params = instruction.name, instruction.params
-        key = (name, *params) if params else name
-        matrix: Any = known.get(key)
+        matrix: Any = None if params else known.get(name)
         if matrix is None:
-            matrix = known[key] = read_standard(name, params)
+            matrix = read_standard(name, params)
             if matrix is None:
                 return None
+            if not params:
+                known[name] = matrix
         product = su2.mul(matrix, product)
     return product

@@ -23,6 +23,7 @@ from .frontier import Frontier, Group
 from .ops import Match, Op, lines_of
 from .readings import Phased, cost_alone, is_numeric
 
+_FLOOR, _PLACE = attrgetter("floor"), attrgetter("place")
 _MAX_WIRES = 20_000
 _MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
 
@@ -99,8 +100,7 @@ class _Sweep:
             return False
         whole = self._merged(wires, fits)
         if whole is None:  # keep the latest group, which is the likeliest to stay convex
-            latest = max([group for group, _ in fits.values()], key=attrgetter("floor"))
-            rest = {slot: fit for slot, fit in fits.items() if fit[0] is latest}
+            rest = _in_latest(fits) if len(fits) > 1 else fits
             whole = self._merged(wires, rest) if len(rest) < len(fits) else None
             whole, fits = (frontier.start(wires), {}) if whole is None else (whole, rest)
         whole.items.append(self._joined(place, op, fits, flip if flip in fits else -1))
@@ -148,6 +148,11 @@ class _Sweep:
         return Joined(place, op, skipped, entries, turns, flip, twist, exits)
 
 
+def _in_latest(fits: dict[int, tuple[Group, Matrix]]) -> dict[int, tuple[Group, Matrix]]:
+    latest = max([group for group, _ in fits.values()], key=_FLOOR)
+    return {slot: fit for slot, fit in fits.items() if fit[0] is latest}
+
+
 def find_phase_regions(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find diagonals, multiplexed rotations, lookup tables, QAOA layers and CX + Rz regions."""
     yield from _find(ops, size, set())
@@ -158,7 +163,7 @@ def _find(ops: Sequence[Op], size: int, excluded: set[Op]) -> Iterator[Match]:
         items = group.items
         if len(items) < 3 and len(items[0].op.wires) < 3 and len(items[-1].op.wires) < 3:
             continue
-        items = _trimmed(sorted(items, key=attrgetter("place")))
+        items = _trimmed(sorted(items, key=_PLACE))
         wires = sorted([wire for item in items for wire in item.entries])
         if heavy := _too_heavy(items, len(wires)):
             yield from _find(_members(items), size, heavy)
@@ -172,6 +177,8 @@ def _members(items: Sequence[Joined]) -> list[Op]:
 
 def _trimmed(items: list[Joined]) -> list[Joined]:
     """Leave out the symbolic one-qubit gates that nothing follows in the region."""
+    if min(map(len, map(attrgetter("turns"), items))) > 1:
+        return items
     kept, followed = [], set[int]()
     for item in reversed(items):
         if len(item.op.wires) > 1 or item.op.wires[0] in followed:
@@ -191,8 +198,8 @@ def _may_gain(items: Sequence[Joined], size: int) -> bool:
         return size > 8 and bool(set(gates[0].wires).intersection(*(g.wires for g in gates)))
     if not flips:  # two layers of two-body phases lie along a chain or a ring
         return not _is_shallow(gates, 2)
-    nearly_a_tree = size > 8 and len(gates) <= min(1.5 * size, 2 * flips)
-    return not (nearly_a_tree and _is_shallow(gates, 2 * size.bit_length()))
+    nearly_a_tree = size > 8 and len(gates) <= min(1.5 * size, 3 * flips)
+    return not (nearly_a_tree and _is_shallow(gates, (3 if size > 16 else 2) * size.bit_length()))
 
 
 def _is_shallow(gates: Sequence[Op], layers: int) -> bool:

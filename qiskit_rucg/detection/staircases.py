@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from ..algebra import su2
@@ -145,7 +145,7 @@ def _cascade(stairs: Sequence[_Stair], wires: Sequence[int], which: int) -> Casc
         if which < len(stair.gates):
             step = _step(stair.gates[which], wire)
             if stair.skipped:
-                lead = su2.chain(*(op.matrix or su2.ID for op in stair.skipped), step.before[0])
-                step = replace(step, before=(lead, step.before[1]))
+                lead = su2.chain(*[op.matrix or su2.ID for op in stair.skipped], step.before[0])
+                step = Step((lead, step.before[1]), step.angle, step.after)
             steps.append(step)
     return Cascade(tuple(steps))

@@ -54,10 +54,10 @@ _MATRICES: dict[str, Callable[..., Matrix]] = {
 
 def read_standard(name: str, params: Sequence[Any]) -> Matrix | Reading:
     """Return the matrix of a numeric one-qubit gate, or else the gate's reading."""
+    if len(params) == 1 and type(params[0]) is float and name in _MATRICES:
+        return _MATRICES[name](params[0]) if math.isfinite(params[0]) else None
     if name in _FIXED:
         return _fixed(name)
-    if name in _MATRICES and len(params) == 1 and type(params[0]) is float:
-        return _MATRICES[name](params[0]) if math.isfinite(params[0]) else None
     angles = _angles(params)
     if angles is None:
         return None

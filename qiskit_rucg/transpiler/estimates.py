@@ -49,9 +49,13 @@ class Footprint(NamedTuple):
         """Return the count, and the depth with all wires starting together."""
         clocks: dict[int, int] = {}
         for wires, depth in self.strides:
-            time = max([clocks.get(wire, 0) for wire in wires]) + depth
-            for wire in wires:
-                clocks[wire] = time
+            if len(wires) == 2:
+                a, b = wires
+                x, y = clocks.get(a, 0), clocks.get(b, 0)
+                clocks[a] = clocks[b] = (x if x > y else y) + depth
+            else:
+                time = max([clocks.get(wire, 0) for wire in wires]) + depth
+                clocks.update(dict.fromkeys(wires, time))
         return Cost(self.gates, max(clocks.values(), default=0))
 
 
@@ -84,21 +88,23 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
             count = 1 if name in native else _STANDARD.get(name, 2)
             if count == 2 and type(op.reading) is Phased and op.params:
                 count = zz_gates(op.reading.pair[3])
-            footprint = Footprint(count, ((wires, count),))
+            own: Sequence[Stride] = ((wires, count),)
         else:
-            footprint = _other(op, machine, clean, dirty)
-        run = runs.get(wires[0])
-        if len(wires) == 2 and run is not None and run is runs.get(wires[1]):
-            first = last[wires[0]]  # Qiskit merges a run on one pair
-            most = 2 if run[1] == 1 and first is last[wires[1]] and _crossed(first, op) else 3
-            count = min(footprint.gates, max(most - run[0], 0))
-            footprint = Footprint(count, ((wires, count),))
+            count, own = _other(op, machine, clean, dirty)
+        a, b = wires[0], wires[1]
+        run = runs.get(a)
+        if len(wires) > 2:
+            runs.update(dict.fromkeys(wires))
+        elif run is None or run is not runs.get(b):
+            runs[a] = runs[b] = [count, 1]
+        else:  # Qiskit merges a run on one pair
+            most = 2 if run[1] == 1 and last[a] is last[b] and _crossed(last[a], op) else 3
+            count = min(count, max(most - run[0], 0))
+            own = ((wires, count),)
             run[:] = run[0] + count, run[1] + 1
-        else:
-            runs.update(dict.fromkeys(wires, [footprint.gates, 1] if len(wires) == 2 else None))
-        last[wires[0]] = last[wires[1]] = op
-        gates += footprint.gates
-        strides += footprint.strides
+        last[a] = last[b] = op
+        gates += count
+        strides += own
     return Footprint(gates, strides)
 
 

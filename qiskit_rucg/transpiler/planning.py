@@ -123,14 +123,15 @@ class Planner:
         starts: list[Plan] = [(k,) for k in slots[0].footprints]
         if len(slots) > 1:
             alone = self._each_alone(slots, objective)
-            starts = [alone, *(self._sweep(slots, start, 0) for start in (self.written, alone))]
+            swept = [self._sweep(slots, start, 0) for start in dict.fromkeys((self.written, alone))]
+            starts = [alone, *swept]
 
         def key(plan: Plan) -> tuple[bool, tuple[int, int]]:
             cost = self._cost(slots, plan)
             return not beats(cost, baseline, objective), rank(cost, objective)
 
         best = min(starts, key=key)
-        if len(slots) > 1:
+        if len(slots) > 1 and (any(best) or any(map(_saves_gates, slots))):
             best = min(self._sweep(slots, best, self._cost(slots, best).depth), best, key=key)
         return self.written if key(best)[0] else best
 
@@ -169,6 +170,10 @@ class Planner:
             chosen.append(index)
             _advance(clocks, slot.following.strides)
         return tuple(chosen)
+
+
+def _saves_gates(slot: _Slot) -> bool:
+    return any(other.gates < slot.footprints[0].gates for other in slot.footprints.values())
 
 
 def _alone(slot: _Slot, site: Site, k: int) -> Cost:

@@ -16,7 +16,8 @@ LEAST_GAIN = 0.03
 """A smaller share of a circuit's count or depth may be the estimate's error."""
 
 _SMALL = 64  # multi-qubit gates in a pattern
-_AFFORDABLE = 500  # multi-qubit gates in all small patterns together
+_AFFORDABLE = 750  # multi-qubit gates in all small patterns, and the overhead of each
+_OVERHEAD = 4
 _SAMPLES = (6, 12, 24)  # a promising sample is doubled, in case it was luck
 _TELLING = 0.25  # patterns that gain this much may be the critical path, however few they are
 
@@ -96,14 +97,15 @@ def unpromising(
         if len(widths) < _SMALL and max(widths) <= 3:
             by_size[len(widths).bit_length()].append(site)
             held[len(widths).bit_length()] += len(widths)
-    if held.total() <= _AFFORDABLE:
+    if held.total() + _OVERHEAD * sum(map(len, by_size.values())) <= _AFFORDABLE:
         return set()
     for alike in by_size.values():
         random.Random(0).shuffle(alike)  # a regular stride could fall in step with the layers
     least = LEAST_GAIN * len([op for op in ops if len(op.wires) > 1])
     dropped: set[Site] = set()
-    for sample in _SAMPLES:
-        gains = {size: fmean(map(gain, alike[:sample])) for size, alike in by_size.items()}
+    gains = dict.fromkeys(by_size, 1.0)
+    for sample in _SAMPLES:  # a size that showed no gain at all is not sampled further
+        gains = {size: gains[size] and fmean(map(gain, by_size[size][:sample])) for size in by_size}
         if sum(gains[size] * held[size] for size in gains) < least:
             dropped.update(*(by_size.pop(size) for size in gains if gains[size] < _TELLING))
     return dropped

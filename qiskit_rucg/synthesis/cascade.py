@@ -170,8 +170,8 @@ def on_a_line(cascade: Cascade) -> GateList:
 def _is_ladder(cascade: Cascade) -> bool:
     """Say whether every step is a CX in some frames, with perpendicular axes on each wire."""
     gaps = (su2.mul(b.before[0], a.after[1]) for a, b in pairwise(cascade.steps))
-    perpendicular = all(map(su2.is_balanced, gaps))
-    return perpendicular and all(zz_gates(step.angle) == 1 for step in cascade.steps)
+    angles = {step.angle for step in cascade.steps}
+    return all(zz_gates(angle) == 1 for angle in angles) and all(map(su2.is_balanced, gaps))
 
 
 def _ladder(chain: Chain) -> GateList:
@@ -221,8 +221,8 @@ def _skeleton(size: int, last_chain: int) -> list[Link]:
 def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate]:
     """Offer the staircase, its nearest-neighbour form and its log-depth form."""
     size = len(cascade.steps) + 1
-    counts = [zz_gates(step.angle) for step in cascade.steps]
-    links = [(j, j + 1) for j, count in enumerate(counts) for _ in range(count)]
+    counts = {angle: zz_gates(angle) for angle in {step.angle for step in cascade.steps}}
+    links = [(j, j + 1) for j, step in enumerate(cascade.steps) for _ in range(counts[step.angle])]
     yield Candidate("staircase", size, links, lambda: staircase(cascade), local=True)
     if setting.objective == "count":
         return

@@ -13,6 +13,7 @@ from ..detection.composites import opened
 from ..detection.gates import read_all
 from ..detection.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
 from ..detection.pairs import fold_pairs
+from ..detection.phase_regions import find_phase_regions
 from ..detection.readings import Unreadable, Whole
 from ..detection.runs import find_controlled_runs
 from ..detection.templates import fold_rotations, may_hold_rotations
@@ -21,6 +22,7 @@ from ..qiskit_internals import appender
 from ..synthesis.cost import Cost, Objective
 from .emission import emit
 from .estimates import block
+from .excerpts import excerpt
 from .families import CASCADES, Family, Finder
 from .machine import Machine
 from .planning import Plan, Planner
@@ -28,7 +30,7 @@ from .report import Rewrite, site_record
 from .sites import Option, Site
 from .spares import Spares
 from .traffic import Traffic
-from .triage import LEAST_GAIN, is_full, is_generic, unpromising
+from .triage import LEAST_GAIN, is_barren, is_full, is_generic, unpromising
 
 _BORROWS = "multi-controlled"
 
@@ -95,11 +97,19 @@ class Survey:
         ops = fold_pairs(ops, size)
         for finder in self._family.opened:
             if finder not in CASCADES.opened:
-                is_vain = generic
+                is_vain = generic or (finder is find_phase_regions and self._is_barren(ops))
             else:  # a site may make room
                 is_vain = full and Site not in map(type, nonstandard(ops))
             ops = ops if is_vain else self._with_sites(ops, finder)
         return ops
+
+    def _is_barren(self, ops: list[Op]) -> bool:
+        """Say whether an excerpt shows the sweep for phase regions, the slowest, to be in vain."""
+        typical = excerpt(ops, self._size) if self._triage else None
+        if typical is None:
+            return False
+        sites = list(map(Site, find_phase_regions(typical, self._size)))
+        return is_barren(sites, typical, self._gain)
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
         found, sites = list(map(Site, finder(ops, self._size))), []

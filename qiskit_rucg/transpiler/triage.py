@@ -18,6 +18,7 @@ LEAST_GAIN = 0.03
 _SMALL = 64  # multi-qubit gates in a pattern
 _AFFORDABLE = 750  # multi-qubit gates in all small patterns, and the overhead of each
 _OVERHEAD = 4
+_CUT_SHORT = 0.25  # of an excerpt
 _SAMPLES = (6, 12, 24)  # a promising sample is doubled, in case it was luck
 _TELLING = 0.25  # patterns that gain this much may be the critical path, however few they are
 
@@ -90,18 +91,48 @@ def unpromising(
         ops: The circuit.
         gain: Prices a site, and returns the share of its cost that its best option saves.
     """
+    small = {site: len(widths) for site in sites if _is_small(widths := _widths(site))}
+    if sum(small.values()) + _OVERHEAD * len(small) <= _AFFORDABLE:
+        return set()
+    return _sampled_out(small, ops, gain)
+
+
+def is_barren(sites: Sequence[Site], ops: Sequence[Op], gain: Callable[[Site], float]) -> bool:
+    """Say whether an excerpt holds chance patterns alone, with arguments as for ``unpromising``.
+
+    A site that takes much of it may be part of a far larger one, so its own gain tells nothing.
+    """
+    sizes = {site: len(_widths(site)) for site in sites}
+    gates = _count(ops)
+    if max(sizes.values(), default=0) > _CUT_SHORT * gates:
+        return False
+    left = sizes.keys() - _sampled_out(sizes, ops, gain)
+    return sum([sizes[site] for site in left]) < LEAST_GAIN * gates
+
+
+def _widths(site: Site) -> list[int]:
+    return [len(part.wires) for part in site.parts if len(part.wires) > 1]
+
+
+def _is_small(widths: list[int]) -> bool:
+    return len(widths) < _SMALL and max(widths) <= 3
+
+
+def _count(ops: Sequence[Op]) -> int:
+    return len([op for op in ops if len(op.wires) > 1])
+
+
+def _sampled_out(
+    sizes: dict[Site, int], ops: Sequence[Op], gain: Callable[[Site], float]
+) -> set[Site]:
     by_size: defaultdict[int, list[Site]] = defaultdict(list)
     held: Counter[int] = Counter()
-    for site in sites:
-        widths = [len(part.wires) for part in site.parts if len(part.wires) > 1]
-        if len(widths) < _SMALL and max(widths) <= 3:
-            by_size[len(widths).bit_length()].append(site)
-            held[len(widths).bit_length()] += len(widths)
-    if held.total() + _OVERHEAD * sum(map(len, by_size.values())) <= _AFFORDABLE:
-        return set()
+    for site, gates in sizes.items():
+        by_size[gates.bit_length()].append(site)
+        held[gates.bit_length()] += gates
     for alike in by_size.values():
         random.Random(0).shuffle(alike)  # a regular stride could fall in step with the layers
-    least = LEAST_GAIN * len([op for op in ops if len(op.wires) > 1])
+    least = LEAST_GAIN * _count(ops)
     dropped: set[Site] = set()
     gains = dict.fromkeys(by_size, 1.0)
     for sample in _SAMPLES:  # a size that showed no gain at all is not sampled further

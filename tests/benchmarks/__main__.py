@@ -31,7 +31,7 @@ ROUTED = """qaoa:64 qaoa_three_layers:32 qaoa_half_dense:40 qaoa_degree_six:40 i
     three_body:10 staircase:64 qft:32 quantum_volume:20"""
 UNCHANGED = """quantum_volume:50 random_gates:60 random_clifford:40 clifford_t:40 ising:100
     pairwise_ansatz:100 real_amplitudes_deep:64 repetition_code:99 compiled_clifford:40
-    compiled_volume:50"""
+    compiled_volume:50 compiled_paulis:12 compiled_toffolis:12"""
 UNCHANGED_ROUTED = "quantum_volume:20 toffoli_network:12 ghz:60 pairwise_ansatz:100"
 PEERS = ("pytket", "Rustiq", "Router")
 

@@ -240,5 +240,15 @@ def compiled_clifford(size, rng):
     return compiled(random_clifford(size, rng), "default", optimization_level=0)
 
 
+def compiled_paulis(size, rng):
+    labels = ["".join(rng.choice(list("IXYZ"), size)) for _ in range(25 * size)]
+    gate = lib.PauliEvolutionGate(SparsePauliOp(labels, rng.normal(size=len(labels))), 0.1)
+    return compiled(on_all(gate), "default", optimization_level=0)
+
+
+def compiled_toffolis(size, rng):
+    return compiled(toffoli_network(size, rng), "default", optimization_level=0)
+
+
 def compiled_volume(size, rng):
     return compiled(quantum_volume(size, rng), "default")

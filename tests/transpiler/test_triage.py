@@ -5,6 +5,7 @@ from unittest.mock import Mock
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
+from qiskit.circuit.random import random_clifford_circuit
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
 from qiskit_rucg.detection import phase_regions
@@ -37,12 +38,12 @@ def trials(monkeypatch):
 
 
 @pytest.mark.parametrize("method", METHODS.values())
-def test_chance_patterns_are_sampled(method, rng):
-    circuit = circuits.random_clifford(30, rng)
+def test_chance_patterns_are_sampled(method):
+    circuit = random_clifford_circuit(20, 4000, seed=1)
     result, report = reported(circuit, method)
     unpriced = [r for r in report if r.reason == "patterns of its size gain too little"]
-    assert len(unpriced) > 150
-    assert sum(record.before is None for record in unpriced) > 100
+    assert len(unpriced) > 100
+    assert sum(record.before is None for record in unpriced) > len(unpriced) / 2
     assert all(record.num_instructions > 2 for record in unpriced)
     assert cost(result) == cost(compiled(circuit, "default"))
 
@@ -62,6 +63,53 @@ def test_what_pays_is_found_among_chance_patterns(extra, taken, rng):
     assert cost(result)[1] < 0.95 * cost(compiled(circuit, "default"))[1]
 
 
+@pytest.fixture
+def sweeps(monkeypatch):
+    """The number of operations in each sweep for phase regions."""
+    sweep = Mock(wraps=phase_regions._Sweep)
+    monkeypatch.setattr(phase_regions, "_Sweep", sweep)
+    return lambda: [len(call.args[0]) for call in sweep.call_args_list]
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+def test_a_long_even_circuit_is_swept_in_an_excerpt_alone(method, sweeps, rng):
+    circuit = circuits.clifford_t(40, rng)
+    result, _ = reported(circuit, method)
+    assert len(sweeps()) == 1
+    assert sweeps()[0] < circuit.num_nonlocal_gates()
+    assert result == compiled(circuit, "default")
+
+
+@pytest.mark.parametrize("share", [0, 0.2, 1])
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [("efficient_su2_full", 14), ("multiplexed_ry", 8), ("diagonal", 7), ("qaoa", 24), ("ghz", 90)],
+)
+def test_a_pattern_outside_the_excerpt_is_found(name, size, share, rng):
+    """Compiling to the basis mixes the pattern's gates in with the others, and hides its names."""
+    around, pattern = circuits.clifford_t(40, rng), getattr(circuits, name)(size, rng)
+    pattern = pattern.assign_parameters(rng.random(pattern.num_parameters))
+    circuit, place = QuantumCircuit(max(40, size)), int(share * len(around))
+    for part in (around.data[:place], None, around.data[place:]):
+        if part is None:
+            circuit.compose(pattern, range(size), inplace=True)
+        for gate in part or ():
+            circuit.append(gate.operation, [around.find_bit(bit).index for bit in gate.qubits])
+    circuit = compiled(circuit, "default", optimization_level=0)
+    result, _ = reported(circuit, "rucg_depth")
+    assert cost(result)[1] < 0.97 * cost(compiled(circuit, "default"))[1]
+
+
+def test_a_long_even_circuit_that_gains_is_swept_whole(sweeps):
+    assert cost(reported(chains(8, 300))[0]) == (4200, 1200)
+    assert sweeps()[0] < 1000 < 2100 < sweeps()[1]
+
+
+def test_a_region_that_fills_the_excerpt_is_not_judged_by_it(rng):
+    circuit = compiled(circuits.qaoa(70, rng), "default", optimization_level=0)
+    assert cost(reported(circuit, "rucg_count")[0])[0] == 69 * 72 // 2
+
+
 def test_staircases_are_sought_only_where_wires_have_room(rng):
     circuit = circuits.ising(20, rng)
     assert reported(circuit)[1] == []
@@ -73,11 +121,9 @@ def test_staircases_are_sought_only_where_wires_have_room(rng):
 
 
 @pytest.mark.parametrize("size", [12, 13])  # with an odd size, wires are idle at times
-def test_generic_gates_are_not_swept_for_phase_regions(size, monkeypatch, rng):
-    sweep = Mock(wraps=phase_regions._Sweep)
-    monkeypatch.setattr(phase_regions, "_Sweep", sweep)
+def test_generic_gates_are_not_swept_for_phase_regions(size, sweeps, rng):
     circuit = circuits.compiled_volume(size, rng)
-    assert (reported(circuit)[1], sweep.called) == ([], False)
+    assert (reported(circuit)[1], sweeps()) == ([], [])
     for _ in range(8):  # the same brickwork again and again, which keeps every wire busy
         circuit.rzz(0.3, range(0, 12, 2), range(1, 12, 2))
         circuit.rzz(0.3, range(1, 12, 2), [*range(2, 12, 2), 0])

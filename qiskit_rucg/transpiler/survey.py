@@ -16,6 +16,7 @@ from ..detection.pairs import fold_pairs
 from ..detection.phase_regions import find_phase_regions
 from ..detection.readings import Unreadable, Whole
 from ..detection.runs import find_controlled_runs
+from ..detection.staircases import find_staircases
 from ..detection.templates import fold_rotations, may_hold_rotations
 from ..patterns.shapes import Cliffords
 from ..qiskit_internals import appender
@@ -98,6 +99,8 @@ class Survey:
         for finder in self._family.opened:
             if finder not in CASCADES.opened:
                 is_vain = generic or (finder is find_phase_regions and self._is_barren(ops))
+            elif self._triage and finder is find_staircases and self._objective == "count":
+                is_vain = True  # no cascade has fewer gates than its staircase
             else:  # a site may make room
                 is_vain = full and Site not in map(type, nonstandard(ops))
             ops = ops if is_vain else self._with_sites(ops, finder)

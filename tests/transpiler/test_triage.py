@@ -166,3 +166,11 @@ def test_a_tree_is_still_tried_on_a_large_grid(rng):
 def test_a_w_state_has_the_fewest_gates_as_stock_qiskit_merges_it(trials, rng):
     compiled(circuits.w_state(20, rng), "rucg_count")
     assert not trials.called
+
+
+def test_staircases_are_not_sought_for_the_count(rng):
+    found = {
+        method: {record.pattern for record in reported(circuits.staircase(40, rng), method)[1]}
+        for method in ("rucg", "rucg_count")
+    }
+    assert "cascade" in found["rucg"] - found["rucg_count"]

@@ -67,8 +67,8 @@ def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Networ
         if size <= 2 * MAX_SUFFIX and len(masks) > 8 * size and size > 16:
             yield Network("sparse rounds", sparse_rounds(masks, size))
     if size <= _MAX_GREEDY_WIRES and 2 < len(masks) <= _MAX_GREEDY_TERMS:
-        for pickiness in _PICKINESS[setting.objective]:
-            yield Network("greedy", compact(layered(masks, size, pickiness), size))
+        for links in layered(masks, size, _PICKINESS[setting.objective]):
+            yield Network("greedy", compact(links, size))
 
 
 def renamed(links: Iterable[Link], wires: Sequence[int]) -> list[Link]:

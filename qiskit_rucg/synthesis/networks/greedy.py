@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,14 @@ from .trees import parity_tree
 _PATIENCE = 6
 
 
-def layered(masks: Sequence[int], size: int, pickiness: float = 0.0) -> list[Link]:
+def layered(masks: Sequence[int], size: int, pickinesses: Sequence[float]) -> Iterator[list[Link]]:
+    """Yield the distinct networks that these degrees of pickiness lead to."""
+    for visits in dict.fromkeys(tuple(_visit(masks, size, value)) for value in pickinesses):
+        undo = restore(gf2.after(visits, gf2.identity(size)))
+        yield [*visits, *(undo if len(undo) <= len(visits) else reversed(visits))]
+
+
+def _visit(masks: Sequence[int], size: int, pickiness: float) -> list[Link]:
     """In each layer, apply the CX matching that most raises the sum of ``1 / weight**4``.
 
     A term's weight is the number of wires that add up to it. A gate is taken only if it gains
@@ -45,4 +52,4 @@ def layered(masks: Sequence[int], size: int, pickiness: float = 0.0) -> list[Lin
         idle += 1
         if weights.min() == 1:
             terms, weights, idle = terms[:, weights > 1], weights[weights > 1], 0
-    return links + min(restore(gf2.after(links, gf2.identity(size))), links[::-1], key=len)
+    return links

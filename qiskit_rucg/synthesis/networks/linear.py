@@ -19,8 +19,8 @@ _MIN_GREEDY = 5  # gates; on fewer, the search costs much and seldom beats elimi
 
 def best_matching(gains: np.ndarray, least: float) -> list[Link]:
     """Pick disjoint pairs ``(row, column)`` greedily among those that gain more than ``least``."""
-    rows, columns = np.nonzero(gains > least)
-    order = np.argsort(-gains[rows, columns], kind="stable")
+    rows, columns = (gains > least).nonzero()
+    order = (-gains[rows, columns]).argsort(kind="stable")
     used: set[int] = set()
     links = []
     for a, b in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
@@ -43,19 +43,20 @@ def _descend(rows: Sequence[int]) -> list[Link]:
     a, b = (gf2.to_matrix(m, size).astype(np.float32) for m in (rows, inverse))
     front: list[Link] = []
     back: list[Link] = []
-    for _ in range(4 * size):
-        moved = False
-        for links in (front, back):
-            # CX(c, t) adds row c of a to row t, and column t of b to column c.
-            gains = a @ (2 * np.abs(a - eye) - 1).T + (2 * np.abs(b - eye) - 1).T @ b
-            for c, t in best_matching(gains, 0):
-                a[t] = np.abs(a[t] - a[c])
-                b[:, c] = np.abs(b[:, c] - b[:, t])
-                links.append((c, t))
-                moved = True
-            a, b = b, a
-        if not moved:
+    idle = 0
+    for turn in range(8 * size):
+        distant = np.abs(a - eye), np.abs(b - eye)
+        if idle == 2 or not distant[0].any():
             break
+        end = turn % 2
+        links, (m, n) = (front, back)[end], ((a, b), (b, a))[end]
+        # CX(c, t) adds row c of m to row t, and column t of n to column c.
+        layer = best_matching(m @ (2 * distant[end] - 1).T + (2 * distant[1 - end] - 1).T @ n, 0)
+        for c, t in layer:
+            m[t] = m[t] != m[c]
+            n[:, c] = n[:, c] != n[:, t]
+        links += layer
+        idle = 0 if layer else idle + 1
     return front + gf2.eliminate(gf2.from_matrix(a)) + back[::-1]
 
 

@@ -11,7 +11,7 @@ from ..reference import METHODS, compiled
 from . import circuits
 from .compilers import HEAVY_HEX
 
-RUNS = 7
+RUNS = 15
 FACTOR, ALLOWANCE = 2, 0.05
 
 

@@ -38,6 +38,11 @@ FAULTS = {
         [("standard", 1819), ("table", 482), ("standard", 1819), ("composite", 4096)],
         *(False, "balanced", False, 0, 0, "full"),
     ),
+    "a block that older Qiskit negates": Case(
+        7,
+        [("state", 1647329), ("cascade", 500), ("graph", 2679), ("cascade", 2)],
+        *(False, "balanced", False, 2, 0, "grid"),
+    ),
 }
 
 

@@ -184,7 +184,7 @@ def joins_three_wires(ops: Iterable[Op]) -> bool:
             a, b = op.wires
             if partners.setdefault(a, b) != b or partners.setdefault(b, a) != a:
                 return True
-        elif len(op.wires) > 2 and not (op.instruction and op.instruction.is_directive()):
+        elif len(op.wires) > 2 and (op.instruction is None or not op.instruction.is_directive()):
             return True
     return False
 

@@ -72,6 +72,10 @@ class Op:
             return sum([part.count() for part in self.parts])
         return int(self.instruction is not None)
 
+    def is_directive(self) -> bool:
+        """Say whether it is a barrier or the like, which computes nothing."""
+        return self.instruction is not None and self.instruction.is_directive()
+
 
 class Row(Op):
     """Numeric one-qubit gates in a row, which then cost each sweep one step."""
@@ -184,7 +188,7 @@ def joins_three_wires(ops: Iterable[Op]) -> bool:
             a, b = op.wires
             if partners.setdefault(a, b) != b or partners.setdefault(b, a) != a:
                 return True
-        elif len(op.wires) > 2 and (op.instruction is None or not op.instruction.is_directive()):
+        elif len(op.wires) > 2 and not op.is_directive():
             return True
     return False
 

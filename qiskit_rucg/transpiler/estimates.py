@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -39,6 +40,19 @@ _STANDARD = {
 _MAX_STRIDES_A_WIRE = 200
 
 
+def pass_strides(clocks: list[int] | defaultdict[int, int], strides: Iterable[Stride]) -> None:
+    """Move each wire's clock past the strides, every one as early as it can run."""
+    for wires, depth in strides:
+        if len(wires) == 2:
+            a, b = wires
+            x, y = clocks[a], clocks[b]
+            clocks[a] = clocks[b] = (x if x > y else y) + depth
+        elif wires:
+            time = max([clocks[wire] for wire in wires]) + depth
+            for wire in wires:
+                clocks[wire] = time
+
+
 class Footprint(NamedTuple):
     """A piece of circuit as the planner sees it."""
 
@@ -47,15 +61,8 @@ class Footprint(NamedTuple):
 
     def cost(self) -> Cost:
         """Return the count, and the depth with all wires starting together."""
-        clocks: dict[int, int] = {}
-        for wires, depth in self.strides:
-            if len(wires) == 2:
-                a, b = wires
-                x, y = clocks.get(a, 0), clocks.get(b, 0)
-                clocks[a] = clocks[b] = (x if x > y else y) + depth
-            else:
-                time = max([clocks.get(wire, 0) for wire in wires]) + depth
-                clocks.update(dict.fromkeys(wires, time))
+        clocks: defaultdict[int, int] = defaultdict(int)
+        pass_strides(clocks, self.strides)
         return Cost(self.gates, max(clocks.values(), default=0))
 
 

@@ -23,7 +23,7 @@ def excerpt(ops: Sequence[Op], size: int) -> Sequence[Op] | None:
     """
     places = [place for place, op in enumerate(ops) if len(op.wires) == 2]
     length = max(_SHORTEST, _GATES_A_WIRE * size)
-    if len(places) < 3 * length or any(_is_wide(op) for op in ops if len(op.wires) > 2):
+    if len(places) < 3 * length or any(len(op.wires) > 2 and not op.is_directive() for op in ops):
         return None
     count = len(places) // _STRETCH
     ends = [0, *(places[len(places) * i // count] for i in range(1, count)), len(ops)]
@@ -36,10 +36,6 @@ def excerpt(ops: Sequence[Op], size: int) -> Sequence[Op] | None:
             return None
     start = (len(places) - length) // 2
     return ops[places[start] : places[start + length]]
-
-
-def _is_wide(op: Op) -> bool:
-    return op.instruction is None or not op.instruction.is_directive()
 
 
 def _texture(ops: Sequence[Op], runs: list[int]) -> Counter[str]:

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..detection.ops import Op
 from ..synthesis.cost import Cost, Objective, beats, rank
-from .estimates import Footprint, Stride, stock
+from .estimates import Footprint, pass_strides, stock
 from .machine import Machine
 from .sites import Site
 
@@ -26,18 +26,6 @@ class _Slot(NamedTuple):
     wires: Sequence[int]
     footprints: dict[int, Footprint]
     following: Footprint
-
-
-def _advance(clocks: list[int], strides: Iterable[Stride]) -> None:
-    for wires, depth in strides:
-        if len(wires) == 2:
-            a, b = wires
-            x, y = clocks[a], clocks[b]
-            clocks[a] = clocks[b] = (x if x > y else y) + depth
-        elif wires:
-            time = max([clocks[wire] for wire in wires]) + depth
-            for wire in wires:
-                clocks[wire] = time
 
 
 class Planner:
@@ -105,7 +93,7 @@ class Planner:
         if (id(slots), plan) not in self._costs:
             clocks, gates = [0] * self._size, 0
             for footprint in self._pieces(slots, plan):
-                _advance(clocks, footprint.strides)
+                pass_strides(clocks, footprint.strides)
                 gates += footprint.gates
             self._costs[id(slots), plan] = Cost(gates, max(clocks, default=0))
         return self._costs[id(slots), plan]
@@ -145,17 +133,17 @@ class Planner:
         """Choose anew at each site in turn. Paths shorter than ``floor`` gain nothing."""
         clocks, tails = [0] * self._size, []
         for k, slot in zip(reversed(plan), reversed(slots), strict=True):
-            _advance(clocks, reversed(slot.following.strides))
+            pass_strides(clocks, reversed(slot.following.strides))
             tails.append([clocks[wire] for wire in slot.wires])
-            _advance(clocks, reversed(slot.footprints[k].strides))
+            pass_strides(clocks, reversed(slot.footprints[k].strides))
         gates, limit = self._cost(slots, plan).gates, self._cost(slots, self.written).depth
         clocks, chosen = [0] * self._size, []
-        _advance(clocks, self._opening.strides)
+        pass_strides(clocks, self._opening.strides)
         for k, slot in zip(plan, slots, strict=True):
             gates -= slot.footprints[k].gates
             heads, tail, outcomes = [clocks[wire] for wire in slot.wires], tails.pop(), []
             for index, footprint in slot.footprints.items():
-                _advance(clocks, footprint.strides)
+                pass_strides(clocks, footprint.strides)
                 ends = [clocks[wire] for wire in slot.wires]
                 through = max(map(sum, zip(ends, tail, strict=True)), default=0)
                 cost = Cost(gates + footprint.gates, max(through, floor))
@@ -168,7 +156,7 @@ class Planner:
                 clocks[wire] = end
             gates += slot.footprints[index].gates
             chosen.append(index)
-            _advance(clocks, slot.following.strides)
+            pass_strides(clocks, slot.following.strides)
         return tuple(chosen)
 
 

@@ -40,7 +40,7 @@ def is_full(ops: Sequence[Op], size: int) -> bool:
             loads[a] += 1
             loads[b] += 1
         elif len(wires) > 1:
-            if op.instruction is None or not op.instruction.is_directive():
+            if not op.is_directive():
                 return False
             time = max([clocks[wire] for wire in wires])
             for wire in wires:

@@ -56,7 +56,7 @@ def _visit(masks: Sequence[int], size: int, pickiness: float) -> tuple[list[Link
         layer = []
         if idle < _PATIENCE:
             gains = (terms * swing[weights]) @ terms.T + terms @ heavier[weights]
-            gains.flat[:: size + 1] = 0
+            np.fill_diagonal(gains, 0)
             best = gains.max()
             if layer := best_matching(gains, pickiness * best):
                 weakest = min(weakest, float(gains[layer[-1]] / best))

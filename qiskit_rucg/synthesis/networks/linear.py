@@ -44,14 +44,12 @@ def _descend(rows: Sequence[int]) -> list[Link]:
     front: list[Link] = []
     back: list[Link] = []
     idle = 0
-    for turn in range(8 * size):
-        distant = np.abs(a - eye), np.abs(b - eye)
-        if idle == 2 or not distant[0].any():
+    for links, m, n in ((front, a, b), (back, b, a)) * (4 * size):
+        wrong = np.abs(m - eye)
+        if idle == 2 or not wrong.any():
             break
-        end = turn % 2
-        links, (m, n) = (front, back)[end], ((a, b), (b, a))[end]
         # CX(c, t) adds row c of m to row t, and column t of n to column c.
-        layer = best_matching(m @ (2 * distant[end] - 1).T + (2 * distant[1 - end] - 1).T @ n, 0)
+        layer = best_matching(m @ (2 * wrong - 1).T + (2 * np.abs(n - eye) - 1).T @ n, 0)
         for c, t in layer:
             m[t] = m[t] != m[c]
             n[:, c] = n[:, c] != n[:, t]

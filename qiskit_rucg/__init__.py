@@ -13,15 +13,7 @@ if TYPE_CHECKING:
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
-    from .synthesis.cost import Cost
-    from .synthesis.groups import (
-        AdderGroup,
-        HamiltonianGroup,
-        PhaseGroup,
-        RotationGroup,
-        TargetGroup,
-    )
-    from .synthesis.synth_cascade import (
+    from .synthesis.cascades.synth import (
         synth_block_cascade,
         synth_block_cascade_load,
         synth_block_cascade_select,
@@ -30,32 +22,40 @@ if TYPE_CHECKING:
         synth_cascade_log,
         synth_cx_ladder,
     )
-    from .synthesis.synth_controlled import (
+    from .synthesis.controlled.synth import (
         synth_mcsu2,
         synth_mcu_chain,
         synth_mcu_gray,
         synth_mcu_linear_depth,
         synth_mcu_tree,
     )
-    from .synthesis.synth_diagonal import (
+    from .synthesis.cost import Cost
+    from .synthesis.diagonals.synth import (
         synth_diagonal,
         synth_diagonal_gray,
         synth_sparse_diagonal,
         synth_sparse_diagonal_gray,
         synth_sparse_diagonal_rounds,
     )
-    from .synthesis.synth_multiplexer import (
+    from .synthesis.multiplexers.synth import (
         synth_multiplexed_rotation,
         synth_multiplexer,
         synth_state,
     )
-    from .synthesis.synth_rucg import (
+    from .synthesis.rucg.groups import (
+        AdderGroup,
+        HamiltonianGroup,
+        PhaseGroup,
+        RotationGroup,
+        TargetGroup,
+    )
+    from .synthesis.rucg.synth import (
         frequency_vector,
         synth_rucg_depth,
         synth_rucg_size,
         synth_shared_target,
     )
-    from .transpiler.passes import (
+    from .transpiler.passes.patterns import (
         CascadeSynthesis,
         DiagonalSynthesis,
         MultiControlledSynthesis,
@@ -71,13 +71,13 @@ _MODULES = (
     ".library.parametric",
     ".library.rucg",
     ".synthesis.cost",
-    ".synthesis.groups",
-    ".synthesis.synth_cascade",
-    ".synthesis.synth_controlled",
-    ".synthesis.synth_diagonal",
-    ".synthesis.synth_multiplexer",
-    ".synthesis.synth_rucg",
-    ".transpiler.passes",
+    ".synthesis.rucg.groups",
+    ".synthesis.cascades.synth",
+    ".synthesis.controlled.synth",
+    ".synthesis.diagonals.synth",
+    ".synthesis.multiplexers.synth",
+    ".synthesis.rucg.synth",
+    ".transpiler.passes.patterns",
     ".transpiler.report",
     ".verification.verify",
 )

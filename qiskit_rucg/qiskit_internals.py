@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit
+import numpy as np
+from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import StatePreparation, UCGate, get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGOpNode
+from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, preset_passmanagers
+from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
 STANDARD_GATES: dict[str, Any] = {
     name: gate._standard_gate
@@ -15,6 +19,47 @@ STANDARD_GATES: dict[str, Any] = {
     if getattr(gate, "_standard_gate", None) is not None
 }
 """Tags for ``CircuitInstruction.from_standard``, which skips building a Python gate object."""
+
+
+class Instruction(Protocol):
+    """A ``CircuitInstruction`` for the type checker: Qiskit ships no types for its Rust classes."""
+
+    name: str
+    label: str | None
+    operation: Operation
+    params: list[Any]
+    qubits: tuple[Qubit, ...]
+    clbits: tuple[Clbit, ...]
+    matrix: np.ndarray | None
+
+    def is_standard_gate(self) -> bool: ...
+    def is_control_flow(self) -> bool: ...
+    def is_directive(self) -> bool: ...
+    def is_parameterized(self) -> bool: ...
+    def replace(self, **changes: Any) -> Instruction: ...
+
+
+def is_clifford_t(config: PassManagerConfig) -> bool:
+    """Say whether ``transpile`` takes its Clifford+T pipeline; nothing public tells."""
+    return bool(common.is_clifford_t_basis(config.basis_gates, config.target))
+
+
+def preset_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
+    """Return what ``transpile`` builds from a configuration, which no public function takes."""
+    module = getattr(preset_passmanagers, "clifford_t", None)  # Qiskit 2.3 has it in each level
+    if module is not None and is_clifford_t(config):
+        build = getattr(module, "clifford_t_pass_manager_legacy", module.clifford_t_pass_manager)
+        return build(config, level)
+    return getattr(preset_passmanagers, f"level_{level}_pass_manager")(config)
+
+
+def stock_init(config: PassManagerConfig, level: int) -> PassManager | None:
+    """Return the init stage that a user gets who names none; in Clifford+T it is not "default"."""
+    unnamed = copy.copy(config)
+    unnamed.init_method = None
+    if is_clifford_t(config):
+        return preset_pipeline(unnamed, level).init
+    return builtin_plugins.DefaultInitPassManager().pass_manager(unnamed, level)
 
 
 def appender(circuit: QuantumCircuit) -> Callable[[CircuitInstruction], Any]:

@@ -3,8 +3,9 @@
 import pytest
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
-from qiskit_rucg.detection import frontier, phase_regions, runs
-from qiskit_rucg.transpiler import spares, stage
+from qiskit_rucg.detection.finding import frontier, phase_regions, runs
+from qiskit_rucg.synthesis.cost import CostModel
+from qiskit_rucg.transpiler.rewriting import ancillas
 
 from .differential import Case, cases, check
 from .random_circuits import PIECES
@@ -65,11 +66,11 @@ def _cross_other_gates(patch):
 
 
 def _trust_used_qubits(patch):
-    patch.setattr(spares.Spares, "step", lambda self, op: None)
+    patch.setattr(ancillas.AncillaPool, "step", lambda self, op: None)
 
 
 def _skip_the_trial(patch):
-    patch.setattr(stage, "beats", lambda *costs: True)
+    patch.setattr(CostModel, "beats", lambda *costs: True)
 
 
 @pytest.mark.parametrize(

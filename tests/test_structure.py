@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     *("qiskit_internals", "algebra", "patterns", "synthesis", "library", "detection"),
-    *("verification", "transpiler", "cli"),
+    *("verification", "logic", "clifford_t", "device", "transpiler", "explanation", "cli"),
 ]
 FORBIDDEN = {
     "algebra": {"qiskit_internals", "qiskit"},
@@ -32,7 +32,9 @@ def imports(path):
             yield from (alias.name for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS[1:])
+@pytest.mark.parametrize(
+    "layer", [path.parent.name for path in ROOT.glob("qiskit_rucg/*/__init__.py")]
+)
 def test_imports_run_one_way(layer):
     paths = list((ROOT / "qiskit_rucg" / layer).rglob("*.py"))
     used = {name.removeprefix("qiskit_rucg.").split(".")[0] for p in paths for name in imports(p)}

@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import generate_preset_pass_manager
 
 from ..synthesis.cost import Cost
-from ..transpiler.measure import measured
+from ..transpiler.choosing.measure import measured
 from ..transpiler.report import REPORT_KEY, Rewrite
 
 METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import filterfalse
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from qiskit.circuit import CircuitInstruction, Clbit, Qubit
+from qiskit.circuit import Clbit, Operation, Qubit
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import Pattern
+from ..qiskit_internals import Instruction
+from .reading.readings import Phased, Reading, Unreadable
 
 CLASSICAL = -1
 """One extra wire that keeps all operations on classical data in their order."""
+
+_LABELLED = Unreadable("")
 
 
 class Op:
     """An instruction on numbered wires, or several that are treated as one.
 
     Attributes:
-        name: The name of a standard gate; empty for anything else, since other names may lie.
+        name: The name of a standard gate with no label; empty otherwise, since names may lie.
         wires: The qubits.
         span: The qubits, and ``CLASSICAL`` if classical data is involved.
         params: The parameters of a standard gate.
@@ -47,16 +51,32 @@ class Op:
         "wires",
     )
 
-    def __init__(self, wires: tuple[int, ...], parts: Sequence[Op] = (), reading: Any = None):
+    def __init__(self, wires: tuple[int, ...], parts: Sequence[Op] = (), reading: Reading = None):
         self.name = ""
         self.wires = self.span = wires
         self.params: Sequence[Any] = ()
-        self.instruction: Any = None
+        self.instruction: Instruction | None = None
         self.clbits: tuple[Clbit, ...] = ()
         self.parent: Composite | None = None
         self.parts = parts
         self.matrix: Matrix | None = None
         self.reading = reading
+
+    @property
+    def operation(self) -> Operation | None:
+        return None if self.instruction is None else self.instruction.operation
+
+    @property
+    def phased(self) -> Phased:
+        """The reading of a gate that is known to be diagonal between one-qubit gates."""
+        assert type(self.reading) is Phased
+        return self.reading
+
+    def placed(self, qubits: Sequence[Qubit] | Mapping[int, Qubit]) -> Instruction:
+        """Return its instruction on the given qubits."""
+        assert self.instruction is not None
+        own = [qubits[wire] for wire in self.wires]
+        return self.instruction.replace(qubits=own, clbits=self.clbits)
 
     def leaves(self) -> Iterator[Op]:
         """Yield the instructions that it stands for."""
@@ -85,6 +105,7 @@ class Row(Op):
     def __init__(self, first: Op) -> None:
         super().__init__(first.wires)
         self.name = "row"
+        assert first.instruction is not None
         self.instructions = [first.instruction]
 
     def leaves(self) -> Iterator[Op]:
@@ -126,7 +147,7 @@ class Match(NamedTuple):
 
 
 def ops_of(
-    instructions: Iterable[CircuitInstruction], wires: dict[Qubit, int], fuse: bool = False
+    instructions: Iterable[Instruction], wires: dict[Qubit, int], fuse: bool = False
 ) -> list[Op]:
     """Number the qubits of the instructions. With ``fuse``, make a ``Row`` wherever one fits."""
     ops: list[Op] = []
@@ -138,6 +159,8 @@ def ops_of(
         if numbers is None:
             numbers = placed[qubits] = tuple([wires[qubit] for qubit in qubits])
         is_standard = instruction.is_standard_gate()
+        if is_labelled := is_standard and instruction.label is not None:
+            is_standard = False
         if fuse and len(numbers) == 1 and is_standard and not instruction.is_parameterized():
             place = rows.setdefault(numbers[0], len(ops))
             if place < len(ops):
@@ -153,6 +176,8 @@ def ops_of(
         op.instruction = instruction
         if is_standard:
             op.name, op.params = instruction.name, instruction.params
+        elif is_labelled:
+            op.reading = _LABELLED
         else:
             op.clbits = instruction.clbits
             if op.clbits or instruction.is_control_flow() or instruction.name == "store":

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import Bit, CircuitInstruction
+from qiskit.circuit import Bit, QuantumCircuit
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
-from ..qiskit_internals import instruction_of, node_index
+from ..qiskit_internals import appender, instruction_of, node_index
 
 
-def in_order(dag: DAGCircuit) -> list[CircuitInstruction]:
-    """Return the instructions as they were added if that order is valid, else in one that is."""
-    nodes = dag.op_nodes() if is_as_added(dag) else dag.topological_op_nodes()
-    return list(map(instruction_of, nodes))
+def as_written(dag: DAGCircuit) -> QuantumCircuit:
+    """Return the circuit in the order in which it was added, if that order is still valid."""
+    circuit = dag_to_circuit(dag.copy_empty_like())
+    append = appender(circuit)
+    for node in dag.op_nodes() if _is_as_added(dag) else dag.topological_op_nodes():
+        append(instruction_of(node))
+    return circuit
 
 
-def likely_in_order(dag: DAGCircuit) -> list[CircuitInstruction] | None:
-    """Return the instructions as added, unchecked; ``None`` if gaps show that some were removed."""
-    nodes = dag.op_nodes()
-    if nodes and node_index(nodes[-1]) - node_index(nodes[0]) >= len(nodes):
-        return None
-    return list(map(instruction_of, nodes))
-
-
-def is_as_added(dag: DAGCircuit) -> bool:
+def _is_as_added(dag: DAGCircuit) -> bool:
     """Say whether every instruction was added after all that it depends on."""
     last: dict[Bit, int] = dict.fromkeys([*dag.qubits, *dag.clbits], -1)
     for node in dag.topological_op_nodes():

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..patterns.forms import cascade_of
 from ..patterns.shapes import Pattern
-from ..synthesis.synth_cascade import checked_blocks
+from ..synthesis.cascades.synth import checked_blocks
 from .pattern_gate import PatternGate
 
 

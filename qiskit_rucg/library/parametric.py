@@ -12,7 +12,7 @@ from ..algebra.angles import to_parameter
 from ..patterns import arguments
 from ..patterns.forms import framed, rotation_table, table_polynomial
 from ..patterns.shapes import Pattern
-from ..synthesis.groups import PhaseGroup, RotationGroup
+from ..synthesis.rucg.groups import PhaseGroup, RotationGroup
 from .pattern_gate import PatternGate
 from .rucg import RUCGGate
 

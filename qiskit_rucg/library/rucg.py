@@ -10,9 +10,9 @@ from qiskit.circuit import Gate, Operation
 
 from ..patterns import arguments
 from ..patterns.shapes import Pattern
-from ..synthesis.frequencies import Rucg, Targets, checked_rucg, diagonalised
-from ..synthesis.groups import TargetGroup
-from ..synthesis.synth_rucg import size_circuit
+from ..synthesis.rucg.frequencies import Rucg, Targets, checked_rucg, diagonalised
+from ..synthesis.rucg.groups import TargetGroup
+from ..synthesis.rucg.synth import size_circuit
 from .pattern_gate import PatternGate
 
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..patterns.shapes import Link
-from .cost import Cost, Objective, cost_of, rank
+from .cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
 from .gate_list import GateList
 
 _PATH_STEPS = 20_000
-_GRID_TREE = 150
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Setting:
         may_permute: Final swaps are free, because the layout absorbs them.
         clean: Spare wires in the zero state, numbered after the pattern's own.
         dirty: Spare wires in any state, numbered after the clean ones.
+        model: Which gates are dear.
     """
 
     objective: Objective = "balanced"
@@ -35,17 +35,11 @@ class Setting:
     may_permute: bool = False
     clean: int = 0
     dirty: int = 0
+    model: CostModel = TWO_QUBIT
 
     def for_part(self) -> Setting:
         """Return the setting of a pattern that is built inside another."""
         return replace(self, edges=None, may_permute=False, clean=0, dirty=0)
-
-    def has_room_for_trees(self, size: int) -> bool:
-        """Say whether a log-depth circuit on this many wires, once routed, can beat a chain.
-
-        With Sabre it does not on heavy-hex, and on a square grid only from a few hundred qubits.
-        """
-        return self.degree is None or self.degree > 4 or (self.degree == 4 and size >= _GRID_TREE)
 
     def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {wire: [] for wire in wires}
@@ -132,6 +126,7 @@ def best(candidates: Iterable[Candidate], setting: Setting) -> Candidate:
 
     def key(candidate: Candidate) -> tuple[int, int]:
         as_is = setting.degree is None or candidate.local
-        return rank(candidate.cost if as_is else routed(candidate.cost), setting.objective)
+        cost = setting.model.of(candidate)
+        return rank(cost if as_is else routed(cost), setting.objective)
 
     return min(candidates, key=key)

@@ -1,11 +1,14 @@
-"""Two-qubit count and depth, and the objectives that rank them."""
+"""Count and depth, the models that say of which gates, and the objectives that rank them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 from ..patterns.shapes import Link
+
+if TYPE_CHECKING:
+    from .candidate import Candidate
 
 Objective: TypeAlias = Literal["balanced", "depth", "count"]
 
@@ -37,11 +40,40 @@ def rank(cost: Cost, objective: Objective) -> tuple[int, int]:
     return cost.gates * cost.depth, cost.depth
 
 
-def beats(cost: Cost, baseline: Cost, objective: Objective) -> bool:
-    """Say whether a cost is strictly better than the baseline and keeps the objective's promise."""
-    if objective == "balanced" and cost.depth > baseline.depth:
-        return False
-    return rank(cost, objective) < rank(baseline, objective)
+class CostModel:
+    """Which gates are dear. This one charges for two-qubit gates."""
+
+    narrowest = 2
+    """Gates on fewer wires neither cost anything nor make a wire wait."""
+
+    def price(self, name: str, width: int) -> int:
+        """Return what one gate of a compiled circuit costs."""
+        return int(width == 2)
+
+    def of(self, candidate: Candidate) -> Cost:
+        """Return what a candidate costs before routing."""
+        return candidate.cost
+
+    def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
+        """Say whether a cost is strictly better than the baseline, and keeps the promise."""
+        if objective == "balanced" and cost.depth > baseline.depth:
+            return False
+        return rank(cost, objective) < rank(baseline, objective)
+
+
+class TGates(CostModel):
+    """Charges for T gates, whose count no objective may raise."""
+
+    narrowest = 1
+
+    def price(self, name: str, width: int) -> int:
+        return int(name in ("t", "tdg"))
+
+    def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
+        return cost.gates <= baseline.gates and super().beats(cost, baseline, objective)
+
+
+TWO_QUBIT, T_GATES = CostModel(), TGates()
 
 
 def advance(clocks: list[int], links: Iterable[Link]) -> None:

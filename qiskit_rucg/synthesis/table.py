@@ -9,22 +9,28 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..algebra import su2
 from ..patterns import shapes
-from .block_cascade import block_cascade_candidates
 from .candidate import Candidate, Setting, best, built
-from .cascade import cascade_candidates
-from .conjunction import around
-from .controlled import block_candidates, run_candidates
-from .fourier import fourier_candidates
+from .cascades.blocks import block_cascade_candidates
+from .cascades.staircases import cascade_candidates
+from .controlled.candidates import block_candidates, run_candidates
+from .controlled.conjunction import around
+from .controlled.increment import increment_candidates
+from .diagonals.candidates import polynomial_gates, region_candidates
+from .diagonals.fourier import fourier_candidates
 from .gate_list import GateList
-from .increment import increment_candidates
-from .multiplexer import multiplexer_candidates
-from .phase import polynomial_gates, region_candidates
-from .state import state_candidates
+from .multiplexers.candidates import multiplexer_candidates
+from .states.candidates import state_candidates
 
 
 def candidates(pattern: shapes.Pattern, setting: Setting) -> list[Candidate]:
     """Return the ways to build a pattern."""
     return list(_OFFERS[type(pattern)](pattern, setting))
+
+
+def useful_ancillas(pattern: shapes.Pattern) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that a candidate may use."""
+    wanted = _ANCILLAS.get(type(pattern))
+    return (0, 0) if wanted is None else wanted(pattern)
 
 
 def pattern_gates(pattern: shapes.Pattern, setting: Setting) -> GateList:
@@ -73,4 +79,9 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Cliffords: _cliffords,
     shapes.Product: _product,
     shapes.Conjugated: _conjugated,
+}
+
+_ANCILLAS: dict[type, Callable[[Any], tuple[int, int]]] = {
+    shapes.ControlledRun: lambda run: (run.num_qubits, run.num_qubits),
+    shapes.ControlledBlock: lambda block: (block.num_controls, block.num_controls),
 }

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.circuit import QuantumCircuit
+from qiskit.transpiler import CouplingMap, Layout, PassManagerConfig, Target
 
+from ..detection.kept import Kept
+from ..qiskit_internals import is_clifford_t
 from ..synthesis.candidate import Setting
-from ..synthesis.cost import Objective
+from ..synthesis.cost import T_GATES, TWO_QUBIT, CostModel, Objective
 
 
 @dataclass(frozen=True)
@@ -16,20 +19,26 @@ class Machine:
     """The machine that a circuit is compiled for.
 
     Attributes:
-        native: Names of the gates that it runs.
-        kept: Names of gates to leave as they are: native ones, and those with a user's method.
+        kept: The gates that it runs, and those with a user's method.
         neighbours: The couplings of each physical qubit; ``None`` if all are coupled.
         places: The physical qubit of each wire, if that is fixed already.
         may_permute: The layout can absorb a final permutation.
         starts_at_zero: Every qubit starts in the zero state.
+        model: Which gates are dear.
+        negligible: Later passes drop a rotation by less than this.
     """
 
-    native: frozenset[str] = frozenset()
-    kept: frozenset[str] = frozenset()
+    kept: Kept = field(default_factory=Kept)
     neighbours: Sequence[frozenset[int]] | None = None
     places: dict[int, int] = field(default_factory=dict)
     may_permute: bool = False
     starts_at_zero: bool = False
+    model: CostModel = TWO_QUBIT
+    negligible: float = 0.0
+
+    @property
+    def native(self) -> frozenset[str]:
+        return self.kept.native
 
     @property
     def degree(self) -> int | None:
@@ -49,14 +58,17 @@ class Machine:
                 (i, local.get(b, -1)) for a, i in local.items() for b in self.neighbours[a]
             )
             edges = tuple(sorted((i, j) for i, j in couplings if i < j))
-        return Setting(objective, "rzz" in self.native, self.degree, edges, self.may_permute)
+        native_rzz = "rzz" in self.native
+        return Setting(
+            objective, native_rzz, self.degree, edges, self.may_permute, model=self.model
+        )
 
 
 def machine_of(
     target: Target | None,
     basis_gates: Iterable[str] | None,
     coupling_map: CouplingMap | None = None,
-    kept: Iterable[str] = (),
+    chosen: Iterable[str] = (),
 ) -> Machine:
     """Return the machine of a target, or else of basis gates and a coupling map."""
     native = frozenset(
@@ -70,4 +82,29 @@ def machine_of(
         found = [frozenset(graph.neighbors_undirected(node)) for node in graph.node_indices()]
         if any(len(others) < len(found) - 1 for others in found):
             neighbours = found
-    return Machine(native, native.union(kept), neighbours)
+    return Machine(Kept(native, frozenset(chosen)), neighbours)
+
+
+def machine_for(config: PassManagerConfig, level: int) -> Machine:
+    """Return the machine of a preset pass manager."""
+    chosen = list(config.hls_config.methods if config.hls_config else ())
+    chosen += ["unitary"] if config.unitary_synthesis_method not in ("default", "rucg") else []
+    machine = machine_of(config.target, config.basis_gates, config.coupling_map, chosen)
+    return replace(
+        machine,
+        may_permute=machine.neighbours is not None and config.routing_method != "none",
+        starts_at_zero=config.qubits_initially_zero,
+        model=T_GATES if is_clifford_t(config) else TWO_QUBIT,
+    )
+
+
+def places_in(config: PassManagerConfig, level: int, circuit: QuantumCircuit) -> dict[int, int]:
+    """Return the physical qubit of each wire, where the options fix one that the device has."""
+    layout = config.initial_layout
+    if isinstance(layout, Layout):
+        layout = list(map(layout.get_virtual_bits().get, circuit.qubits))
+    elif layout is None:
+        trivial = (config.layout_method or ("" if level else "trivial")) == "trivial"
+        layout = range(circuit.num_qubits if trivial else 0)
+    size = config.coupling_map.size() if config.coupling_map else 0
+    return {i: int(p) for i, p in enumerate(layout) if p is not None and 0 <= p < size}

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ..synthesis.cost import Cost
 
 if TYPE_CHECKING:
-    from .sites import Site
+    from ..verification.verify import Verification
+    from .choosing.options import Site
 
 REPORT_KEY = "rucg_report"
+DRAFT_KEY = "_rucg_draft"
+"""Where the stage leaves the draft that it passed on, for the command's check."""
+
+NOT_BETTER = "the whole circuit would not be better"
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,31 @@ class Rewrite:
     after: Cost | None = None
     ancillas: tuple[int, ...] = ()
     declined: tuple[tuple[str, Cost], ...] = ()
-    verification: Any = None
+    verification: Verification | None = None
+
+
+def overruled(
+    records: Iterable[Rewrite], reason: str = f"{NOT_BETTER} once compiled"
+) -> list[Rewrite]:
+    """Return the records of replacements that are not made after all."""
+    return [
+        replace(
+            record,
+            applied=False,
+            reason=reason,
+            method=None,
+            after=None,
+            ancillas=(),
+            declined=((record.method or "", record.after or Cost(0, 0)), *record.declined),
+        )
+        if record.applied
+        else record
+        for record in records
+    ]
 
 
 def site_record(site: Site, choice: int, reason: str) -> Rewrite:
     """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
-    if not site.options:
-        return Rewrite(site.kind, site.wires, site.count(), False, reason)
     written, chosen = site.options[0], site.options[choice]
     others = [option for option in site.options[1:] + site.declined if option is not chosen]
     return Rewrite(

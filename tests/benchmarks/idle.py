@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from qiskit_rucg.synthesis.networks import catalogue
+from qiskit_rucg.synthesis.diagonals.networks import catalogue
 
 from ..reference import METHODS, compiled
 from . import circuits

@@ -9,12 +9,13 @@ from qiskit.circuit.library import RXGate, RYGate
 from qiskit.synthesis import qs_decomposition
 
 import qiskit_rucg as rucg
-from qiskit_rucg.detection.matrices import read_matrix
-from qiskit_rucg.synthesis.networks import catalogue
+from qiskit_rucg.detection.reading.matrices import read_matrix
+from qiskit_rucg.synthesis.diagonals.networks import catalogue
 
 from ..reference import compiled, cost, haar, staircase
 from . import circuits
-from .isolation import peak_megabytes
+from .isolation import isolated, peak_megabytes
+from .tables import table
 
 
 def _timed(function, *args):
@@ -164,3 +165,15 @@ def crossing(name, width):
         for i, wins in enumerate((ours[1] < plain[1], np.prod(ours) < np.prod(plain))):
             since[i] = (since[i] or count) if wins else None
     return [(name, width, *(first or f"never, up to {counts[-1]}" for first in since))]
+
+
+def sections():
+    growth = [row for job in GROWTH for row in isolated(*job)]
+    crossings = [row for job in CROSSINGS for row in isolated(crossing, *job)]
+    head = ["Construction", "Qubits a step", "Shallower from", "Lower count times depth from"]
+    sizes = isolated(construction_rows)
+    return {
+        "growth": table(["Task", "Result"], growth),
+        "crossings": table(head, crossings),
+        "constructions": table(["Construction", "Qubits", "Count/depth", "Note"], sizes),
+    }

@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from qiskit_rucg.synthesis.cost import cost_of
-from qiskit_rucg.synthesis.networks import dense
+from qiskit_rucg.synthesis.diagonals.networks import dense
 
 BEAM = 1500
 MOVES = 120

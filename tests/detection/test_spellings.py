@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
-from qiskit_rucg.detection.gates import read_operation
+from qiskit_rucg.detection.reading.gates import read_operation
 
 from ..benchmarks import circuits
 from ..reference import EXACT, compiled, cost, distance, haar, on_all, rewritten, z_matrix

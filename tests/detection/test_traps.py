@@ -250,11 +250,11 @@ from importlib.metadata import distribution
 for entry in distribution("qiskit-rucg").entry_points:
     entry.group.startswith("qiskit.") and entry.load()
 print(sum(name.startswith("qiskit_rucg") for name in sys.modules))
-import qiskit_rucg.transpiler.stage
+import qiskit_rucg.transpiler.passes.guarded
 print("qiskit_aer" in sys.modules or "matplotlib" in sys.modules)
 """
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
-    assert output.stdout.split() == [b"5", b"False"]
+    assert output.stdout.split() == [b"6", b"False"]
 
 
 @pytest.mark.parametrize("make", [circuits.multiplexer, circuits.controlled_u, circuits.qaoa])

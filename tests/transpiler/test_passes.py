@@ -8,7 +8,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler import PassManager, TranspilerError, generate_preset_pass_manager
 
 import qiskit_rucg as rucg
-from qiskit_rucg.synthesis import phase
+from qiskit_rucg.synthesis.diagonals import candidates as phase
 
 from ..benchmarks import circuits
 from ..reference import BASIS, EXACT, cost, distance, haar, rewritten, special

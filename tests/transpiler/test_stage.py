@@ -19,7 +19,7 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import MultiplexedRotationGate
-from qiskit_rucg.transpiler.trial import Trial
+from qiskit_rucg.transpiler.choosing.trial import Trial
 
 from ..benchmarks import circuits
 from ..reference import BASIS, COMPILED, METHODS, bound, breaks_promise, compiled, cost, distance
@@ -169,17 +169,6 @@ def test_a_circuit_that_stock_qiskit_cancels(rng):
 def test_nothing_found_gives_the_stock_circuit(rng):
     circuit = circuits.quantum_volume(6, rng)
     assert compiled(circuit, coupling_map=LINE) == compiled(circuit, "default", coupling_map=LINE)
-
-
-@pytest.mark.parametrize(("width", "is_tried"), [(3, False), (6, True)])
-def test_a_small_share_is_tried_only_for_a_sizeable_pattern(width, is_tried, rng, monkeypatch):
-    circuit = QuantumCircuit(26)
-    circuit.compose(circuits.quantum_volume(20, rng), range(20), inplace=True)
-    for pair in combinations(range(20, 20 + width), 2):
-        circuit.rzz(0.3, *pair)
-    monkeypatch.setattr(Trial, "cost", Mock(return_value=None))
-    compiled(circuit, "rucg_count")
-    assert Trial.cost.called == is_tried
 
 
 def test_a_method_that_the_user_chose_is_respected(rng):

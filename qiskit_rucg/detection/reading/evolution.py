@@ -1,0 +1,89 @@
+"""The reading of a ``PauliEvolutionGate`` whose terms commute."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.synthesis import LieTrotter, MatrixExponential, SuzukiTrotter
+
+from ...algebra import gf2, paulis
+from ...algebra.angles import Angle, Form, to_angle
+from ...algebra.su2 import FRAMES
+from ...patterns.polynomial import PolynomialBuilder
+from ...patterns.shapes import Cliffords, Conjugated
+from .readings import Reading, Unreadable, Whole, in_frames
+
+_AXIS = dict(zip("XYZ+-rl01", "xyzxxyyzz", strict=True))
+_MAX_PROJECTORS = 10
+_MAX_STRINGS = 4096
+
+
+def terms_of(gate: PauliEvolutionGate) -> list[tuple[str, list[int], Any]]:
+    """Return the letters, the wires and the coefficient of each term."""
+    operators = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    return [term for operator in operators for term in operator.to_sparse_list() if term[2] != 0]
+
+
+def read_evolution(gate: PauliEvolutionGate) -> Reading:
+    """Read the gate if its terms commute, so that every product formula is exact."""
+    formula = gate.synthesis
+    if type(formula) not in (LieTrotter, SuzukiTrotter, MatrixExponential):
+        return Unreadable("it has a synthesis method of its own")
+    if getattr(formula, "insert_barriers", False) or getattr(formula, "atomic_evolution", None):
+        return Unreadable("its product formula has barriers or gates of its own")
+    time, terms = to_angle(gate.time), terms_of(gate)
+    weights = np.array([weight for _, _, weight in terms])
+    if weights.dtype == object or not np.isfinite(weights).all():
+        return Unreadable("its coefficients are not finite numbers")
+    if not isinstance(time, Form) and not math.isfinite(time):
+        return Unreadable("its time is not finite")
+    if not terms:
+        return None
+    angles = [time * (2 * weight) for weight in weights.real.tolist()]
+    axes: dict[int, str] = {}
+    if all(
+        axes.setdefault(wire, _AXIS[letter]) == _AXIS[letter]
+        for letters, wires, _ in terms
+        for letter, wire in zip(letters, wires, strict=True)
+    ):
+        return _in_one_basis(terms, angles, [axes.get(w, "z") for w in range(gate.num_qubits)])
+    return _by_clifford(terms, angles, gate.num_qubits)
+
+
+def _in_one_basis(terms: list[Any], angles: list[Angle], axes: list[str]) -> Reading:
+    rotations, ands = [], []
+    for (letters, wires, _), angle in zip(terms, angles, strict=True):
+        if not letters.strip("XYZ"):
+            rotations.append((tuple(wires), angle))
+            continue
+        factors = list(zip(letters, wires, strict=True))
+        parity = tuple(wire for letter, wire in factors if letter in "XYZ")
+        projectors = [(letter, wire) for letter, wire in factors if letter not in "XYZ"]
+        if len(projectors) > _MAX_PROJECTORS:
+            return Unreadable(f"a term has more than {_MAX_PROJECTORS} projectors")
+        literals = (*((wire,) for _, wire in projectors), parity)
+        state = gf2.mask_of(i for i, (letter, _) in enumerate(projectors) if letter in "1-l")
+        ands.append((literals, state, angle * -0.5))
+        if parity:
+            ands.append((literals, state | 1 << len(projectors), angle * 0.5))
+    return in_frames([FRAMES[axis] for axis in axes], rotations=rotations, ands=ands)
+
+
+def _by_clifford(terms: list[Any], angles: list[Angle], size: int) -> Reading:
+    if len(terms) > _MAX_STRINGS or any(letters.strip("XYZ") for letters, _, _ in terms):
+        return Unreadable("its terms are not diagonal in one product basis")
+    x, z = np.zeros((2, len(terms), size), bool)
+    for row, (letters, wires, _) in enumerate(terms):
+        x[row, wires] = [letter != "Z" for letter in letters]
+        z[row, wires] = [letter != "X" for letter in letters]
+    if not paulis.all_commute(x, z):
+        return Unreadable("its terms do not commute")
+    gates, strings, signs = paulis.diagonalise(x, z)
+    builder = PolynomialBuilder(size)
+    for mask, angle, sign in zip(gf2.from_matrix(strings), angles, signs.tolist(), strict=True):
+        builder.add_parity(mask, angle * sign)
+    wires = tuple(range(size))
+    return Whole("diagonal", Conjugated(Cliffords(tuple(gates)), wires, builder.build()), wires)

@@ -1,0 +1,50 @@
+"""``mcx`` and ``mcp`` after a trip through OpenQASM, which keeps only their definitions."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from qiskit.circuit import ControlledGate, Gate, Operation, QuantumCircuit
+from qiskit.circuit.library import MCPhaseGate, MCXGate
+
+from ...algebra.limits import ZERO
+
+_CONTROLS = range(3, 65)
+
+
+def _known(controls: int, params: list[float]) -> Gate:
+    return MCPhaseGate(params[0], controls) if params else MCXGate(controls)
+
+
+@cache
+def _length(controls: int, count: int) -> int:
+    return len(_known(controls, [1.0] * count).definition)
+
+
+def _is_same(ours: QuantumCircuit, theirs: QuantumCircuit) -> bool:
+    if len(ours) != len(theirs):
+        return False
+    wires = dict(zip(ours.qubits, theirs.qubits, strict=True))
+    values = [(ours.global_phase, theirs.global_phase)]
+    for a, b in zip(ours.data, theirs.data, strict=True):
+        if not (a.is_standard_gate() and b.is_standard_gate()) or a.name != b.name:
+            return False
+        if tuple(wires[qubit] for qubit in a.qubits) != b.qubits:
+            return False
+        values += zip(a.params, b.params, strict=True)
+    return all(isinstance(a, float) and abs(a - b) < ZERO for a, b in values)
+
+
+def exported_gate(operation: Operation) -> Gate | None:
+    """Return the multi-controlled gate for which the installed Qiskit has just this definition."""
+    if not isinstance(operation, Gate) or isinstance(operation, ControlledGate):
+        return None
+    controls, params = operation.num_qubits - 1, operation.params
+    numbers = [float(value) for value in params[:1] if isinstance(value, int | float)]
+    if controls not in _CONTROLS or len(numbers) < len(params):
+        return None
+    definition, length = operation.definition, _length(controls, len(numbers))
+    if definition is None or (definition.num_qubits, len(definition)) != (controls + 1, length):
+        return None
+    gate = _known(controls, numbers)
+    return gate if _is_same(definition, gate.definition) else None

@@ -1,0 +1,241 @@
+"""Structure in a plain unitary matrix, in any order of qubits.
+
+Random probes only suggest a structure. It is accepted when the whole matrix is within ``ATOL`` of
+it in Frobenius norm, so a matrix that merely comes close is never rounded into one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from ...algebra import gf2, su2
+from ...algebra.limits import ATOL
+from ...algebra.su2 import ID, Matrix
+from ...patterns.arguments import is_unitary
+from ...patterns.forms import cascade_of, commuting_form, layer, reordered, table_polynomial
+from ...patterns.shapes import ControlledBlock, Multiplexer, Pattern, PhaseRegion, Product
+from .readings import Phased, Reading, Unreadable, Whole, tabled
+
+_HINT = 1e-7
+
+
+def read_matrix(matrix: np.ndarray) -> Reading:
+    """Return the structure of a matrix on two or more qubits; ``None`` if it has none."""
+    if len(matrix) == 4 and not _may_have_a_control(matrix):
+        return None
+    if not np.isfinite(matrix).all():
+        return Unreadable("its matrix holds NaN or infinity")
+    reading = _structure(np.asarray(matrix, dtype=complex))
+    if reading is not None and not is_unitary(matrix):
+        return Unreadable("its matrix is not unitary")
+    return reading
+
+
+def read_blocks(blocks: np.ndarray, order: Sequence[int]) -> Phased | Whole:
+    """Read a multiplexer of one-qubit blocks; ``order`` lists its target, then its controls."""
+    form = commuting_form(blocks)
+    if form is None:
+        return Whole("multiplexer", Multiplexer(blocks), order)
+    rest = [ID] * (len(order) - 1)
+    return _on(order, tabled([form[0], *rest], form[1], [form[2], *rest]))
+
+
+def _on(order: Sequence[int], reading: Phased | Whole) -> Phased | Whole:
+    """Move a table from wires ``0, 1, ...`` to the wires of ``order``."""
+    if isinstance(reading, Whole):
+        return reading._replace(order=order)
+    assert reading.table is not None
+    back, size = np.argsort(order).tolist(), len(order)
+    table = reading.table.reshape([2] * size).transpose([size - 1 - i for i in back[::-1]])
+    before, after = (tuple(side[i] for i in back) for side in (reading.before, reading.after))
+    return Phased(before, after, table=table.ravel())
+
+
+def _may_have_a_control(matrix: np.ndarray) -> bool:
+    """A cheap test for two qubits: a sum of two tensor products has no 3x3 minor."""
+    (a, b, d, e), (c, _, f, _), (g, h, _, _), (i, _, _, _) = matrix.tolist()
+    return not abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)) > _HINT
+
+
+def _width(matrix: np.ndarray) -> int:
+    return len(matrix).bit_length() - 1
+
+
+def _small(values: np.ndarray) -> bool:
+    return bool(np.linalg.norm(values.ravel()) <= ATOL)
+
+
+def _structure(matrix: np.ndarray) -> Phased | Whole | None:
+    size = _width(matrix)
+    controls = [wire for wire in range(size) if is_control(matrix, wire)]
+    if len(controls) == size:
+        return tabled([ID] * size, np.angle(np.diagonal(matrix)), [ID] * size)
+    if size > 2 and (product := _factors(matrix)) is not None:
+        return Whole("tensor product", product, range(size))
+    targets = [wire for wire in range(size) if wire not in controls]
+    blocks = blocks_of(matrix, targets, controls)
+    if len(targets) == 1:
+        return read_blocks(blocks, targets + controls)
+    if size > 2:
+        if (region := _affine(matrix)) is not None:
+            return Whole("diagonal", region, range(size))
+        active = [c for c, block in enumerate(blocks) if not _small(block - np.eye(len(block)))]
+        if controls and len(active) == 1:
+            block = ControlledBlock(len(controls), active[0], blocks[active[0]])
+            return Whole("multi-controlled", block, controls + targets)
+    return _in_other_frames(matrix, controls)
+
+
+def is_control(matrix: np.ndarray, wire: int) -> bool:
+    """Say whether the matrix never changes the wire's bit."""
+    if abs(matrix[1 << wire, 0]) > ATOL:
+        return False
+    quarters = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
+    return _small(quarters[:, 0, :, :, 1]) and _small(quarters[:, 1, :, :, 0])
+
+
+def blocks_of(matrix: np.ndarray, targets: Sequence[int], controls: Sequence[int]) -> np.ndarray:
+    """Return what the matrix does to the targets for each value of the controls."""
+    shape = [1 << len(controls), 1 << len(targets)] * 2
+    return np.einsum("cicj->cij", reordered(matrix, [*targets, *controls]).reshape(shape)).copy()
+
+
+def _probe(matrix: np.ndarray, kept: Sequence[int], seed: int) -> np.ndarray:
+    """Close all but the kept wires with random product states on both sides."""
+    size = _width(matrix)
+    states = np.random.default_rng(seed).normal(size=(2, size, 1, 2, 2)) @ [1, 1j]
+    left, right = (
+        reduce(np.kron, [np.eye(2) if w in kept else side[w] for w in reversed(range(size))])
+        for side in states
+    )
+    probe = left @ matrix @ right.T
+    return probe / (np.linalg.norm(probe) or 1)
+
+
+def _split(matrix: np.ndarray, low: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the factors on the first ``low`` wires and, scaled as a unitary, on the rest."""
+    side = 1 << low
+    tiles = matrix.reshape(len(matrix) // side, side, -1, side).transpose(0, 2, 1, 3)
+    norms = np.linalg.norm(tiles, axis=(2, 3))
+    if not norms.max():
+        return None
+    lower = tiles[np.unravel_index(norms.argmax(), norms.shape)]
+    upper = np.tensordot(tiles, lower.conj(), 2) / norms.max() ** 2
+    scale = np.linalg.norm(upper) / np.sqrt(len(upper))
+    return (lower * scale, upper / scale) if _small(np.kron(upper, lower) - matrix) else None
+
+
+def _factors(matrix: np.ndarray) -> Product | None:
+    size = _width(matrix)
+    group = [0]
+    for wire in group:
+        for other in (other for other in range(size) if other not in group):
+            pair = _probe(matrix, (wire, other), 0).reshape(2, 2, 2, 2).swapaxes(1, 2)
+            if np.linalg.svd(pair.reshape(4, 4), compute_uv=False)[1] > _HINT:
+                group.append(other)
+    rest = [wire for wire in range(size) if wire not in group]
+    factors = _split(reordered(matrix, group + rest), len(group)) if rest else None
+    if factors is None:
+        return None
+    return Product(size, (_part(factors[0], group), _part(factors[1], rest)))
+
+
+def _part(matrix: np.ndarray, wires: Sequence[int]) -> tuple[Pattern, tuple[int, ...]]:
+    reading = _structure(matrix) if len(wires) > 1 else None
+    if isinstance(reading, Whole):
+        return reading.pattern, tuple(wires[i] for i in reading.order)
+    return Multiplexer(matrix[None]) if reading is None else reading.region(), tuple(wires)
+
+
+def _affine(matrix: np.ndarray) -> PhaseRegion | None:
+    """Read a diagonal followed by CX and X gates."""
+    size = _width(matrix)
+    offset, *images = np.abs(matrix[:, [0, *gf2.identity(size)]]).argmax(axis=0).tolist()
+    columns = [image ^ offset for image in images]
+    if not gf2.independent(columns):
+        return None
+    places = np.array(gf2.span(columns)) ^ offset, np.arange(len(matrix))
+    rest = matrix.copy()
+    rest[places] = 0
+    if not _small(rest):
+        return None
+    linear = tuple(gf2.eliminate(gf2.transposed(columns, size))[::-1])
+    flips = dict.fromkeys(gf2.bits(offset), su2.X)
+    return PhaseRegion({}, table_polynomial(np.angle(matrix[places])), linear, flips)
+
+
+def _cascade(matrix: np.ndarray, control: int) -> Whole | None:
+    """Peel blocks off the front: each acts where the two branches of its control differ."""
+    wires = [wire for wire in range(_width(matrix)) if wire != control]
+    order, blocks = [control], []
+    branches = blocks_of(matrix, wires, [control])
+    while (peeled := _peel(branches)) is not None:
+        own, block, branches = peeled
+        blocks.append(block)
+        order += [wires[i] for i in own]
+        wires = [wire for i, wire in enumerate(wires) if i not in own]
+    if not blocks:
+        return None
+    return Whole("cascade", cascade_of([*blocks, branches]), order + wires)
+
+
+def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | None:
+    """Return the first block's wires, the next control last; the block; and the branches left."""
+    size = _width(branches[0])
+    ratio = branches[0].conj().T @ branches[1]
+    moved = [wire for wire in range(size) if not _is_idle(ratio, wire)]
+    others = [wire for wire in range(size) if wire not in moved]
+    for top in moved if others else ():
+        own = [wire for wire in moved if wire != top] + [top]
+        side, count = 1 << len(own), 1 << len(others)
+        rows = reordered(branches[0], own + others).reshape(count, 2, side // 2, -1)
+        halves = []
+        for bit in (0, 1):  # with the next control fixed, the block and the rest must factor
+            padded = np.zeros_like(rows)
+            padded[:, bit] = rows[:, bit]
+            halves.append(_split(padded.reshape(count * side, -1), len(own)))
+        if halves[0] is not None and halves[1] is not None:
+            first = halves[0][0] + halves[1][0]
+            second = first @ reordered(ratio, own + others)[:side, :side]
+            return own, np.array([first, second]), np.array([halves[0][1], halves[1][1]])
+    return None
+
+
+def _is_idle(matrix: np.ndarray, wire: int) -> bool:
+    quarters = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
+    return is_control(matrix, wire) and _small(quarters[:, 0, :, :, 0] - quarters[:, 1, :, :, 1])
+
+
+def _in_other_frames(matrix: np.ndarray, plain: list[int]) -> Phased | Whole | None:
+    """Look for wires that are controls between one-qubit gates, which a probe's SVD reveals."""
+    size = _width(matrix)
+    before: list[Matrix] = [ID] * size
+    after: list[Matrix] = [ID] * size
+    controls = list(plain)
+    for wire in (wire for wire in range(size) if wire not in plain):
+        left, _, right = np.linalg.svd(_probe(matrix, [wire], 1))
+        if abs((left.conj().T @ _probe(matrix, [wire], 2) @ right.conj().T)[0, 1]) > _HINT:
+            continue
+        legs = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
+        turned = np.einsum("ix,aibcjd,yj->axbcyd", left.conj(), legs, right.conj(), optimize=True)
+        if is_control(turned := turned.reshape(matrix.shape), wire):
+            matrix = turned
+            before[wire], after[wire] = su2.from_array(right), su2.from_array(left)
+            controls.append(wire)
+    if len(controls) == size:
+        return tabled(before, np.angle(np.diagonal(matrix)), after)
+    if not controls or size == 2:
+        return None
+    targets = [wire for wire in range(size) if wire not in controls]
+    inner = next(filter(None, (_cascade(matrix, control) for control in controls)), None)
+    if inner is None:
+        blocks = Multiplexer(blocks_of(matrix, targets, controls))
+        inner = Whole("multiplexer", blocks, targets + controls)
+    if controls == plain:
+        return inner
+    first, last = (layer(dict(enumerate(side)), size) for side in (before, after))
+    whole = Product(size, (first, (inner.pattern, tuple(inner.order)), last))
+    return Whole(inner.kind, whole, range(size))

@@ -1,0 +1,236 @@
+"""Moore-Nilsson staircases in logarithmic depth (cascades paper, Theorem 1.1), in closed form.
+
+In suitable one-qubit frames a staircase is a chain of rotations about ``X0 X1``, ``Z1``,
+``X1 X2``, ``Z2``, ... in which neighbours anticommute and all others commute. Two anticommuting
+rotations x, y can be rewritten as y, z, x with ``z = -i x y`` (Lemma 1.7). All the new y then move
+to the front, all the new x to the back, and the z form a chain half as long.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra import su2
+from ...algebra.limits import ZERO
+from ...algebra.su2 import H, Matrix
+from ...patterns.forms import branch_step
+from ...patterns.shapes import Cascade, Link
+from ..candidate import Candidate, Setting, built
+from ..diagonals.networks.trees import prefix_sum
+from ..gate_list import GateList, zz_gates
+
+_QUARTER = math.pi / 2
+_LAST_CHAIN = 8  # halving a chain costs depth 5, so it pays only above this length
+
+
+class Chain(NamedTuple):
+    """``before``; then for each ``j`` XX by ``couplings[j]``, Z on ``j + 1`` by ``twists[j]``."""
+
+    before: list[Matrix]
+    couplings: np.ndarray
+    twists: np.ndarray
+    after: list[Matrix]
+
+
+def normal_form(cascade: Cascade) -> Chain:
+    """Turn each wire's frame so that its two steps are about X, with a Z rotation between."""
+    steps = cascade.steps
+    before, after = [su2.mul(H, steps[0].before[0])], [su2.mul(steps[0].after[0], H)]
+    twists = []
+    for last, following in pairwise(steps):
+        # Z rotations commute with both steps, so only the middle Euler angle stays between them.
+        first, twist, final, phase = su2.euler_zxz(su2.mul(following.before[0], last.after[1]))
+        before.append(su2.chain(last.before[1], su2.rz(first), H))
+        turn = su2.phases(phase - final / 2, phase + final / 2)
+        after.append(su2.chain(H, turn, following.after[0]))
+        twists.append(twist)
+    before.append(su2.mul(H, steps[-1].before[1]))
+    after.append(su2.mul(steps[-1].after[1], H))
+    return Chain(before, np.array([step.angle for step in steps]), np.array([*twists, 0.0]), after)
+
+
+def _exchange(a: np.ndarray, b: np.ndarray) -> tuple[list[float], list[float], list[float]]:
+    """Return ``p, q, r``: x by ``a`` then y by ``b`` is y by ``p``, z by ``q``, x by ``r``.
+
+    ``r`` is read from what ``p`` and ``q`` leave, so the result holds at gimbal lock too.
+    """
+    across, along = np.sin(b) * np.cos(a), np.cos(b)
+    p = np.arctan2(across, along)
+    q = np.arctan2(-np.sin(b) * np.sin(a), np.hypot(across, along))
+    rest, both = (b - p) / 2, (b + p) / 2
+    cos_q, sin_q = np.cos(q / 2), np.sin(q / 2)
+    w = np.cos(a / 2) * np.cos(rest) * cos_q - np.sin(a / 2) * np.sin(both) * sin_q
+    x = np.sin(a / 2) * np.cos(both) * cos_q - np.cos(a / 2) * np.sin(rest) * sin_q
+    return p.tolist(), q.tolist(), (2 * np.arctan2(x, w)).tolist()
+
+
+def _xx_gate(out: GateList, u: int, v: int) -> None:
+    """Apply X to ``v`` if ``u`` is in the minus state; this turns ``Y_v`` into ``X_u Y_v``."""
+    out.one(H, u)
+    out.cx(u, v)
+    out.one(H, u)
+
+
+def _rotate_and_cx(out: GateList, angle: float, v: int, w: int) -> None:
+    """A rotation about ``X_v Y_w``, then CX(v, w), in two CX: their generators commute."""
+    if abs(angle) < ZERO:
+        out.cx(v, w)
+        return
+    frame = su2.chain(H, su2.rz(_QUARTER))  # takes X to Z and Y to X
+    out.one(frame, w)
+    out.cx(v, w)
+    out.layer({v: su2.rx(angle), w: su2.rz(-_QUARTER)})
+    out.cx(v, w)
+    out.one(su2.dagger(frame), w)
+    out.layer({v: su2.rz(_QUARTER), w: su2.rx(_QUARTER)})
+    out.phases.append(math.pi / 4)
+
+
+def _branch(out: GateList, u: int, v: int, about_y: float, about_x: float) -> None:
+    """Rotate about ``X_u Y_v``, then about ``X_u X_v``, in at most two CX."""
+    plus, minus = (su2.chain(su2.ry(s * about_y), su2.rx(s * about_x)) for s in (1, -1))
+    out.one(H, u)
+    out.step(branch_step(plus, minus), u, v)
+    out.one(H, u)
+
+
+def halved(chain: Chain, last_chain: int = _LAST_CHAIN, tolerance: float = 0.0) -> GateList:
+    """Halve the chain until at most ``last_chain`` rotations are left, or they are negligible.
+
+    Dropping a rotation by ``q`` moves the operator by at most ``|q| / 2``.
+    """
+    out = GateList(len(chain.before))
+    out.layer(dict(enumerate(chain.before)))
+    fronts, angles, backs = _exchange(chain.couplings, chain.twists)
+    out.layer({wire: su2.rz(angle) for wire, angle in enumerate(fronts, 1)})
+    angles = [-angle for angle in angles]  # from here on, rotations about X_u Y_v
+    wires = list(range(out.num_qubits))
+    rounds = []
+    while True:
+        if sum(map(abs, angles)) / 2 <= tolerance:
+            angles = [0.0] * len(angles)
+        if sum(abs(angle) > ZERO for angle in angles) == 0 or len(angles) <= last_chain:
+            break
+        pairs = len(angles) // 2
+        firsts, seconds = np.array(angles[: 2 * pairs : 2]), np.array(angles[1::2])
+        triples = zip(
+            wires[::2], wires[1::2], wires[2::2], *_exchange(firsts, seconds), strict=False
+        )
+        undo, shorter = [], []
+        for u, v, w, p, q, r in triples:
+            passes = abs(q) > ZERO
+            if passes:
+                _rotate_and_cx(out, p, v, w)
+            else:
+                _branch(out, v, w, p, 0.0)
+            undo.append((u, v, w if passes else None, r))
+            shorter.append(-q)
+        rounds.append(undo)
+        angles = shorter + angles[2 * pairs :]
+        wires = wires[: 2 * pairs + 1 : 2] + wires[2 * pairs + 1 :]
+    # Each closing gate commutes with the rest of the chain, so it can wait for the end.
+    closing = {}
+    for (u, v), angle in zip(pairwise(wires), angles, strict=True):
+        if abs(angle) > ZERO:
+            _xx_gate(out, u, v)
+            out.one(su2.ry(angle), v)
+            closing[u] = v
+    if rounds:
+        for u in wires[::2] + wires[1::2]:
+            if u in closing:
+                _xx_gate(out, u, closing.pop(u))
+    merged = {}
+    for undo in reversed(rounds):
+        out.network((v, end) for _, v, end, _ in undo if end is not None)
+        if undo is rounds[0]:
+            merged = {u: r for u, _, _, r in undo}
+        else:
+            for u, v, _, r in undo:
+                _branch(out, u, v, r, 0.0)
+    for u in (*range(0, len(backs), 2), *range(1, len(backs), 2)):
+        if u in closing:  # the closing gate is itself an XX rotation, up to X rotations
+            out.layer({u: su2.rx(_QUARTER), u + 1: su2.rx(_QUARTER)})
+            out.phases.append(math.pi / 4)
+        _branch(out, u, u + 1, merged.get(u, 0.0), backs[u] - _QUARTER * (u in closing))
+    out.layer(dict(enumerate(chain.after)))
+    return out
+
+
+def on_a_line(cascade: Cascade) -> GateList:
+    """Nearest neighbours only: at most ``3m`` CX for ``m`` steps, in depth ``m + 4``."""
+    return halved(normal_form(cascade), len(cascade.steps))
+
+
+def _is_ladder(cascade: Cascade) -> bool:
+    """Say whether every step is a CX in some frames, with perpendicular axes on each wire."""
+    gaps = (su2.mul(b.before[0], a.after[1]) for a, b in pairwise(cascade.steps))
+    angles = {step.angle for step in cascade.steps}
+    return all(zz_gates(angle) == 1 for angle in angles) and all(map(su2.is_balanced, gaps))
+
+
+def _ladder(chain: Chain) -> GateList:
+    """A prefix sum between one-qubit gates."""
+    # exp(-i a XX / 2) = exp(i a / 2) Rx(a) ⊗ Rx(a) · H CX H, with H on the control
+    couplings = chain.couplings.tolist()
+    out = GateList(len(chain.before))
+    out.phases += [angle / 2 for angle in couplings]
+    out.layer(dict(enumerate(chain.before)))
+    out.one(H, 0)
+    late = {0: su2.ID}
+    for wire, angle in enumerate(couplings, 1):
+        out.one(su2.rx(angle), wire)
+        if wire < len(couplings):
+            first, turn, last, phase = su2.euler_zyz(su2.chain(su2.rz(chain.twists[wire - 1]), H))
+            sign = round(math.sin(first))  # Ry(turn) Rz(±pi/2) = Rz(±pi/2) Rx(±turn)
+            out.one(su2.rx(sign * turn), wire)
+            out.phases.append(phase)
+            late[wire] = su2.rz(first + last)
+    out.network(prefix_sum(range(out.num_qubits)))
+    out.layer({w: su2.chain(late[w], H, su2.rx(angle)) for w, angle in enumerate(couplings)})
+    out.layer(dict(enumerate(chain.after)))
+    return out
+
+
+def staircase(cascade: Cascade) -> GateList:
+    """The steps as they are."""
+    out = GateList(len(cascade.steps) + 1)
+    for wire, step in enumerate(cascade.steps):
+        out.step(step, wire, wire + 1)
+    return out
+
+
+def logarithmic(cascade: Cascade, tolerance: float = 0.0) -> GateList:
+    """Depth at most ``5 log2 n + 2`` with fewer than ``6n`` CX."""
+    chain = normal_form(cascade)
+    return _ladder(chain) if _is_ladder(cascade) else halved(chain, tolerance=tolerance)
+
+
+@lru_cache(maxsize=256)
+def _skeleton(size: int, last_chain: int) -> list[Link]:
+    """The two-qubit gates of a chain in which no angle vanishes: a bound for every other."""
+    angles = np.full(size - 1, _QUARTER - 1e-4)
+    return halved(Chain([su2.ID] * size, angles, angles, [su2.ID] * size), last_chain).links()
+
+
+def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate]:
+    """Offer the staircase, its nearest-neighbour form and its log-depth form."""
+    size = len(cascade.steps) + 1
+    counts = {angle: zz_gates(angle) for angle in {step.angle for step in cascade.steps}}
+    links = [(j, j + 1) for j, step in enumerate(cascade.steps) for _ in range(counts[step.angle])]
+    yield Candidate("staircase", size, links, lambda: staircase(cascade), local=True)
+    if setting.objective == "count":
+        return
+    if len(links) > size + 3 and (setting.degree is not None or size < 32):
+        line = _skeleton(size, size)
+        yield Candidate("line", size, line, lambda: on_a_line(cascade), local=True)
+    tree = prefix_sum(range(size)) if _is_ladder(cascade) else _skeleton(size, _LAST_CHAIN)
+    bound = Candidate("log depth", size, tree, lambda: logarithmic(cascade))
+    # Angles that vanish save up to a third of the bound, so a narrow loss needs the real gates.
+    narrow = len(links) ** 2 <= math.prod(bound.cost) < 1.5 * len(links) ** 2
+    yield built(bound.method, bound.gates) if narrow and size >= 32 else bound

@@ -1,0 +1,123 @@
+"""Control cascades.
+
+A step is a unitary ``U``, for a controlled-U, or a pair ``(U0, U1)`` of which the control picks
+one. Qubit 0 controls the first step; each step takes the next qubits, and the highest of them
+controls the step after it. Any ancillas come last.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+
+from ...patterns import arguments
+from ...patterns.forms import cascade_of
+from ...patterns.shapes import BlockCascade, Cascade
+from ..candidate import Setting
+from ..diagonals.networks.trees import prefix_sum
+from ..gate_list import GateList
+from . import staircases
+from .blocks import binary, one_hot, precomputed, with_ancillas
+from .grid import on_grid
+
+_DEPTH = Setting("depth")
+
+
+def checked_blocks(steps: Sequence[Any]) -> BlockCascade:
+    """Return a user's steps as pairs of unitaries."""
+    blocks = []
+    for index, step in enumerate(steps):
+        is_pair = isinstance(step, list | tuple | np.ndarray) and len(step) == 2
+        is_pair = is_pair and _is_matrix(step[0])
+        block = arguments.unitary_stack(step if is_pair else [step], f"step {index}")
+        blocks.append(block if is_pair else np.array([np.eye(block.shape[1]), block[0]]))
+    if not blocks:
+        raise ValueError("a cascade needs at least one step")
+    return BlockCascade(tuple(blocks))
+
+
+def _is_matrix(value: Any) -> bool:
+    return hasattr(value, "to_matrix") or np.ndim(value) == 2
+
+
+def _narrow(steps: Sequence[Any]) -> Cascade:
+    pattern = cascade_of(checked_blocks(steps).blocks)
+    if not isinstance(pattern, Cascade):
+        raise ValueError("every step must act on one qubit; use synth_block_cascade for wider ones")
+    return pattern
+
+
+def _tolerance(value: float) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise ValueError(f"tolerance must be a finite number, zero or more, not {value!r}")
+    return float(value)
+
+
+def synth_cascade_log(steps: Sequence[Any], *, tolerance: float = 0.0) -> QuantumCircuit:
+    """Build one-qubit steps on ``n`` qubits in depth ``5 log2 n + 2`` (Theorem 1.1).
+
+    Fewer than ``6n`` CX, and no ancilla. A ``tolerance`` may end the recursion early; the result
+    is then within it of the cascade in operator norm.
+    """
+    return staircases.logarithmic(_narrow(steps), _tolerance(tolerance)).to_circuit()
+
+
+def synth_cascade_line(steps: Sequence[Any]) -> QuantumCircuit:
+    """Build one-qubit steps on neighbouring qubits only: under ``3n`` CX, in depth ``n + 3``."""
+    return staircases.on_a_line(_narrow(steps)).to_circuit()
+
+
+def synth_cascade_grid(
+    steps: Sequence[Any], *, tolerance: float = 0.0
+) -> tuple[QuantumCircuit, list[int]]:
+    """Build one-qubit steps on the edges of a square grid, in depth ``O(sqrt n)`` (Theorem 1.1).
+
+    Returns:
+        A circuit for ``CouplingMap.from_grid(side, side)``, ``side`` being the least power of two
+        that fits, and the grid qubit on which each qubit of the cascade starts and ends. Other grid
+        qubits may be in any state, and keep it.
+    """
+    gates, cells = on_grid(staircases.logarithmic(_narrow(steps), _tolerance(tolerance)))
+    return gates.to_circuit(), cells
+
+
+def synth_cx_ladder(num_qubits: int) -> QuantumCircuit:
+    """Build CX(0, 1), CX(1, 2), ... in depth ``d = floor(log2 n) + floor(log2(2n/3))``.
+
+    ``2n - 2 - d`` CX, and no ancilla.
+    """
+    out = GateList(arguments.whole_number(num_qubits, "num_qubits", 1))
+    out.network(prefix_sum(range(num_qubits)))
+    return out.to_circuit()
+
+
+def synth_block_cascade(steps: Sequence[Any]) -> QuantumCircuit:
+    """Build ``m`` steps of up to ``k`` qubits in depth ``O(4**k) + m 2**(k-1)`` (Theorem 1.2)."""
+    return precomputed(checked_blocks(steps), _DEPTH).to_circuit()
+
+
+def synth_block_cascade_select(steps: Sequence[Any]) -> QuantumCircuit:
+    """Build the steps in depth ``O(4**k + m k)`` with ``2**(k-1)`` clean ancillas each.
+
+    This is Theorem 1.4(a), and exact.
+    """
+    blocks = checked_blocks(steps)
+    return with_ancillas(blocks, one_hot, _DEPTH).to_circuit()
+
+
+def synth_block_cascade_load(steps: Sequence[Any], tolerance: float) -> QuantumCircuit:
+    """Build the steps within ``tolerance`` in operator norm (Theorem 1.4(b)).
+
+    Each takes ``r = ceil(log2(1 + m pi / (8 tolerance)))`` clean ancillas, and adds depth
+    ``O(log r)``.
+    """
+    if not _tolerance(tolerance):
+        raise ValueError("tolerance must be above zero; synth_block_cascade_select is exact")
+    blocks = checked_blocks(steps)
+    encode = binary(len(blocks.blocks), tolerance)
+    return with_ancillas(blocks, encode, _DEPTH).to_circuit()

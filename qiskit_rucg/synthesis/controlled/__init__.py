@@ -1,0 +1,1 @@
+"""Multi-controlled gates and counters."""

@@ -1,0 +1,117 @@
+"""``diag(exp(i zero), exp(i one))`` on wire ``k`` when wires ``0 .. k-1`` are all one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ...algebra import su2
+from ...algebra.angles import Angle, Form, total
+from ...algebra.limits import ZERO
+from ...patterns.forms import controlled_polynomial, pair_angles
+from ...patterns.shapes import Controlled, Fourier, Link
+from ..candidate import Setting, best
+from ..diagonals.candidates import polynomial_gates
+from ..diagonals.fourier import fourier_candidates
+from ..gate_list import GateList
+from .conjunction import around, conjoin
+
+
+def by_parities(controls: int, zero: Angle, one: Angle, setting: Setting) -> GateList:
+    """As a diagonal: at most ``2**(k+1) - 2`` CX, half that when ``zero == -one``."""
+    gate = Controlled(tuple(range(controls)), (1 << controls) - 1, controls, su2.ID, zero, one)
+    return polynomial_gates(controlled_polynomial([gate], controls + 1), setting)
+
+
+def commutator(controls: int, angle: Angle, setting: Setting) -> GateList:
+    """``Rz(angle)`` in ``12k - 40`` CX for ``k >= 6``, and depth ``O(log(k)**2)``.
+
+    Two half turns about different axes, one under three controls and one under all others, make
+    a rotation when each is done and undone in turn, and cancel unless both act. The second
+    therefore matters only if the three are one, and so may use them as work wires.
+    """
+    size, target = controls + 1, controls
+    first = list(range(min(3, (controls + 1) // 2)))
+    reduced = conjoin(size, range(len(first), controls), 3, ones=first)
+    assert reduced is not None
+    compute, second = reduced
+
+    def half_turn(wires: list[int], sign: int) -> GateList:
+        gates = GateList(size)
+        gates.one(su2.H, target)
+        turn = by_parities(len(wires), -sign * math.pi / 2, sign * math.pi / 2, setting)
+        gates.extend(turn, [*wires, target])
+        gates.one(su2.H, target)
+        return gates
+
+    out = GateList(size)
+    for sign in (1, -1):
+        out.extend(half_turn(first, sign))
+        out.rz(angle / -4, target)
+        out.extend(around(compute, half_turn(second, sign)))
+        out.rz(angle / 4, target)
+    return out
+
+
+def _triangles(
+    controls: int, zero: Angle, one: Angle
+) -> Iterator[tuple[bool, dict[Link, tuple[Angle, ...]]]]:
+    """Yield da Silva and Park's four triangles of singly controlled roots, and if each descends.
+
+    They add a phase gradient, count the controls up by one, remove the gradient and count down,
+    so only the overflow of all ones leaves a trace. A root is of X, or on wire ``k`` of the gate.
+    """
+    for top, lowest in ((controls, 0), (controls, 1), (controls - 1, 0), (controls - 1, 1)):
+        gates: dict[Link, tuple[Angle, ...]] = {}
+        for target in range(lowest + 1, top + 1):
+            a, b = (zero, one) if target == controls else (-math.pi / 2, math.pi / 2)
+            for control in range(lowest, target):
+                sign = -1 if lowest or (control == 0 and top < controls) else 1
+                root = sign * 0.5 ** (target - max(control, 1))
+                angles = pair_angles([0.0, a * root, 0.0, b * root])
+                # Roots below the noise floor are dropped, unless they belong to the gate itself.
+                if target == controls or isinstance(angles[3], Form) or abs(angles[3]) > ZERO / 8:
+                    gates[control, target] = angles
+        yield not lowest, gates
+
+
+def triangles(controls: int, zero: Angle, one: Angle) -> GateList:
+    """Da Silva and Park's circuit: at most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24``."""
+    out = GateList(controls + 1)
+    for descends, gates in _triangles(controls, zero, one):
+        for control, target in sorted(gates, key=sum, reverse=descends):
+            phase, on_control, on_target, both = gates[control, target]
+            frame = su2.ID if target == controls else su2.H
+            out.phases.append(phase)
+            out.one(frame, target)
+            out.rz(on_control, control)
+            out.rz(on_target, target)
+            out.zz(both, control, target)
+            out.one(frame, target)
+    return out
+
+
+def chained_triangles(controls: int, zero: Angle, one: Angle) -> GateList:
+    """The same triangles, each as a QFT on the chain network: at most ``2k**2 + 2k - 3`` CX."""
+    out = GateList(controls + 1)
+    for descends, gates in _triangles(controls, zero, one):
+        if not gates:
+            continue
+        wires = sorted({wire for pair in gates for wire in pair}, reverse=descends)
+        place = {wire: i for i, wire in enumerate(wires)}
+        as_control: list[Angle] = [0.0] * len(wires)
+        as_target: list[Angle] = [0.0] * len(wires)
+        pairs = {}
+        for (control, target), (_, on_control, on_target, both) in gates.items():
+            i, j = place[control], place[target]
+            as_control[i] += on_control
+            as_target[j] += on_target
+            pairs[min(i, j), max(i, j)] = both
+        turns = [su2.ID if wire == controls else su2.H for wire in wires]
+        phase, frames = total(angles[0] for angles in gates.values()), dict(enumerate(turns))
+        if descends:
+            pattern = Fourier({}, as_control, pairs, turns, as_target, frames, phase)
+        else:
+            pattern = Fourier(frames, as_target, pairs, turns, as_control, {}, phase)
+        out.extend(best(fourier_candidates(pattern, Setting()), Setting()).build(), wires)
+    return out

@@ -1,0 +1,200 @@
+"""Multi-controlled gates: which construction fits the gate and the spare qubits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from qiskit.synthesis import synth_mcx_n_dirty_i15
+
+from ...algebra import gf2, su2
+from ...algebra.angles import Angle, multiple_of, pruned
+from ...algebra.spectra import unitary_eigen
+from ...patterns.forms import table_polynomial
+from ...patterns.shapes import Controlled, ControlledBlock, ControlledRun
+from ..candidate import Candidate, Setting, best, built
+from ..diagonals.networks.trees import parity_tree, spread
+from ..gate_list import GateList
+from ..multiplexers.candidates import multiplexer_gates, unitary_gates
+from . import ancilla_free
+from .conjunction import around, conjoin
+
+_MAX_PARITY_CONTROLS = 7
+
+
+def is_whole(angle: Angle) -> bool:
+    """Say whether a phase is a multiple of 2 pi."""
+    return multiple_of(pruned(angle), 2 * math.pi) is not None
+
+
+def opened(size: int, controls: Sequence[int], state: int) -> GateList:
+    """Return the X gates that turn open controls into closed ones."""
+    out = GateList(size)
+    out.layer({wire: su2.X for i, wire in enumerate(controls) if not state >> i & 1})
+    return out
+
+
+def _diagonal_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> Iterator[Candidate]:
+    """Offer ``diag(zero, one)`` on wire ``k`` under closed controls, ancillas following."""
+    part = setting.for_part()
+    if k <= _MAX_PARITY_CONTROLS:
+        yield built("parities", ancilla_free.by_parities(k, zero, one, part))
+    if k < 3:
+        return
+    phase_only = is_whole(zero)
+    for arity in (1, 2, 3) if setting.clean else ():
+        wires = range(k + 1) if phase_only and arity == 3 else range(k)
+        size = k + 1 + max(min(setting.clean, len(wires) - arity), 0)
+        if len(wires) > arity and (reduced := conjoin(size, wires, arity, range(k + 1, size))):
+            compute, left = reduced
+            left += [] if k in wires else [k]
+            body = GateList(size)
+            body.extend(ancilla_free.by_parities(len(left) - 1, zero, one, part), left)
+            yield built("and tree", around(compute, body))
+    if k < 4 or (setting.clean and k > _MAX_PARITY_CONTROLS):
+        return
+    if is_whole(zero + one):
+        yield built("commutator", ancilla_free.commutator(k, zero * -2.0, part))
+    elif phase_only and is_whole(one - math.pi) and (spare := setting.clean + setting.dirty):
+        yield built("borrowed commutator", ancilla_free.commutator(k + 1, 2 * math.pi, part))
+        if spare >= k - 2:
+            out = GateList(2 * k - 1)
+            out.one(su2.H, k)
+            out.include(synth_mcx_n_dirty_i15(k), range(2 * k - 1))
+            out.one(su2.H, k)
+            yield built("borrowed chain", out)
+    else:
+        yield built("chained triangles", ancilla_free.chained_triangles(k, zero, one))
+
+
+def _gate_candidates(gate: Controlled, size: int, setting: Setting) -> Iterator[Candidate]:
+    """Offer one gate of a pattern of ``size`` wires, the others of which it may borrow."""
+    own = [*gate.controls, gate.target]
+    frame, zero, one = gate.frame, gate.zero, gate.one
+    if is_whole(one):
+        frame, zero, one = su2.mul(su2.X, frame), one, zero
+    others = sorted(set(range(size)).difference(own))
+    clean, dirty = size + setting.clean, size + setting.clean + setting.dirty
+    wires = [*own, *range(size, clean), *others, *range(clean, dirty)]
+    inner = replace(setting, dirty=setting.dirty + len(others))
+    for form in _diagonal_forms(len(gate.controls), zero, one, inner):
+        entry = opened(max(size, max(wires[: form.num_qubits]) + 1), gate.controls, gate.state)
+        entry.one(frame, gate.target)
+        body = GateList(entry.num_qubits)
+        body.extend(form.build(), wires)
+        yield built(form.method, around(entry, body))
+
+
+def _one_by_one(gates: Sequence[Controlled], size: int, setting: Setting) -> GateList:
+    parts = [best(_gate_candidates(gate, size, setting), setting).build() for gate in gates]
+    out = GateList(max(part.num_qubits for part in parts))
+    for part in parts:
+        out.extend(part)
+    return out
+
+
+def run_candidates(run: ControlledRun, setting: Setting) -> Iterator[Candidate]:
+    """Offer the gates one by one, and under one AND of the controls that they share."""
+    for bare in _bare_candidates(run, setting):
+        out = GateList(bare.num_qubits)
+        out.layer(run.before)
+        out.extend(bare.build())
+        out.layer(run.after)
+        yield built(bare.method, out)
+
+
+def _bare_candidates(run: ControlledRun, setting: Setting) -> Iterator[Candidate]:
+    size, gates = run.num_qubits, run.gates
+    if len(gates) == 1:
+        yield from _gate_candidates(gates[0], size, setting)
+        return
+    yield built("one by one", _one_by_one(gates, size, setting))
+    if (fanned := _fanned(run, setting)) is not None:
+        yield built("fanned out", fanned)
+    literals = gates[0].literals()
+    state = gf2.mask_of(i for i, wire in enumerate(run.shared) if literals[wire])
+    for compute, left in _shared_ands(size, run.shared, state, setting):
+        inner = []
+        for gate in gates:
+            kept = [pair for pair in gate.literals().items() if pair[0] not in run.shared]
+            kept += [(wire, 1) for wire in left]
+            bits = gf2.mask_of(i for i, (_, bit) in enumerate(kept) if bit)
+            inner.append(replace(gate, controls=tuple(wire for wire, _ in kept), state=bits))
+        spare = size + setting.clean - compute.num_qubits
+        body = _one_by_one(inner, compute.num_qubits, replace(setting, clean=spare, dirty=0))
+        yield built("shared and", around(compute, body))
+
+
+def _shared_ands(
+    size: int, controls: Sequence[int], state: int, setting: Setting
+) -> Iterator[tuple[GateList, list[int]]]:
+    """Yield ways to reduce the controls to a few wires, with the clean ancillas there are."""
+    if not setting.clean:
+        return
+    for arity in range(1, min(len(controls), 3)):
+        width = size + min(setting.clean, len(controls) - arity)
+        reduced = conjoin(width, controls, arity, range(size, width))
+        if reduced is None:  # one ancilla: flip it, up to a phase that the uncomputation removes
+            flip = Controlled(tuple(controls), state, size, su2.H, -math.pi / 2, math.pi / 2)
+            yield _one_by_one([flip], size + 1, setting.for_part()), [size]
+        else:
+            compute = opened(width, controls, state)
+            compute.extend(reduced[0])
+            yield compute, reduced[1]
+
+
+def _fanned(run: ControlledRun, setting: Setting) -> GateList | None:
+    """Flip many targets under the same controls by flipping one between two CX trees."""
+    first, targets = run.gates[0], [gate.target for gate in run.gates]
+    if len(set(targets)) < len(targets) or not all(
+        len(gate.controls) == len(run.shared)
+        and is_whole(gate.zero + gate.one - math.pi)
+        and (is_whole(gate.zero) or is_whole(gate.one))
+        for gate in run.gates
+    ):
+        return None
+    entry = GateList(run.num_qubits)
+    for gate in run.gates:
+        swap = su2.ID if is_whole(gate.zero) else su2.X
+        entry.one(su2.chain(gate.frame, swap, su2.H), gate.target)
+    entry.network(spread(targets)[::-1])
+    flip = replace(first, target=targets[-1], frame=su2.H, zero=0.0, one=math.pi)
+    return around(entry, _one_by_one([flip], run.num_qubits, setting))
+
+
+def block_candidates(pattern: ControlledBlock, setting: Setting) -> Iterator[Candidate]:
+    """Offer a controlled unitary of any width: under an AND, as a multiplexer, or by parities."""
+    k, matrix, part = pattern.num_controls, pattern.matrix, setting.for_part()
+    size = k + len(matrix).bit_length() - 1
+    targets = list(range(k, size))
+    ands = list(_shared_ands(size, range(k), pattern.state, setting))
+    if k <= _MAX_PARITY_CONTROLS - 1:
+        ands.append((opened(size, range(k), pattern.state), list(range(k))))
+    for compute, left in ands:
+        blocks = np.array([np.eye(len(matrix))] * ((1 << len(left)) - 1) + [matrix])
+        body = GateList(compute.num_qubits)
+        body.extend(multiplexer_gates(blocks, part), targets + left)
+        yield built("and tree" if compute.links() else "multiplexer", around(compute, body))
+    if k > 3 and not setting.clean:
+        yield built("rotations", _by_rotations(pattern, size, part))
+
+
+def _by_rotations(pattern: ControlledBlock, size: int, setting: Setting) -> GateList:
+    """In the eigenbasis, one multi-controlled rotation for each parity, and one phase."""
+    k = pattern.num_controls
+    phases, basis = unitary_eigen(pattern.matrix)
+    polynomial = table_polynomial(phases)
+    entry = opened(size, range(k), pattern.state)
+    entry.extend(unitary_gates(basis.conj().T, setting), range(k, size))
+    ones = (1 << k) - 1
+    phase = Controlled(tuple(range(k - 1)), ones >> 1, k - 1, su2.ID, 0.0, polynomial.phase)
+    body = GateList(size) if is_whole(polynomial.phase) else _one_by_one([phase], size, setting)
+    for mask, angle in polynomial.angles.items():
+        wires = [k + bit for bit in gf2.bits(mask)]
+        tree = GateList(size)
+        tree.network(parity_tree(wires))
+        turn = Controlled(tuple(range(k)), ones, wires[-1], su2.ID, angle / -2, angle / 2)
+        body.extend(around(tree, _one_by_one([turn], size, setting)))
+    return around(entry, body)

@@ -1,0 +1,66 @@
+"""The AND of many wires by relative-phase Toffolis, for use as compute, act, uncompute."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+from ...algebra import su2
+from ..gate_list import GateList
+
+
+def conjoin(
+    size: int, wires: Sequence[int], arity: int, zeros: Sequence[int] = (), ones: Sequence[int] = ()
+) -> tuple[GateList, list[int]] | None:
+    """Reduce the AND of the wires to the AND of at most ``arity``, with 3 CX for each wire less.
+
+    ``zeros`` and ``ones`` are work wires in those states. When they run out, wires that a product
+    has absorbed serve next: if that product is one then so are they, and if it is zero their state
+    does not matter (Khattar and Gidney's conditionally clean ancillas). The supply so doubles.
+
+    Returns:
+        The gates and the wires that are left; ``None`` if there are too few work wires.
+    """
+    out = GateList(size)
+    free = deque([(wire, False) for wire in zeros] + [(wire, True) for wire in ones])
+    todo = deque(wires)
+    done: list[int] = []
+    slots = []
+
+    def merge(a: int, b: int, slot: tuple[int, bool]) -> int:
+        if slot[1]:
+            out.one(su2.X, slot[0])
+        out.margolus(a, b, slot[0])
+        return slot[0]
+
+    def shrink(queue: deque[int], length: int) -> list[int]:
+        absorbed = []
+        while len(queue) > length:
+            absorbed += [queue.popleft(), queue.popleft()]
+            queue.append(merge(absorbed[-2], absorbed[-1], free.popleft()))
+        return absorbed
+
+    while len(todo) - arity > len(free):
+        if len(free) < (2 if arity == 1 else 1):
+            return None
+        if arity == 1:  # this batch and all later ones will be joined on a wire that is free now
+            slots.append(free.pop())
+        else:
+            arity -= 1
+        batch = deque(todo.popleft() for _ in range(len(free) + 1))
+        free.extend([(wire, True) for wire in shrink(batch, 1)])
+        done += batch
+    shrink(todo, arity)
+    done += todo
+    for slot in reversed(slots):
+        last = done.pop()
+        done.append(merge(done.pop(), last, slot))
+    return out, done
+
+
+def around(compute: GateList, body: GateList) -> GateList:
+    """Return ``compute``, ``body``, then the inverse of ``compute``."""
+    out = GateList(max(compute.num_qubits, body.num_qubits))
+    for part in (compute, body, compute.inverse()):
+        out.extend(part)
+    return out

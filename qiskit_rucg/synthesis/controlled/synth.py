@@ -1,0 +1,117 @@
+"""One unitary under ``k`` controls. Controls come first, then targets, then any ancillas."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+
+from ...algebra import su2
+from ...algebra.limits import ATOL, MAX_TABLE_BITS
+from ...patterns import arguments
+from ..candidate import Setting
+from ..gate_list import GateList
+from ..multiplexers.candidates import multiplexer_gates
+from . import ancilla_free
+from .candidates import opened
+from .conjunction import around, conjoin
+
+_COUNT = Setting("count")
+
+
+def _checked(unitary: Any, k: int, state: int | str | None) -> tuple[np.ndarray, GateList]:
+    """Return the matrix, and the X gates that close the open controls."""
+    k = arguments.whole_number(k, "num_ctrl_qubits", 1)
+    matrix = arguments.unitary_stack([unitary], "unitary")[0]
+    size = k + len(matrix).bit_length() - 1
+    return matrix, opened(size, range(k), arguments.control_state(state, k))
+
+
+def _diagonalised(unitary: Any, k: int, state: int | str | None) -> tuple[GateList, float, float]:
+    """Return the gates that close the controls and diagonalise the target, and its eigenphases."""
+    matrix, entry = _checked(unitary, k, state)
+    if len(matrix) != 2:
+        raise ValueError("this construction needs a one-qubit unitary")
+    frame, zero, one = su2.eigen(su2.from_array(matrix))
+    entry.one(frame, k)
+    return entry, zero, one
+
+
+def _under(compute: GateList, control: int, matrix: np.ndarray, targets: range) -> QuantumCircuit:
+    body = GateList(compute.num_qubits)
+    blocks = np.array([np.eye(len(matrix)), matrix])
+    body.extend(multiplexer_gates(blocks, _COUNT), [*targets, control])
+    return around(compute, body).to_circuit()
+
+
+def synth_mcu_chain(
+    unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
+) -> QuantumCircuit:
+    """Nielsen and Chuang's chain: ``2(k - 1)`` Toffolis and one controlled-U.
+
+    The target may have any width. Needs ``k - 1`` clean ancillas.
+    """
+    matrix, entry = _checked(unitary, num_ctrl_qubits, ctrl_state)
+    k, size = num_ctrl_qubits, entry.num_qubits
+    compute = GateList(size + k - 1)
+    compute.extend(entry)
+    product = 0
+    for control in range(1, k):
+        compute.gate("ccx", (product, control, size + control - 1))
+        product = size + control - 1
+    return _under(compute, product, matrix, range(k, size))
+
+
+def synth_mcu_tree(
+    unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
+) -> QuantumCircuit:
+    """The chain as a tree of relative-phase Toffolis; any target width, ``k - 1`` clean ancillas.
+
+    For one target: at most ``6k - 4`` CX, in depth ``6 ceil(log2 k) + 2``.
+    """
+    matrix, entry = _checked(unitary, num_ctrl_qubits, ctrl_state)
+    k, size = num_ctrl_qubits, entry.num_qubits
+    compute = GateList(size + k - 1)
+    reduced = conjoin(compute.num_qubits, range(k), 1, range(size, compute.num_qubits))
+    assert reduced is not None
+    compute.extend(entry)
+    compute.extend(reduced[0])
+    return _under(compute, reduced[1][0], matrix, range(k, size))
+
+
+def synth_mcu_gray(
+    unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
+) -> QuantumCircuit:
+    """Barenco's Gray code, in the eigenbasis of a one-qubit U: ``2**(k+1) - 2`` CX, no ancilla."""
+    entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
+    if num_ctrl_qubits >= MAX_TABLE_BITS:
+        raise ValueError(f"{num_ctrl_qubits} controls need over 2**{MAX_TABLE_BITS} table entries")
+    return around(entry, ancilla_free.by_parities(num_ctrl_qubits, zero, one, _COUNT)).to_circuit()
+
+
+def synth_mcu_linear_depth(
+    unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None, chained: bool = True
+) -> QuantumCircuit:
+    """Da Silva and Park's ancilla-free circuit for a one-qubit U.
+
+    As published (``chained=False``): at most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24``. On
+    the chain network: at most ``2k**2 + 2k - 3`` CX, in depth ``8k``. All four are for ``k >= 3``.
+    """
+    entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
+    build = ancilla_free.chained_triangles if chained else ancilla_free.triangles
+    return around(entry, build(num_ctrl_qubits, zero, one)).to_circuit()
+
+
+def synth_mcsu2(
+    unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
+) -> QuantumCircuit:
+    """A one-qubit U of determinant one, with no ancilla: ``12k - 40`` CX for ``k >= 6``."""
+    entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
+    if abs(zero + one) > ATOL:
+        raise ValueError("the unitary is not in SU(2): its determinant is not 1")
+    if num_ctrl_qubits < 4:
+        body = ancilla_free.by_parities(num_ctrl_qubits, zero, -zero, _COUNT)
+    else:
+        body = ancilla_free.commutator(num_ctrl_qubits, -2 * zero, _COUNT)
+    return around(entry, body).to_circuit()

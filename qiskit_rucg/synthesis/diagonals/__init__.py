@@ -1,0 +1,1 @@
+"""Diagonals, QFTs and the parity networks that they run on."""

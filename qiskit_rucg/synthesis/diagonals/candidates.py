@@ -1,0 +1,114 @@
+"""Phase polynomials: a parity network, with a rotation wherever a wanted parity appears."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ...algebra import gf2
+from ...algebra.angles import Angle
+from ...patterns.polynomial import PhasePolynomial
+from ...patterns.shapes import Link, PhaseRegion
+from ..candidate import Candidate, Setting, best
+from ..cost import cost_of, rank
+from ..gate_list import GateList, zz_gates
+from .networks.catalogue import Network, networks
+from .networks.linear import linear_networks
+
+
+def parities(polynomial: PhasePolynomial) -> list[int]:
+    """Return the masks that need two-qubit gates."""
+    return [mask for mask in polynomial.angles if mask & (mask - 1)]
+
+
+def place(out: GateList, polynomial: PhasePolynomial, links: Sequence[Link]) -> None:
+    """Append the polynomial along a network. Wires beyond the polynomial's start as zero."""
+    left = dict(polynomial.angles)
+    held = gf2.identity(polynomial.num_qubits) + [0] * (out.num_qubits - polynomial.num_qubits)
+    for wire, mask in enumerate(held):
+        if mask in left:
+            out.rz(left.pop(mask), wire)
+    out.phases.append(polynomial.phase)
+    append = out.finished().entries.append
+    singles = [(wire,) for wire in range(out.num_qubits)]
+    for link in links:
+        control, target = link
+        append(("cx", link, ()))
+        mask = held[target] = held[target] ^ held[control]
+        if mask in left:
+            append(("rz", singles[target], (left.pop(mask),)))
+    if left:
+        raise RuntimeError(f"the network misses {len(left)} parities")
+
+
+def reverse(out: GateList, wires: Sequence[int]) -> None:
+    """Append the swaps that reverse the order of the wires."""
+    for i in range(len(wires) // 2):
+        out.gate("swap", (wires[i], wires[-1 - i]))
+
+
+def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candidate]:
+    """Offer each network for the region's parities, followed by its best linear circuit."""
+    size = region.polynomial.num_qubits
+    masks = parities(region.polynomial)
+    linears = [list(region.linear)]
+    if region.linear:
+        linears = list(linear_networks(region.linear, size))
+    if not masks:
+        for linear in linears:
+            build = partial(_build, region, Network("", ()), linear, setting)
+            yield Candidate("linear", size, linear, build)
+        return
+    linear = min(linears, key=lambda links: rank(cost_of(links, size), setting.objective))
+    for network in networks(masks, size, setting):
+        links = network.links
+        if network.method == "colouring":
+            angles = (_pair_angle(region.polynomial, link) for link in links[::2])
+            most = 1 if setting.native_rzz else 2
+            counts = zip(links[::2], map(zz_gates, angles), strict=True)
+            links = [link for link, count in counts for _ in range(min(count, most))]
+        yield Candidate(
+            network.method,
+            size,
+            [*links, *linear] if linear else links,
+            partial(_build, region, network, linear, setting),
+            network.local and not linear,
+            bool(network.reverses),
+        )
+
+
+def _pair_angle(polynomial: PhasePolynomial, link: Link) -> Angle:
+    return polynomial.angles[1 << link[0] | 1 << link[1]]
+
+
+def _build(
+    region: PhaseRegion, network: Network, linear: Sequence[Link], setting: Setting
+) -> GateList:
+    polynomial = region.polynomial
+    out = GateList(polynomial.num_qubits)
+    out.layer(region.before)
+    if network.method == "colouring":
+        singles = {m: angle for m, angle in polynomial.angles.items() if not m & (m - 1)}
+        place(out, PhasePolynomial(out.num_qubits, singles, polynomial.phase), ())
+        for link in network.links[::2]:
+            angle = _pair_angle(polynomial, link)
+            if setting.native_rzz and zz_gates(angle) == 2:
+                out.gate("rzz", link, (angle,))
+            else:
+                out.zz(angle, *link)
+    else:
+        place(out, polynomial, network.links)
+    reverse(out, network.reverses)
+    out.network(linear)
+    out.layer(region.after)
+    return out
+
+
+def region_gates(region: PhaseRegion, setting: Setting) -> GateList:
+    """Return the best circuit for a region."""
+    return best(region_candidates(region, setting), setting).build()
+
+
+def polynomial_gates(polynomial: PhasePolynomial, setting: Setting) -> GateList:
+    """Return the best circuit for a polynomial."""
+    return region_gates(PhaseRegion({}, polynomial, (), {}), setting)

@@ -1,0 +1,75 @@
+"""QFT-shaped circuits on the chain and twine networks: one CX a pair, where Qiskit spends two.
+
+Between its meetings with earlier and with later wires, a wire's bit is on one wire of the network
+only. An X rotation there is the X rotation of that qubit, so the network need not stop for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ...algebra import su2
+from ...algebra.limits import ZERO
+from ...patterns.shapes import Fourier, Link
+from ..candidate import Candidate, Setting
+from ..gate_list import GateList
+from .candidates import reverse
+from .networks import local, pairs
+
+
+def fourier_candidates(pattern: Fourier, setting: Setting) -> Iterator[Candidate]:
+    """Offer the chain; on a device, also the twine, which needs only a line."""
+    size = len(pattern.turns)
+    edges = list(pattern.pairs)
+    whole = pairs.filled(edges, size)
+    for graph in (whole, edges) if len(whole) > len(edges) else (whole,):
+        if len(graph) <= 4 * len(edges):
+            links = pairs.chain(graph, size)
+            yield Candidate("fourier chain", size, links, partial(_build, pattern, links, False))
+    if setting.degree is not None and setting.may_permute and size**2 < 8 * len(edges):
+        links = local.twine(size)
+        build = partial(_build, pattern, links, True)
+        yield Candidate("fourier twine", size, links, build, local=True, permutes=True)
+
+
+def _build(pattern: Fourier, links: Sequence[Link], reverses: bool) -> GateList:
+    size = len(pattern.turns)
+    out = GateList(size)
+    eulers = [su2.euler_zxz(turn) for turn in pattern.turns]
+    out.phases += [pattern.phase, *(euler[3] for euler in eulers)]
+    out.layer(pattern.before)
+    for wire in range(size):
+        out.rz(pattern.early[wire] + eulers[wire][0], wire)
+    turns = {wire: euler[1] for wire, euler in enumerate(eulers) if abs(euler[1]) > ZERO}
+    left = dict(pattern.pairs)
+    unmet = [0] * size
+    for _, later in left:
+        unmet[later] += 1
+    held = [{wire} for wire in range(size)]
+    holders = [{wire} for wire in range(size)]
+
+    def turn_if_due(bit: int) -> None:
+        if bit in turns and not unmet[bit] and len(holders[bit]) == 1:
+            out.one(su2.rx(turns.pop(bit)), *holders[bit])
+
+    for bit in range(size):
+        turn_if_due(bit)
+    for control, target in links:
+        out.cx(control, target)
+        held[target] ^= held[control]
+        for bit in held[control]:
+            holders[bit] ^= {target}
+        pair = min(held[target]), max(held[target])
+        if len(held[target]) == 2 and pair in left and pair[0] not in turns:
+            out.rz(left.pop(pair), target)
+            unmet[pair[1]] -= 1
+        for bit in held[target] | held[control]:
+            turn_if_due(bit)
+    if left or turns:
+        raise RuntimeError("the network does not serve the pairs in order")
+    reverse(out, range(size) if reverses else ())
+    for wire in range(size):
+        out.rz(pattern.late[wire] + eulers[wire][2], wire)
+    out.layer(pattern.after)
+    return out

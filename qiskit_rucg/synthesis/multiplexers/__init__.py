@@ -1,0 +1,1 @@
+"""Multiplexers, and the plain unitaries inside them."""

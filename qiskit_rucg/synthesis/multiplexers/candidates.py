@@ -1,0 +1,183 @@
+"""Multiplexers whose blocks need not commute, and the plain unitaries inside them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+from qiskit.circuit.library import UCGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import random_statevector
+from qiskit.synthesis import qs_decomposition
+
+from ...algebra import su2
+from ...algebra.gray import gray_flips
+from ...algebra.limits import ATOL
+from ...algebra.spectra import joint_eigenbasis, unitary_eigen
+from ...algebra.transforms import wrapped
+from ...patterns.forms import commuting_form, framed, rotation_table, table_polynomial
+from ...patterns.shapes import Multiplexer, PhaseRegion
+from ...qiskit_internals import is_panic
+from ..candidate import Candidate, Setting, best, built
+from ..diagonals.candidates import polynomial_gates, region_candidates, region_gates
+from ..diagonals.networks.catalogue import networks, renamed
+from ..gate_list import GateList
+
+_EXACT = 5e-11
+
+
+def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[Candidate]:
+    """Offer the constructions that fit the number of targets and how the blocks commute."""
+    targets, controls, blocks = pattern.num_targets, pattern.num_controls, pattern.blocks
+    size = targets + controls
+    part = setting.for_part()
+    if not targets:
+        polynomial = table_polynomial(np.angle(blocks.ravel()))
+        yield from region_candidates(PhaseRegion({}, polynomial, (), {}), setting)
+        return
+    if not controls:
+        yield built("unitary", unitary_gates(blocks[0], part))
+        return
+    for bit in range(controls):
+        halves = blocks.reshape(-1, 2, 1 << bit, *blocks.shape[1:])
+        if np.abs(halves[:, 0] - halves[:, 1]).max() <= ATOL / controls:
+            out = GateList(size)
+            wires = [wire for wire in range(size) if wire != targets + bit]
+            out.extend(multiplexer_gates(halves[:, 0].reshape(-1, *blocks.shape[1:]), part), wires)
+            yield built("fewer controls", out)
+            return
+    if targets > 1:
+        yield from _wide_candidates(blocks, size, part)
+    elif (form := commuting_form(blocks)) is not None:
+        region = PhaseRegion({0: form[0]}, table_polynomial(form[1]), (), {0: form[2]})
+        yield from region_candidates(region, setting)
+    else:
+        yield built("euler", _euler(blocks, part))
+        masks = [mask for mask in range(1 << size) if mask & (mask - 1)]
+        ladder = [(1 + bit, 0) for bit in gray_flips(controls)]
+        for network in networks(masks, size, part):
+            links = ladder + renamed(network.links, range(size))
+            yield Candidate("up to a diagonal", size, links, partial(_up_to_diagonal, blocks, part))
+
+
+def multiplexer_gates(blocks: np.ndarray, setting: Setting) -> GateList:
+    """Return the best circuit for a stack of blocks."""
+    return best(multiplexer_candidates(Multiplexer(blocks), setting), setting).build()
+
+
+def rotation_gates(angles: np.ndarray, axis: str, setting: Setting) -> GateList:
+    """Return the best circuit for a multiplexed Pauli rotation of wire 0."""
+    polynomial = table_polynomial(rotation_table(angles))
+    return region_gates(framed(polynomial, {0: su2.FRAMES[axis]}), setting)
+
+
+def _euler(blocks: np.ndarray, setting: Setting) -> GateList:
+    """A multiplexed Rz, a multiplexed Ry and a diagonal."""
+    special = blocks / np.sqrt(np.linalg.det(blocks))[:, None, None]
+    first = np.angle(special[:, 1, 1] * special[:, 1, 0].conj())
+    first = wrapped(2 * first) / 2  # the Ry takes the sign, so Rz · Ry needs no first rotation
+    turned = blocks * np.exp(0.5j * first[:, None, None] * [1, -1])
+    cosines, sines = np.abs(turned[:, 0, 0]), np.abs(turned[:, 1, 0])
+    sines *= np.where(
+        (special[:, 1, 1] * special[:, 1, 0].conj() / np.exp(1j * first)).real < 0, -1, 1
+    )
+    upper = turned[:, 0, 0] * cosines - turned[:, 0, 1] * sines
+    lower = turned[:, 1, 0] * sines + turned[:, 1, 1] * cosines
+    out = rotation_gates(first, "z", setting)
+    out.extend(rotation_gates(2 * np.arctan2(sines, cosines), "y", setting))
+    phases = np.angle(np.stack([upper, lower], axis=1)).ravel()
+    out.extend(polynomial_gates(table_polynomial(phases), setting))
+    return out
+
+
+def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
+    """Qiskit's ``2**k - 1`` CX that are right up to a diagonal, then that diagonal."""
+    try:
+        circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
+    except (QiskitError, ValueError):  # near special blocks, it finds its own gates not unitary
+        return _euler(blocks, setting)
+    singles = np.array([gate.matrix for gate in circuit.data if len(gate.qubits) == 1])
+    product = singles[:, None]
+    while len(product) > 1:
+        early, late = product[0::2], product[1::2]
+        product = np.concatenate([late @ early, late @ early[:, :, ::-1]], axis=1)
+    rest = blocks @ product[0].conj().swapaxes(1, 2)
+    if not np.abs(rest[:, 0, 1]).max() <= _EXACT:  # Qiskit loses digits near special blocks
+        return _euler(blocks, setting)
+    controls = len(blocks).bit_length() - 1
+    out = GateList(controls + 1)
+    out.one(su2.from_array(singles[0]), 0)
+    for bit, single in zip(gray_flips(controls), singles[1:], strict=True):
+        out.cx(1 + bit, 0)
+        out.one(su2.from_array(single), 0)
+    phases = np.angle(np.diagonal(rest, axis1=1, axis2=2)).ravel()
+    out.extend(polynomial_gates(table_polynomial(phases), setting))
+    return out
+
+
+def _wide_candidates(blocks: np.ndarray, size: int, setting: Setting) -> Iterator[Candidate]:
+    joint = joint_eigenbasis(blocks @ blocks[0].conj().T) if len(blocks) > 2 else None
+    if joint is not None:
+        basis, values = joint
+        out = GateList(size)
+        out.extend(unitary_gates(basis.conj().T @ blocks[0], setting))
+        out.extend(polynomial_gates(table_polynomial(np.angle(values).ravel()), setting))
+        out.extend(unitary_gates(basis, setting))
+        yield built("joint eigenbasis", out)
+    elif len(blocks) <= 16:
+        yield built("demultiplexed", _demultiplexed(blocks, size, setting))
+    if joint is None and len(blocks) > 4:
+        yield built("cosine-sine", _cosine_sine(blocks, size, setting))
+
+
+def _demultiplexed(blocks: np.ndarray, size: int, setting: Setting) -> GateList:
+    """Split off the highest control: two smaller multiplexers around a multiplexed Rz on it."""
+    lower, upper = np.split(blocks, 2)
+    eigen = [unitary_eigen(a @ b.conj().T) for a, b in zip(lower, upper, strict=True)]
+    angles, bases = (np.array(column) for column in zip(*eigen, strict=True))
+    first = np.exp(0.5j * angles)[:, :, None] * (bases.conj().swapaxes(1, 2) @ upper)
+    out = GateList(size)
+    out.extend(multiplexer_gates(first, setting))
+    out.extend(rotation_gates(-angles.ravel(), "z", setting), [size - 1, *range(size - 1)])
+    out.extend(multiplexer_gates(bases, setting))
+    return out
+
+
+def _cosine_sine(blocks: np.ndarray, size: int, setting: Setting) -> GateList:
+    """Make the highest target a control: two multiplexers around a multiplexed Ry on it."""
+    half = blocks.shape[1] // 2
+    top = half.bit_length() - 1
+    parts = [scipy.linalg.cossin(block, p=half, q=half, separate=True) for block in blocks]
+    last, angles, first = (np.array(column) for column in zip(*parts, strict=True))
+    out = GateList(size)
+    out.extend(multiplexer_gates(first.reshape(-1, half, half), setting))
+    others = [wire for wire in range(size) if wire != top]
+    out.extend(rotation_gates(2 * angles.ravel(), "y", setting), [top, *others])
+    out.extend(multiplexer_gates(last.reshape(-1, half, half), setting))
+    return out
+
+
+def unitary_gates(matrix: np.ndarray, setting: Setting) -> GateList:
+    """Return Qiskit's Shannon decomposition if it is exact, else a longer one that is.
+
+    Qiskit rounds two-qubit blocks within about 1e-5 of a cheaper gate to that gate.
+    """
+    size = len(matrix).bit_length() - 1
+    out = GateList(size)
+    if size == 1:
+        out.one(su2.from_array(matrix), 0)
+        return out
+    try:
+        circuit = qs_decomposition(np.ascontiguousarray(matrix, dtype=complex))
+    except BaseException as error:  # it gives up on some degenerate blocks
+        if not isinstance(error, QiskitError) and not is_panic(error):
+            raise
+        return _cosine_sine(matrix[None], size, setting)
+    probe = random_statevector(len(matrix), seed=0)
+    wanted = matrix @ probe.data  # first: in Qiskit 2.3, ``evolve`` changes the probe's phase
+    if not np.linalg.norm(probe.evolve(circuit).data - wanted) <= _EXACT * size / 2:
+        return _cosine_sine(matrix[None], size, setting)
+    out.include(circuit, range(size))
+    return out

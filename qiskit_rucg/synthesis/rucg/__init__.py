@@ -1,0 +1,1 @@
+"""The general rUCG, over any target group."""

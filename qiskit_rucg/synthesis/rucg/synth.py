@@ -1,0 +1,202 @@
+"""Restricted uniformly controlled gates over any target group.
+
+The controls are the first qubits, then come the targets, then any ancillas.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+
+from ...algebra import gf2
+from ...patterns import arguments
+from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
+from ...patterns.shapes import Link
+from ..candidate import Setting
+from ..controlled.conjunction import around
+from ..cost import cost_of
+from ..diagonals.candidates import polynomial_gates
+from ..diagonals.networks.catalogue import networks
+from ..diagonals.networks.gray import gray_path, gray_star
+from ..diagonals.networks.schedule import by_layer
+from ..diagonals.networks.trees import spread
+from ..gate_list import GateList
+from ..table import pattern_gates
+from .frequencies import (
+    Rucg,
+    Targets,
+    add_controlled,
+    checked_rucg,
+    diagonalised,
+    frequencies,
+    live_frequencies,
+)
+from .groups import PhaseGroup, TargetGroup
+
+_DEPTH = Setting("depth")
+
+
+def frequency_vector(targets: Targets, group: TargetGroup | None = None) -> Any:
+    """Return the frequency vector ``Y`` of Lemmas 2 and 3.
+
+    ``Y[0]`` always acts, and ``Y[w]`` acts when the controls in the mask ``w`` have odd parity.
+
+    Args:
+        targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
+        group: Their group; real numbers by default.
+
+    Returns:
+        A list for dense targets; for sparse ones, a dictionary from masks to non-zero elements.
+    """
+    rucg = checked_rucg(targets, group or PhaseGroup(), None)
+    if rucg.controls is None:
+        return [rucg.group._value(element) for element in frequencies(rucg).values()]
+    return {mask: rucg.group._value(element) for mask, element in live_frequencies(rucg).items()}
+
+
+def _visits(
+    masks: Iterable[int], links: Sequence[Link], held: list[int]
+) -> Iterator[tuple[int | None, int, int]]:
+    """Yield ``(control, wire, mask)`` for each wire at the start, then for each link.
+
+    ``mask`` is the wanted parity that the wire then holds for the first time, or else zero.
+    """
+    left = set(masks)
+    starts: list[tuple[int | None, int]] = [(None, wire) for wire in range(len(held))]
+    for control, wire in [*starts, *links]:
+        if control is not None:
+            held[wire] ^= held[control]
+        yield control, wire, held[wire] if held[wire] in left else 0
+        left.discard(held[wire])
+
+
+def size_circuit(rucg: Rucg, ancilla: bool = False) -> QuantumCircuit:
+    """Return the Gray-path circuit of checked targets."""
+    n, group, terms = rucg.num_controls, rucg.group, live_frequencies(rucg)
+    circuit = QuantumCircuit(rucg.num_qubits + ancilla)
+    targets = list(range(n, rucg.num_qubits))
+    if 0 in terms:
+        circuit.append(group.unitary(group._value(terms.pop(0))), targets, copy=False)
+    links = gray_path(terms, rucg.num_qubits) if ancilla else gray_star(terms)
+    held = gf2.identity(n) + [0] * (circuit.num_qubits - n)
+    for control, wire, mask in _visits(terms, links, held):
+        if control is not None:
+            circuit.cx(control, wire)
+        if mask:
+            circuit.append(
+                group.controlled(group._value(terms[mask])), [wire, *targets], copy=False
+            )
+    return circuit
+
+
+def synth_rucg_size(
+    targets: Targets,
+    group: TargetGroup | None = None,
+    *,
+    num_controls: int | None = None,
+    ancilla: bool = False,
+) -> QuantumCircuit:
+    """Build an rUCG from singly controlled ``U(a)`` on a Gray path (Theorems 2 and 3).
+
+    A dense gate takes at most ``2**n - 1`` controlled-U, one U and ``2**n - 2`` CX. A ``k``-sparse
+    one takes one controlled-U for each parity of weight up to ``k``, and under two CX each.
+
+    Args:
+        targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
+        group: Their group. Without one, the targets are commuting unitary matrices.
+        num_controls: For sparse targets; by default, as many as they name.
+        ancilla: Walk on one clean ancilla, leaving the controls untouched; ``2**n`` CX.
+    """
+    return size_circuit(checked_rucg(targets, group, num_controls), bool(ancilla))
+
+
+def synth_rucg_depth(
+    targets: Targets,
+    group: TargetGroup | None = None,
+    *,
+    num_controls: int | None = None,
+    num_ancillas: int = 0,
+) -> QuantumCircuit:
+    """Build an rUCG in depth ``O(T / n)`` for ``T`` parities (Theorems 6 to 9).
+
+    Without ancillas, controls and targets share one parity network in the targets' eigenbasis.
+    With them, the targets are copied once (Lemma 8), and the controlled diagonals of one layer of
+    the controls' network act on different copies. Both save the paper's factor ``log n``.
+
+    Args:
+        targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
+        group: Their group. Without one, the targets are commuting unitary matrices.
+        num_controls: For sparse targets; by default, as many as they name.
+        num_ancillas: Clean ancillas: none, or at least one for each target qubit.
+    """
+    rucg = checked_rucg(targets, group, num_controls)
+    if not arguments.whole_number(num_ancillas, "num_ancillas"):
+        return pattern_gates(diagonalised(rucg), _DEPTH).to_circuit()
+    _require(num_ancillas, rucg.group.num_qubits, "one copy of the targets")
+    return _on_copies(rucg, num_ancillas).to_circuit()
+
+
+def synth_shared_target(
+    elements: Sequence[Any], group: TargetGroup | None = None, *, num_ancillas: int = 0
+) -> QuantumCircuit:
+    """Apply ``U(elements[j])`` under control ``j``, for all ``j``, in depth ``O(log n)``.
+
+    Without ancillas (Lemma 9), each ``U(a)`` must be a product of one-qubit gates in the
+    eigenbasis; a target qubit then costs about ``4n`` CX and depth ``4 log2 n``. Any group will
+    do with ``(n - 1) m`` clean ancillas for ``m`` target qubits (Lemma 8).
+    """
+    rucg = checked_rucg({(j,): element for j, element in enumerate(elements)}, group, None)
+    needed = (rucg.num_controls - 1) * rucg.group.num_qubits
+    if arguments.whole_number(num_ancillas, "num_ancillas"):
+        _require(num_ancillas, needed, "a copy of the targets for each further control")
+        return _on_copies(rucg, num_ancillas).to_circuit()
+    pattern = diagonalised(rucg)
+    n, polynomial = rucg.num_controls, pattern.polynomial
+    if any((mask >> n).bit_count() > 1 for mask in polynomial.angles):
+        _require(0, needed, "targets that are not products of one-qubit gates")
+    layers: dict[int, dict[int, Any]] = {}
+    for mask, angle in polynomial.angles.items():
+        layers.setdefault(mask >> n, {})[mask] = angle
+    body = GateList(rucg.num_qubits)
+    body.phases.append(polynomial.phase)
+    for angles in layers.values():
+        body.extend(polynomial_gates(PhasePolynomial(rucg.num_qubits, angles), _DEPTH))
+    basis = GateList(rucg.num_qubits)
+    basis.extend(pattern_gates(pattern.basis, _DEPTH), pattern.wires)
+    return around(basis, body).to_circuit()
+
+
+def _require(given: int, needed: int, purpose: str) -> None:
+    if given < needed:
+        raise ValueError(f"too few ancillas: {needed} are needed for {purpose}, not {given}")
+
+
+def _on_copies(rucg: Rucg, num_ancillas: int) -> GateList:
+    n, m, terms = rucg.num_controls, rucg.group.num_qubits, live_frequencies(rucg)
+    entry, body = (GateList(rucg.num_qubits + num_ancillas) for _ in range(2))
+    if not terms:
+        return body
+    form = rucg.group._eigenform(list(terms.values()))
+    polynomials = dict(zip(terms, form.polynomials, strict=True))
+    count = min(1 + num_ancillas // m, max(n, 1)) if m else 1
+    copies = [list(range(n + i * m, n + (i + 1) * m)) for i in range(count)]
+    entry.extend(pattern_gates(form.basis, _DEPTH), copies[0])
+    for wires in zip(*copies[::-1], strict=True):
+        entry.network(spread(wires))
+    if 0 in terms:
+        body.extend(polynomial_gates(polynomials[0], _DEPTH), copies[0])
+    wide = [mask for mask in terms if mask & (mask - 1)]
+    options = [network.links for network in networks(wide, n, _DEPTH)] if wide else [[]]
+    links = by_layer(min(options, key=lambda option: cost_of(option, n).depth), n)
+    uses = 0
+    for control, wire, mask in _visits(terms, links, gf2.identity(n)):
+        if control is not None:
+            body.cx(control, wire)
+        if mask:
+            builder = PolynomialBuilder(m + 1)
+            add_controlled(builder, 1, polynomials[mask], 1)
+            body.extend(polynomial_gates(builder.build(), _DEPTH), [wire, *copies[uses % count]])
+            uses += 1
+    return around(entry, body)

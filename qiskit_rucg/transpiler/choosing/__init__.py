@@ -1,0 +1,1 @@
+"""What things cost, and which of them to take."""

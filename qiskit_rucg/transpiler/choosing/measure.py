@@ -1,0 +1,31 @@
+"""The count and depth of a compiled circuit."""
+
+from __future__ import annotations
+
+from qiskit.circuit import Bit, QuantumCircuit
+
+from ...synthesis.cost import TWO_QUBIT, Cost, CostModel
+
+
+def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
+    """Count the model's dear gates and their depth. Control flow counts each body once."""
+    clocks: dict[Bit, int] = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
+    gates, price, least = 0, model.price, model.narrowest
+    for instruction in circuit.data:
+        bits = instruction.qubits
+        if instruction.is_standard_gate():
+            if len(bits) < least:
+                continue
+            count = depth = price(instruction.name, len(bits))
+        elif instruction.is_control_flow():
+            costs = [measured(body, model) for body in instruction.operation.blocks]
+            count, depth = sum(c.gates for c in costs), max(c.depth for c in costs)
+            bits += instruction.clbits
+        else:
+            count = depth = 0 if instruction.is_directive() else price(instruction.name, len(bits))
+            bits += instruction.clbits
+        gates += count
+        time = max([clocks[bit] for bit in bits], default=0) + depth
+        for bit in bits:
+            clocks[bit] = time
+    return Cost(gates, max(clocks.values(), default=0))

@@ -1,0 +1,113 @@
+"""Compiling a circuit as the rest of the preset pipeline will, to see what it really costs."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit, get_control_flow_name_mapping
+from qiskit.exceptions import QiskitError
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, Target
+from qiskit.transpiler.passes import ElidePermutations
+
+from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline
+from ...synthesis.cost import Cost, rank
+from ..job import Draft, Job
+from ..report import overruled
+from .measure import measured
+
+_ONE_GATE_EACH = {"cx", "cz", "ecr"}
+_ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
+_NOT_GATES = {"measure", "reset", "barrier", "delay"}
+_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry"})
+
+
+def budget(level: int) -> int:
+    """Return how many drafts of one circuit may be compiled."""
+    return 2 * (level + 1)
+
+
+class Trial:
+    """Stock Qiskit with the user's options and seed."""
+
+    def __init__(self, config: PassManagerConfig, level: int, job: Job) -> None:
+        self._config, self._level = config, level
+        self._objective, self._model = job.objective, job.machine.model
+
+    def winner(self, drafts: list[Draft]) -> Draft:
+        """Return the draft that compiles best; the last, the original, unless another beats it."""
+        *rewritten, original = drafts
+        if not rewritten:
+            return original
+        original = replace(original, records=overruled(rewritten[0].records))
+        stock = self.cost(original)
+        if stock is None:  # the user is to get stock Qiskit's error
+            return original
+        bound = self._bound(rewritten[0].circuit) if len(rewritten) == 1 else None
+        if bound is not None and self._model.beats(bound, stock, self._objective):
+            return rewritten[0]
+        costs: dict[Draft, Cost] = {}
+        for draft in islice(self._contenders(rewritten, costs), budget(self._level)):
+            if (cost := self.cost(draft)) is not None:
+                costs[draft] = cost
+        good = [d for d, cost in costs.items() if self._model.beats(cost, stock, self._objective)]
+        return min(good, key=lambda draft: rank(costs[draft], self._objective), default=original)
+
+    def _contenders(self, drafts: list[Draft], costs: dict[Draft, Cost]) -> Iterator[Draft]:
+        """Yield the drafts, then variants of the best, so that one bad part spoils no good one."""
+        yield from drafts
+        leader = min(costs, key=lambda d: rank(costs[d], self._objective), default=drafts[0])
+        yield from leader.variants()
+
+    @cached_property
+    def _pipeline(self) -> StagedPassManager:
+        config = copy.copy(self._config)
+        config.init_method = None
+        if not config.basis_gates:  # nothing would be decomposed, and so nothing could be counted
+            config.basis_gates = ["cx", "rz", "sx", "x", *CONTROL_FLOW_OP_NAMES]
+            config.target = Target.from_configuration(
+                config.basis_gates,
+                coupling_map=config.coupling_map,
+                custom_name_mapping=get_control_flow_name_mapping(),
+            )
+        pipeline = preset_pipeline(config, self._level)
+        pipeline.scheduling = None
+        return pipeline
+
+    def cost(self, draft: Draft) -> Cost | None:
+        """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
+        elides = draft.permutes and self._level < 2
+        circuit = ElidePermutations()(draft.circuit) if elides else draft.circuit
+        try:
+            return measured(self._pipeline.run(circuit), self._model)
+        except BaseException as error:  # a TypeError when level 3 cancels a parameter
+            if isinstance(error, QiskitError | TypeError) or is_panic(error):
+                return None
+            raise
+
+    def _bound(self, circuit: QuantumCircuit) -> Cost | None:
+        """Return a cost that compiling cannot raise, if there is a proof of one.
+
+        With no routing, a basis that has all one-qubit gates and only entanglers that are a CX
+        up to those, Qiskit turns each such gate into one, and no later pass adds any.
+        """
+        config = self._config
+        names = set(config.basis_gates or ()) - _NOT_GATES - set(CONTROL_FLOW_OP_NAMES)
+        if (
+            config.coupling_map is not None
+            or config.translation_method
+            or config.optimization_method
+            or not set() < names - _ONE_QUBIT <= _ONE_GATE_EACH
+            or not any(gates <= names for gates in _UNIVERSAL)
+        ):
+            return None
+        for step in circuit.data:
+            if not step.is_standard_gate():
+                if step.name not in _NOT_GATES:
+                    return None
+            elif len(step.qubits) > 1 and step.name not in _ONE_GATE_EACH:
+                return None
+        return measured(circuit, self._model)

@@ -1,0 +1,53 @@
+"""What a run is asked to do, and what it hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from qiskit.circuit import QuantumCircuit
+
+from ..synthesis.cost import Objective
+from .machine import Machine
+from .report import Rewrite
+from .rewriting.families import Family
+
+
+@dataclass(frozen=True)
+class Job:
+    """The task of one pass.
+
+    Attributes:
+        family: What to look for.
+        objective: What to minimise.
+        machine: What the circuit is compiled for.
+        verify: Check each replacement as it is written.
+    """
+
+    family: Family
+    objective: Objective
+    machine: Machine
+    verify: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """One way to write the whole circuit.
+
+    Attributes:
+        circuit: The circuit, on the original's bits.
+        records: What was found, and what became of it.
+        permutes: It has swaps that the layout is to absorb.
+        rounding: A bound, in operator norm, on the negligible rotations that it leaves out.
+        variants: Yields the same draft without one group of its replacements at a time.
+    """
+
+    circuit: QuantumCircuit
+    records: Sequence[Rewrite] = ()
+    permutes: bool = False
+    rounding: float = 0.0
+    variants: Callable[[], Iterable[Draft]] = tuple
+
+    @property
+    def is_rewritten(self) -> bool:
+        return any(record.applied for record in self.records)

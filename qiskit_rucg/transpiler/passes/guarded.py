@@ -1,0 +1,44 @@
+"""The pass behind the init-stage plugins: it keeps their promise against stock Qiskit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import PassManagerConfig
+from qiskit.transpiler.passes import ElidePermutations
+
+from ...synthesis.cost import Objective
+from ..choosing.trial import Trial
+from ..job import Draft
+from ..machine import machine_for, places_in
+from ..report import DRAFT_KEY
+from ..steps import drafts_of
+from .patterns import RUCGSynthesis
+
+
+class GuardedSynthesis(RUCGSynthesis):
+    """``RUCGSynthesis``, kept only if the fully compiled circuit beats stock Qiskit's."""
+
+    def __init__(self, objective: Objective, config: PassManagerConfig, level: int) -> None:
+        super().__init__(objective)
+        self._config, self._level = config, level
+        self._job = replace(self._job, machine=machine_for(config, level))
+
+    def _choose(self, circuit: QuantumCircuit) -> Draft:
+        places = places_in(self._config, self._level, circuit)
+        job = replace(self._job, machine=replace(self._job.machine, places=places))
+        drafts = drafts_of(circuit, job)
+        winner = Trial(self._config, self._level, job).winner(drafts)
+        self.property_set[DRAFT_KEY] = replace(winner, variants=tuple)  # which can be pickled
+        return winner
+
+    def _as_dag(self, draft: Draft) -> DAGCircuit:
+        dag = circuit_to_dag(draft.circuit, copy_operations=False)
+        if not draft.permutes or self._level > 1:  # those levels move swaps to the layout anyway
+            return dag
+        elide = ElidePermutations()
+        elide.property_set = self.property_set
+        return elide.run(dag)

@@ -1,0 +1,109 @@
+"""Transformation passes: one for each family of pattern, and one that runs them all."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterable
+from dataclasses import replace
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Target, TransformationPass
+
+from ...detection.order import as_written
+from ...synthesis.cost import Objective, checked_objective
+from ..job import Draft, Job
+from ..machine import machine_of
+from ..report import REPORT_KEY
+from ..rewriting import families
+from ..steps import drafts_of
+
+
+class _Resynthesis(TransformationPass):
+    """Finds one family's patterns and replaces them where the whole circuit gains.
+
+    Args:
+        objective: ``"balanced"`` minimises two-qubit count times depth, ``"depth"`` and ``"count"``
+            that figure first.
+        target: The machine. Gates that it runs are left alone, and its couplings guide the choice.
+        basis_gates: The gates that the machine runs, if there is no target.
+        qubits_initially_zero: Qubits start in the zero state, so unused ones are clean ancillas.
+        verify: Check each replacement with ``verify``, and raise if one is wrong.
+    """
+
+    _family: families.Family
+
+    def __init__(
+        self,
+        objective: Objective = "balanced",
+        *,
+        target: Target | None = None,
+        basis_gates: Iterable[str] | None = None,
+        qubits_initially_zero: bool = False,
+        verify: bool = False,
+    ) -> None:
+        super().__init__()
+        if target is not None and not isinstance(target, Target):
+            raise TypeError(f"target must be a Target, not {type(target).__name__}")
+        if isinstance(basis_gates, str):
+            raise TypeError("basis_gates must be a list of names, not one string")
+        machine = replace(machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero)
+        self._job = Job(self._family, checked_objective(objective), machine, verify)
+
+    def _choose(self, circuit: QuantumCircuit) -> Draft:
+        return drafts_of(circuit, self._job)[0]
+
+    def _as_dag(self, draft: Draft) -> DAGCircuit:
+        return circuit_to_dag(draft.circuit, copy_operations=False)
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the rewritten circuit, and add to ``property_set["rucg_report"]``."""
+        # A pass makes several small objects a gate and keeps them all until it ends. Sweeping
+        # them for cycles again and again would take a third of its time, and find none.
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            circuit = as_written(dag)
+            draft = self._choose(circuit)
+            self.property_set[REPORT_KEY] = [*(self.property_set[REPORT_KEY] or ()), *draft.records]
+            return dag if draft.circuit is circuit else self._as_dag(draft)
+        finally:
+            if was_enabled:
+                gc.enable()
+
+
+class DiagonalSynthesis(_Resynthesis):
+    """Resynthesise diagonals, QAOA layers, lookup tables, CX + Rz regions and QFTs."""
+
+    _family = families.DIAGONALS
+
+
+class MultiplexerSynthesis(_Resynthesis):
+    """Resynthesise uniformly controlled gates, whether their blocks commute or not."""
+
+    _family = families.MULTIPLEXERS
+
+
+class CascadeSynthesis(_Resynthesis):
+    """Resynthesise staircases of two-qubit gates and of multiplexers."""
+
+    _family = families.CASCADES
+
+
+class MultiControlledSynthesis(_Resynthesis):
+    """Resynthesise gates with three or more controls, borrowing the qubits that are free."""
+
+    _family = families.MULTI_CONTROLLED
+
+
+class StatePreparationSynthesis(_Resynthesis):
+    """Resynthesise ``StatePreparation`` and ``Initialize`` on qubits known to be clean."""
+
+    _family = families.STATES
+
+
+class RUCGSynthesis(_Resynthesis):
+    """Resynthesise every family of pattern, with one plan for the whole circuit."""
+
+    _family = families.EVERYTHING

@@ -1,0 +1,1 @@
+"""The entry-point plugins. Qiskit imports their modules to list them, so those stay light."""

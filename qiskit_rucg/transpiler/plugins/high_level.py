@@ -1,0 +1,74 @@
+"""High-level-synthesis plugins. Qiskit imports this module to list plugins: keep it light."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from qiskit.circuit import Operation, QuantumCircuit
+from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
+
+
+class BalancedSynthesis(HighLevelSynthesisPlugin):
+    """Method ``"rucg"``. Declines a gate that only has the name, or that cannot be read."""
+
+    objective: Literal["balanced", "depth", "count"] = "balanced"
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        from ...detection.reading.gates import read_operation
+        from ..machine import machine_of
+        from .single_gate import circuit_for
+
+        reading, size = read_operation(high_level_object), high_level_object.num_qubits
+        return circuit_for(reading, size, self.objective, machine_of(target, None, coupling_map))
+
+
+class DepthSynthesis(BalancedSynthesis):
+    """Method ``"rucg_depth"``."""
+
+    objective = "depth"
+
+
+class CountSynthesis(BalancedSynthesis):
+    """Method ``"rucg_count"``."""
+
+    objective = "count"
+
+
+class LineCascade(HighLevelSynthesisPlugin):
+    """Method ``"line"`` for a ``CascadeGate`` of one-qubit steps: nearest neighbours only."""
+
+    logarithmic = False
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        from ...library.cascade import CascadeGate
+        from ...synthesis.cascades import synth
+
+        if not isinstance(high_level_object, CascadeGate):
+            return None
+        steps = high_level_object._blocks
+        if len(steps) + 1 < high_level_object.num_qubits:
+            return synth.synth_block_cascade(steps) if self.logarithmic else None
+        if self.logarithmic:
+            return synth.synth_cascade_log(steps, tolerance=options.get("tolerance", 0.0))
+        return synth.synth_cascade_line(steps)
+
+
+class LogCascade(LineCascade):
+    """Method ``"log"``: Theorem 1.1, which takes a ``tolerance``; for wide steps, Theorem 1.2."""
+
+    logarithmic = True

@@ -1,0 +1,1 @@
+"""The work behind the steps of ``steps.py``."""

@@ -1,0 +1,49 @@
+"""The finders, in the order in which they get to see a circuit, and the family of each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ...detection.finding.block_staircases import find_block_staircases
+from ...detection.finding.fourier import find_fouriers
+from ...detection.finding.phase_regions import find_phase_regions
+from ...detection.finding.runs import find_increments, find_multiplexers
+from ...detection.finding.staircases import find_staircases, find_woven_staircases
+from ...detection.ops import Match, Op
+
+Finder: TypeAlias = Callable[[Sequence[Op], int], Iterator[Match]]
+
+
+class Family(NamedTuple):
+    """What a pass looks for.
+
+    Attributes:
+        closed: Finders that see controlled composite gates whole.
+        opened: Finders that see all composites opened. What one declines is left for the next.
+        singles: Kinds of pattern taken from single gates, and runs of multi-controlled gates.
+    """
+
+    closed: tuple[Finder, ...] = ()
+    opened: tuple[Finder, ...] = ()
+    singles: tuple[str, ...] = ()
+
+
+def _find_tables(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    for match in find_phase_regions(ops, size):
+        if any(len(op.wires) > 2 for op in match.ops):
+            yield match
+
+
+DIAGONALS = Family(opened=(find_fouriers, find_phase_regions), singles=("diagonal",))
+MULTIPLEXERS = Family(
+    opened=(find_multiplexers, _find_tables), singles=("multiplexer", "tensor product")
+)
+CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
+MULTI_CONTROLLED = Family(opened=(find_increments,), singles=("multi-controlled",))
+STATES = Family(singles=("state",))
+EVERYTHING = Family(
+    CASCADES.closed,
+    (find_increments, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
+    sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
+)

@@ -1,0 +1,30 @@
+"""The order of work under every pass. docs/architecture.md describes each step."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qiskit.circuit import QuantumCircuit
+
+from .choosing.planner import Planner
+from .job import Draft, Job
+from .rewriting.emission import Writer
+from .rewriting.sites import SiteFinder
+
+
+def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
+    """Return the ways to write a circuit: the likeliest to win first, and the original last."""
+    return by_patterns(Draft(circuit), job)
+
+
+def by_patterns(start: Draft, job: Job) -> list[Draft]:
+    """Return a draft for each good plan, and last the circuit of ``start`` with what was found."""
+    finder = SiteFinder(start.circuit.num_qubits, job, drafts_of)
+    ops = finder.read(start.circuit)
+    ops = finder.fold(ops)
+    ops = finder.find(ops)
+    ops = finder.lend_ancillas(ops)
+    planner = Planner(ops, start.circuit.num_qubits, job.machine, job.objective)
+    writer = Writer(start, ops, planner.sites, finder.declined, job)
+    written = [writer.draft(plan) for plan in planner.plans() if any(plan)]
+    return [*written, replace(start, records=writer.records(planner.written))]

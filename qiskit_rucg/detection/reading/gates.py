@@ -1,145 +1,35 @@
-"""Readings of everything but standard gates, by class and content, never by name."""
+"""The reading of any operation, under any modifiers."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, Operation
 from qiskit.circuit.library import (
-    DiagonalGate,
-    Isometry,
-    PauliEvolutionGate,
-    StatePreparation,
-    UCGate,
-    UCPauliRotGate,
     UnitaryGate,
 )
 
-from ...algebra import gf2, su2
-from ...algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
+from ...algebra import su2
 from ...algebra.su2 import Matrix
-from ...library.pattern_gate import PatternGate
 from ...patterns.arguments import is_unitary
-from ...patterns.forms import rotation_table
-from ...patterns.shapes import BlockCascade, Cascade, ControlledBlock, PhaseRegion, State
-from ...qiskit_internals import Instruction, kept_controls, prepares_amplitudes
+from ...patterns.shapes import ControlledBlock
+from ...qiskit_internals import Instruction
 from ..kept import Kept
 from ..ops import Op, Row
-from .evolution import read_evolution
 from .exported import exported_gate
-from .matrices import read_blocks, read_matrix
+from .library import NO_STRUCTURE, reader_of
 from .modifiers import Modified, unwrapped
-from .readings import Phased, Reading, Unreadable, Whole, in_frames, one_qubit, tabled
+from .readings import Phased, Reading, Unreadable, Whole
 from .standard import read_phased, read_standard
 
-_TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
-_MALFORMED = Unreadable("its table has the wrong length, holds NaN or is not unitary")
-_NO_STRUCTURE = Unreadable("")
 _MAX_AND_WIRES = 10
-
-
-def _table(gate: Any, bits: int, dtype: type, shape: tuple[int, ...] = ()) -> Any:
-    """Return a gate's parameters as an array, or the reason not to."""
-    if bits > MAX_TABLE_BITS:
-        return _TOO_LARGE
-    try:
-        table: np.ndarray = np.array(gate.params, dtype=dtype)
-    except (TypeError, ValueError):
-        return _MALFORMED
-    return table if table.shape == (1 << bits, *shape) and np.isfinite(table).all() else _MALFORMED
-
-
-def _diagonal(gate: DiagonalGate) -> Reading:
-    table = _table(gate, gate.num_qubits, complex)
-    if isinstance(table, Unreadable):
-        return table
-    if np.abs(np.abs(table) - 1).max() > UNITARY_ATOL:
-        return _MALFORMED
-    frames = [su2.ID] * gate.num_qubits
-    return tabled(frames, np.angle(table), frames)
-
-
-def _rotations(gate: UCPauliRotGate) -> Reading:
-    table = _table(gate, gate.num_qubits - 1, float)
-    if isinstance(table, Unreadable):
-        return table
-    frames = [su2.FRAMES[gate.rot_axes.lower()]] + [su2.ID] * (gate.num_qubits - 1)
-    return tabled(frames, rotation_table(table), list(map(su2.dagger, frames)))
-
-
-def _multiplexer(gate: UCGate) -> Reading:
-    if gate.num_qubits - 1 > MAX_TABLE_BITS:
-        return _TOO_LARGE
-    if gate.up_to_diagonal:  # it means its definition, not its blocks
-        return None
-    controls = kept_controls(gate)
-    blocks = _table(gate, len(controls), complex, (2, 2))
-    if isinstance(blocks, Unreadable):
-        return blocks
-    if not is_unitary(blocks):
-        return _MALFORMED
-    dropped = sorted(set(range(1, gate.num_qubits)).difference(controls))
-    return read_blocks(np.tile(blocks, (1 << len(dropped), 1, 1)), [0, *controls, *dropped])
-
-
-def _unitary(gate: UnitaryGate) -> Reading:
-    matrix = gate.params[0]
-    if matrix.shape != (1 << gate.num_qubits,) * 2:
-        return _MALFORMED
-    if gate.num_qubits == 1:
-        return one_qubit(su2.from_array(matrix)) if is_unitary(matrix) else _MALFORMED
-    return (read_matrix(matrix) if gate.num_qubits else None) or _NO_STRUCTURE
-
-
-def _state(gate: StatePreparation) -> Reading:
-    if not prepares_amplitudes(gate):
-        return _NO_STRUCTURE
-    table = _table(gate, gate.num_qubits, complex)
-    if isinstance(table, Unreadable):
-        return table
-    if abs(np.linalg.norm(table) - 1) > UNITARY_ATOL:
-        return _MALFORMED
-    return Whole("state", State(table), range(gate.num_qubits))
-
-
-def _ours(gate: PatternGate) -> Reading:
-    pattern, wires = gate._pattern(), range(gate.num_qubits)
-    if isinstance(pattern, PhaseRegion):
-        terms = pattern.polynomial
-        rotations = [(tuple(gf2.bits(mask)), angle) for mask, angle in terms.angles.items()]
-        frames = [pattern.before.get(wire, su2.ID) for wire in wires]
-        return in_frames(frames, rotations=rotations, phase=terms.phase)
-    kind = "cascade" if isinstance(pattern, Cascade | BlockCascade) else "multiplexer"
-    return None if pattern is None else Whole(kind, pattern, wires)
-
-
-_READERS: dict[type, Callable[[Any], Reading]] = {
-    DiagonalGate: _diagonal,
-    UCPauliRotGate: _rotations,
-    UCGate: _multiplexer,
-    UnitaryGate: _unitary,
-    PauliEvolutionGate: read_evolution,
-    StatePreparation: _state,
-    Isometry: lambda gate: _NO_STRUCTURE,
-    PatternGate: _ours,
-}
-
-
-def _reader(operation: Operation) -> Callable[[Any], Reading] | None:
-    """Find the reader of a class; a subclass that defines itself anew may mean something else."""
-    for cls in type(operation).__mro__:
-        if cls in _READERS:
-            return _READERS[cls]
-        if "_define" in vars(cls) and not isinstance(operation, PatternGate):
-            return None
-    return None
 
 
 def read_operation(operation: Operation) -> Reading:
     """Return what an operation computes; ``None`` if only its definition can tell."""
-    if (reader := _reader(operation)) is not None:
+    if (reader := reader_of(operation)) is not None:
         return reader(operation)
     modified = unwrapped(operation)
     if modified is None:
@@ -151,7 +41,7 @@ def read_operation(operation: Operation) -> Reading:
     reading: Reading
     if CircuitInstruction(base).is_standard_gate():
         reading = read_phased(base.name, params)
-    elif (reader := _reader(base)) is not None:
+    elif (reader := reader_of(base)) is not None:
         reading = reader(base)
     else:
         return None
@@ -162,7 +52,7 @@ def read_operation(operation: Operation) -> Reading:
             return result
     if isinstance(reading, Unreadable) and reading.reason:
         return reading
-    return _as_block(modified) or _NO_STRUCTURE
+    return _as_block(modified) or NO_STRUCTURE
 
 
 def _narrow(reading: Phased, count: int) -> bool:

@@ -1,0 +1,130 @@
+"""Readings of Qiskit's library gates and of ours, by class and content, never by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import Operation
+from qiskit.circuit.library import (
+    DiagonalGate,
+    Isometry,
+    PauliEvolutionGate,
+    StatePreparation,
+    UCGate,
+    UCPauliRotGate,
+    UnitaryGate,
+)
+
+from ...algebra import gf2, su2
+from ...algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
+from ...library.pattern_gate import PatternGate
+from ...patterns.arguments import is_unitary
+from ...patterns.forms import rotation_table
+from ...patterns.shapes import BlockCascade, Cascade, PhaseRegion, State
+from ...qiskit_internals import kept_controls, prepares_amplitudes
+from .evolution import read_evolution
+from .matrices import read_blocks, read_matrix
+from .readings import Reading, Unreadable, Whole, in_frames, one_qubit, tabled
+
+_TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
+_MALFORMED = Unreadable("its table has the wrong length, holds NaN or is not unitary")
+NO_STRUCTURE = Unreadable("")
+
+
+def _table(gate: Any, bits: int, dtype: type, shape: tuple[int, ...] = ()) -> Any:
+    """Return a gate's parameters as an array, or the reason not to."""
+    if bits > MAX_TABLE_BITS:
+        return _TOO_LARGE
+    try:
+        table: np.ndarray = np.array(gate.params, dtype=dtype)
+    except (TypeError, ValueError):
+        return _MALFORMED
+    return table if table.shape == (1 << bits, *shape) and np.isfinite(table).all() else _MALFORMED
+
+
+def _diagonal(gate: DiagonalGate) -> Reading:
+    table = _table(gate, gate.num_qubits, complex)
+    if isinstance(table, Unreadable):
+        return table
+    if np.abs(np.abs(table) - 1).max() > UNITARY_ATOL:
+        return _MALFORMED
+    frames = [su2.ID] * gate.num_qubits
+    return tabled(frames, np.angle(table), frames)
+
+
+def _rotations(gate: UCPauliRotGate) -> Reading:
+    table = _table(gate, gate.num_qubits - 1, float)
+    if isinstance(table, Unreadable):
+        return table
+    frames = [su2.FRAMES[gate.rot_axes.lower()]] + [su2.ID] * (gate.num_qubits - 1)
+    return tabled(frames, rotation_table(table), list(map(su2.dagger, frames)))
+
+
+def _multiplexer(gate: UCGate) -> Reading:
+    if gate.num_qubits - 1 > MAX_TABLE_BITS:
+        return _TOO_LARGE
+    if gate.up_to_diagonal:  # it means its definition, not its blocks
+        return None
+    controls = kept_controls(gate)
+    blocks = _table(gate, len(controls), complex, (2, 2))
+    if isinstance(blocks, Unreadable):
+        return blocks
+    if not is_unitary(blocks):
+        return _MALFORMED
+    dropped = sorted(set(range(1, gate.num_qubits)).difference(controls))
+    return read_blocks(np.tile(blocks, (1 << len(dropped), 1, 1)), [0, *controls, *dropped])
+
+
+def _unitary(gate: UnitaryGate) -> Reading:
+    matrix = gate.params[0]
+    if matrix.shape != (1 << gate.num_qubits,) * 2:
+        return _MALFORMED
+    if gate.num_qubits == 1:
+        return one_qubit(su2.from_array(matrix)) if is_unitary(matrix) else _MALFORMED
+    return (read_matrix(matrix) if gate.num_qubits else None) or NO_STRUCTURE
+
+
+def _state(gate: StatePreparation) -> Reading:
+    if not prepares_amplitudes(gate):
+        return NO_STRUCTURE
+    table = _table(gate, gate.num_qubits, complex)
+    if isinstance(table, Unreadable):
+        return table
+    if abs(np.linalg.norm(table) - 1) > UNITARY_ATOL:
+        return _MALFORMED
+    return Whole("state", State(table), range(gate.num_qubits))
+
+
+def _ours(gate: PatternGate) -> Reading:
+    pattern, wires = gate._pattern(), range(gate.num_qubits)
+    if isinstance(pattern, PhaseRegion):
+        terms = pattern.polynomial
+        rotations = [(tuple(gf2.bits(mask)), angle) for mask, angle in terms.angles.items()]
+        frames = [pattern.before.get(wire, su2.ID) for wire in wires]
+        return in_frames(frames, rotations=rotations, phase=terms.phase)
+    kind = "cascade" if isinstance(pattern, Cascade | BlockCascade) else "multiplexer"
+    return None if pattern is None else Whole(kind, pattern, wires)
+
+
+_READERS: dict[type, Callable[[Any], Reading]] = {
+    DiagonalGate: _diagonal,
+    UCPauliRotGate: _rotations,
+    UCGate: _multiplexer,
+    UnitaryGate: _unitary,
+    PauliEvolutionGate: read_evolution,
+    StatePreparation: _state,
+    Isometry: lambda gate: NO_STRUCTURE,
+    PatternGate: _ours,
+}
+
+
+def reader_of(operation: Operation) -> Callable[[Any], Reading] | None:
+    """Find the reader of a class; a subclass that defines itself anew may mean something else."""
+    for cls in type(operation).__mro__:
+        if cls in _READERS:
+            return _READERS[cls]
+        if "_define" in vars(cls) and not isinstance(operation, PatternGate):
+            return None
+    return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import inspect
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -11,6 +12,7 @@ from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit,
 from qiskit.circuit.library import StatePreparation, UCGate, get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGOpNode
 from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, preset_passmanagers
+from qiskit.transpiler.passes import UnitarySynthesis
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
 STANDARD_GATES: dict[str, Any] = {
@@ -93,3 +95,15 @@ def kept_controls(gate: UCGate) -> list[int]:
     if not simplified:
         return list(range(1, gate.num_qubits))
     return [gate.num_qubits - int(position) for position in reversed(list(kept))]
+
+
+def is_before_layout() -> bool:
+    """Say whether the unitary plugin now running was called by a preset init stage.
+
+    Qiskit tells a plugin of the device but not of the layout, so only the calling pass knows.
+    """
+    frame = inspect.currentframe()
+    while frame is not None and not isinstance(frame.f_locals.get("self"), UnitarySynthesis):
+        frame = frame.f_back
+    caller = None if frame is None else frame.f_locals["self"]
+    return caller is not None and caller._min_qubits > 2 and not caller.property_set["layout"]

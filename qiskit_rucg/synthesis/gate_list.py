@@ -18,6 +18,9 @@ from ..qiskit_internals import STANDARD_GATES, appender
 
 Entry: TypeAlias = tuple[str, tuple[int, ...], tuple[Any, ...]]
 
+RELABEL = "rucg_relabel"
+"""The label of our swaps, which tells them from the user's: the layout is to absorb them."""
+
 _MARGOLUS = su2.ry(math.pi / 4), su2.ry(-math.pi / 4)
 
 
@@ -159,7 +162,8 @@ class GateList:
             if wires not in placed:
                 placed[wires] = tuple([qubits[wire] for wire in wires])
             if not params or type(params[0]) is not Form:
-                append(standard(STANDARD_GATES[name], placed[wires], params))
+                label = RELABEL if name == "swap" else None
+                append(standard(STANDARD_GATES[name], placed[wires], params, label))
                 continue
             if as_p and name == "rz":
                 name = "p"

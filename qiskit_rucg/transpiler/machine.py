@@ -9,9 +9,12 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, Layout, PassManagerConfig, Target
 
 from ..detection.kept import Kept
+from ..detection.rounding import Rounding
 from ..qiskit_internals import is_clifford_t
 from ..synthesis.candidate import Setting
 from ..synthesis.cost import T_GATES, TWO_QUBIT, CostModel, Objective
+
+_CONTINUOUS = ("rxx", "ryy", "rzz", "rzx", "cp", "crx", "cry", "crz", "cu", "unitary")
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ class Machine:
         may_permute: The layout can absorb a final permutation.
         starts_at_zero: Every qubit starts in the zero state.
         model: Which gates are dear.
-        negligible: Later passes drop a rotation by less than this.
+        rounding: Which later passes drop small rotations.
+        bounded_rzz: It runs ``rzz`` for some angles only, so no unbound one may be written.
     """
 
     kept: Kept = field(default_factory=Kept)
@@ -34,6 +38,8 @@ class Machine:
     may_permute: bool = False
     starts_at_zero: bool = False
     model: CostModel = TWO_QUBIT
+    rounding: Rounding = field(default_factory=Rounding)
+    bounded_rzz: bool = False
     negligible: float = 0.0
 
     @property
@@ -58,7 +64,7 @@ class Machine:
                 (i, local.get(b, -1)) for a, i in local.items() for b in self.neighbours[a]
             )
             edges = tuple(sorted((i, j) for i, j in couplings if i < j))
-        native_rzz = "rzz" in self.native
+        native_rzz = "rzz" in self.native and not self.bounded_rzz
         return Setting(
             objective, native_rzz, self.degree, edges, self.may_permute, model=self.model
         )
@@ -82,7 +88,8 @@ def machine_of(
         found = [frozenset(graph.neighbors_undirected(node)) for node in graph.node_indices()]
         if any(len(others) < len(found) - 1 for others in found):
             neighbours = found
-    return Machine(Kept(native, frozenset(chosen)), neighbours)
+    bounded = target is not None and "rzz" in target and target.gate_has_angle_bounds("rzz")
+    return Machine(Kept(native, frozenset(chosen)), neighbours, bounded_rzz=bounded)
 
 
 def machine_for(config: PassManagerConfig, level: int) -> Machine:
@@ -90,8 +97,15 @@ def machine_for(config: PassManagerConfig, level: int) -> Machine:
     chosen = list(config.hls_config.methods if config.hls_config else ())
     chosen += ["unitary"] if config.unitary_synthesis_method not in ("default", "rucg") else []
     machine = machine_of(config.target, config.basis_gates, config.coupling_map, chosen)
+    resynthesised = (
+        not machine.native.isdisjoint(("cx", "cz", "ecr"))
+        and machine.native.isdisjoint(_CONTINUOUS)
+        and config.optimization_method in (None, "default", "rucg", "rucg_depth", "rucg_count")
+        and not is_clifford_t(config)
+    )
     return replace(
         machine,
+        rounding=Rounding(gates=level > 1, blocks=resynthesised),
         may_permute=machine.neighbours is not None and config.routing_method != "none",
         starts_at_zero=config.qubits_initially_zero,
         model=T_GATES if is_clifford_t(config) else TWO_QUBIT,

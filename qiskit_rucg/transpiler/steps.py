@@ -14,6 +14,8 @@ from .rewriting.sites import SiteFinder
 
 def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
     """Return the ways to write a circuit: the likeliest to win first, and the original last."""
+    if job.machine.bounded_rzz and not circuit.num_parameters:  # Qiskit folds numbers into range
+        job = replace(job, machine=replace(job.machine, bounded_rzz=False))
     return by_patterns(Draft(circuit), job)
 
 

@@ -8,14 +8,15 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit, get_control_flow_name_mapping
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManagerConfig, StagedPassManager, Target
-from qiskit.transpiler.passes import ElidePermutations
+from qiskit.transpiler import PassManagerConfig, StagedPassManager
+from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline
 from ...synthesis.cost import Cost, rank
 from ..job import Draft, Job
+from ..passes.relabelling import ElideOurSwaps
 from ..report import overruled
 from .measure import measured
 
@@ -66,21 +67,16 @@ class Trial:
     def _pipeline(self) -> StagedPassManager:
         config = copy.copy(self._config)
         config.init_method = None
-        if not config.basis_gates:  # nothing would be decomposed, and so nothing could be counted
-            config.basis_gates = ["cx", "rz", "sx", "x", *CONTROL_FLOW_OP_NAMES]
-            config.target = Target.from_configuration(
-                config.basis_gates,
-                coupling_map=config.coupling_map,
-                custom_name_mapping=get_control_flow_name_mapping(),
-            )
         pipeline = preset_pipeline(config, self._level)
         pipeline.scheduling = None
+        if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
+            pipeline.scheduling = generate_unroll_3q(None, qubits_initially_zero=False)
         return pipeline
 
     def cost(self, draft: Draft) -> Cost | None:
         """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
         elides = draft.permutes and self._level < 2
-        circuit = ElidePermutations()(draft.circuit) if elides else draft.circuit
+        circuit = ElideOurSwaps()(draft.circuit) if elides else draft.circuit
         try:
             return measured(self._pipeline.run(circuit), self._model)
         except BaseException as error:  # a TypeError when level 3 cancels a parameter

@@ -8,7 +8,6 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig
-from qiskit.transpiler.passes import ElidePermutations
 
 from ...synthesis.cost import Objective
 from ..choosing.trial import Trial
@@ -17,6 +16,7 @@ from ..machine import machine_for, places_in
 from ..report import DRAFT_KEY
 from ..steps import drafts_of
 from .patterns import RUCGSynthesis
+from .relabelling import ElideOurSwaps
 
 
 class GuardedSynthesis(RUCGSynthesis):
@@ -39,6 +39,6 @@ class GuardedSynthesis(RUCGSynthesis):
         dag = circuit_to_dag(draft.circuit, copy_operations=False)
         if not draft.permutes or self._level > 1:  # those levels move swaps to the layout anyway
             return dag
-        elide = ElidePermutations()
+        elide = ElideOurSwaps()
         elide.property_set = self.property_set
         return elide.run(dag)

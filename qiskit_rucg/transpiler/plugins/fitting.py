@@ -22,11 +22,7 @@ def fitted(
     target: Target | None,
     coupling_map: CouplingMap | None,
 ) -> DAGCircuit:
-    """Translate a circuit; if its qubits are connected among themselves, route it there too.
-
-    A plugin is not told whether layout has run. A circuit that fits these qubits is right after
-    layout and a fair start before it, and unconnected qubits are left to the router in any case.
-    """
+    """Translate a circuit; if its qubits are connected among themselves, route it there too."""
     local = {qubit: i for i, qubit in enumerate(qubits)}
     edges = [] if coupling_map is None else coupling_map.get_edges()
     couplings = CouplingMap([(local[a], local[b]) for a, b in edges if a in local and b in local])

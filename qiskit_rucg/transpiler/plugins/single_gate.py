@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
+from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
+from ...detection.reading.matrices import read_matrix
 from ...detection.reading.readings import Phased, Reading, Whole
 from ...synthesis.candidate import best
 from ...synthesis.cost import Objective
 from ...synthesis.gate_list import GateList
 from ...synthesis.table import candidates
+from ..choosing.trial import Trial
+from ..job import Job
 from ..machine import Machine
+from ..rewriting.families import EVERYTHING
+from ..steps import drafts_of
 
 
 def circuit_for(
@@ -24,3 +32,31 @@ def circuit_for(
     out = GateList(size)
     out.extend(best(candidates(reading.pattern, setting), setting).build(), reading.order)
     return out.to_circuit(machine.prefers_p)
+
+
+def circuit_for_matrix(
+    matrix: np.ndarray,
+    objective: Objective,
+    machine: Machine,
+    target: Target | None,
+    coupling_map: CouplingMap | None,
+) -> QuantumCircuit | None:
+    """Return the circuit of a matrix that has a structure; ``None`` to leave it to Qiskit.
+
+    Unless its qubits have places, it must beat Qiskit's own when each is compiled alone.
+    """
+    reading, size = read_matrix(matrix), len(matrix).bit_length() - 1
+    if machine.places or not isinstance(reading, Phased | Whole):
+        return circuit_for(reading, size, objective, machine)
+    circuit, job = QuantumCircuit(size), Job(EVERYTHING, objective, machine)
+    circuit.append(UnitaryGate(matrix, check_input=False), circuit.qubits)
+    config = PassManagerConfig(
+        basis_gates=sorted(machine.native) or None,
+        coupling_map=coupling_map,
+        target=target or Target.from_configuration(sorted(machine.native), None, coupling_map),
+        approximation_degree=1.0,
+        seed_transpiler=0,
+        qubits_initially_zero=False,
+    )
+    winner = Trial(config, 2, job).winner(drafts_of(circuit, job))
+    return winner.circuit if winner.is_rewritten else None

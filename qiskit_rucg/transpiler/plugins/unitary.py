@@ -20,29 +20,30 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
     def min_qubits(self) -> int:
         return 3
 
-    def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit:
-        from ...detection.reading.matrices import read_matrix
-        from ...qiskit_internals import is_panic
+    def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
+        from ...qiskit_internals import is_before_layout, is_panic
         from ...synthesis.candidate import Setting
         from ...synthesis.cost import checked_objective
         from ...synthesis.multiplexers.candidates import unitary_gates
         from ..machine import machine_of
         from .fitting import fitted
-        from .single_gate import circuit_for
+        from .single_gate import circuit_for_matrix
 
         config = dict(options.get("config") or {})
         objective = checked_objective(config.pop("objective", "balanced"))
         if config:
             raise ValueError(f"unknown unitary_synthesis_plugin_config keys: {sorted(config)}")
-        coupling_map, qubits = options["coupling_map"]
-        target, basis = options.get("target"), options.get("basis_gates")
-        machine = replace(machine_of(target, basis, coupling_map), places=dict(enumerate(qubits)))
-        circuit = circuit_for(read_matrix(unitary), len(qubits), objective, machine)
+        couplings, qubits = options["coupling_map"]
+        target = options.get("target")
+        machine = machine_of(target, options.get("basis_gates"), couplings)
+        is_placed = couplings is not None and not is_before_layout()
+        machine = replace(machine, places=dict(enumerate(qubits if is_placed else ())))
+        circuit = circuit_for_matrix(unitary, objective, machine, target, couplings)
         if circuit is None:
             try:
-                return super().run(unitary, **options)
+                return super().run(unitary, **options) if machine.native else None
             except BaseException as error:  # Qiskit 2.3 and 2.4, on some permutation matrices
                 if not is_panic(error):
                     raise
             circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.prefers_p)
-        return fitted(circuit, qubits, machine, target, coupling_map)
+        return fitted(circuit, qubits, machine, target, couplings if is_placed else None)

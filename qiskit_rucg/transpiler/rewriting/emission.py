@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ...algebra.angles import Angle, to_angle, to_parameter, total
 from ...detection.ops import Composite, Op, contracted
-from ...qiskit_internals import appender
+from ...qiskit_internals import STANDARD_GATES, appender
 from ...synthesis.candidate import Candidate
 from ..choosing.options import Option, Site
 from ..choosing.planner import Plan, without_each_group
@@ -73,6 +73,9 @@ def _emit(
                 touched |= dict.fromkeys(parent.lineage())
         else:
             flat += op.leaves()
+    for parent in filter(None, {op.parent: None for op in flat}):
+        for composite in filter(_is_namesake, parent.lineage()):
+            touched |= dict.fromkeys(composite.lineage())
     circuit = shell.copy_empty_like()
     append, qubits = appender(circuit), circuit.qubits
     phases: list[Angle] = []
@@ -90,6 +93,12 @@ def _emit(
     if phases:
         circuit.global_phase = to_parameter(total([to_angle(shell.global_phase), *phases]))
     return circuit
+
+
+def _is_namesake(composite: Composite) -> bool:
+    """Qiskit would build such a gate by its name, and we have read its kin by their definitions."""
+    instruction = composite.op.instruction
+    return instruction is not None and instruction.name in STANDARD_GATES
 
 
 def _closed_again(flat: list[Op], touched: dict[Composite, None]) -> list[Op]:

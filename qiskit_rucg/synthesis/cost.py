@@ -6,11 +6,15 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 from ..patterns.shapes import Link
+from .gate_list import Entry
+from .spelling import ROTATION, spelled, t_price
 
 if TYPE_CHECKING:
     from .candidate import Candidate
 
 Objective: TypeAlias = Literal["balanced", "depth", "count"]
+
+_TIES = 1 << 40  # more than any circuit has two-qubit gates
 
 
 class Cost(NamedTuple):
@@ -23,6 +27,23 @@ class Cost(NamedTuple):
         return f"{self.gates}/{self.depth}"
 
 
+class TCost(Cost):
+    """T count and T depth, with what else a choice between two such costs needs.
+
+    Attributes:
+        links: The two-qubit gates, which break ties.
+        exact: No rotation has to be approximated.
+    """
+
+    links: int
+    exact: bool
+
+    def __new__(cls, gates: int, depth: int, links: int = 0, exact: bool = True) -> TCost:
+        cost = super().__new__(cls, gates, depth)
+        cost.links, cost.exact = links, exact
+        return cost
+
+
 def checked_objective(objective: str) -> Objective:
     """Return the objective, or raise if there is none of that name."""
     for known in get_args(Objective):
@@ -33,11 +54,11 @@ def checked_objective(objective: str) -> Objective:
 
 def rank(cost: Cost, objective: Objective) -> tuple[int, int]:
     """Return a key that sorts the better cost first."""
-    if objective == "count":
-        return cost.gates, cost.depth
-    if objective == "depth":
-        return cost.depth, cost.gates
-    return cost.gates * cost.depth, cost.depth
+    gates, depth = cost
+    second = gates if objective == "depth" else depth
+    if isinstance(cost, TCost):
+        second = second * _TIES + cost.links
+    return {"count": gates, "depth": depth, "balanced": gates * depth}[objective], second
 
 
 class CostModel:
@@ -69,8 +90,16 @@ class TGates(CostModel):
     def price(self, name: str, width: int) -> int:
         return int(name in ("t", "tdg"))
 
+    def of(self, candidate: Candidate) -> TCost:
+        return t_cost(spelled(candidate.gates).entries, candidate.gates.num_qubits)
+
     def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
-        return cost.gates <= baseline.gates and super().beats(cost, baseline, objective)
+        return self.allows(cost, baseline) and super().beats(cost, baseline, objective)
+
+    def allows(self, cost: Cost, baseline: Cost) -> bool:
+        """Say whether the T count does not rise, and what was exact stays so."""
+        spoils = getattr(baseline, "exact", False) and not getattr(cost, "exact", True)
+        return cost.gates <= baseline.gates and not spoils
 
 
 TWO_QUBIT, T_GATES = CostModel(), TGates()
@@ -88,3 +117,26 @@ def cost_of(links: Sequence[Link], num_qubits: int) -> Cost:
     clocks = [0] * num_qubits
     advance(clocks, links)
     return Cost(len(links), max(clocks, default=0))
+
+
+def t_cost(entries: Iterable[Entry], num_qubits: int) -> TCost:
+    """Return the cost of a spelling. A gate with no name brings its cost as its last parameter."""
+    clocks = [0] * num_qubits
+    gates, links, exact = 0, 0, True
+    for name, wires, params in entries:
+        if name == "rz":
+            price = t_price(params[0])
+            gates += price
+            clocks[wires[0]] += price
+            exact &= price < ROTATION
+        elif not name:
+            own: TCost = params[-1]
+            gates, links, exact = gates + own.gates, links + own.links, exact and own.exact
+            time = max([clocks[wire] for wire in wires], default=0) + own.depth
+            for wire in wires:
+                clocks[wire] = time
+        elif len(wires) == 2:
+            a, b = wires
+            links += 3 if name == "swap" else 1
+            clocks[a] = clocks[b] = max(clocks[a], clocks[b])
+    return TCost(gates, max(clocks, default=0), links, exact)

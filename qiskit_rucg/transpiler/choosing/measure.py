@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qiskit.circuit import Bit, QuantumCircuit
 
-from ...synthesis.cost import TWO_QUBIT, Cost, CostModel
+from ...synthesis.cost import T_GATES, TWO_QUBIT, Cost, CostModel, TCost
 
 
 def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
@@ -28,4 +28,5 @@ def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
         time = max([clocks[bit] for bit in bits], default=0) + depth
         for bit in bits:
             clocks[bit] = time
-    return Cost(gates, max(clocks.values(), default=0))
+    cost = Cost(gates, max(clocks.values(), default=0))
+    return TCost(*cost, circuit.num_nonlocal_gates()) if model is T_GATES else cost

@@ -1,0 +1,1 @@
+"""Fewer T gates over a whole circuit, seen as rotations about Pauli strings."""

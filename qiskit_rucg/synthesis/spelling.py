@@ -1,0 +1,202 @@
+"""Gates spelled as Clifford gates and Z rotations, and the T gates that those rotations cost."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import CircuitInstruction, Gate
+
+from ..algebra import su2
+from ..algebra.angles import Angle, Form, to_angle, to_parameter
+from ..algebra.limits import ATOL
+from ..algebra.su2 import Matrix
+from ..qiskit_internals import STANDARD_GATES
+from .gate_list import Entry, GateList
+
+EIGHTH = math.pi / 4
+ROTATION = 126
+"""The T gates of a rotation that must be approximated, at Qiskit's default precision."""
+
+CLIFFORDS = frozenset(("h", "s", "sdg", "x", "z", "cx", "swap"))
+INVERSES = {**{name: name for name in CLIFFORDS}, "s": "sdg", "sdg": "s"}
+
+_POWERS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("sdg", "tdg"), ("sdg",), ("tdg",))
+_AXES = {"rx": ("h",), "ry": ("sdg", "h"), "rz": ()}
+_ROUNDED = 1e-6  # Qiskit takes an angle this near to a multiple of pi / 4 for that multiple
+_MAX_FUSED = 6
+
+
+def eighths(angle: Angle, tolerance: float = ATOL) -> int | None:
+    """Return ``k`` if the angle is ``k`` eighths of a turn, else ``None``."""
+    if isinstance(angle, Form):
+        return None
+    k = round(angle / EIGHTH)
+    return k if abs(angle - k * EIGHTH) < tolerance else None
+
+
+def t_price(angle: Angle) -> int:
+    """Return the T gates of a Z rotation."""
+    k = eighths(angle, _ROUNDED)
+    return ROTATION if k is None else k % 2
+
+
+class Spelling:
+    """A list of ``CLIFFORDS`` and of Z rotations that are not Clifford, with its global phase."""
+
+    def __init__(self, entries: Iterable[Entry] = (), phases: Iterable[Angle] = ()) -> None:
+        self.entries, self.phases = list(entries), list(phases)
+
+    def rz(self, angle: Angle, wire: int) -> None:
+        """Append a Z rotation."""
+        k = eighths(angle)
+        if k is None or k % 2:
+            self.entries.append(("rz", (wire,), (angle,)))
+        elif k:
+            self.entries += [(name, (wire,), ()) for name in _POWERS[k % 8]]
+            self.phases.append(k * EIGHTH / -2)
+
+    def extend(self, other: Spelling, wires: Sequence[int]) -> None:
+        """Append another spelling, its wire ``i`` on ``wires[i]``."""
+        self.entries += [
+            (name, tuple([wires[wire] for wire in own]), params)
+            for name, own, params in other.entries
+        ]
+        self.phases += other.phases
+
+    def add(self, name: str, wires: tuple[int, ...], params: Sequence[Any] = ()) -> None:
+        """Append a standard gate."""
+        if name in CLIFFORDS:
+            self.entries.append((name, wires, ()))
+        elif not params:
+            self.extend(_fixed(name), wires)
+        elif name in _AXES:
+            self.entries += [(turn, wires, ()) for turn in _AXES[name]]
+            self.rz(to_angle(params[0]), wires[0])
+            self.entries += [(INVERSES[turn], wires, ()) for turn in reversed(_AXES[name])]
+        elif name in ("p", "global_phase"):
+            angle = to_angle(params[0])
+            self.phases.append(angle / 2 if wires else angle)
+            for wire in wires:
+                self.rz(angle, wire)
+        elif name == "u":
+            self._add_u(wires, *map(to_angle, params))
+        else:
+            self._add_defined(name, wires, params)
+
+    def _add_u(self, wires: tuple[int, ...], turn: Angle, last: Angle, first: Angle) -> None:
+        self.phases.append((first + last) / 2)
+        if isinstance(turn, Form) or isinstance(last, Form) or isinstance(first, Form):
+            for name, angle in (("rz", first), ("ry", turn), ("rz", last)):
+                self.add(name, wires, (angle,))
+        else:
+            self.extend(one_qubit(su2.chain(su2.rz(first), su2.ry(turn), su2.rz(last))), wires)
+
+    def _add_defined(self, name: str, wires: tuple[int, ...], params: Sequence[Any]) -> None:
+        gate = _standard(name, params)
+        if len(wires) == 1 and not params:
+            self.extend(one_qubit(su2.from_array(gate.to_matrix())), wires)
+            return
+        definition = gate.definition
+        places = dict(zip(definition.qubits, wires, strict=True))
+        self.phases.append(to_angle(definition.global_phase))
+        for step in definition.data:
+            self.add(step.name, tuple([places[qubit] for qubit in step.qubits]), step.params)
+
+    def gate_list(self, size: int) -> GateList:
+        """Return the gates, with T gates under their own names: Qiskit then leaves them exact."""
+        out = GateList(size)
+        out.phases += self.phases
+        for entry in self.entries:
+            k = eighths(entry[2][0]) if entry[0] == "rz" else None
+            if k is None:
+                out.entries.append(entry)
+            else:
+                out.entries += [(name, entry[1], ()) for name in _POWERS[k % 8]]
+                out.phases.append(k * EIGHTH / -2)
+        return out
+
+
+def spelled(gates: GateList) -> Spelling:
+    """Return the spelling of a construction."""
+    out = Spelling((), gates.finished().phases)
+    for entry in gates.entries:
+        out.add(*entry)
+    return out
+
+
+def _standard(name: str, params: Sequence[Any]) -> Gate:
+    tag = STANDARD_GATES[name]
+    return CircuitInstruction.from_standard(tag, (), list(map(to_parameter, params))).operation
+
+
+@cache
+def _fixed(name: str) -> Spelling:
+    out = Spelling()
+    out._add_defined(name, tuple(range(_standard(name, ()).num_qubits)), ())
+    return out
+
+
+@lru_cache(maxsize=4096)
+def one_qubit(matrix: Matrix) -> Spelling:
+    """Spell a matrix on wire 0. The result is shared: never change it.
+
+    A short product of Clifford+T gates is recognised, although its Euler angles are irrational.
+    """
+    out = _by_euler(matrix)
+    if all(eighths(params[0]) is not None for _, _, params in out.entries if params):
+        return out
+    words, inverses = _words()
+    rests = np.reshape(matrix, (2, 2)) @ inverses
+    # In the image of Z or X under a Clifford gate, a corner is zero or a power of i.
+    a, b, c, d = rests.reshape(-1, 4).T
+    parts = 2 * a * c.conj(), a * d.conj() + b * c.conj()
+    errors = sum(np.abs(part**5 - part) for part in parts)
+    for index in np.flatnonzero(errors < ATOL).tolist():
+        rest = _by_euler(su2.from_array(rests[index]))
+        if not any(params for _, _, params in rest.entries):
+            out = Spelling()
+            for axis in words[index]:
+                out.add(axis, (0,), (EIGHTH,))
+            out.extend(rest, (0,))
+            break
+    return out
+
+
+@cache
+def _words() -> tuple[list[tuple[str, ...]], np.ndarray]:
+    """Return the products of eighth turns, no two in a row about one axis, and their inverses."""
+    turns = {"rx": su2.rx(EIGHTH), "ry": su2.ry(EIGHTH), "rz": su2.rz(EIGHTH)}
+    found: list[tuple[tuple[str, ...], Matrix]] = [((), su2.ID)]
+    for word, matrix in found:
+        if len(word) < _MAX_FUSED:
+            axes = [axis for axis in turns if (axis,) != word[-1:]]
+            found += [((*word, axis), su2.mul(turns[axis], matrix)) for axis in axes]
+    inverses = np.reshape([su2.dagger(matrix) for _, matrix in found], (-1, 2, 2))
+    return [word for word, _ in found], inverses
+
+
+def _by_euler(matrix: Matrix) -> Spelling:
+    first, turn, last, _ = su2.euler_zxz(matrix)
+    steps: list[str | float] = [first, "h", turn, "h", last]
+    if eighths(turn) == 0:
+        steps = [cmath.phase(matrix[3] / matrix[0])]
+    elif eighths(turn) == 2:
+        steps = [first - math.pi / 2, "h", last - math.pi / 2]
+    elif eighths(turn) == 4:
+        steps = [cmath.phase(matrix[1] / matrix[2]), "x"]
+    out, product = Spelling(), su2.ID
+    for step in steps:
+        if isinstance(step, str):
+            out.add(step, (0,))
+            product = su2.mul(su2.H if step == "h" else su2.X, product)
+        else:
+            out.rz(step, 0)
+            product = su2.mul(su2.rz(step), product)
+    rest = su2.mul(matrix, su2.dagger(product))
+    out.phases = [sum(out.phases, cmath.phase(rest[0] + rest[3]))]
+    return out

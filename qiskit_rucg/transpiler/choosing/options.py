@@ -12,9 +12,9 @@ from ...detection.ops import Match, Op
 from ...patterns.shapes import Link, Pattern
 from ...synthesis.candidate import Candidate, routed
 from ...synthesis.cost import Cost, Objective, cost_of
-from ...synthesis.table import candidates
 from ..machine import Machine
 from ..report import Rewrite
+from ..rewriting.rounding import rounded_candidates
 from .estimates import Footprint, block, linked, stock
 
 
@@ -64,9 +64,10 @@ class Site(Op):
         declined: The candidates that gain nothing.
         clean: The wires that its options need in the zero state.
         inner: For control flow, the replacements in its bodies.
+        rounding: A bound on the negligible rotations that its options leave out.
     """
 
-    __slots__ = ("_pattern", "clean", "declined", "inner", "kind", "options")
+    __slots__ = ("_pattern", "clean", "declined", "inner", "kind", "options", "rounding")
 
     def __init__(self, match: Match) -> None:
         super().__init__(match.wires, match.ops)
@@ -76,6 +77,7 @@ class Site(Op):
         self.declined: list[Option] = []
         self.clean: tuple[int, ...] = ()
         self.inner: list[Rewrite] = []
+        self.rounding = 0.0
 
     @property
     def pattern(self) -> Pattern:
@@ -103,7 +105,10 @@ class Site(Op):
         setting = machine.setting(objective, self.wires)
         if clean or dirty:
             setting = replace(setting, clean=len(clean), dirty=len(dirty))
-        for candidate in candidates(self.pattern, setting):
+        found, self.rounding = rounded_candidates(
+            self.pattern, self.parts, self.wires, setting, machine.rounding
+        )
+        for candidate in found:
             wires = (*self.wires, *clean, *dirty)[: max(candidate.num_qubits, len(self.wires))]
             local = candidate.local or _is_path(candidate.links, machine)
             footprint = linked(candidate.links, wires, candidate.cost)

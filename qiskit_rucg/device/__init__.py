@@ -1,0 +1,1 @@
+"""Building for a device's graph: layouts and routes of our own, and resynthesis after routing."""

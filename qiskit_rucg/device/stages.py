@@ -1,0 +1,76 @@
+"""A staged pass manager whose middle stages are run on several circuits, to keep the best."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import (
+    FlowControllerLinear,
+    PassManagerState,
+    PropertySet,
+    Task,
+    WorkflowStatus,
+)
+from qiskit.transpiler import Layout, StagedPassManager
+
+
+class Progress(NamedTuple):
+    """A circuit part of the way through the stages, and what the passes have recorded."""
+
+    dag: DAGCircuit
+    properties: PropertySet
+
+    def through(self, *tasks: Task) -> Progress:
+        """Run tasks, which may change the DAG in place; the properties stay as they are."""
+        properties = PropertySet(
+            (key, copy.copy(value) if isinstance(value, Layout | list | dict) else value)
+            for key, value in self.properties.items()
+        )
+        state = PassManagerState(WorkflowStatus(), properties)
+        dag, state = FlowControllerLinear(tasks).execute(self.dag, state)
+        return Progress(dag, state.property_set)
+
+
+class Stages(NamedTuple):
+    """The stages that each contender goes through, with the user's hooks around them."""
+
+    init: Task
+    layout: Task
+    routing: Task
+    translation: Task
+    optimization: Task
+    has_stock_layout: bool
+    """The user has replaced neither layout nor routing, so we may choose our own."""
+
+
+class ContestManager(StagedPassManager):
+    """The stages of a preset, of which those from ``init`` to ``optimization`` run in a contest.
+
+    A stage that is replaced or added to counts in every trial. Those outside the contest run once.
+    """
+
+    def __init__(self, stock: StagedPassManager, contest: Callable[[Stages], Task]) -> None:
+        stages = {name: getattr(stock, name) for name in stock.expanded_stages}
+        super().__init__(stock.stages, **stages)
+        self._contest = contest
+        self._stock_placing = stock.layout, stock.routing
+
+    def _joined(self, *names: str) -> Task:
+        stages = (getattr(self, name) for name in names)
+        return FlowControllerLinear([s.to_flow_controller() for s in stages if s is not None])
+
+    def to_flow_controller(self) -> FlowControllerLinear:
+        """Return the work of one run."""
+        stages = Stages(
+            self._joined("init", "post_init", "pre_layout"),
+            self._joined("layout"),
+            self._joined("post_layout", "pre_routing", "routing", "post_routing"),
+            self._joined("pre_translation", "translation", "post_translation"),
+            self._joined("pre_optimization", "optimization"),
+            (self.layout, self.routing) == self._stock_placing,
+        )
+        last = self._joined("post_optimization", "pre_scheduling", "scheduling", "post_scheduling")
+        return FlowControllerLinear([self._joined("pre_init"), self._contest(stages), last])

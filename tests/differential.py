@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import qiskit
@@ -12,10 +13,26 @@ from qiskit.transpiler import CouplingMap, PassManager
 
 from qiskit_rucg import RUCGSynthesis
 
-from .random_circuits import PIECES, random_circuit
-from .reference import BASIS, COMPILED, EXACT, METHODS, breaks_promise, compiled, cost, distance
+from .random_circuits import LABEL, PIECES, random_circuit
+from .reference import (
+    BASIS,
+    CLIFFORD_T,
+    COMPILED,
+    EXACT,
+    METHODS,
+    breaks_promise,
+    compiled,
+    cost,
+    distance,
+    t_cost,
+)
 
-BASES = (BASIS, BASIS, ["cz", "rz", "sx", "x"], ["ecr", "u"], ["cz", "rzz", "rx", "rz"])
+BASES = (
+    *(BASIS, BASIS, ["cz", "rz", "sx", "x"], ["ecr", "u"], ["cz", "rzz", "rx", "rz"]),
+    *(BASIS, ["cx", "ry", "rz"], ["cx", "ry", "h", "x"], ["rxx", "r"], ["cx", "ccx", "swap", "u"]),
+    *(["iswap", "rz", "sx"], CLIFFORD_T),
+)
+ENTRIES = ("init",)
 # Before 2.6, Qiskit's two-qubit synthesis negates some blocks of a swap and a phase.
 FLIPS_SIGNS = tuple(map(int, qiskit.__version__.split(".")[:2])) < (2, 6)
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
@@ -35,11 +52,19 @@ class Case(NamedTuple):
     level: int
     basis: int
     device: str
+    entry: str = "init"
+
+
+def _affordable(case):
+    """In Clifford+T a rotation takes hundreds of gates, so those circuits are small and bound."""
+    if BASES[case.basis] is not CLIFFORD_T:
+        return case
+    return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
 
 
 cases = st.builds(
     Case,
-    st.integers(3, 8),
+    st.sampled_from([3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 11]),
     st.lists(st.tuples(st.sampled_from(PIECES), st.integers(0, 2**31)), min_size=1, max_size=4),
     st.sampled_from([False, False, True]),
     st.sampled_from(list(METHODS)),
@@ -47,18 +72,20 @@ cases = st.builds(
     st.integers(0, 3),
     st.integers(0, len(BASES) - 1),
     st.sampled_from(["full", "full", "line", "grid"]),
-)
+    st.sampled_from(ENTRIES),
+).map(_affordable)
 
 
-def whole_cost(circuit):
+def whole_cost(circuit, in_t):
     """Count and depth with every control-flow body in line, the deepest standing for its gate."""
     gates, clocks = 0, dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
     if not circuit.has_control_flow_op():
-        return cost(circuit)
+        return t_cost(circuit) if in_t else cost(circuit)
     for step in circuit.data:
-        costs = [(int(len(step.qubits) == 2 and step.name != "barrier"),) * 2]
+        is_pair = len(step.qubits) == 2 and step.name != "barrier"
+        costs = [(int(step.name in ("t", "tdg") if in_t else is_pair),) * 2]
         if step.is_control_flow():
-            costs = [whole_cost(body) for body in step.operation.blocks]
+            costs = [whole_cost(body, in_t) for body in step.operation.blocks]
         bits = (*step.qubits, *step.clbits)
         gates += sum(count for count, _ in costs)
         time = max((clocks[bit] for bit in bits), default=0) + max(depth for _, depth in costs)
@@ -75,6 +102,10 @@ def _fingerprint(circuit):
     return steps, str(circuit.global_phase), copy.deepcopy(circuit.metadata)
 
 
+def _labelled(circuit):
+    return Counter((step.name, step.qubits) for step in circuit.data if step.label == LABEL)
+
+
 def check_pass(circuit, case):
     """The pass alone is exact and keeps all that a circuit carries. Returns its report."""
     before = _fingerprint(circuit)
@@ -83,28 +114,56 @@ def check_pass(circuit, case):
     assert _fingerprint(circuit) == before
     assert (result.name, result.metadata) == (circuit.name, circuit.metadata)
     assert (result.qregs, result.cregs) == (circuit.qregs, circuit.cregs)
+    assert _labelled(result) == _labelled(circuit)
     assert set(result.parameters) == set(circuit.parameters)
     assert distance(circuit, result, range(case.size) if case.from_zero else ()) < EXACT
     return manager.property_set["rucg_report"]
 
 
-def check_transpile(circuit, case):
-    """The plugin is right and never worse. Returns False where stock Qiskit itself fails."""
-    options = {
-        "basis_gates": BASES[case.basis] + CONTROL_FLOW,
-        "coupling_map": DEVICES[case.device](case.size),
+def _options(case):
+    basis = BASES[case.basis]
+    return {
+        "basis_gates": basis + CONTROL_FLOW,
+        "coupling_map": None if "ccx" in basis else DEVICES[case.device](case.size),
         "optimization_level": case.level,
         "qubits_initially_zero": case.from_zero,
+        "seed_transpiler": 1,
     }
+
+
+def by_stock(circuit, case):
+    """Return stock Qiskit's result, or the error with which it refuses."""
     try:
-        stock = compiled(circuit, "default", **options)
-    except (QiskitError, TypeError):  # the latter when its own passes cancel a parameter
+        return compiled(circuit, None, **_options(case))
+    except (QiskitError, TypeError) as error:  # the latter when its own passes cancel a parameter
+        return error
+
+
+def _by_us(circuit, case):
+    return compiled(circuit, METHODS[case.objective], **_options(case))
+
+
+def _error_of(function, *args):
+    try:
+        function(*args)
+    except (QiskitError, TypeError) as error:
+        return type(error)
+    return None
+
+
+def check_transpile(circuit, case):
+    """The plugin is right and never worse. Returns False where stock Qiskit itself fails."""
+    stock, in_t = by_stock(circuit, case), BASES[case.basis] is CLIFFORD_T
+    if isinstance(stock, Exception):
+        assert _error_of(_by_us, circuit, case) is type(stock)
         return False
     before = _fingerprint(circuit)
-    ours = compiled(circuit, METHODS[case.objective], **options)
+    ours = _by_us(circuit, case)
     assert _fingerprint(circuit) == before
     assert (ours.name, ours.metadata, ours.cregs) == (circuit.name, circuit.metadata, circuit.cregs)
-    assert not breaks_promise(case.objective, whole_cost(ours), whole_cost(stock))
+    costs = whole_cost(ours, in_t), whole_cost(stock, in_t)
+    assert not breaks_promise(case.objective, *costs)
+    assert not (in_t and breaks_promise("count", *costs))
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)
     clean = range(case.size) if case.from_zero else ()
     if distance(circuit, ours, clean, routed=True) < COMPILED:

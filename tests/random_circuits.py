@@ -3,7 +3,7 @@
 from itertools import combinations, pairwise
 
 import numpy as np
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
@@ -14,6 +14,8 @@ import qiskit_rucg as rucg
 from .reference import BASIS, haar, special
 
 SYMBOLS = [Parameter(name) for name in ("alpha", "beta", "gamma")]
+LABEL = "noisy"
+LEGACY = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
 STANDARD = [g for g in lib.get_standard_gate_name_mapping().values() if isinstance(g, Gate)]
 
 
@@ -280,6 +282,39 @@ class Writer:
         inner = transpile(self._inner(len(wires), False), basis_gates=basis, **options)
         self.circuit.compose(inner, wires, inplace=True)
 
+    def smooth(self):
+        wires = self._wires(4, 11)
+        points = np.linspace(self.rng.uniform(-1, 0), self.rng.uniform(0.1, 2), 1 << len(wires))
+        values = self._pick([np.exp, np.sin, np.square, np.tanh])(points)
+        values *= self._pick([1, 1, 1e-2, 1e-5])
+        if self._chance():
+            self.circuit.append(lib.DiagonalGate(np.exp(1j * values)), wires)
+        else:
+            self.circuit.append(lib.UCPauliRotGate(list(values[::2]), self._pick("XYZ")), wires)
+
+    def labelled(self):
+        wires, share = self._wires(3, 6), self._pick([0.1, 0.5, 1])
+        inner = self._inner(len(wires), self.symbolic)
+        self.circuit.global_phase += inner.global_phase
+        for step in inner.data:
+            gate = step.operation
+            if step.is_standard_gate() and self._chance(share):
+                gate = gate.to_mutable()
+                gate.label = LABEL
+            self.circuit.append(gate, [wires[inner.find_bit(q).index] for q in step.qubits])
+
+    def exported(self):
+        wires = self._wires(3, 5)
+        inner = QuantumCircuit(len(wires))
+        kind = self._pick(["standard", "graph", "fourier", "counter", "woven", "parities"])
+        getattr(Writer(inner, self.rng.integers(2**31), False), kind)()
+        inner.data = [step for step in inner.data if step.qubits]
+        if self._chance(0.3):
+            inner = qasm3.loads(qasm3.dumps(inner))
+        else:
+            inner = qasm2.loads(qasm2.dumps(inner), custom_instructions=LEGACY)
+        self.circuit.compose(inner, wires, inplace=True)
+
     def mirror(self):
         wires = self._wires(3, 6)
         inner = self._inner(len(wires), self.symbolic)
@@ -322,7 +357,10 @@ FLAT = [
     *("standard", "table", "addressed", "modified", "mcmt", "graph", "parities", "evolution"),
     *("cascade", "woven", "counter", "blocks", "fourier"),
 ]
-PIECES = [*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"]
+PIECES = [
+    *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
+    *("smooth", "labelled", "exported"),
+]
 
 
 def random_circuit(size, pieces, symbolic):

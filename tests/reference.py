@@ -13,6 +13,7 @@ from scipy.linalg import block_diag
 EXACT = 1e-9
 COMPILED = 1e-3  # Qiskit's later passes drop small rotations
 BASIS = ["cx", "rz", "sx", "x"]
+CLIFFORD_T = ["cx", "h", "s", "sdg", "t", "tdg", "x", "z"]
 METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
 
 
@@ -34,6 +35,13 @@ def on_all(gate):
 def cost(circuit):
     def counts(step):
         return len(step.qubits) == 2 and step.name != "barrier"
+
+    return sum(map(counts, circuit.data)), circuit.depth(counts)
+
+
+def t_cost(circuit):
+    def counts(step):
+        return step.name in ("t", "tdg")
 
     return sum(map(counts, circuit.data)), circuit.depth(counts)
 

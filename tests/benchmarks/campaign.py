@@ -6,6 +6,7 @@ python -m tests.benchmarks.campaign --circuits 10000 --seed 1
 import argparse
 import multiprocessing
 import sys
+import time
 import traceback
 import warnings
 from collections import Counter
@@ -13,7 +14,9 @@ from collections import Counter
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from tqdm import tqdm
 
-from ..differential import cases, check
+from ..differential import by_stock, cases, check
+from ..random_circuits import random_circuit
+from ..reference import distance
 
 SECONDS = 30
 
@@ -29,21 +32,43 @@ def _outcome(case):
     return [*kinds, *["rewritten"] * bool(kinds), *["stock Qiskit failed"] * (not stock_coped)], ""
 
 
+def _stock_alone(case):
+    warnings.simplefilter("ignore")
+    circuit = random_circuit(case.size, case.pieces, case.symbolic)
+    start = time.perf_counter()
+    result = by_stock(circuit, case)
+    if not isinstance(result, Exception):  # the reference simulation is not ours either
+        distance(circuit, result, routed=True)
+    return time.perf_counter() - start
+
+
 class Worker:
     """A process that can be replaced: stock Qiskit never returns from a few symbolic circuits."""
 
     def __init__(self):
         self._pool = None
 
-    def outcome(self, case):
-        """Return the marks for the tally, and what went wrong if anything did."""
+    def _run(self, function, case):
+        """Return the function's result; ``None`` if it takes too long or its process dies."""
         self._pool = self._pool or multiprocessing.get_context("spawn").Pool(1)
         try:
-            return self._pool.apply_async(_outcome, (case,)).get(SECONDS)
+            return self._pool.apply_async(function, (case,)).get(SECONDS)
         except multiprocessing.TimeoutError:
             self._pool.terminate()
             self._pool = None
-            return ["timed out"], f"no result in {SECONDS} s"
+            return None
+
+    def outcome(self, case):
+        """Return the marks for the tally, and what went wrong if anything did.
+
+        A case with no result is our failure unless stock Qiskit alone takes a tenth of the time.
+        """
+        if (outcome := self._run(_outcome, case)) is not None:
+            return outcome
+        seconds = self._run(_stock_alone, case)
+        if seconds is None or seconds > SECONDS / 10:
+            return ["too slow for stock Qiskit"], ""
+        return ["FAILED"], f"no result in {SECONDS} s; stock Qiskit takes {seconds:.1f} s"
 
 
 def main():

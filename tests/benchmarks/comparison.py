@@ -3,7 +3,6 @@
 import os
 import platform
 from importlib.metadata import version
-from statistics import median
 
 from tqdm import tqdm
 
@@ -62,17 +61,14 @@ def sections():
         ]
         tables[key] = table(["Circuit", "Qubits", *names], rows)
     names = [compiler for compiler in COMPILERS if not compiler.startswith("rucg_")]
-    ratios = {case: r["rucg"].seconds / r["Qiskit 2"].seconds for case, r in results.items()}
     rows = [
         [
             f"`{case[0]}`" + ", heavy-hex" * case[2],
-            f"{ratios[case]:.1f}",
             *_cells(found, names, lambda r: f"{r.seconds:.2f} s, {r.megabytes:.0f} MB"),
         ]
         for case, found in results.items()
     ]
-    tables["time"] = table(["Circuit", "rucg / Qiskit 2", *names], rows)
-    tables["time"] += f"\n\nThe median ratio is {median(ratios.values()):.1f}."
+    tables["time"] = table(["Circuit", *names], rows)
     head = ["Circuit", "Qubits", "Device", "Figure", "Ours", "Best other"]
     tables["losses"] = table(head, _losses(results))
     packages = ", ".join(

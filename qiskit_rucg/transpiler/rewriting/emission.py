@@ -36,7 +36,7 @@ class Writer:
             _emit(start.circuit, self._ops, chosen, self._job.machine.prefers_p),
             self.records(plan),
             start.permutes or any(option.permutes for option in chosen.values()),
-            start.rounding,
+            start.rounding + sum(site.rounding for site in chosen),
             lambda: map(self.draft, without_each_group(self._sites, plan)),
         )
 

@@ -63,6 +63,7 @@ if TYPE_CHECKING:
         RUCGSynthesis,
         StatePreparationSynthesis,
     )
+    from .transpiler.preset import generate_pass_manager
     from .transpiler.report import Rewrite
     from .verification.verify import Verification, verify
 
@@ -78,6 +79,7 @@ _MODULES = (
     ".synthesis.multiplexers.synth",
     ".synthesis.rucg.synth",
     ".transpiler.passes.patterns",
+    ".transpiler.preset",
     ".transpiler.report",
     ".verification.verify",
 )
@@ -102,6 +104,7 @@ __all__ = [
     "TargetGroup",
     "Verification",
     "frequency_vector",
+    "generate_pass_manager",
     "synth_block_cascade",
     "synth_block_cascade_load",
     "synth_block_cascade_select",

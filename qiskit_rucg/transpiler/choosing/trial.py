@@ -75,14 +75,17 @@ class Trial:
 
     def cost(self, draft: Draft) -> Cost | None:
         """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
-        elides = draft.permutes and self._level < 2
-        circuit = ElideOurSwaps()(draft.circuit) if elides else draft.circuit
         try:
-            return measured(self._pipeline.run(circuit), self._model)
+            return self._compiled_cost(draft)
         except BaseException as error:  # a TypeError when level 3 cancels a parameter
             if isinstance(error, QiskitError | TypeError) or is_panic(error):
                 return None
             raise
+
+    def _compiled_cost(self, draft: Draft) -> Cost:
+        elides = draft.permutes and self._level < 2
+        circuit = ElideOurSwaps()(draft.circuit) if elides else draft.circuit
+        return measured(self._pipeline.run(circuit), self._model)
 
     def _bound(self, circuit: QuantumCircuit) -> Cost | None:
         """Return a cost that compiling cannot raise, if there is a proof of one.

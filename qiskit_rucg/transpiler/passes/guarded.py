@@ -11,7 +11,7 @@ from qiskit.transpiler import PassManagerConfig
 
 from ...synthesis.cost import Objective
 from ..choosing.trial import Trial
-from ..job import Draft
+from ..job import Draft, Job
 from ..machine import machine_for, places_in
 from ..report import DRAFT_KEY
 from ..steps import drafts_of
@@ -30,10 +30,12 @@ class GuardedSynthesis(RUCGSynthesis):
     def _choose(self, circuit: QuantumCircuit) -> Draft:
         places = places_in(self._config, self._level, circuit)
         job = replace(self._job, machine=replace(self._job.machine, places=places))
-        drafts = drafts_of(circuit, job)
-        winner = Trial(self._config, self._level, job).winner(drafts)
+        winner = self._winner(drafts_of(circuit, job), job)
         self.property_set[DRAFT_KEY] = replace(winner, variants=tuple)  # which can be pickled
         return winner
+
+    def _winner(self, drafts: list[Draft], job: Job) -> Draft:
+        return Trial(self._config, self._level, job).winner(drafts)
 
     def _as_dag(self, draft: Draft) -> DAGCircuit:
         dag = circuit_to_dag(draft.circuit, copy_operations=False)

@@ -1,121 +1,177 @@
-"""One amplitude of a wide circuit, by summing out one bit of one wire at a time.
+"""Remove the wires of a miter one at a time, by multiplying out the few gates around each.
 
-Every two-qubit gate is read as a CZ, which changes no bit, so a wire needs a new bit only where a
-one-qubit gate mixes its states. Cascades and their log-depth forms are then nearly trees, and no
-factor grows large however wide they are.
+If a miter does nothing, then the gates from a wire's first to its last do nothing to that wire.
+Their product replaces them, one wire smaller; what it does to the wire is error. The miter is read
+as a ring, so the second half may be taken from both its ends. Cascades and their log-depth forms
+then need only a few wires at a time, however wide they are.
 """
 
 from __future__ import annotations
 
-import cmath
 import heapq
-from collections import defaultdict
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-import numpy as np
+from .factors import factors, movement, without
+from .gates import Block, Gate, Uncheckable, product
+from .pairs import rows
+from .prepare import Bounds, Miter
 
-from .prepare import Side, Uncheckable
-
-_MAX_RANK = 20
-_NOISE = 1e-13
-_ID = np.eye(2)
-_CZ = np.array([[1.0, 1.0], [1.0, -1.0]])
-_H = _CZ / np.sqrt(2)
-_ZERO = np.array([1.0, 0.0])
-
-
-def _factors(side: Side, kets: np.ndarray, bras: np.ndarray) -> list[tuple[np.ndarray, list[int]]]:
-    size = side.circuit.num_qubits
-    index = {qubit: i for i, qubit in enumerate(side.circuit.qubits)}
-    bits, fresh = list(range(size)), size
-    starts = dict(zip(side.starts, kets, strict=True))
-    ends = dict(zip(side.ends, bras, strict=True))
-    factors = [(starts.get(wire, _ZERO), [wire]) for wire in range(size)]
-    pending = [_ID] * size
-    for step in side.circuit.data:
-        wires = [index[qubit] for qubit in step.qubits]
-        if len(wires) == 1:
-            pending[wires[0]] = step.matrix @ pending[wires[0]]
-            continue
-        turn = _H if step.name == "cx" else _ID
-        pending[wires[1]] = turn @ pending[wires[1]]
-        signs = _CZ
-        for wire in wires:
-            matrix = pending[wire]
-            if abs(matrix[0, 0]) < _NOISE:
-                signs = signs[::-1]
-            elif abs(matrix[0, 1]) >= _NOISE:
-                factors.append((matrix, [fresh, bits[wire]]))
-                bits[wire], pending[wire], fresh = fresh, _ID, fresh + 1
-            signs = signs.T
-        factors.append((signs, [bits[wire] for wire in wires]))
-        pending[wires[1]] = turn @ pending[wires[1]]
-    return factors + [(ends.get(w, _ZERO) @ pending[w], [bits[w]]) for w in range(size)]
+_MAX_WIRES = 8
+_MAX_GATES = 64  # on a wire that is removed
+_SPACING = 1 << 24  # between the times of gates, so that new ones fit in
+_BROKEN = 0.05  # after an error of this size, later products no longer fall apart
 
 
-def _order(scopes: list[list[int]]) -> list[int]:
-    """Order the bits, each time taking the one that links the fewest new pairs of others."""
-    linked: defaultdict[int, set[int]] = defaultdict(set)
-    for scope in scopes:
-        for bit in scope:
-            linked[bit].update(other for other in scope if other != bit)
+class _Plan(NamedTuple):
+    """Gates to multiply out, once those in ``times`` have left the second half for ``lines``."""
 
-    def price(bit: int) -> tuple[int, int, int]:
-        others = linked[bit]
-        if len(others) > _MAX_RANK:
-            return _MAX_RANK**2, len(others), bit
-        return sum(len(others - linked[other]) - 1 for other in others), len(others), bit
-
-    heap = sorted(map(price, linked))
-    order = []
-    while heap:
-        entry = heapq.heappop(heap)
-        bit = entry[2]
-        if bit not in linked:
-            continue
-        if (current := price(bit)) > entry:
-            heapq.heappush(heap, current)
-            continue
-        others = linked.pop(bit)
-        if len(others) > _MAX_RANK:
-            raise Uncheckable("the circuits are too wide to simulate and too entangled to contract")
-        order.append(bit)
-        for other in others:
-            linked[other] |= others
-            linked[other] -= {bit, other}
-        for other in others:
-            heapq.heappush(heap, price(other))
-    return order
+    wires: list[int]
+    gates: list[int]
+    lines: dict[int, list[int]]
+    times: dict[int, int]
 
 
-def _log_amplitude(side: Side, kets: np.ndarray, bras: np.ndarray) -> complex | None:
-    factors = _factors(side, kets, bras)
-    turn = {bit: i for i, bit in enumerate(_order([scope for _, scope in factors]))}
-    buckets = defaultdict(list)
-    for tensor, scope in factors:
-        buckets[min(scope, key=turn.__getitem__)].append((tensor, scope))
-    result = 1j * float(side.circuit.global_phase)
-    for bit in turn:
-        names = {bit: 0}
-        product = np.ones(2, complex)
-        for tensor, scope in buckets.pop(bit):
-            have = list(range(len(names)))
-            own = [names.setdefault(other, len(names)) for other in scope]
-            product = np.einsum(product, have, tensor, own, list(range(len(names))))
-        product = product.sum(axis=0)
-        scale = complex(product.flat[np.abs(product).argmax()])
-        if not scale:
+class _Ring:
+    """The numbers of the gates on each wire: ``lines`` for the first half, ``rest`` the second."""
+
+    def __init__(self, miter: Miter) -> None:
+        self.gates: list[Gate] = []
+        self.lines: list[list[int]] = [[] for _ in range(miter.width)]
+        self.rest: list[list[int]] = [[] for _ in range(miter.width)]
+        self.phase = complex(1)
+        for half, lines in ((miter.first, self.lines), (miter.second, self.rest)):
+            for row in rows(half):
+                if len(wires := row[0].wires) > _MAX_WIRES:
+                    raise Uncheckable("a gate is too wide to multiply out")
+                if not wires:
+                    self.phase *= complex(product(row, ())[0, 0])
+                for wire in wires:
+                    lines[wire].append(len(self.gates))
+                self.gates.append(Block(wires, product(row, wires)) if len(row) > 1 else row[0])
+        self.times = {number: number * _SPACING for number in range(len(self.gates))}
+
+    def _ends(self, wire: int, step: int) -> list[set[int]]:
+        """Return what must leave one end of the second half with 0, 1, ... gates of a wire."""
+        out: list[set[int]] = [set()]
+        for number in self.rest[wire][::step]:
+            taken, stack = out[-1] | {number}, [number]
+            while stack:
+                for other in self._beside(stack.pop(), -step, {}, self.rest):
+                    if other not in taken:
+                        taken.add(other)
+                        stack.append(other)
+                if len(taken) > 2 * _MAX_GATES:
+                    return out
+            out.append(taken)
+        return out
+
+    def _beside(
+        self, number: int, step: int, changed: dict[int, list[int]], lines: list[list[int]]
+    ) -> Iterator[int]:
+        for wire in self.gates[number].wires:
+            line = changed.get(wire) or lines[wire]
+            if 0 <= (index := line.index(number) + step) < len(line):
+                yield line[index]
+
+    def _wires(self, numbers: Iterable[int]) -> set[int]:
+        return {wire for number in numbers for wire in self.gates[number].wires}
+
+    def plan(self, wire: int) -> _Plan | None:
+        """Return the narrowest way to remove a wire, if one is narrow enough."""
+        own = self.lines[wire] + self.rest[wire]
+        if len(own) > _MAX_GATES or len(self._wires(own)) > _MAX_WIRES:
             return None
-        result += cmath.log(scale)
-        if scope := list(names)[1:]:
-            buckets[min(scope, key=turn.__getitem__)].append((product / scale, scope))
-    return result
+        heads, tails, count = self._ends(wire, 1), self._ends(wire, -1), len(self.rest[wire])
+        cuts = [(heads[k], tails[count - k]) for k in range(len(heads)) if count - k < len(tails)]
+        cuts.sort(key=lambda cut: len(cut[0]) + len(cut[1]))
+        plans = (self._plan(wire, *cut) for cut in cuts[:2])
+        return min(filter(None, plans), key=lambda plan: len(plan.wires), default=None)
+
+    def _plan(self, wire: int, head: set[int], tail: set[int]) -> _Plan | None:
+        lines = {wire: list(self.lines[wire])}
+        times: dict[int, int] = {}
+
+        def time(number: int) -> int:
+            return times.get(number, self.times[number])
+
+        for number in (*sorted(head), *sorted(tail, reverse=True)):
+            on = [lines.setdefault(w, list(self.lines[w])) for w in self.gates[number].wires]
+            if number in head:
+                times[number] = max((time(line[-1]) for line in on if line), default=0) + 1
+            else:
+                times[number] = min((time(line[0]) for line in on if line), default=0) - 1
+            for line in on:
+                line.insert(len(line) if number in head else 0, number)
+        first, last = lines[wire][0], lines[wire][-1]
+        later, stack = {first}, [first]
+        while stack:
+            for other in self._beside(stack.pop(), 1, lines, self.lines):
+                if other not in later and time(other) <= time(last):
+                    later.add(other)
+                    stack.append(other)
+        between, stack = {last}, [last]
+        while stack:
+            for other in self._beside(stack.pop(), -1, lines, self.lines):
+                if other in later and other not in between:
+                    between.add(other)
+                    stack.append(other)
+        wires = [wire, *sorted(self._wires(between) - {wire})]
+        plan = _Plan(wires, sorted(between, key=time), lines, times)
+        return plan if len(wires) <= _MAX_WIRES else None
+
+    def replace(self, plan: _Plan, blocks: list[Block]) -> None:
+        """Carry out a plan, putting blocks in place of its gates."""
+        self.times.update(plan.times)
+        for wire, line in plan.lines.items():
+            self.lines[wire] = line
+            self.rest[wire] = [number for number in self.rest[wire] if number not in plan.times]
+        new = range(len(self.gates), len(self.gates) + len(blocks))
+        self.gates += blocks
+        self.times.update(zip(new, itertools.count(self.times[plan.gates[-1]])))
+        old, stack = set(plan.gates), list(new)
+        for wire in plan.wires:
+            line = self.lines[wire]
+            places = [i for i, number in enumerate(line) if number in old]
+            line[places[0] : places[-1] + 1] = [n for n in new if wire in self.gates[n].wires]
+            stack += line[max(places[0] - 1, 0) : places[0]]
+        while stack:
+            number = stack.pop()
+            for other in self._beside(number, 1, {}, self.lines):
+                if self.times[other] <= self.times[number]:
+                    self.times[other] = self.times[number] + 1
+                    stack.append(other)
 
 
-def amplitude_error(original: Side, compiled: Side, kets: np.ndarray, bras: np.ndarray) -> float:
-    """Return the relative difference of ``<bras| circuit |kets>`` between the two circuits."""
-    expected, found = (_log_amplitude(side, kets, bras) for side in (original, compiled))
-    if expected is None:
-        raise Uncheckable("the sampled amplitude is zero")
-    if found is None or (found - expected).real > 1:
-        return 1.0
-    return abs(cmath.exp(found - expected) - 1)
+def contracted(miter: Miter) -> Bounds:
+    """Bound the operator norm of the error, for all inputs whether they start as zero or not."""
+    ring = _Ring(miter)
+    queue = [(0, wire) for wire in range(miter.width)]
+    waiting = set(range(miter.width))  # the wires whose width is to be worked out anew
+    low = error = noise = 0.0
+    while queue:
+        width, wire = heapq.heappop(queue)
+        waiting.discard(wire)
+        if not (ring.lines[wire] or ring.rest[wire]) or not (plan := ring.plan(wire)):
+            continue
+        if len(plan.wires) > width:
+            heapq.heappush(queue, (len(plan.wires), wire))
+            continue
+        whole = Block(tuple(plan.wires), product([ring.gates[n] for n in plan.gates], plan.wires))
+        smaller, lost = without(whole, wire)
+        if lost > noise:
+            low, noise = max(low, movement(whole) - error), lost
+        if lost > _BROKEN:
+            return Bounds(low)
+        blocks, rounded = factors(smaller, noise)
+        error += lost + rounded
+        if not smaller.wires:
+            ring.phase *= complex(blocks.pop().matrix[0, 0])
+        ring.replace(plan, blocks)
+        for other in {*plan.wires, *plan.lines} - waiting:
+            waiting.add(other)
+            heapq.heappush(queue, (0, other))
+    if any(ring.lines) or any(ring.rest):
+        return Bounds(low)
+    return Bounds(max(low, abs(ring.phase - 1) - error), abs(ring.phase - 1) + error)

@@ -1,50 +1,71 @@
-"""Two circuits as plain gates on numbered wires, with where each qubit starts and ends."""
+"""Two circuits as one that does nothing if they are equal."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from ..qiskit_internals import appender
-
-_BASIS = ["u", "cx", "cz"]
-
-
-class Uncheckable(Exception):
-    """The circuits are beyond what can be compared; the message says why."""
+from .gates import Gate, Uncheckable, fused, inverse, moved, swaps
+from .reading import Event, read
 
 
-class Side(NamedTuple):
-    """One circuit of the two.
+class Bounds(NamedTuple):
+    """What a check has shown: the error is at least ``low`` and at most ``high``."""
+
+    low: float = 0.0
+    high: float = 2.0
+
+    def widened(self, error: float) -> Bounds:
+        """Return the bounds for a circuit that is within ``error`` of the one checked."""
+        return Bounds(max(self.low - error, 0.0), self.high + error)
+
+
+@dataclass(frozen=True)
+class Miter:
+    """The original, then the inverse of the compiled circuit.
 
     Attributes:
-        circuit: Its unitary part, without the wires that nothing uses.
-        starts: The wire on which each logical qubit starts; other wires start and end as zero.
-        ends: The wire on which it ends.
-        measured: The wire that each classical bit finally records.
+        first: The original's gates; qubit ``q`` is wire ``q``.
+        second: The gates that should undo them.
+        width: The number of wires.
+        zero: The wires whose input is zero.
+        watched: If given, only these wires' bits need come back, and no phase counts.
     """
 
-    circuit: QuantumCircuit
-    starts: list[int]
-    ends: list[int]
-    measured: dict[int, int]
+    first: list[Gate]
+    second: list[Gate]
+    width: int
+    zero: frozenset[int]
+    watched: frozenset[int] | None = None
+
+    @property
+    def gates(self) -> list[Gate]:
+        """Both halves."""
+        return self.first + self.second
+
+    def mirrored(self) -> Miter:
+        """Return the inverse of the original, then the compiled circuit.
+
+        The halves then meet at their inputs. The error stays the same if ``zero`` does; a wire on
+        which the original acts loses its zero, and the error can then only grow.
+        """
+        zero = self.zero.difference(*(gate.wires for gate in self.first))
+        return replace(self, first=inverse(self.first), second=inverse(self.second), zero=zero)
 
 
-def sides(
-    original: QuantumCircuit,
-    compiled: QuantumCircuit,
-    clean: Collection[int],
-    rng: np.random.Generator,
-) -> tuple[Side, Side]:
-    """Bind both circuits to the same random values, and lower them."""
+Records = list[tuple[int, int]] | None
+"""The two wires, one of each circuit, that a classical bit records; ``None`` if the bits differ."""
+
+
+def miter_of(
+    original: QuantumCircuit, compiled: QuantumCircuit, clean: Collection[int]
+) -> tuple[Miter, Records]:
+    """Join the circuits, following the layout and leaving out the wires that nothing uses."""
     size = original.num_qubits
-    names = sorted({p.name for circuit in (original, compiled) for p in circuit.parameters})
-    values = dict(zip(names, rng.uniform(0.2, 1.0, len(names)), strict=True))
     starts = ends = list(range(size))
     layout = compiled.layout
     if layout is not None and layout is not original.layout and layout != original.layout:
@@ -52,51 +73,51 @@ def sides(
         ends = layout.final_index_layout(filter_ancillas=True)[:size]
     if compiled.num_qubits < size or len(starts) < size:
         raise ValueError(f"the compiled circuit does not hold the original's {size} qubits")
-    plain = list(range(size))
-    return _side(original, values, plain, plain, clean), _side(
-        compiled, values, starts, ends, clean
-    )
+    free = [qubit for qubit in range(size) if qubit not in clean]
+    first, wanted = _unitary_part(original, set(free))
+    second, found = _unitary_part(compiled, {starts[qubit] for qubit in free})
+    used = {wire for gate in second for wire in gate.wires}.union(ends, found.values())
+    order = starts + sorted(used.difference(starts))
+    place = {wire: i for i, wire in enumerate(order)}
+    # Where a measurement and the layout disagree, the measurement says where a qubit ends.
+    claims = [(found[bit], qubit) for bit, qubit in wanted.items() if bit in found]
+    home = matching([*claims, *zip(ends, range(size), strict=True), *place.items()], order)
+    second = moved(second, place) + swaps({place[wire]: home[wire] for wire in order})
+    records = sorted({(qubit, home[wire]) for wire, qubit in claims})
+    zero = frozenset(range(len(order))).difference(free)
+    miter = Miter(first, inverse(second), len(order), zero)
+    return miter, records if wanted.keys() == found.keys() else None
 
 
-def _side(
-    circuit: QuantumCircuit,
-    values: dict[str, float],
-    starts: list[int],
-    ends: list[int],
-    clean: Collection[int],
-) -> Side:
-    if circuit.has_control_flow_op() or circuit.num_vars:
-        raise Uncheckable("a circuit has control flow or classical variables")
+def matching(wishes: list[tuple[int, int]], wires: list[int]) -> dict[int, int]:
+    """Give each wire its own number, granting the earliest wishes first."""
+    home: dict[int, int] = {}
+    spare = set(range(len(wires)))
+    for wire, number in wishes:
+        if wire not in home and number in spare:
+            home[wire] = number
+            spare.remove(number)
+    return home | dict(zip([w for w in wires if w not in home], sorted(spare), strict=True))
+
+
+def _unitary_part(circuit: QuantumCircuit, unknown: set[int]) -> tuple[list[Gate], dict[int, int]]:
+    """Return the gates, and the wire that each classical bit finally records."""
     try:
-        bound = circuit.assign_parameters({p: values[p.name] for p in circuit.parameters})
-        flat = transpile(
-            bound, basis_gates=_BASIS, optimization_level=0, qubits_initially_zero=False
-        )
-    except QiskitError as error:
+        steps = list(read(circuit, range(circuit.num_qubits), range(circuit.num_clbits)))
+    except (QiskitError, TypeError, RecursionError) as error:  # raised by a gate's definition
         raise Uncheckable(f"a circuit cannot be unrolled: {str(error)[:200]}") from None
-    index = {qubit: i for i, qubit in enumerate(flat.qubits)}
-    unknown = {wire for q, wire in enumerate(starts) if q not in clean}
-    steps, measured, ended = [], {}, set()
-    for step in flat.data:
-        wires = [index[qubit] for qubit in step.qubits]
-        if step.name in ("barrier", "delay") or (step.name == "reset" and wires[0] not in unknown):
-            continue
-        if step.name == "measure":
-            measured[flat.find_bit(step.clbits[0]).index] = wires[0]
-            ended.update(wires)
-        elif step.name not in _BASIS:
-            raise Uncheckable(f"a circuit has a {step.name} on a qubit in an unknown state")
-        elif not ended.isdisjoint(wires):
-            raise Uncheckable("a circuit has a measurement that is not final")
-        elif not np.isfinite(step.params).all():
-            raise Uncheckable("a circuit has an angle that is not finite")
-        else:
-            steps.append((step, wires))
-        unknown.update(wires)
-    used = {wire: i for i, wire in enumerate(sorted(unknown.union(starts, ends)))}
-    out = QuantumCircuit(len(used), global_phase=flat.global_phase)
-    append, qubits = appender(out), out.qubits
-    for step, wires in steps:
-        append(step.replace(qubits=[qubits[used[wire]] for wire in wires]))
-    recorded = {bit: used[wire] for bit, wire in measured.items()}
-    return Side(out, [used[wire] for wire in starts], [used[wire] for wire in ends], recorded)
+    gates: list[Gate] = []
+    measured: dict[int, int] = {}
+    ended: set[int] = set()
+    for step in steps:
+        if not isinstance(step, Event):
+            if not ended.isdisjoint(step.wires):
+                raise Uncheckable("a circuit has a measurement that is not final")
+            gates.append(step)
+            unknown.update(step.wires)
+        elif step.bit is not None:
+            measured[step.bit] = step.wires[0]
+            ended.update(step.wires)
+        elif step.wires[0] in unknown:
+            raise Uncheckable("a circuit has a reset on a qubit in an unknown state")
+    return fused(gates), measured

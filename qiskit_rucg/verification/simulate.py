@@ -2,88 +2,157 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import cmath
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit.library import CZGate, MCPhaseGate, UGate, UnitaryGate
 from qiskit_aer import AerSimulator
 
-from .prepare import Side, Uncheckable
+from ..qiskit_internals import appender
+from .gates import Block, Gate, Turn, Uncheckable, inverse, norm
+from .prepare import Miter
+
+_RISK = 1e-6  # the chance that a random state is too nearly orthogonal to a fault
+_MARGIN = 4  # a sample goes on until it has ruled out a fault of this many times atol
+_EXACT = 1e-12  # a fault on one basis state in 2**24 leaves far more than this
+
+Map = Callable[[np.ndarray], np.ndarray]
+
+
+def _circuit(gates: Sequence[Gate], width: int) -> QuantumCircuit:
+    circuit = QuantumCircuit(width)
+    append, qubits, phases = appender(circuit), circuit.qubits, []
+    for gate in gates:
+        if isinstance(gate, Turn):
+            a, b, c, d = gate.matrix
+            half = cmath.phase(a * d - b * c) / 2
+            total, gap = cmath.phase(d) - half, cmath.phase(c) - half
+            op = UGate(2 * math.atan2(abs(c), abs(d)), total + gap, total - gap)
+            phases.append(half - total)
+        elif isinstance(gate, Block):
+            op = UnitaryGate(gate.matrix, check_input=False)
+        elif len(gate.wires) == 2 and abs(gate.angle) == math.pi:
+            op = CZGate()
+        elif len(gate.wires) > 1:
+            op = MCPhaseGate(gate.angle, len(gate.wires) - 1)
+        elif gate.wires:
+            op = UGate(0, 0, gate.angle)
+        else:
+            phases.append(gate.angle)
+            continue
+        append(CircuitInstruction(op, [qubits[wire] for wire in reversed(gate.wires)]))
+    circuit.global_phase = math.fsum(phases)
+    return circuit
 
 
 def _run(circuit: QuantumCircuit, method: str) -> np.ndarray:
+    phase, circuit.global_phase = cmath.exp(1j * circuit.global_phase), 0
     getattr(circuit, f"save_{method}")()
-    result = (
-        AerSimulator(method=method, enable_truncation=False, zero_threshold=0.0)
-        .run(circuit, shots=1)
-        .result()
-    )
+    simulator = AerSimulator(method=method, enable_truncation=False, zero_threshold=0.0)
+    result = simulator.run(circuit, shots=1).result()
     if not result.success:
         raise Uncheckable(f"Aer failed: {result.status}")
-    return np.asarray(result.data(0)[method])
+    return phase * np.asarray(result.data(0)[method])
 
 
-def _places(wires: Sequence[int]) -> np.ndarray:
-    """Return the index of each basis state of the wires, all other wires being zero."""
-    places = np.zeros(1, np.int64)
-    for wire in wires:
-        places = np.concatenate((places, places + (1 << wire)))
-    return places
+def _map(gates: Sequence[Gate], width: int) -> Map:
+    """Return the function that applies the gates to a unit vector."""
+    body = _circuit(gates, width)
+
+    def apply(state: np.ndarray) -> np.ndarray:
+        circuit = QuantumCircuit(width)
+        circuit.set_statevector(state)
+        circuit.compose(body, inplace=True, copy=False)
+        return _run(circuit, "statevector")
+
+    return apply
 
 
-def _distance(expected: np.ndarray, found: np.ndarray, ends: Sequence[int]) -> float:
-    """The largest distance between columns; amplitude left on an ancilla counts in full."""
-    difference = found.copy()
-    difference[_places(ends)] -= expected
-    return float(np.linalg.norm(difference, axis=0).max())
+def _inputs(miter: Miter) -> np.ndarray:
+    """Say of each basis state whether it is an input: zero on the wires that start so."""
+    return np.arange(1 << miter.width) & sum(1 << wire for wire in miter.zero) == 0
 
 
-def unitary_error(original: Side, compiled: Side, clean: Collection[int]) -> float:
-    """Return the largest distance between the images of a basis state."""
-    expected, found = (
-        _run(side.circuit.copy(), "unitary")[
-            :, _places([wire for q, wire in enumerate(side.starts) if q not in clean])
-        ]
-        for side in (original, compiled)
-    )
-    return _distance(expected, found, compiled.ends)
+def unitary_error(miter: Miter) -> float:
+    """Return the operator norm of the difference between the circuits."""
+    circuit = _circuit(miter.gates, miter.width)
+    if not miter.width:
+        return abs(cmath.exp(1j * circuit.global_phase) - 1)
+    matrix = _run(circuit, "unitary")
+    return norm((matrix - np.eye(len(matrix)))[:, _inputs(miter)])
 
 
-def _final_state(side: Side, angles: dict[int, np.ndarray]) -> np.ndarray:
-    circuit = QuantumCircuit(side.circuit.num_qubits)
-    for qubit, (theta, phi) in angles.items():
-        circuit.u(theta, phi, 0, side.starts[qubit])
-    circuit.compose(side.circuit, inplace=True)
-    return _run(circuit, "statevector")
-
-
-def _outcomes(side: Side, state: np.ndarray, bits: Sequence[int]) -> np.ndarray:
-    indices = np.arange(len(state))
-    words = sum((indices >> side.measured[bit] & 1) << i for i, bit in enumerate(bits))
-    return np.bincount(words, np.abs(state) ** 2, 1 << len(bits))
-
-
-def statevector_error(
-    original: Side, compiled: Side, inputs: Sequence[dict[int, np.ndarray]]
+def _power_method(
+    step: Callable[[np.ndarray, int], np.ndarray],
+    inputs: np.ndarray,
+    least: int,
+    atol: float,
+    rng: np.random.Generator,
 ) -> float:
-    """Return the largest distance between the images of the product states."""
-    return max(
-        _distance(_final_state(original, angles), _final_state(compiled, angles), compiled.ends)
-        for angles in inputs
-    )
+    """Estimate the norm of a difference from below, by feeding its output back.
+
+    A random state holds at least ``_RISK / size`` of the weight of the worst input. So the
+    product of ``k`` gains is at least the root of that, times the ``k``-th power of the norm.
+    """
+    size = int(inputs.sum())
+    state = np.zeros(len(inputs), complex)
+    state[inputs] = rng.standard_normal(2 * size).view(complex)
+    state /= np.linalg.norm(state)
+    gains: list[float] = []
+    while True:
+        state = step(state, len(gains))
+        gains.append(float(np.linalg.norm(state)))
+        if gains[-1] < _EXACT:
+            return max(gains)
+        state /= gains[-1]
+        ceiling = (math.prod(gains) * math.sqrt(size / _RISK)) ** (1 / len(gains))
+        if len(gains) >= least and (max(gains) > atol or ceiling <= _MARGIN * atol):
+            return max(gains)
 
 
-def outcome_error(original: Side, compiled: Side, inputs: Sequence[dict[int, np.ndarray]]) -> float:
-    """Return the largest total variation distance between what the circuits record."""
-    bits = sorted(original.measured)
-    if bits != sorted(compiled.measured):
-        return 1.0
-    # Several bits may record one wire; they count once if they do so in both circuits.
-    bits = list({(original.measured[b], compiled.measured[b]): b for b in bits}.values())
-    if len(bits) > original.circuit.num_qubits:
-        return 1.0
-    worst = 0.0
-    for angles in inputs:
-        a, b = (_outcomes(side, _final_state(side, angles), bits) for side in (original, compiled))
-        worst = max(worst, float(np.abs(a - b).sum() / 2))
-    return worst
+def statevector_error(miter: Miter, atol: float, rng: np.random.Generator) -> float:
+    """Estimate the operator norm of the difference; with a single input, return it exactly."""
+    inputs, forward = _inputs(miter), _map(miter.gates, miter.width)
+    if len(miter.zero) == miter.width:
+        start = inputs.astype(complex)
+        return float(np.linalg.norm(forward(start) - start))
+    backward = _map(inverse(miter.gates), miter.width)
+
+    def step(state: np.ndarray, count: int) -> np.ndarray:
+        return (backward(state) - state) * inputs if count % 2 else forward(state) - state
+
+    return _power_method(step, inputs, 3, atol, rng)
+
+
+def outcome_error(
+    miter: Miter, records: Sequence[tuple[int, int]], atol: float, rng: np.random.Generator
+) -> float:
+    """Compare what the circuits record.
+
+    With a single input, return the total variation distance. Otherwise give each outcome a random
+    phase, anew at each step, and estimate half the norm of the difference of the two observables.
+    """
+    inputs, states = _inputs(miter), np.arange(1 << miter.width)
+    words = np.zeros((2, len(states)), np.int64)
+    for wires in records:
+        words = 2 * words + (states >> np.array(wires)[:, None] & 1)
+        if words.max() >= 2 * len(states):  # several bits record one wire
+            words = np.unique(words, return_inverse=True)[1].reshape(2, -1)
+    count = int(words.max()) + 1
+    halves = [miter.first, inverse(miter.second)]
+    forward = [_map(gates, miter.width) for gates in halves]
+    if len(miter.zero) == miter.width:
+        weights = [abs(run(inputs.astype(complex))) ** 2 for run in forward]
+        a, b = (np.bincount(words[side], weights[side], count) for side in (0, 1))
+        return float(abs(a - b).sum() / 2)
+    backward = [_map(inverse(gates), miter.width) for gates in halves]
+
+    def step(state: np.ndarray, _: int) -> np.ndarray:
+        phases = np.exp(2j * np.pi * rng.random(count))
+        a, b = (backward[side](phases[words[side]] * forward[side](state)) for side in (0, 1))
+        return (a - b) * inputs / 2
+
+    return _power_method(step, inputs, 5, atol, rng)

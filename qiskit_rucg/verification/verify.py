@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
+from qiskit.exceptions import QiskitError
 
-from .contract import amplitude_error
-from .prepare import Side, Uncheckable, sides
+from .folding import Folding
+from .gates import Uncheckable
+from .prepare import Bounds, Miter, Records, miter_of
+from .proofs import Finding, by_rotations, findings
 
 MAX_UNITARY_QUBITS = 10
 MAX_STATEVECTOR_QUBITS = 24  # 256 MB a state
-_MAX_UNITARY_WORK = 1 << 33
+_MAX_UNITARY_WORK = 1 << 33  # gates times entries
+_QUICK_WORK = 1 << 26  # gates times amplitudes; above this a proof is sought before Aer runs
 
 
 @dataclass(frozen=True)
@@ -24,22 +30,29 @@ class Verification:
 
     Attributes:
         status: ``"equal"``, ``"different"`` or ``"could not check"``.
-        method: ``"unitary"``, ``"statevector"``, ``"outcomes"``, ``"contraction"`` or ``None``.
-        error: The largest deviation that the method saw; ``None`` if it could not check.
+        method: What decided: ``"unitary"``, ``"statevector"``, ``"outcomes"``, ``"rotations"``,
+            ``"paths"``, ``"contraction"``, ``"sparse"``, ``"observables"`` or ``None``.
+        error: The operator norm of the difference, or what the method knows of it; ``None`` if it
+            could not check.
         reason: Why it could not check.
+        proof: Whether the verdict is certain. If not, ``"equal"`` rests on a sample: of random
+            states, or of random values for the parameters.
     """
 
     status: Literal["equal", "different", "could not check"]
     method: str | None = None
     error: float | None = None
     reason: str = ""
+    proof: bool = False
 
     def __bool__(self) -> bool:
         return self.status == "equal"
 
     def __str__(self) -> str:
-        detail = self.reason if self.error is None else f"{self.method}, error {self.error:.1e}"
-        return f"{self.status} ({detail})"
+        if self.error is None:
+            return f"{self.status} ({self.reason})"
+        kind = "proof" if self.proof else "sample"
+        return f"{self.status} ({self.method}, error {self.error:.1e}, {kind})"
 
 
 def verify(
@@ -53,9 +66,9 @@ def verify(
 ) -> Verification:
     """Check that two circuits are equal, global phase and transpiler layout included.
 
-    Unbound parameters get random values, matched by name. Qubits that only ``compiled`` has start
-    in the zero state and must return to it. Circuits that end in measurements are compared by
-    their outcomes if their states differ, since Qiskit drops phases before a measurement.
+    Unbound parameters are matched by name. Qubits that only ``compiled`` has start in the zero
+    state and must return to it. Circuits that end in measurements are compared by their outcomes
+    if their states differ, since Qiskit drops phases before a measurement.
 
     Args:
         original: The reference.
@@ -76,48 +89,111 @@ def verify(
     if not clean <= set(everything):
         raise ValueError(f"clean_qubits must be indices below {original.num_qubits}")
     rng = np.random.default_rng(seed)
+    names = sorted({p.name for circuit in (original, compiled) for p in circuit.parameters})
+    proved = _for_all_values(original, compiled, clean, atol) if names else None
+    if proved and original.num_qubits > MAX_UNITARY_QUBITS:
+        return proved
+    values = dict(zip(names, rng.uniform(0.2, 1.0, len(names)), strict=True))
     try:
-        method, error = _compare(*sides(original, compiled, clean, rng), clean, atol, rng)
+        miter, records = miter_of(_bound(original, values), _bound(compiled, values), clean)
+        result = _compare(miter, records, atol, rng, certain=not names)
     except Uncheckable as reason:
         return Verification("could not check", reason=str(reason))
-    return Verification("equal" if error <= atol else "different", method, error)
+    return replace(result, proof=bool(proved)) if names and result else result
+
+
+def _bound(circuit: QuantumCircuit, values: dict[str, float]) -> QuantumCircuit:
+    if not circuit.parameters:
+        return circuit
+    try:
+        return circuit.assign_parameters({p: values[p.name] for p in circuit.parameters})
+    except (QiskitError, ZeroDivisionError) as error:
+        raise Uncheckable(f"a circuit cannot be bound: {str(error)[:200]}") from None
+
+
+def _verdict(method: str, error: float, atol: float, proof: bool) -> Verification:
+    if error <= atol:
+        return Verification("equal", method, error, proof=proof)
+    return Verification("different", method, error, proof=True)
+
+
+def _watching(miter: Miter, records: Records) -> Miter | None:
+    """Return the miter in which the measured bits must come back, if both circuits record alike."""
+    if not records or any(a != b for a, b in records):
+        return None
+    return replace(miter.mirrored(), watched=frozenset(wire for wire, _ in records))
+
+
+def _for_all_values(
+    original: QuantumCircuit, compiled: QuantumCircuit, clean: set[int], atol: float
+) -> Verification | None:
+    """Prove circuits equal with their parameters unbound."""
+    with suppress(Uncheckable):
+        miter, records = miter_of(original, compiled, clean)
+        watching = _watching(miter, records)
+        for form in [miter] if records == [] else [watching, miter] if watching else []:
+            if (error := by_rotations(Folding(form), form).high) <= min(atol, 1):
+                return Verification("equal", "rotations", error, proof=True)
+    return None
 
 
 def _compare(
-    original: Side, compiled: Side, clean: set[int], atol: float, rng: np.random.Generator
-) -> tuple[str, float]:
+    miter: Miter, records: Records, atol: float, rng: np.random.Generator, certain: bool
+) -> Verification:
+    """Decide; ``certain`` says whether a proof for this miter is one for the circuits."""
+    if records is None:
+        return Verification("different", "outcomes", 1.0, proof=True)
+    gates, width = len(miter.first) + len(miter.second), miter.width
+    if width <= MAX_STATEVECTOR_QUBITS and gates << width <= _QUICK_WORK:
+        result = _simulated(miter, records, atol, rng)
+        if certain and not result.proof:
+            return replace(result, proof=bool(_proved(_findings(miter, records, None), atol)))
+        return result
+    result = _proved(_findings(miter, records, rng), atol)
+    if result.error is None and width <= MAX_STATEVECTOR_QUBITS:
+        return _simulated(miter, records, atol, rng)
+    return result
+
+
+def _simulated(
+    miter: Miter, records: list[tuple[int, int]], atol: float, rng: np.random.Generator
+) -> Verification:
     from . import simulate
 
-    size, width = len(original.starts), compiled.circuit.num_qubits
-    if not width:
-        phases = [np.exp(1j * float(side.circuit.global_phase)) for side in (original, compiled)]
-        return "unitary", float(abs(phases[0] - phases[1]))
-    free = [qubit for qubit in range(size) if qubit not in clean]
-    # Generic states, and some near all ones and all zeros, where many controls are met at once.
-    spans = ((0.3, 2.8), (0.3, 2.8), (2.6, 3.0), (0.15, 0.5))[: 4 if free else 1]
-    inputs = [{q: rng.uniform((low, 0), (high, 6)) for q in free} for low, high in spans]
-    gates = len(original.circuit) + len(compiled.circuit)
-    if width > MAX_STATEVECTOR_QUBITS:
-        method, error = "contraction", _contracted(original, compiled, clean, rng)
-    elif free and width <= MAX_UNITARY_QUBITS and gates << 2 * width <= _MAX_UNITARY_WORK:
-        method, error = "unitary", simulate.unitary_error(original, compiled, clean)
-    else:
-        method, error = "statevector", simulate.statevector_error(original, compiled, inputs)
-    moved = dict(zip(original.ends, compiled.ends, strict=True))
-    same_records = {
-        bit: moved[wire] for bit, wire in original.measured.items()
-    } == compiled.measured
-    if same_records and (error <= atol or not original.measured):
-        return method, error
-    if width > MAX_STATEVECTOR_QUBITS:
-        raise Uncheckable("the circuits differ before measurement, and are too wide to sample")
-    return "outcomes", simulate.outcome_error(original, compiled, inputs)
+    single = len(miter.zero) == miter.width
+    work = len(miter.gates) << 2 * miter.width
+    if all(a == b for a, b in records):
+        if (miter.width and single) or miter.width > MAX_UNITARY_QUBITS or work > _MAX_UNITARY_WORK:
+            error = simulate.statevector_error(miter, atol, rng)
+            result = _verdict("statevector", error, atol, single)
+        else:
+            result = _verdict("unitary", simulate.unitary_error(miter), atol, True)
+        if result or not records:
+            return result
+    return _verdict("outcomes", simulate.outcome_error(miter, records, atol, rng), atol, single)
 
 
-def _contracted(original: Side, compiled: Side, clean: set[int], rng: np.random.Generator) -> float:
-    errors = []
-    for tilt in ([1, 1], [0.1, 1]):  # the second meets many controls at once
-        kets, bras = (rng.normal(size=(2, len(original.starts), 2, 2)) @ [1, 1j]) * tilt
-        kets[sorted(clean)] = 1, 0
-        errors.append(amplitude_error(original, compiled, kets, bras))
-    return max(errors)
+def _findings(miter: Miter, records: Records, rng: np.random.Generator | None) -> Iterator[Finding]:
+    """Yield bounds on the error of the states, or of the outcomes if there are measurements."""
+    if not records:
+        yield from findings(miter, rng)
+    elif watching := _watching(miter, records):
+        if watching.zero == miter.zero:
+            yield from findings(watching, rng)
+        else:  # either form asks for more than equal outcomes, so it can show no difference
+            for pair in zip_longest(findings(watching, None), findings(miter, None)):
+                yield from ((name, Bounds(high=b.high)) for name, b in filter(None, pair))
+
+
+def _proved(found: Iterable[Finding], atol: float) -> Verification:
+    low, high = Bounds()
+    for method, bounds in found:
+        if bounds.low > atol:
+            return Verification("different", method, bounds.low, proof=True)
+        if bounds.high <= atol:
+            return Verification("equal", method, bounds.high, proof=True)
+        low, high = max(low, bounds.low), min(high, bounds.high)
+    reason = "the circuits are too wide to simulate, and too entangled for any proof"
+    if high < 1:
+        reason = f"the error is between {low:.1e} and {high:.1e}, and so is atol"
+    return Verification("could not check", reason=reason)

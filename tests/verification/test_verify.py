@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import RZGate
+from qiskit.circuit.library import RZGate, quantum_volume
 from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
@@ -111,8 +111,8 @@ def test_what_cannot_be_checked_is_not_called_equal(write, reason):
 
 
 def test_a_state_that_cannot_fit_is_never_allocated(rng):
-    circuit = circuits.qaoa(45, rng, reps=2)
-    assert "too entangled" in verify(circuit, circuit).reason
+    a, b = (quantum_volume(30, 6, seed=seed) for seed in (1, 2))
+    assert "too entangled" in verify(a, b).reason
 
 
 def test_bad_arguments():

@@ -1,0 +1,166 @@
+"""Boolean functions, with a name for each product so that long computations stay small.
+
+A *form* is an XOR of variables, as the bits of an integer; bit 0 is the constant. A variable is
+free, or an *atom*: the name of a polynomial in earlier variables. A *polynomial* is a set of
+monomials, each again the bits of its variables.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Set
+
+from .gates import Uncheckable
+from .paulis import bits
+
+_POINTS = 8
+_MAX_FLAT = 64  # monomials of an atom that is also known by its polynomial in the free variables
+MAX_MONOMIALS = 100_000
+
+Polynomial = Set[int]
+
+
+def polynomial(form: int) -> set[int]:
+    """Return a form as a polynomial."""
+    return {1 << variable & ~1 for variable in bits(form)}
+
+
+def multiplied(p: Polynomial, q: Polynomial) -> set[int]:
+    """Return the AND of two polynomials."""
+    if len(p) * len(q) > MAX_MONOMIALS:
+        raise Uncheckable("a polynomial grows too large")
+    out: set[int] = set()
+    for a in p:
+        for b in q:
+            out.symmetric_difference_update((a | b,))
+    return out
+
+
+class Booleans:
+    """The variables of one computation.
+
+    Attributes:
+        atoms: The variables that are atoms.
+        definitions: The polynomial of each atom.
+        points: A few random assignments, as the variables that are one.
+    """
+
+    def __init__(self) -> None:
+        self.atoms = 0
+        self.definitions: dict[int, Polynomial] = {}
+        self.points = [1] * _POINTS
+        self._count = 1
+        self._random = random.Random(0)
+        self._below: dict[int, int] = {}
+        self._above: dict[int, int] = {}
+        self._flat: dict[int, Polynomial | None] = {}
+        self._by_flat: dict[frozenset[int], int] = {}
+        self._rows: dict[int, tuple[Polynomial, int]] = {}  # by leading monomial, with its form
+
+    def _new(self, values: Iterable[int]) -> int:
+        variable, self._count = self._count, self._count + 1
+        self.points = [p | v << variable for p, v in zip(self.points, values, strict=True)]
+        return variable
+
+    def free(self) -> int:
+        """Return a new free variable."""
+        return self._new(self._random.getrandbits(1) for _ in self.points)
+
+    def support(self, mask: int) -> int:
+        """Return the variables, and all that their atoms are built from."""
+        atoms = mask & self.atoms
+        while atoms:
+            top = atoms.bit_length() - 1
+            mask |= self._below[top]
+            atoms &= ~(1 << top | self._below[top])
+        return mask
+
+    def above(self, variable: int) -> int:
+        """Return a free variable, and the atoms that are built from it."""
+        return 1 << variable | self._above.get(variable, 0)
+
+    def name(self, function: Polynomial) -> int:
+        """Return the form of a polynomial; a sum of known products gets no new atom."""
+        products = {monomial for monomial in function if monomial & (monomial - 1)}
+        linear = sum(monomial or 1 for monomial in function - products)
+        rest, known = set(products), 0
+        while rest and (row := self._rows.get(max(rest))):
+            rest ^= row[0]
+            known ^= row[1]
+        if not rest:
+            return linear ^ known
+        form = self._atom(products)
+        self._rows[max(rest)] = rest, form ^ known
+        return linear ^ form
+
+    def _atom(self, products: Polynomial) -> int:
+        flat = self._flattened(products)
+        key = frozenset(monomial for monomial in flat or () if monomial & (monomial - 1))
+        linear = sum(monomial or 1 for monomial in (flat or key) - key)
+        if flat is not None and (not key or key in self._by_flat):
+            return self._by_flat.get(key, 0) ^ linear
+        atom = self._new(sum(m & p == m for m in products) & 1 for p in self.points)
+        used = 0
+        for monomial in products:
+            used |= monomial
+        self._below[atom] = below = self.support(used)
+        for variable in bits(below & ~self.atoms):
+            self._above[variable] = self._above.get(variable, 0) | 1 << atom
+        self.atoms |= 1 << atom
+        self.definitions[atom], self._flat[atom] = products, flat
+        if flat is not None:
+            self._by_flat[key] = 1 << atom ^ linear
+        return 1 << atom
+
+    def _flattened(self, function: Polynomial) -> Polynomial | None:
+        out: set[int] = set()
+        for monomial in function:
+            term = {monomial & ~self.atoms}
+            for atom in bits(monomial & self.atoms):
+                if (flat := self._flat[atom]) is None or len(term) > _MAX_FLAT:
+                    return None
+                term = multiplied(term, flat)
+            out ^= term
+        return out if len(out) <= _MAX_FLAT else None
+
+    def conjunction(self, forms: Iterable[int]) -> int:
+        """Return the AND of forms."""
+        out = 1
+        for form in forms:
+            out = form if out == 1 else self.name(multiplied(polynomial(out), polynomial(form)))
+        return out
+
+    def replaced(self, forms: list[int], variable: int, value: int) -> list[int]:
+        """Return the forms with a free variable replaced, also inside their atoms."""
+        reach, used = self.above(variable), 0
+        for form in forms:
+            used |= form & reach
+        new = {variable: value}
+        for atom in reversed(list(bits(self.support(used) & reach & self.atoms))):
+            function: set[int] = set()
+            for monomial in self.definitions[atom]:
+                term = {monomial & ~reach}
+                for factor in bits(monomial & reach):
+                    term = multiplied(term, polynomial(new[factor]))
+                function ^= term
+            new[atom] = self.name(function)
+        out = []
+        for form in forms:
+            for factor in bits(form & reach):
+                form ^= 1 << factor ^ new[factor]
+            out.append(form)
+        return out
+
+    def is_zero(self, form: int) -> bool:
+        """Say whether a form is zero for all values, by opening its atoms, latest first."""
+        if any((form & point).bit_count() & 1 for point in self.points):
+            return False
+        function, work = polynomial(form), 0
+        while top := max((monomial & self.atoms for monomial in function), default=0):
+            atom = top.bit_length() - 1
+            holders = {monomial for monomial in function if monomial >> atom & 1}
+            function -= holders
+            function ^= multiplied({m ^ 1 << atom for m in holders}, self.definitions[atom])
+            if (work := work + len(function)) > 10 * MAX_MONOMIALS:
+                raise Uncheckable("a polynomial grows too large")
+        return not function

@@ -1,0 +1,89 @@
+"""Take a matrix on a few wires apart."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .gates import ROUNDOFF, Block, norm, product
+
+
+def _unitary(matrix: np.ndarray) -> np.ndarray:
+    """Return the nearest unitary."""
+    defect = matrix.conj().T @ matrix - np.eye(len(matrix))
+    if abs(defect).max() < ROUNDOFF:
+        return matrix - matrix @ defect / 2
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right
+
+
+def _quarters(matrix: np.ndarray, index: int) -> np.ndarray:
+    """Return the four matrices on the other wires, by the row and column of one wire."""
+    high, low = 1 << index, len(matrix) >> index + 1
+    tensor = matrix.reshape(high, 2, low, high, 2, low).transpose(1, 4, 0, 2, 3, 5)
+    return tensor.reshape(2, 2, high * low, high * low)
+
+
+def _action(quarters: np.ndarray) -> np.ndarray:
+    """Return the part of a matrix that acts on the wire by which it was quartered."""
+    (a, b), (c, d) = quarters
+    return np.array([[(a - d) / 2, b], [c, (d - a) / 2]])
+
+
+def _joined(quarters: np.ndarray) -> np.ndarray:
+    return quarters.transpose(0, 2, 1, 3).reshape(2 * quarters.shape[2], -1)
+
+
+def without(block: Block, wire: int) -> tuple[Block, float]:
+    """Return a unitary near the block that leaves a wire alone, and how far it is."""
+    quarters = _quarters(block.matrix, block.wires.index(wire))
+    rest = _unitary((quarters[0, 0] + quarters[1, 1]) / 2)
+    lost = norm(_joined(quarters - np.multiply.outer(np.eye(2), rest)))
+    return Block(tuple(other for other in block.wires if other != wire), rest), lost
+
+
+def movement(block: Block) -> float:
+    """Bound from below the distance to every matrix that leaves the block's first wire alone."""
+    (a, b), (c, d) = _quarters(block.matrix, 0)
+    # Half the norm of the commutator with X, with Y and with Z.
+    pairs = ((a - d + b - c, a - d - b + c), (a - d + 1j * (b + c), a - d - 1j * (b + c)))
+    return max(*(norm(part) / 2 for pair in pairs for part in pair), norm(b), norm(c))
+
+
+def _first_gate(block: Block, wire: int, tolerance: float) -> Block | None:
+    """Return a gate on at most two wires that comes first and is all that happens to ``wire``."""
+    wires, size = list(block.wires), len(block.matrix)
+    halves = block.matrix.reshape(1 << wires.index(wire), 2, -1, size)
+    lowering = halves[:, 0].reshape(-1, size).conj().T @ halves[:, 1].reshape(-1, size)
+    partners = 0
+    for other in block.wires:
+        if other != wire:
+            quarters = _quarters(lowering, wires.index(other))
+            if np.linalg.norm(_action(quarters)) <= tolerance * len(lowering) ** 0.5:
+                lowering = (quarters[0, 0] + quarters[1, 1]) / 2
+                wires.remove(other)
+            elif (partners := partners + 1) > 1:
+                return None
+    zero = np.linalg.eigh(lowering @ lowering.conj().T)[1][:, len(lowering) // 2 :].conj().T
+    matrix = _unitary(np.vstack((zero, zero @ lowering)))
+    if wires[0] != wire:
+        matrix = matrix[[0, 2, 1, 3]]
+    return Block(tuple(wires), matrix)
+
+
+def _inverse(block: Block) -> Block:
+    return Block(block.wires, block.matrix.conj().T)
+
+
+def factors(block: Block, noise: float) -> tuple[list[Block], float]:
+    """Peel two-wire gates off both ends of a block; return the blocks, and the error."""
+    if len(block.wires) > 2:
+        for backwards in (False, True):
+            whole = _inverse(block) if backwards else block
+            for wire in block.wires:
+                if gate := _first_gate(whole, wire, 2 * noise + ROUNDOFF / 100):
+                    rest = Block(block.wires, product([_inverse(gate), whole], block.wires))
+                    rest, lost = without(rest, wire)
+                    parts, error = factors(rest, noise)
+                    parts = [gate, *parts]
+                    return [*map(_inverse, parts[::-1])] if backwards else parts, error + lost
+    return [block], 0.0

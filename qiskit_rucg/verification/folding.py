@@ -1,0 +1,232 @@
+"""Cancel the rotations of a miter against each other, however far apart they stand.
+
+With the Clifford gates pushed to the end, every other gate is a rotation about a Pauli string.
+One that commutes with all the later ones can move up to the next gate on the same axes, and merge
+with it. Of two equal circuits, little but Clifford gates is then left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from qiskit.circuit.library import MCPhaseGate
+
+from . import gates as g
+from .gates import FAINT, ROUNDOFF, Block, Gate, Matrix, Phase, Turn, Uncheckable
+from .paulis import Frame, Key, Split, bits, sign, split
+from .prepare import Miter
+from .reading import Event, read, unblocked
+
+_MAX_BLOCK = 6  # wires; a wider matrix has more rotations than can ever cancel
+_MAX_PARITIES = 4  # wires of a phase that is written as all its parities
+_RANGE = 2 * math.pi  # the size of parameter for which a slope that is noise is charged
+
+
+class Rotation(NamedTuple):
+    """A rotation about ``key`` at the input, which is ``gates[slot]`` of the circuit."""
+
+    key: Key
+    angle: float
+    slopes: Mapping[str, float] | None
+    slot: int
+
+
+def _is_cz(gate: Phase) -> bool:
+    return len(gate.wires) == 2 and abs(gate.angle) == math.pi and not gate.slopes
+
+
+def elementary(gates: Iterable[Gate]) -> Iterator[Gate]:
+    """Yield the gates as CZ and gates on at most one wire."""
+    for gate in gates:
+        size = len(gate.wires)
+        if isinstance(gate, Block):
+            if size > _MAX_BLOCK:
+                raise Uncheckable(f"a circuit has a matrix on {size} qubits")
+            yield from unblocked(gate)
+        elif size < 2 or isinstance(gate, Turn) or _is_cz(gate):
+            yield gate
+        elif size <= _MAX_PARITIES or gate.slopes:
+            if size > 2 * _MAX_PARITIES:
+                raise Uncheckable("a circuit has an unbound angle under many controls")
+            for subset in range(1, 1 << size):
+                top, *rest = (gate.wires[i] for i in bits(subset))
+                share = (-1) ** len(rest) / 2 ** (size - 1)
+                fan = [step for wire in rest for step in g.cx(wire, top)]
+                term = Phase((top,), gate.angle * share, g.scaled(gate.slopes, share))
+                yield from (*fan, term, *fan)
+        else:
+            steps = read(MCPhaseGate(gate.angle, size - 1).definition, gate.wires)
+            yield from elementary(step for step in steps if not isinstance(step, Event))
+
+
+def _weight(angles: Iterable[float]) -> float:
+    """Count rotations; a faint one counts for little, so that it never outweighs a real one."""
+    return sum(1 if abs(a) > FAINT else 0.01 for a in angles if abs(a) > ROUNDOFF)
+
+
+class Folding:
+    """A miter with its rotations merged.
+
+    Attributes:
+        frame: Its Clifford part, which comes last.
+        error: How far the rotations that were dropped have moved it, at most.
+        slopes: Those of its global phase.
+    """
+
+    def __init__(self, miter: Miter) -> None:
+        self.frame, self.error = Frame(miter.width), 0.0
+        self.slopes: Counter[str] = Counter()
+        self._miter, self._zero = miter, sum(1 << wire for wire in miter.zero)
+        self._gates: list[Gate | None] = []
+        self._rotations: list[Rotation] = []
+        self._places: defaultdict[tuple[Key, bool], list[int]] = defaultdict(list)
+        # Sets of rotations, as bits: those with X and with Z on each wire, and so on.
+        self._with_x, self._with_z = [0] * miter.width, [0] * miter.width
+        self._alive = self._faint = self._junction = 0
+        for half in (miter.first, miter.second):
+            self._junction = len(self._gates)
+            for gate in g.fused(elementary(half)):
+                self._add(gate)
+
+    def rotations(self) -> list[Rotation]:
+        """Return the rotations that are left, first to last."""
+        return [self._rotations[i] for i in bits(self._alive)][::-1]
+
+    def miter(self, without: Iterable[Rotation] = ()) -> Miter:
+        """Return what is left as a circuit, leaving out some rotations."""
+        gates = list(self._gates)
+        for rotation in without:
+            gates[rotation.slot] = None
+        halves = gates[: self._junction], gates[self._junction :]
+        first, second = (g.fused(gate for gate in half if gate is not None) for half in halves)
+        return replace(self._miter, first=first, second=second)
+
+    def _add(self, gate: Gate) -> None:
+        if isinstance(gate, Turn):
+            self._turn(gate.wires[0], gate.matrix)
+            return
+        assert isinstance(gate, Phase)
+        if len(gate.wires) == 1:
+            self._unbound(gate.wires[0], gate.slopes or {})
+            self._turn(gate.wires[0], g.shift(gate.angle))
+            return
+        if gate.wires:
+            self.frame.cz(*gate.wires)
+        self.slopes.update(gate.slopes or {})
+        self._gates.append(Phase(gate.wires, gate.angle))
+
+    def _axis(self, wire: int, axis: int, alive: int) -> tuple[Key, int]:
+        """Return an axis at the input, and its sign; Z is left out where it is known to be one."""
+        x, z, _ = pauli = self.frame.axis(wire, axis)
+        for other in bits(z & self._zero & ~x):
+            if not self._with_x[other] & alive:
+                z ^= 1 << other
+        return (x, z), sign(pauli)
+
+    def _latest(self, key: Key, unbound: bool, alive: int) -> tuple[int, int] | None:
+        """Return the last rotation about an axis that can move to the end, and what it must drop.
+
+        Only faint rotations may be dropped, and only once the second half has begun.
+        """
+        places = self._places.get((key, unbound), ())
+        place = next((i for i in reversed(places) if alive >> i & 1), None)
+        if place is None:
+            return None
+        against = 0
+        for wire in bits(key[0]):
+            against ^= self._with_z[wire]
+        for wire in bits(key[1]):
+            against ^= self._with_x[wire]
+        against = (against & alive) >> place << place
+        return None if against & ~(self._faint if self._junction else 0) else (place, against)
+
+    def _remove(self, merged: int, dropped: int) -> None:
+        self.error += sum(abs(self._rotations[i].angle) for i in bits(dropped)) / 2
+        self._alive &= ~(merged | dropped)
+        for place in bits(merged | dropped):
+            key, _, slopes, slot = self._rotations[place]
+            self._gates[slot] = None
+            self._places[key, slopes is not None].remove(place)
+
+    def _push(self, key: Key, angle: float, slopes: Mapping[str, float] | None) -> None:
+        """Note the rotation whose gate is appended next."""
+        bit = 1 << len(self._rotations)
+        self._places[key, slopes is not None].append(len(self._rotations))
+        self._rotations.append(Rotation(key, angle, slopes, len(self._gates)))
+        self._alive |= bit
+        self._faint |= bit if slopes is None and abs(angle) <= FAINT else 0
+        for columns, mask in zip((self._with_x, self._with_z), key, strict=True):
+            for wire in bits(mask):
+                columns[wire] |= bit
+
+    def _turn(self, wire: int, matrix: Matrix) -> None:
+        parts = split(matrix)
+        if _weight(angle for _, angle in parts.rotations):
+            parts = self._absorb(wire, matrix, parts)
+        for axis, angle in parts.rotations:
+            if abs(angle) <= ROUNDOFF:
+                self.error += abs(angle) / 2
+                continue
+            key, direction = self._axis(wire, axis, self._alive)
+            if key == (0, 0):
+                self._gates.append(Phase((), -direction * angle / 2))
+                continue
+            self._push(key, direction * angle, None)
+            self._gates.append(Turn((wire,), g.rotation(axis, angle)))
+        self.frame.turn(wire, parts.clifford)
+        self._gates.append(Turn((wire,), parts.clifford))
+
+    def _absorb(self, wire: int, matrix: Matrix, parts: Split) -> Split:
+        """Take earlier rotations about the wire's axes into a gate, if that leaves fewer."""
+        best = _weight(angle for _, angle in parts.rotations), 0, 0
+        merged, dropped, saved = 0, 0, 0.0
+        while True:
+            alive = self._alive & ~(merged | dropped)
+            found = []
+            for axis in range(3):
+                key, direction = self._axis(wire, axis, alive)
+                if latest := self._latest(key, False, alive):
+                    found.append((*latest, axis, direction))
+            if not found:
+                break
+            place, against, axis, direction = max(found)
+            angle = self._rotations[place].angle
+            matrix = g.mul(matrix, g.rotation(axis, direction * angle))
+            merged, dropped, saved = (
+                merged | 1 << place,
+                dropped | against,
+                saved + _weight([angle]),
+            )
+            trial = split(matrix)
+            left = _weight(angle for _, angle in trial.rotations)
+            if left - saved < best[0] - 1e-6:
+                best, parts = (left - saved, merged, dropped), trial
+            if not left or merged.bit_count() > 8:
+                break
+        self._remove(*best[1:])
+        return parts
+
+    def _unbound(self, wire: int, slopes: Mapping[str, float]) -> None:
+        """Add a phase gate whose angle has no constant part. Its slot stays empty."""
+        self.slopes.update(g.scaled(slopes, 0.5))
+        key, direction = self._axis(wire, 2, self._alive)
+        if key == (0, 0):
+            self.slopes.update(g.scaled(slopes, -direction / 2))
+            return
+        total: Counter[str] = Counter()
+        total.update(g.scaled(slopes, direction))
+        if latest := self._latest(key, True, self._alive):
+            total.update(self._rotations[latest[0]].slopes)
+            self._remove(1 << latest[0], latest[1])
+        if left := self.significant(total):
+            self._push(key, 0.0, left)
+            self._gates.append(None)
+
+    def significant(self, slopes: Mapping[str, float]) -> dict[str, float]:
+        """Return the slopes that are not noise, and charge the others to the error."""
+        self.error += _RANGE * sum(abs(s) for s in slopes.values() if abs(s) <= ROUNDOFF)
+        return {name: slope for name, slope in slopes.items() if abs(slope) > ROUNDOFF}

@@ -1,0 +1,225 @@
+"""A miter as a sum over paths (Amy, arXiv 1805.06908), summed as the gates come.
+
+Each wire holds a Boolean function of the inputs, and of one *path variable* for each Hadamard. A
+variable that no wire holds any more is summed out if the two paths interfere completely, or at a
+right angle. For reversible circuits none is left, whatever their relative phases.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from .booleans import Booleans
+from .gates import FAINT, Uncheckable
+from .phases import PI, UNIT, Angles, centred, value_at
+from .prepare import Bounds, Miter
+from .words import run
+
+_MAX_PARITIES = 3  # wires of a phase that is paid on their parities and not on their AND
+_MAX_WORK = 60_000_000  # terms looked at
+_WITNESSES = 32
+
+
+def _distance(angle: int) -> float:
+    return abs(2 * math.sin(centred(angle) * UNIT / 2))
+
+
+class PathSum:
+    """The sum over the paths of a miter."""
+
+    def __init__(self, miter: Miter) -> None:
+        self.error = 0.0
+        self._watched = miter.watched
+        self._booleans = booleans = Booleans()
+        self._angles = Angles(booleans)
+        self._inputs = [0 if w in miter.zero else 1 << booleans.free() for w in range(miter.width)]
+        self._values = list(self._inputs)
+        self._fresh = set(range(miter.width)) - miter.zero
+        self._terms: dict[int, int] = {}  # the angle on each form that depends on a path variable
+        self._settled: dict[int, int] = {}  # and on the others; form 1 is the global phase
+        self._paths = self._stuck = self._work = 0
+        run(miter.gates, miter.width, self)
+        self._reduce(True)
+
+    @property
+    def global_phase(self) -> float:
+        """The phase of one input, which is that of all if the miter does nothing else."""
+        return centred(value_at(self._settled, self._booleans.points[0])) * UNIT
+
+    def flip(self, controls: Sequence[int], target: int) -> None:
+        """Apply X if all the controls are one."""
+        if not controls and target in self._fresh:
+            self._inputs[target] ^= 1  # so that the AND of open controls is one monomial
+            return
+        self._fresh.difference_update(controls, [target])
+        self._values[target] ^= self._booleans.conjunction(self._values[w] for w in controls)
+
+    def phase(self, wires: Sequence[int], angle: float) -> None:
+        """Pay a phase if all the wires are one."""
+        self._fresh.difference_update(wires)
+        forms = [self._values[wire] for wire in wires]
+        if not 0 < len(forms) <= _MAX_PARITIES:
+            forms = [self._booleans.conjunction(forms)]
+        share = round(angle / UNIT / 2 ** (len(forms) - 1))
+        self.error += abs(angle - share * UNIT * 2 ** (len(forms) - 1))
+        self._pay_all(forms, share)
+
+    def hadamard(self, wire: int) -> None:
+        """Apply H."""
+        self._fresh.discard(wire)
+        old, new = self._values[wire], 1 << self._booleans.free()
+        self._values[wire] = new
+        self._paths |= new
+        self._pay_all([old, new], PI // 2)
+        if self._booleans.support(old) & self._paths:
+            self._reduce(False)
+
+    def _pay_all(self, forms: list[int], share: int) -> None:
+        terms = [(0, -share)]
+        for form in forms:
+            terms += [(parity ^ form, -angle) for parity, angle in terms]
+        for parity, angle in terms[1:]:
+            self._pay(parity, angle)
+
+    def _pay(self, form: int, angle: int) -> None:
+        if form & 1:
+            self._angles.add(self._settled, 1, angle)
+            form, angle = form ^ 1, -angle
+        if form and angle:
+            paths = self._booleans.support(form) & self._paths
+            self._stuck &= ~paths
+            self._angles.add(self._terms if paths else self._settled, form, angle)
+
+    def _holders(self, variable: int) -> list[int]:
+        self._work += len(self._terms) + len(self._values)
+        if self._work > _MAX_WORK:
+            raise Uncheckable("too many paths")
+        reach = self._booleans.above(variable)
+        return [form for form in self._terms if form & reach]
+
+    def _replace(self, variable: int, value: int) -> None:
+        forms, reach = self._holders(variable), self._booleans.above(variable)
+        angles = [self._terms.pop(form) for form in forms]
+        wires = [wire for wire, form in enumerate(self._values) if form & reach]
+        new = self._booleans.replaced(forms + [self._values[w] for w in wires], variable, value)
+        self._work += 50 * len(new)
+        for form, angle in zip(new, angles, strict=False):
+            self._pay(form, angle)
+        for wire, form in zip(wires, new[len(forms) :], strict=True):
+            self._values[wire] = form
+
+    def _reduce(self, thorough: bool) -> None:
+        """Sum out what can be; change variables only if that may free one."""
+        seek = True
+        while True:
+            held = 0
+            for form in self._values:
+                held |= form
+            locked = self._booleans.support(held & self._booleans.atoms)
+            self._stuck &= ~(held | locked)
+            if loose := self._paths & ~(held | locked | self._stuck):
+                variable = loose.bit_length() - 1
+                if not self._sum(variable):
+                    self._stuck |= 1 << variable
+                seek = thorough
+            elif not (seek and self._loosen(self._paths & held & ~locked)):
+                return
+
+    def _loosen(self, variables: int) -> bool:
+        """Change variables so that no wire holds one of them, if some are held only as a sum."""
+        rows: dict[int, int] = {}
+        for form in self._values:
+            row = form & variables
+            while row & -row in rows:
+                row ^= rows[row & -row]
+            if row:
+                rows[row & -row] = row
+        if not (spare := variables - sum(rows)):
+            return False
+        direction = top = 1 << spare.bit_length() - 1
+        for pivot in sorted(rows, reverse=True):
+            if (rows[pivot] & direction).bit_count() & 1:
+                direction |= pivot
+                self._replace(pivot.bit_length() - 1, pivot | top)
+        return True
+
+    def _sum(self, variable: int) -> bool:
+        """Sum over a variable if the gap between its two phases is always a multiple of pi/2."""
+        booleans, forms = self._booleans, self._holders(variable)
+        gap: dict[int, int] = {}
+        for value, direction in ((0, -1), (1, 1)):
+            for old, form in zip(forms, booleans.replaced(forms, variable, value), strict=True):
+                angle = direction * self._terms[old]
+                if form & 1:
+                    self._angles.add(gap, 1, angle)
+                    form, angle = form ^ 1, -angle
+                if form:
+                    self._angles.add(gap, form, angle)
+        self._work += 50 * len(forms)
+        if (found := self._half_turns(gap)) is None:
+            return False
+        odd, form = found
+        solvable = form & self._paths & ~booleans.support(form & booleans.atoms)
+        if not odd and not solvable and not booleans.is_zero(form):
+            return False
+        self._replace(variable, 0)
+        if odd:
+            self._pay(1, PI // 4)
+            self._pay(form, -PI // 2)
+        elif solvable:
+            other = solvable.bit_length() - 1
+            self._replace(other, form ^ 1 << other)
+            self._paths ^= 1 << other
+        self._paths ^= 1 << variable
+        return True
+
+    def _half_turns(self, gap: dict[int, int]) -> tuple[bool, int] | None:
+        """Return ``odd`` and ``form`` if the angles add up to ``odd * pi/2 + form * pi``."""
+        values = [value_at(gap, point) for point in self._booleans.points]
+        odd = abs(centred(values[0], PI)) > PI // 4
+        if any(abs(centred(value - odd * PI // 2, PI)) > PI >> 28 for value in values):
+            return None
+        self._angles.add(gap, 1, -(odd * PI // 2))
+        form = 0
+        for term in [term for term, angle in gap.items() if angle == PI]:
+            form ^= term
+            del gap[term]
+        try:
+            table = self._angles.expanded(gap, PI)
+        except Uncheckable:
+            self._work += _MAX_WORK // 3
+            return None
+        if any(angle != PI for angle in table.values()):
+            return None
+        return odd, form ^ self._booleans.name(table.keys())
+
+    def bounds(self) -> Bounds:
+        """Return how far the miter is from doing nothing."""
+        wires = range(len(self._values)) if self._watched is None else self._watched
+        moves = (self._values[wire] ^ self._inputs[wire] for wire in wires)
+        if self._paths and self._watched is None:
+            bounds = Bounds()
+        elif not all(map(self._booleans.is_zero, moves)):
+            bounds = Bounds(0.0 if self._paths else 1.0 if self._watched else math.sqrt(2))
+        else:
+            bounds = Bounds(0.0, 0.0) if self._watched is not None else self._phase_bounds()
+        return bounds.widened(self.error + self._angles.error)
+
+    def _phase_bounds(self) -> Bounds:
+        terms, slack = self._settled, 0.0
+        low = max(_distance(value_at(terms, point)) for point in self._booleans.points)
+        if low > 100 * FAINT:
+            return Bounds(low)
+        try:
+            table = self._angles.expanded(terms, 2 * PI)
+        except Uncheckable:  # faint angles on long parities have too many monomials
+            faint = {form for form, angle in terms.items() if _distance(angle) <= FAINT}
+            slack = sum(_distance(terms[form]) for form in faint)
+            table = self._angles.expanded({f: terms[f] for f in terms.keys() - faint}, 2 * PI)
+        # At the input with just the bits of a lowest monomial, few others are paid.
+        real = [monomial for monomial, angle in table.items() if _distance(angle) > FAINT]
+        for point in sorted(real or table, key=int.bit_count)[:_WITNESSES]:
+            paid = sum(angle for monomial, angle in table.items() if monomial & point == monomial)
+            low = max(low, _distance(paid) - slack)
+        return Bounds(low, slack + sum(map(_distance, table.values())))

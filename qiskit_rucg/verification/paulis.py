@@ -1,0 +1,119 @@
+"""Pauli strings, and a Clifford circuit as what it does to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from .gates import Matrix, dagger, mul, rotation
+
+Pauli = tuple[int, int, int]
+"""``(x, z, k)`` is ``i**k`` times X on the bits of ``x`` times Z on those of ``z``."""
+
+Key = tuple[int, int]
+"""The ``x`` and ``z`` of a Hermitian string, with Y where both are set."""
+
+_QUARTER = math.pi / 2
+
+
+def bits(mask: int) -> Iterator[int]:
+    """Yield the positions of the ones, highest first."""
+    while mask:
+        top = mask.bit_length() - 1
+        yield top
+        mask ^= 1 << top
+
+
+def times(p: Pauli, q: Pauli, power: int = 0) -> Pauli:
+    """Return ``i**power * p * q``."""
+    return p[0] ^ q[0], p[1] ^ q[1], (p[2] + q[2] + power + 2 * (p[1] & q[0]).bit_count()) & 3
+
+
+def hermitian(key: Key) -> Pauli:
+    """Return the string with a positive sign."""
+    return key[0], key[1], (key[0] & key[1]).bit_count() & 3
+
+
+def sign(p: Pauli) -> int:
+    """Return the sign of a Hermitian string."""
+    return 1 - ((p[2] - (p[0] & p[1]).bit_count()) & 2)
+
+
+def anticommute(p: Key, q: Key) -> bool:
+    """Say whether two strings anticommute."""
+    return bool((p[0] & q[1] ^ p[1] & q[0]).bit_count() & 1)
+
+
+def pulled_back(matrix: Matrix) -> list[tuple[float, float, float]]:
+    """Return the Bloch vectors of ``matrix† P matrix``, for X, Y and Z."""
+    a, b, c, d = matrix
+    top, bottom = a.conjugate(), c.conjugate()
+    x, y, z = top * d + bottom * b, 1j * (bottom * b - top * d), top * b - bottom * d
+    return [
+        (x.real, -x.imag, 2 * (top * c).real),
+        (y.real, -y.imag, 2 * (top * c).imag),
+        (z.real, -z.imag, abs(a) ** 2 - abs(c) ** 2),
+    ]
+
+
+class Split(NamedTuple):
+    """A one-qubit gate as ``(axis, angle)`` rotations of at most pi/4, then a Clifford gate."""
+
+    rotations: tuple[tuple[int, float], ...]
+    clifford: Matrix
+
+
+@lru_cache(maxsize=4096)
+def split(matrix: Matrix) -> Split:
+    """Split a gate so that as few of its three angles as possible are not zero.
+
+    Each entry of its 3 by 3 matrix is the sine of the middle angle for one choice of axes. The
+    smallest entry is zero if two rotations are enough, and is far from gimbal lock.
+    """
+    rows = pulled_back(matrix)
+    _, row, axis = min((abs(rows[j][i]), j, i) for j in range(3) for i in range(3))
+    u, v = (axis + 1) % 3, (axis + 2) % 3
+    rotations = []
+    # The first two rotations take the row to an axis; the third, about that, mends the others.
+    for step in range(3):
+        rows = pulled_back(matrix)
+        near, far = (u, v) if abs(rows[row][u]) > abs(rows[row][v]) else (v, u)
+        about, vector = (axis, far, near)[step], rows[row - (step == 2)]
+        angle = math.atan2(vector[(about + 2) % 3], vector[(about + 1) % 3])
+        if angle := -math.remainder(angle, _QUARTER):
+            rotations.append((about, angle))
+            matrix = mul(matrix, dagger(rotation(about, angle)))
+    return Split(tuple(rotations), matrix)
+
+
+@lru_cache(maxsize=4096)
+def _images(clifford: Matrix) -> list[tuple[int, int]]:
+    """Return the axis, and the power of i, to which a Clifford gate pulls X and Z back."""
+    rows = pulled_back(clifford)[::2]
+    return [next((i, 2 * (x < 0)) for i, x in enumerate(row) if abs(x) > 0.5) for row in rows]
+
+
+class Frame:
+    """A Clifford circuit C, as ``C† P C`` for the X and the Z of each wire."""
+
+    def __init__(self, width: int) -> None:
+        self._x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
+        self._z: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
+
+    def axis(self, wire: int, axis: int) -> Pauli:
+        """Return what the wire's X, Y or Z is at the input."""
+        if axis == 1:
+            return times(self._x[wire], self._z[wire], 1)
+        return self._z[wire] if axis else self._x[wire]
+
+    def turn(self, wire: int, clifford: Matrix) -> None:
+        """Append a one-qubit Clifford gate."""
+        self._x[wire], self._z[wire] = [
+            times(self.axis(wire, axis), (0, 0, power)) for axis, power in _images(clifford)
+        ]
+
+    def cz(self, a: int, b: int) -> None:
+        """Append a CZ."""
+        self._x[a], self._x[b] = times(self._x[a], self._z[b]), times(self._x[b], self._z[a])

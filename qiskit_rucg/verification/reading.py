@@ -1,0 +1,224 @@
+"""Qiskit's operations as plain gates, by what they hold and never by what they are called."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg
+from qiskit.circuit import (
+    AnnotatedOperation,
+    Barrier,
+    ControlModifier,
+    Delay,
+    InverseModifier,
+    Measure,
+    ParameterExpression,
+    QuantumCircuit,
+    Reset,
+)
+from qiskit.circuit import library as lib
+from qiskit.quantum_info import Clifford, Operator
+
+from . import gates as g
+from .gates import Block, Gate, H, Phase, Turn, Uncheckable, X
+
+_MAX_POWER_QUBITS = 10
+_Y_TO_Z = g.rotation(0, math.pi / 2)
+
+
+class Event(NamedTuple):
+    """A measurement into ``bit``, or a reset if that is ``None``."""
+
+    wires: tuple[int]
+    bit: int | None
+
+
+Step = Gate | Event
+
+
+def read(circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int] = ()) -> Iterator[Step]:
+    """Yield the steps of a circuit whose qubits and classical bits have the given numbers."""
+    if circuit.has_control_flow_op() or circuit.num_vars:
+        raise Uncheckable("a circuit has control flow or classical variables")
+    if circuit.num_qubits != len(wires) or circuit.num_clbits > len(bits):
+        raise Uncheckable("a gate cannot be unrolled: its definition has another size")
+    place = dict(zip(circuit.qubits, wires, strict=True))
+    record = dict(zip(circuit.clbits, bits, strict=False))
+    yield _phase((), circuit.global_phase)
+    for step in circuit.data:
+        on = tuple([place[qubit] for qubit in step.qubits])
+        if not step.is_standard_gate():
+            yield from _operation(step.operation, on, [record[bit] for bit in step.clbits])
+        elif len(on) == 1 and not step.is_parameterized():
+            yield g.turn(on[0], _finite(step.matrix))
+        elif (kind := step.operation.base_class) in _STANDARD:
+            yield from _STANDARD[kind](on, *step.params)
+        else:
+            yield from read(step.operation.definition, on)
+
+
+def _finite(numbers: Any) -> Any:
+    if not cmath.isfinite(numbers.sum() if isinstance(numbers, np.ndarray) else numbers):
+        raise Uncheckable("a circuit has an angle that is not finite")
+    return numbers
+
+
+def _phase(wires: tuple[int, ...], angle: Any) -> Phase:
+    """Read an angle; an expression that is not linear stands as a parameter of its own."""
+    if not isinstance(angle, ParameterExpression) or not angle.parameters:
+        return Phase(wires, _finite(float(angle)))
+    slopes = {p.name: angle.gradient(p) for p in angle.parameters}
+    if any(getattr(slope, "parameters", None) for slope in slopes.values()):
+        return Phase(wires, 0.0, {f"({angle})": 1.0})
+    offset = float(angle.bind(dict.fromkeys(angle.parameters, 0.0)))
+    return Phase(wires, _finite(offset), {name: _finite(float(s)) for name, s in slopes.items()})
+
+
+def _about_y(wire: int, gates: list[Gate]) -> list[Gate]:
+    """Turn rotations about a wire's Z into rotations about its Y."""
+    return [Turn((wire,), _Y_TO_Z), *gates, Turn((wire,), g.dagger(_Y_TO_Z))]
+
+
+def _u(wires: tuple[int], theta: Any, phi: Any, lam: Any) -> list[Gate]:
+    tilt = _about_y(wires[0], [_phase(wires, theta)])
+    return [_phase(wires, lam), *tilt, _phase((), -theta / 2), _phase(wires, phi)]
+
+
+def _flip(wires: tuple[int, ...]) -> list[Gate]:
+    return [Turn((wires[-1],), H), Phase(wires, math.pi), Turn((wires[-1],), H)]
+
+
+_STANDARD: dict[type, Any] = {
+    **dict.fromkeys((lib.CXGate, lib.CCXGate, lib.C3XGate), _flip),
+    **dict.fromkeys((lib.CZGate, lib.CCZGate), lambda on: [Phase(on, math.pi)]),
+    **dict.fromkeys(
+        (lib.PhaseGate, lib.CPhaseGate, lib.GlobalPhaseGate), lambda on, angle: [_phase(on, angle)]
+    ),
+    lib.RZGate: lambda on, angle: [_phase(on, angle), _phase((), -angle / 2)],
+    lib.SwapGate: lambda on: [Block(on, g.SWAP)],
+    lib.UGate: _u,
+}
+
+
+def _operation(op: Any, on: tuple[int, ...], bits: Sequence[int] = ()) -> Iterator[Step]:
+    kind = getattr(op, "base_class", type(op))
+    if isinstance(op, (Barrier, Delay)):
+        return
+    if isinstance(op, (Measure, Reset)):
+        yield Event((on[0],), bits[0] if bits else None)
+    elif kind in (lib.MCXGate, lib.C4XGate):
+        before, sign, after = _flip(on[-1:])
+        yield from (before, *_controlled([sign], on[:-1], op.ctrl_state), after)
+    elif kind is lib.MCPhaseGate:
+        yield from _controlled([_phase(on[-1:], op.params[0])], on[:-1], op.ctrl_state)
+    elif kind is lib.UnitaryGate:
+        yield _matrix(op.to_matrix(), on)
+    elif kind is lib.PermutationGate:
+        yield from g.swaps({on[source]: on[i] for i, source in enumerate(op.pattern)})
+    elif isinstance(op, AnnotatedOperation):
+        yield from _annotated(op, on)
+    elif isinstance(op, Clifford):
+        yield from read(op.to_circuit(), on)
+    elif getattr(op, "definition", None) is not None:
+        yield from read(op.definition, on, bits)
+    elif hasattr(op, "__array__"):
+        yield _matrix(np.asarray(op, dtype=complex), on)
+    else:
+        raise Uncheckable(f"a circuit cannot be unrolled: {op.name[:80]!r} has no definition")
+
+
+def _matrix(matrix: np.ndarray, on: tuple[int, ...]) -> Gate:
+    identity = np.eye(1 << len(on))
+    if matrix.shape != identity.shape or not np.allclose(matrix.conj().T @ matrix, identity):
+        raise Uncheckable("a circuit has a matrix that is not a unitary on its qubits")
+    return g.turn(on[0], matrix) if len(on) == 1 else Block(on[::-1], matrix)
+
+
+def _unitary(circuit: QuantumCircuit, on: Sequence[int]) -> list[Gate]:
+    steps = list(read(circuit, on))
+    gates = [step for step in steps if not isinstance(step, Event)]
+    if len(gates) < len(steps):
+        raise Uncheckable("a circuit cannot be unrolled: it modifies what is not a gate")
+    return g.fused(gates)
+
+
+def _annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[Gate]:
+    size = op.base_op.num_qubits
+    base = QuantumCircuit(size)
+    base.append(op.base_op, range(size))
+    gates = _unitary(base, on[len(on) - size :])
+    for modifier in op.modifiers:
+        wires = on[len(on) - size :]
+        if isinstance(modifier, InverseModifier):
+            gates = g.inverse(gates)
+        elif isinstance(modifier, ControlModifier):
+            size += modifier.num_ctrl_qubits
+            controls = on[len(on) - size :][: modifier.num_ctrl_qubits]
+            gates = _controlled(gates, controls, modifier.ctrl_state)
+        else:
+            gates = _power(gates, wires, modifier.power)
+    return gates
+
+
+def _power(gates: list[Gate], wires: tuple[int, ...], power: float) -> list[Gate]:
+    if len(wires) <= _MAX_POWER_QUBITS and not any(getattr(x, "slopes", None) for x in gates):
+        return [_matrix(Operator(g.product(gates, wires[::-1])).power(power).data, wires)]
+    if power != int(power) or abs(power) * len(gates) > 1e7:
+        raise Uncheckable("a circuit cannot be unrolled: it has a power of a wide gate")
+    return (gates if power > 0 else g.inverse(gates)) * abs(int(power))
+
+
+def _controlled(gates: Sequence[Gate], controls: tuple[int, ...], state: int) -> list[Gate]:
+    flips: list[Gate] = [Turn((w,), X) for i, w in enumerate(controls) if not state >> i & 1]
+    out = list(flips)
+    for gate in gates:
+        if isinstance(gate, Phase):
+            out += [gate._replace(wires=controls + gate.wires)] if gate.angle or gate.slopes else []
+        elif isinstance(gate, Turn):
+            values, basis = scipy.linalg.schur(g.matrix_of(gate), output="complex")
+            low, high = np.angle(values.diagonal()).tolist()
+            out += [g.turn(gate.wires[0], basis.conj().T), Phase(controls + gate.wires, high - low)]
+            out += [g.turn(gate.wires[0], basis), Phase(controls, low)]
+        else:
+            out += _controlled(unblocked(gate), controls, -1)
+    return out + flips
+
+
+def unblocked(block: Block) -> list[Gate]:
+    """Return a matrix as one-qubit gates and phases, with no rounding but floating point's.
+
+    Qiskit's synthesis would round what is nearly special, so this takes the cosine-sine
+    decomposition down to one-qubit gates.
+    """
+    top, rest = block.wires[0], block.wires[1:]
+    if not rest:
+        return [g.turn(top, block.matrix)]
+    if np.array_equal(block.matrix, g.SWAP):
+        return [*g.cx(top, rest[0]), *g.cx(rest[0], top), *g.cx(top, rest[0])]
+    half = len(block.matrix) // 2
+    after, angles, before = scipy.linalg.cossin(block.matrix, half, half, separate=True)
+    tilts = _about_y(top, _twists(2 * angles, top, rest))
+    return [*_either(before, top, rest), *tilts, *_either(after, top, rest)]
+
+
+def _either(pair: Sequence[np.ndarray], top: int, rest: tuple[int, ...]) -> list[Gate]:
+    """Apply one of two matrices to ``rest``, as ``top`` says."""
+    zero, one = pair
+    values, after = scipy.linalg.schur(zero @ one.conj().T, output="complex")
+    angles = np.angle(values.diagonal())
+    before = np.exp(0.5j * angles)[:, None] * after.conj().T @ one
+    twists = _twists(-angles, top, rest)
+    return [*unblocked(Block(rest, before)), *twists, *unblocked(Block(rest, after))]
+
+
+def _twists(angles: np.ndarray, top: int, rest: tuple[int, ...]) -> list[Gate]:
+    """Rotate ``top`` about Z by the angle that ``rest`` selects."""
+    if not rest:
+        return [Turn((top,), g.rotation(2, float(angles[0])))]
+    low, high = np.split(angles, 2)
+    mean, gap = (_twists(part / 2, top, rest[1:]) for part in (low + high, low - high))
+    return [*mean, *g.cx(rest[0], top), *gap, *g.cx(rest[0], top)]

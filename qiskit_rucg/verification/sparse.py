@@ -1,0 +1,116 @@
+"""Run a miter on one basis state, at any width, while the state has few amplitudes.
+
+Each wire has a basis of its own, which is chosen anew after each gate. A wire that is merely in
+superposition then costs nothing; only entanglement does.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from .gates import ID, Block, Gate, Matrix, Turn, Uncheckable, dagger, mul
+from .prepare import Bounds, Miter
+
+_MAX_AMPLITUDES = 1 << 14
+
+
+class _State:
+    def __init__(self, start: int, width: int, cutoff: float, work: int) -> None:
+        self.amplitudes: dict[int, complex] = {start: 1}
+        self.bases: list[Matrix] = [ID] * width
+        self.error, self._cutoff, self._work = 0.0, cutoff, work
+
+    def _pairs(self, wire: int) -> dict[int, list[complex]]:
+        self._work -= len(self.amplitudes)
+        if self._work < 0 or len(self.amplitudes) > _MAX_AMPLITUDES:
+            raise Uncheckable("a state has too many amplitudes")
+        pairs: defaultdict[int, list[complex]] = defaultdict(lambda: [0, 0])
+        for index, amplitude in self.amplitudes.items():
+            pairs[index & ~(1 << wire)][index >> wire & 1] = amplitude
+        return pairs
+
+    @staticmethod
+    def _turned(pairs: dict[int, list[complex]], wire: int, m: Matrix) -> dict[int, complex]:
+        out = {index: m[0] * a + m[1] * b for index, (a, b) in pairs.items()}
+        return out | {index | 1 << wire: m[2] * a + m[3] * b for index, (a, b) in pairs.items()}
+
+    def _keep(self, amplitudes: dict[int, complex]) -> None:
+        self.amplitudes = {i: a for i, a in amplitudes.items() if abs(a) > self._cutoff}
+        self.error += math.hypot(*(abs(a) for a in amplitudes.values() if abs(a) <= self._cutoff))
+
+    def flush(self, wire: int) -> None:
+        """Write a wire in the computational basis."""
+        if self.bases[wire] is not ID:
+            self._keep(self._turned(self._pairs(wire), wire, self.bases[wire]))
+            self.bases[wire] = ID
+
+    def _rebase(self, wire: int) -> None:
+        """Take the basis in which the largest pair of amplitudes is one, if that leaves fewer."""
+        pairs = self._pairs(wire)
+        if len(pairs) < len(self.amplitudes):
+            a, b = max(pairs.values(), key=lambda pair: abs(pair[0] * pair[1]))
+            size = math.hypot(abs(a), abs(b))
+            basis = a / size, -b.conjugate() / size, b / size, a.conjugate() / size
+            trial = self._turned(pairs, wire, dagger(basis))
+            if sum(abs(value) > self._cutoff for value in trial.values()) < len(self.amplitudes):
+                self._keep(trial)
+                self.bases[wire] = basis
+
+    def add(self, gate: Gate) -> None:
+        if isinstance(gate, Turn):
+            self.bases[gate.wires[0]] = mul(gate.matrix, self.bases[gate.wires[0]])
+            return
+        for wire in gate.wires:
+            self.flush(wire)
+        mask = sum(1 << wire for wire in gate.wires)
+        if isinstance(gate, Block):
+            places = [0]
+            for wire in reversed(gate.wires):
+                places += [place | 1 << wire for place in places]
+            out: dict[int, complex] = {}
+            for rest in {index & ~mask for index in self.amplitudes}:
+                indices = [rest | place for place in places]
+                column = np.array([self.amplitudes.get(index, 0) for index in indices], complex)
+                out.update(zip(indices, (gate.matrix @ column).tolist(), strict=True))
+            self._keep(out)
+        else:
+            factor = cmath.exp(1j * gate.angle)
+            for index in self.amplitudes:
+                if index & mask == mask:
+                    self.amplitudes[index] *= factor
+        for wire in gate.wires:
+            self._rebase(wire)
+
+    def amplitude(self, index: int) -> complex:
+        """Return the amplitude of a basis state."""
+        rows = [basis[2 * (index >> w & 1) :] for w, basis in enumerate(self.bases)]
+        return sum(
+            amplitude * math.prod(row[own >> w & 1] for w, row in enumerate(rows))
+            for own, amplitude in self.amplitudes.items()
+        )
+
+
+def from_basis_state(miter: Miter, start: int, cutoff: float, work: int) -> Bounds:
+    """Bound the error on one input, dropping amplitudes of at most ``cutoff``."""
+    state = _State(start, miter.width, cutoff, work)
+    for gate in miter.gates:
+        state.add(gate)
+    if miter.watched is not None:
+        chance = 0.0
+        for wire in miter.watched:
+            state.flush(wire)
+            wrong = (a for index, a in state.amplitudes.items() if (index ^ start) >> wire & 1)
+            if (chance := max(chance, sum(abs(a) ** 2 for a in wrong))) > 0.1:
+                break
+        return Bounds(chance).widened(2 * state.error)
+    if (kept := abs(state.amplitude(start))) < 0.9:
+        return Bounds(math.sqrt(1 - kept**2)).widened(2 * state.error)
+    for wire in range(miter.width):
+        state.flush(wire)
+    state.amplitudes[start] = state.amplitudes.get(start, 0) - 1
+    distance = math.hypot(*map(abs, state.amplitudes.values()))
+    return Bounds(distance, distance).widened(state.error)

@@ -1,0 +1,133 @@
+"""Gates as flips, phases and as few Hadamards as can be found, whatever basis they came in."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Protocol
+
+from .gates import ID, Block, Gate, H, Matrix, Turn, Uncheckable, X, mul, shift
+from .paulis import pulled_back
+from .reading import unblocked
+
+_CLOSE = 1e-9
+_MAX_BLOCK = 4  # wires
+_MAX_HADAMARDS = 3  # in a word of Clifford and T gates that is sought for a one-qubit gate
+_EIGHTH = math.pi / 4
+
+Vector = tuple[float, float, float]
+
+
+class Machine(Protocol):
+    """What the gates are run on."""
+
+    error: float
+
+    def flip(self, controls: Sequence[int], target: int) -> None:
+        """Apply X if all the controls are one."""
+
+    def phase(self, wires: Sequence[int], angle: float) -> None:
+        """Pay a phase if all the wires are one."""
+
+    def hadamard(self, wire: int) -> None:
+        """Apply H."""
+
+
+def _step(axis: Vector, angle: float) -> Vector:
+    """Apply a phase gate, then H."""
+    turned = complex(axis[0], axis[1]) * cmath.exp(1j * angle)
+    return axis[2], -turned.imag, turned.real
+
+
+def _is_round(axis: Vector) -> bool:
+    """Say whether an axis is on the equator, at a multiple of pi/4."""
+    return max(abs(axis[2]), abs(math.remainder(math.atan2(axis[1], axis[0]), _EIGHTH))) < _CLOSE
+
+
+@lru_cache(maxsize=4096)
+def _word(axis: Vector) -> tuple[float, ...]:
+    """Return the steps that take an axis to the equator: T gates if some do, or else Euler's."""
+    if abs(axis[2]) < _CLOSE:
+        return ()
+    euler = math.remainder(math.pi / 2 - math.atan2(axis[1], axis[0]), math.pi)
+    if not _is_round(_step(axis, euler)):
+        words: list[tuple[Vector, tuple[float, ...]]] = [(axis, ())]
+        for _ in range(_MAX_HADAMARDS):
+            angles = [0.0, 2 * _EIGHTH, _EIGHTH, -_EIGHTH]
+            words = [(_step(end, a), (*word, a)) for end, word in words for a in angles]
+            for end, word in words:
+                if _is_round(end):
+                    return word
+    return (euler,)
+
+
+class _Wires:
+    """Holds back each wire's one-qubit gates until another gate needs the wire."""
+
+    def __init__(self, machine: Machine, width: int) -> None:
+        self.machine = machine
+        self.pending: list[Matrix] = [ID] * width
+        self.opened = [math.inf] * width  # when the wire had the first H of a pair
+        self.clock = 0
+
+    def hadamard(self, wire: int) -> None:
+        self.machine.hadamard(wire)
+        self.pending[wire] = mul(self.pending[wire], H)
+        self.clock += 1
+        self.opened[wire] = self.clock if self.opened[wire] == math.inf else math.inf
+
+    def _shift(self, wire: int, angle: float) -> None:
+        self.machine.phase((wire,), angle)
+        self.pending[wire] = mul(self.pending[wire], shift(-angle))
+
+    def settle(self, wire: int) -> bool:
+        """Leave a diagonal gate pending, or H and then a diagonal; say whether the second."""
+        x, y, z = pulled_back(self.pending[wire])[2]
+        turned = math.hypot(x, y) >= _CLOSE
+        if turned:
+            for angle in _word((round(x, 14), round(y, 14), round(z, 14))):
+                self._shift(wire, angle)
+                self.hadamard(wire)
+            x, y, _ = pulled_back(self.pending[wire])[2]
+            self._shift(wire, -math.atan2(y, x))
+        elif z < 0:
+            self.machine.flip((), wire)
+            self.pending[wire] = mul(self.pending[wire], X)
+        a, b, _, d = mul(self.pending[wire], H) if turned else self.pending[wire]
+        self.machine.error += abs(b)
+        diagonal = a / abs(a), 0, 0, d / abs(d)
+        self.pending[wire] = mul(diagonal, H) if turned else diagonal
+        return turned
+
+    def add(self, gate: Gate) -> None:
+        if isinstance(gate, Turn):
+            self.pending[gate.wires[0]] = mul(gate.matrix, self.pending[gate.wires[0]])
+        elif isinstance(gate, Block):
+            if len(gate.wires) > _MAX_BLOCK:
+                raise Uncheckable("a circuit has a wide matrix")
+            for part in unblocked(gate):
+                self.add(part)
+        else:
+            turned = sorted(filter(self.settle, gate.wires), key=self.opened.__getitem__)
+            target = turned.pop() if turned and abs(gate.angle) == math.pi else None
+            for wire in turned:
+                self.hadamard(wire)
+            if target is None:
+                self.machine.phase(gate.wires, gate.angle)
+            else:
+                self.machine.flip([wire for wire in gate.wires if wire != target], target)
+
+
+def run(gates: Iterable[Gate], width: int, machine: Machine) -> None:
+    """Run the gates on a machine."""
+    wires = _Wires(machine, width)
+    for gate in gates:
+        wires.add(gate)
+    for wire in sorted(range(width), key=lambda wire: -wires.opened[wire]):
+        if wires.settle(wire):
+            wires.hadamard(wire)
+        a, _, _, d = wires.pending[wire]
+        machine.phase((), cmath.phase(a))
+        machine.phase((wire,), cmath.phase(d / a))

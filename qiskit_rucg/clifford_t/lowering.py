@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction, QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import OptimizationMetric
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ..algebra import su2
-from ..algebra.angles import Form, to_angle, to_parameter, total
+from ..algebra.angles import Form, summands, to_angle, to_parameter, total
 from ..detection.kept import Kept
 from ..detection.order import as_written
 from ..qiskit_internals import STANDARD_GATES, Instruction, appender
 from ..synthesis.cost import TCost, t_cost
-from ..synthesis.gate_list import GateList
+from ..synthesis.gate_list import Entry
 from ..synthesis.spelling import ROTATION, Spelling, one_qubit
 
 _NOT_GATES = frozenset(("measure", "reset", "barrier", "delay", "store", *CONTROL_FLOW_OP_NAMES))
@@ -45,7 +45,7 @@ def lowered(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool = False) -
         elif _is_matrix(step) and len(wires) == 1 and not kept.holds(step):
             out.extend(one_qubit(su2.from_array(step.matrix)), wires)
         else:
-            out.entries.append(("", wires, (step, _closed_cost(step))))
+            out.entries.append(("", wires, (step, closed_cost(step))))
     return out
 
 
@@ -82,7 +82,8 @@ def _unrolled(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool) -> Quan
         return circuit
 
 
-def _closed_cost(step: Instruction) -> TCost:
+def closed_cost(step: Instruction) -> TCost:
+    """Return the likely cost of an instruction that stays whole; one rotation if it is unknown."""
     size = len(step.qubits)
     if step.is_control_flow():
         return _of_bodies(step.operation.blocks)
@@ -103,24 +104,29 @@ def _of_bodies(bodies: Iterable[QuantumCircuit]) -> TCost:
     return TCost(gates, depth, sum(c.links for c in costs), all(c.exact for c in costs))
 
 
+def pass_clean(clean: set[int], entries: Iterable[Entry]) -> None:
+    """Keep the wires that are still in the zero state after the entries, and not measured."""
+    for name, wires, params in entries:
+        kind = name or params[0].name
+        if kind == "reset":
+            clean.update(wires)
+        elif kind not in ("barrier", "delay"):
+            clean.difference_update(wires)
+
+
 def written(spelling: Spelling, shell: QuantumCircuit) -> QuantumCircuit:
     """Return the spelling as a circuit on the bits of ``shell``."""
     circuit = shell.copy_empty_like()
     gates = spelling.gate_list(circuit.num_qubits)
-    append, qubits = appender(circuit), circuit.qubits
-    phases, run = gates.phases, GateList(circuit.num_qubits)
-
-    def flush(qubits: Sequence[Any]) -> None:
-        if run.entries:
-            run.write(circuit, qubits)
-            run.entries.clear()
-
-    for entry in gates.entries:
-        if entry[0]:
-            run.entries.append(entry)
+    append, standard, qubits = appender(circuit), CircuitInstruction.from_standard, circuit.qubits
+    for name, wires, params in gates.entries:
+        own = [qubits[wire] for wire in wires]
+        if not name:
+            append(params[0])
+        elif params and isinstance(params[0], Form):
+            for part in summands(params[0]):
+                append(standard(STANDARD_GATES[name], own, (part,)))
         else:
-            flush(qubits)
-            append(entry[2][0])
-    flush(qubits)
-    circuit.global_phase = to_parameter(total(phases))
+            append(standard(STANDARD_GATES[name], own, params))
+    circuit.global_phase = to_parameter(total(gates.phases))
     return circuit

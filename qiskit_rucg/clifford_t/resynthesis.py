@@ -10,6 +10,7 @@ from ..synthesis.cost import T_GATES, Cost, Objective, rank, t_cost
 from ..synthesis.gate_list import Entry
 from ..synthesis.spelling import Spelling, eighths, t_price
 from .layers import layered, levels
+from .lowering import pass_clean
 from .merging import without_inverse_pairs
 from .network import PauliForm, built, pauli_form
 from .paulis import Rotation, about, product
@@ -20,16 +21,20 @@ _MAX_WORK = 100_000
 _MAX_PAIRS = 2_000_000
 
 
-def rebuilt(spelling: Spelling, size: int, objective: Objective, clean: Sequence[int]) -> Spelling:
+def rebuilt(
+    spelling: Spelling, size: int, objective: Objective, starts_at_zero: bool | None
+) -> Spelling:
     """Return the circuit with fewer T gates or fewer layers of them, where that can be had.
 
-    ``clean`` are wires in the zero state that no gate touches.
+    Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
     """
     out, work, budget = Spelling((), spelling.phases), _MAX_WORK, Budget(_MAX_PAIRS)
+    clean = set(range(size) if starts_at_zero else ())
     for entries, closed in stretches(spelling.entries, size):
         wires = sorted({wire for _, own, _ in entries for wire in own})
         rotations = sum(name == "rz" for name, _, _ in entries)
-        spare = list(clean[: min(rotations, len(wires))])
+        clean.difference_update(wires)
+        spare = [] if starts_at_zero is None else sorted(clean)[: min(rotations, len(wires))]
         width = len(wires) + len(spare)
         need = width * max(rotations, width)
         better = None
@@ -43,6 +48,7 @@ def rebuilt(spelling: Spelling, size: int, objective: Objective, clean: Sequence
         else:
             out.extend(better, wires + spare)
         out.entries += closed
+        pass_clean(clean, closed)
     return out
 
 

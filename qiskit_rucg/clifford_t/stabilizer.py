@@ -46,7 +46,7 @@ class State:
             self._add((0, 0, 0), pauli)
 
     def _image(self, pauli: Pauli) -> tuple[int, int]:
-        """Return the bits, and the power of i, that a string between ``C`` and the H gates gives."""
+        """Return the bits and the power of i that a string gives, between ``C`` and H."""
         x, z, k = pauli
         swapped = (x ^ z) & self._turned
         signs = (x & z & self._turned).bit_count() + ((z ^ swapped) & self._bits).bit_count()

@@ -43,6 +43,9 @@ class TCost(Cost):
         cost.links, cost.exact = links, exact
         return cost
 
+    def __repr__(self) -> str:
+        return repr(Cost(*self))
+
 
 def checked_objective(objective: str) -> Objective:
     """Return the objective, or raise if there is none of that name."""
@@ -56,9 +59,8 @@ def rank(cost: Cost, objective: Objective) -> tuple[int, int]:
     """Return a key that sorts the better cost first."""
     gates, depth = cost
     second = gates if objective == "depth" else depth
-    if isinstance(cost, TCost):
-        second = second * _TIES + cost.links
-    return {"count": gates, "depth": depth, "balanced": gates * depth}[objective], second
+    first = gates * depth if objective == "balanced" else gates if objective == "count" else depth
+    return first, second * _TIES + (cost.links if isinstance(cost, TCost) else 0)
 
 
 class CostModel:

@@ -1,0 +1,81 @@
+"""The whole-circuit steps in their order, and the choice among what they give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qiskit.circuit import QuantumCircuit
+
+from ..detection.kept import Kept
+from ..synthesis.cost import T_GATES, Cost, Objective, TCost, cost_of, rank, t_cost
+from ..synthesis.spelling import Spelling
+from .hamming import has_equal_rotations, phased
+from .lowering import lowered
+from .merging import merged
+from .resynthesis import rebuilt
+
+
+class Version(NamedTuple):
+    """One way to write one of several equal circuits.
+
+    Attributes:
+        source: The index of that circuit.
+        method: The steps that were taken; empty for the circuit as it is.
+        spelling: The gates.
+        cost: Their T gates.
+    """
+
+    source: int
+    method: str
+    spelling: Spelling
+    cost: TCost
+
+    def two_qubit(self) -> Cost:
+        """Return the count and depth of the two-qubit gates."""
+        pairs = [(name, w) for name, w, _ in self.spelling.entries if name and len(w) == 2]
+        links = [(w[0], w[1]) for name, w in pairs for _ in range(3 if name == "swap" else 1)]
+        size = max(map(max, links), default=0) + 1
+        return Cost(self.cost.links, cost_of(links, size).depth)
+
+    def wires(self) -> set[int]:
+        """Return the wires on which it has gates."""
+        return {wire for name, wires, _ in self.spelling.entries if name for wire in wires}
+
+
+def best_versions(
+    circuits: Sequence[QuantumCircuit], objective: Objective, kept: Kept, starts_at_zero: bool
+) -> list[tuple[Version, Version]]:
+    """Return versions that beat the last of the circuits, each after the circuit that it is of.
+
+    The best comes first. Since an approximated rotation's cost is only known once compiled, and
+    routing is not foreseen, the best that keeps its circuit's own Clifford gates follows it.
+    """
+    size = circuits[-1].num_qubits
+
+    def version(source: int, method: str, spelling: Spelling) -> Version:
+        return Version(source, method, spelling, t_cost(spelling.entries, size))
+
+    def further(start: Version) -> Iterator[Version]:
+        source, _, spelling, _ = start
+        layers = rebuilt(spelling, size, objective, starts_at_zero)
+        yield version(source, "layered", layers)
+        if has_equal_rotations(spelling.entries):
+            unshared = rebuilt(spelling, size, objective, None) if starts_at_zero else layers
+            for own in (spelling, unshared):
+                yield version(source, "hamming weights", phased(own, size, starts_at_zero))
+
+    plain = [version(i, "", lowered(c, kept, starts_at_zero)) for i, c in enumerate(circuits)]
+    folded = [version(v.source, "merged", merged(v.spelling)) for v in plain[::-1]]
+    exact = folded[0].cost.exact
+    starts = [v for v in folded if v.cost.exact or not exact]
+    leaders = {min(starts, key=lambda v: rank(v.cost, o)).source for o in ("count", objective)}
+    anew = [new for start in starts if start.source in leaders for new in further(start)]
+    chosen: dict[int, Version] = {}
+    for pool in ([*plain, *folded, *anew], [*plain, *folded]):
+        good = [v for v in pool if T_GATES.beats(v.cost, plain[-1].cost, objective)]
+        good = [v for v in good if v.cost.exact or not exact]
+        if good:
+            best = min(good, key=lambda v: rank(v.cost, objective))
+            chosen[id(best)] = best
+    return [(plain[v.source], v) for v in chosen.values()]

@@ -1,0 +1,61 @@
+"""The T gates that stock Qiskit spends on operations as they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from qiskit.circuit import QuantumCircuit
+
+from ..detection.kept import Kept
+from ..detection.ops import Op
+from ..detection.reading.readings import Phased, is_numeric
+from ..synthesis.cost import TCost, t_cost
+from ..synthesis.gate_list import Entry
+from ..synthesis.spelling import Spelling, t_price
+from .lowering import closed_cost, is_spelled, lowered
+
+_MAX_KNOWN = 4096
+_known: dict[object, TCost] = {}
+
+
+def stock_entries(ops: Iterable[Op], clean: int, dirty: int) -> list[Entry]:
+    """Spell standard gates; give each other one its cost with that many spare qubits."""
+    out = Spelling()
+    for leaf in (leaf for op in ops for leaf in op.leaves()):
+        step = leaf.instruction
+        if step is None:
+            continue
+        if is_spelled(step):
+            out.add(step.name, leaf.wires, step.params)
+        else:
+            most = len(leaf.wires)
+            out.entries.append(("", leaf.wires, (_cost(leaf, min(clean, most), min(dirty, most)),)))
+    return out.entries
+
+
+def _cost(op: Op, clean: int, dirty: int) -> TCost:
+    """Have Qiskit build the gate. Those of a table differ only in their open controls."""
+    step, size = op.instruction, len(op.wires)
+    assert step is not None
+    if step.clbits or step.is_control_flow() or step.is_directive() or not size:
+        return closed_cost(step)
+    gate, key = op.reading.controlled if isinstance(op.reading, Phased) else None, None
+    if gate is not None and is_numeric(gate):
+        key = type(step.operation), size, gate.frame, gate.zero, gate.one, clean, dirty
+    if (cost := _known.get(key)) is None:
+        circuit = QuantumCircuit(size + dirty + clean)
+        circuit.h(range(size + dirty))
+        circuit.append(step.operation, range(size), copy=False)
+        cost = t_cost(lowered(circuit, Kept(), True).entries, circuit.num_qubits)
+        if key is not None and len(_known) < _MAX_KNOWN:
+            _known[key] = cost
+    return cost
+
+
+def strides_of(entries: Iterable[Entry]) -> list[tuple[tuple[int, ...], int]]:
+    """Return the wires that wait for each other, each time with the T depth that they gain."""
+    return [
+        (wires, t_price(params[0]) if name == "rz" else 0 if name else params[-1].depth)
+        for name, wires, params in entries
+        if params or len(wires) > 1
+    ]

@@ -1,0 +1,21 @@
+"""The pass for Qiskit's Clifford+T pass manager, which takes no plugins."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qiskit.quantum_info import get_clifford_gate_names
+
+from ...synthesis.cost import T_GATES, Objective
+from .patterns import RUCGSynthesis
+
+
+class CliffordTSynthesis(RUCGSynthesis):
+    """``RUCGSynthesis`` for T count and T depth. With no basis, all Clifford gates are native."""
+
+    def __init__(self, objective: Objective = "balanced", **options: Any) -> None:
+        if options.get("target") is None and options.get("basis_gates") is None:
+            options["basis_gates"] = [*get_clifford_gate_names(), "t", "tdg"]
+        super().__init__(objective, **options)
+        if self._job.machine.model is not T_GATES:
+            raise ValueError(f"not a Clifford+T basis: {sorted(self._job.machine.native)}")

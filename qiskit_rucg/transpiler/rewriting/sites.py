@@ -15,6 +15,7 @@ from ...detection.ops import Match, Op, contracted, joins_three_wires, nonstanda
 from ...detection.reading.composites import opened
 from ...detection.reading.gates import read_all
 from ...detection.reading.readings import Unreadable, Whole
+from ...detection.rounding import Rounding
 from ...patterns.shapes import Cliffords
 from ...synthesis.table import useful_ancillas
 from ..choosing.estimates import block, of_bodies
@@ -133,7 +134,11 @@ class SiteFinder:
         operation = site.parts[0].operation
         assert operation is not None
         machine = replace(
-            self._job.machine, places={}, may_permute=False, starts_at_zero=False, negligible=0.0
+            self._job.machine,
+            places={},
+            may_permute=False,
+            starts_at_zero=False,
+            rounding=Rounding(),
         )
         promised = isinstance(operation, BoxOp) and (
             operation.duration is not None or getattr(operation, "annotations", None)

@@ -1,0 +1,1 @@
+"""Controlled subroutines, and SELECT: one subroutine for each address."""

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
         synth_rucg_size,
         synth_shared_target,
     )
+    from .transpiler.passes.clifford_t import CliffordTSynthesis
     from .transpiler.passes.patterns import (
         CascadeSynthesis,
         DiagonalSynthesis,
@@ -79,6 +80,7 @@ _MODULES = (
     ".synthesis.multiplexers.synth",
     ".synthesis.rucg.synth",
     ".transpiler.passes.patterns",
+    ".transpiler.passes.clifford_t",
     ".transpiler.preset",
     ".transpiler.report",
     ".verification.verify",
@@ -88,6 +90,7 @@ __all__ = [
     "AdderGroup",
     "CascadeGate",
     "CascadeSynthesis",
+    "CliffordTSynthesis",
     "Cost",
     "DiagonalSynthesis",
     "HamiltonianGroup",

@@ -82,6 +82,8 @@ def machine_of(
     )
     if coupling_map is None and target is not None:
         coupling_map = target.build_coupling_map()
+    if native & {"t", "tdg"} and is_clifford_t(PassManagerConfig(basis_gates=list(native))):
+        return Machine(Kept(native, frozenset(chosen)), model=T_GATES)  # routing costs no T gate
     neighbours = None
     if coupling_map is not None:
         graph = coupling_map.graph
@@ -108,7 +110,6 @@ def machine_for(config: PassManagerConfig, level: int) -> Machine:
         rounding=Rounding(gates=level > 1, blocks=resynthesised),
         may_permute=machine.neighbours is not None and config.routing_method != "none",
         starts_at_zero=config.qubits_initially_zero,
-        model=T_GATES if is_clifford_t(config) else TWO_QUBIT,
     )
 
 

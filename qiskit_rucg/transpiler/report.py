@@ -35,6 +35,8 @@ class Rewrite:
         ancillas: The other qubits that the replacement borrows.
         declined: Each construction that was not used, with its count and depth.
         verification: The result of ``verify`` on the replacement, if that was asked for.
+        t_before: For Clifford+T, the estimated T count and T depth of the instructions.
+        t_after: The same for the replacement. The other costs are always of two-qubit gates.
     """
 
     pattern: str
@@ -48,6 +50,8 @@ class Rewrite:
     ancillas: tuple[int, ...] = ()
     declined: tuple[tuple[str, Cost], ...] = ()
     verification: Verification | None = None
+    t_before: Cost | None = None
+    t_after: Cost | None = None
 
 
 def overruled(
@@ -61,6 +65,7 @@ def overruled(
             reason=reason,
             method=None,
             after=None,
+            t_after=None,
             ancillas=(),
             declined=((record.method or "", record.after or Cost(0, 0)), *record.declined),
         )
@@ -81,8 +86,10 @@ def site_record(site: Site, choice: int, reason: str) -> Rewrite:
         applied=bool(choice),
         reason="" if choice else reason,
         method=chosen.method if choice else None,
-        before=written.cost,
+        before=written.links or written.cost,
         after=chosen.built_cost() if choice else None,
         ancillas=chosen.wires[len(site.wires) :],
-        declined=tuple((option.method, option.cost) for option in others),
+        declined=tuple((option.method, option.links or option.cost) for option in others),
+        t_before=written.links and written.cost,
+        t_after=chosen.links and chosen.cost if choice else None,
     )

@@ -6,17 +6,22 @@ from dataclasses import replace
 
 from qiskit.circuit import QuantumCircuit
 
+from ..synthesis.cost import T_GATES
 from .choosing.planner import Planner
 from .job import Draft, Job
 from .rewriting.emission import Writer
+from .rewriting.families import EVERYTHING
 from .rewriting.sites import SiteFinder
+from .rewriting.t_gates import with_fewer_t_gates
 
 
 def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
     """Return the ways to write a circuit: the likeliest to win first, and the original last."""
     if job.machine.bounded_rzz and not circuit.num_parameters:  # Qiskit folds numbers into range
         job = replace(job, machine=replace(job.machine, bounded_rzz=False))
-    return by_patterns(Draft(circuit), job)
+    drafts = by_patterns(Draft(circuit), job)
+    is_whole = job.machine.model is T_GATES and job.family == EVERYTHING
+    return with_fewer_t_gates(drafts, job) if is_whole else drafts
 
 
 def by_patterns(start: Draft, job: Job) -> list[Draft]:

@@ -19,6 +19,7 @@ from qiskit.circuit.library import (
 
 from ...algebra import su2
 from ...algebra.angles import Form, multiple_of
+from ...clifford_t.stock import stock_entries, strides_of
 from ...detection.ops import Op, ops_of
 from ...detection.reading.composites import opened
 from ...detection.reading.evolution import terms_of
@@ -28,7 +29,7 @@ from ...library.pattern_gate import PatternGate
 from ...patterns.shapes import Controlled, ControlledBlock, Link, State
 from ...synthesis.candidate import Setting, best
 from ...synthesis.controlled.candidates import is_whole
-from ...synthesis.cost import Cost
+from ...synthesis.cost import T_GATES, Cost, t_cost
 from ...synthesis.gate_list import zz_gates
 from ...synthesis.table import candidates
 from ..machine import Machine
@@ -61,6 +62,7 @@ class Footprint(NamedTuple):
 
     gates: int
     strides: Sequence[Stride]
+    links: int = 0  # where T gates are counted, the two-qubit gates break ties
 
     def cost(self) -> Cost:
         """Return the count, and the depth with all wires starting together."""
@@ -83,6 +85,10 @@ def linked(links: Sequence[Link], wires: Sequence[int], cost: Cost) -> Footprint
 
 def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -> Footprint:
     """Return the footprint of operations as stock Qiskit compiles them, with these spare qubits."""
+    if machine.model is T_GATES:
+        entries = stock_entries(ops, clean, dirty)
+        size = max([max(wires) for _, wires, _ in entries if wires], default=0) + 1
+        return Footprint(t_cost(entries, size).gates, strides_of(entries))
     gates = 0
     strides: list[Stride] = []
     native = machine.native
@@ -100,7 +106,7 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
                 count = zz_gates(op.reading.pair[3])
             own: Sequence[Stride] = ((wires, count),)
         else:
-            count, own = _other(op, machine, clean, dirty)
+            count, own, _ = _other(op, machine, clean, dirty)
         a, b = wires[0], wires[1]
         run = runs.get(a)
         if len(wires) > 2:

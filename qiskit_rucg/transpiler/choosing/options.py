@@ -8,10 +8,13 @@ from dataclasses import dataclass, replace
 
 from qiskit.circuit import Operation
 
+from ...clifford_t.stock import stock_entries, strides_of
 from ...detection.ops import Match, Op
 from ...patterns.shapes import Link, Pattern
 from ...synthesis.candidate import Candidate, routed
-from ...synthesis.cost import Cost, Objective, cost_of
+from ...synthesis.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
+from ...synthesis.gate_list import Entry
+from ...synthesis.spelling import Spelling, spelled
 from ..machine import Machine
 from ..report import Rewrite
 from ..rewriting.rounding import rounded_candidates
@@ -25,11 +28,12 @@ class Option:
     Attributes:
         method: Its name, for reports.
         wires: The site's wires, then any that it borrows.
-        cost: Its own count and depth.
+        cost: Its own count and depth, of the gates that the machine charges for.
         footprint: The same, as the planner needs it.
         local: It needs no routing.
         replacement: A candidate, or a control-flow operation with new bodies; ``None`` for the
             operations as they were written.
+        links: Its two-qubit count and depth, if ``cost`` is of other gates.
     """
 
     method: str
@@ -38,6 +42,7 @@ class Option:
     footprint: Footprint
     local: bool = True
     replacement: Candidate | Operation | None = None
+    links: Cost | None = None
 
     @property
     def permutes(self) -> bool:
@@ -45,10 +50,16 @@ class Option:
         return isinstance(self.replacement, Candidate) and self.replacement.permutes
 
     def built_cost(self) -> Cost:
-        """Return the cost of the gates that were really built."""
+        """Return the cost of the two-qubit gates that were really built."""
         if not isinstance(self.replacement, Candidate):
-            return self.cost
+            return self.links or self.cost
         return cost_of(self.replacement.gates.links(), self.replacement.num_qubits)
+
+    def in_t_gates(self, entries: list[Entry]) -> Option:
+        """Return the option priced by the T gates of its spelling, on the circuit's wires."""
+        cost = t_cost(entries, max(self.wires, default=0) + 1)
+        footprint = Footprint(cost.gates, strides_of(entries), cost.links)
+        return replace(self, cost=cost, footprint=footprint, links=self.cost)
 
     def after_routing(self) -> Footprint:
         """Return the footprint to expect on a device."""
@@ -87,9 +98,11 @@ class Site(Op):
 
     def price(self, machine: Machine, clean: int = 0, dirty: int = 0) -> None:
         """Work out the cost of the operations as they are."""
-        footprint = stock(self.parts, machine, clean, dirty)
+        footprint = stock(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
         local = _is_path([wires for wires, _ in footprint.strides], machine)
         self.options = [Option("as written", self.wires, footprint.cost(), footprint, local)]
+        if machine.model is T_GATES:
+            self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
 
     def offer(
         self,
@@ -113,8 +126,18 @@ class Site(Op):
             local = candidate.local or _is_path(candidate.links, machine)
             footprint = linked(candidate.links, wires, candidate.cost)
             option = Option(candidate.method, wires, candidate.cost, footprint, local, candidate)
+            if machine.model is T_GATES:
+                option = _spelled(option, candidate)
             gains = _gains(option, self.options[0], objective)
             (self.options if gains else self.declined).append(option)
+
+
+def _spelled(option: Option, candidate: Candidate) -> Option:
+    """Have a candidate write T gates by name: Qiskit would approximate their fused products."""
+    own, placed = spelled(candidate.gates), Spelling()
+    placed.extend(own, option.wires)
+    named = replace(candidate, build=lambda: own.gate_list(candidate.num_qubits))
+    return replace(option, replacement=named).in_t_gates(placed.entries)
 
 
 def _baseline(option: Option, written: Option) -> Cost:
@@ -124,6 +147,8 @@ def _baseline(option: Option, written: Option) -> Cost:
 def _gains(option: Option, written: Option, objective: Objective) -> bool:
     """Say whether an option can help the objective in some circuit around it."""
     (gates, depth), (most_gates, most_depth) = option.cost, _baseline(option, written)
+    if option.links is not None:
+        return T_GATES.beats(option.cost, written.cost, "count")
     if gates < most_gates:
         return True
     return depth < most_depth and (objective != "count" or gates == most_gates)

@@ -34,7 +34,9 @@ def rebuilt(
         wires = sorted({wire for _, own, _ in entries for wire in own})
         rotations = sum(name == "rz" for name, _, _ in entries)
         clean.difference_update(wires)
-        spare = [] if starts_at_zero is None else sorted(clean)[: min(rotations, len(wires))]
+        room = work // max(rotations, 3 * len(wires), 1) - len(wires)
+        count = 0 if starts_at_zero is None else max(min(rotations, 2 * len(wires), room), 0)
+        spare = sorted(clean)[:count]
         width = len(wires) + len(spare)
         need = width * max(rotations, width)
         better = None

@@ -1,0 +1,1 @@
+"""Lookup tables that trade spare qubits for T gates."""

@@ -1,0 +1,145 @@
+"""Each whole-circuit step by itself, against the dense reference."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Barrier, Measure, Parameter, Reset
+from qiskit.circuit import library as lib
+
+from qiskit_rucg.clifford_t import merging
+from qiskit_rucg.clifford_t.hamming import phased
+from qiskit_rucg.clifford_t.lowering import lowered, written
+from qiskit_rucg.clifford_t.reduction import Budget, fewer_parities
+from qiskit_rucg.clifford_t.resynthesis import rebuilt
+from qiskit_rucg.detection.kept import Kept
+
+from ..reference import EXACT, distance, t_cost
+from .circuits import NAMES, random_exact, rotations
+
+GENERIC = [lib.RZGate(0.3), lib.RYGate(-0.3), lib.RZZGate(0.3), lib.PhaseGate(Parameter("a"))]
+CLOSED = [Measure(), Reset(), Barrier(2), lib.HGate(label="noisy")]
+
+
+def after(step, circuit, clean=()):
+    result = written(step(merging.merged(lowered(circuit, Kept()))), circuit)
+    assert distance(circuit, result, clean) < EXACT
+    return result
+
+
+def merged(circuit):
+    return after(lambda spelling: spelling, circuit)
+
+
+def layered(circuit, clean=(), objective="count"):
+    return after(lambda s: rebuilt(s, circuit.num_qubits, objective, bool(clean)), circuit, clean)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_circuits_keep_their_operator(seed):
+    extras = [[], GENERIC, CLOSED, GENERIC + CLOSED][seed % 4]
+    circuit = random_exact(3 + seed % 3, 50, seed, extras)
+    fewer, shallow = merged(circuit), layered(circuit)
+    assert set(shallow.parameters) == set(fewer.parameters) == set(circuit.parameters)
+    if not extras:
+        assert set(shallow.count_ops()) <= NAMES
+        assert t_cost(shallow) < t_cost(fewer)
+
+
+def test_rotations_merge_across_clifford_gates_and_other_qubits():
+    circuit = QuantumCircuit(3, 1)
+    circuit.rzz(0.3, 0, 1)
+    circuit.h([0, 1])
+    circuit.rzz(0.5, 0, 1)  # XX, which commutes with ZZ
+    circuit.measure(2, 0)
+    circuit.cx(0, 1)
+    circuit.rx(-0.1, 0)
+    assert rotations(merged(circuit)) == 2
+
+
+@pytest.mark.parametrize("between", [*CLOSED, lib.RXGate(0.2)], ids=lambda gate: gate.name)
+def test_nothing_merges_across_what_may_not_commute(between):
+    circuit = QuantumCircuit(2, 1)
+    circuit.t(0)
+    circuit.append(between, range(between.num_qubits), range(between.num_clbits))
+    circuit.t(0)
+    assert t_cost(merged(circuit))[0] == 2
+
+
+def test_a_long_circuit_is_merged_in_stretches(monkeypatch):
+    circuit = random_exact(4, 80, 0)
+    whole = t_cost(merged(circuit))[0]
+    monkeypatch.setattr(merging, "_HORIZON", 7)
+    assert t_cost(merged(circuit))[0] > whole
+
+
+def test_paired_toffolis_take_four_t_gates_each():
+    circuit = QuantumCircuit(4)
+    circuit.ccx(0, 1, 2)
+    circuit.cx(2, 3)
+    circuit.h(3)
+    circuit.cry(0.3, 2, 3)
+    circuit.ccx(0, 1, 2)
+    assert t_cost(merged(circuit))[0] == 8
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_toffolis_with_one_shared_control_take_four_each_and_three(count):
+    circuit = QuantumCircuit(2 * count + 1)
+    for i in range(count):
+        circuit.ccz(0, 2 * i + 1, 2 * i + 2)
+    assert t_cost(layered(circuit))[0] == 4 * count + 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_fewer_parities_have_the_same_cubic_form(seed):
+    width = 5 + seed % 4
+    masks = np.random.default_rng(seed).integers(1, 1 << width, 12 * width).tolist()
+    found = fewer_parities(masks, width, Budget(10**7))
+    assert len(found) <= width * (width + 1) // 2 + 1
+    for count in (1, 2, 3):
+        for bits in combinations(range(width), count):
+            assert sum(all(mask >> bit & 1 for bit in bits) for mask in masks + found) % 2 == 0
+
+
+@pytest.mark.parametrize(("spare", "depth"), [(0, 3), (1, 2), (4, 1)])
+def test_clean_qubits_make_a_toffoli_shallower(spare, depth):
+    circuit = QuantumCircuit(3 + spare)
+    circuit.ccx(0, 1, 2)
+    assert t_cost(layered(circuit, range(3, 3 + spare))) == (7, depth)
+
+
+@pytest.mark.parametrize(
+    ("count", "spare", "left", "adders"),
+    [
+        (3, 1, 2, 1),
+        (7, 4, 3, 4),
+        (6, 4, 3, 4),
+        (4, 3, 3, 1),
+        (6, 1, 4, 2),
+        (2, 2, 2, 0),
+        (5, 0, 5, 0),
+    ],
+)
+@pytest.mark.parametrize("angle", [0.3, Parameter("a")], ids=str)
+def test_equal_rotations_are_added_up(count, spare, left, adders, angle):
+    circuit = QuantumCircuit(count + spare)
+    for wire in range(count):
+        others = [angle] if isinstance(angle, Parameter) else [angle, -angle, angle + math.pi / 2]
+        circuit.rx(others[wire % len(others)], wire)
+    result = after(lambda s: phased(s, count + spare, True), circuit, range(count, count + spare))
+    assert (rotations(result), t_cost(result)[0]) == (left, 8 * adders)
+
+
+def test_only_qubits_that_are_clean_and_unmeasured_hold_sums():
+    circuit = QuantumCircuit(4, 1)
+    circuit.measure(3, 0)
+    circuit.barrier()
+    circuit.rx(0.3, range(3))
+    circuit.barrier()
+    circuit.reset(3)
+    circuit.barrier()
+    circuit.ry(0.3, range(3))
+    assert rotations(after(lambda s: phased(s, 4, False), circuit)) == 3 + 2

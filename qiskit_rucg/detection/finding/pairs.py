@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Sequence
 
 from ...algebra import su2
@@ -55,7 +56,13 @@ def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
 
 
 def _around_a_rotation(op: Op) -> Phased | None:
-    if op.name not in ("rz", "ry") or (op.matrix is None and op.reading is None):
+    """The axis is known here; from the matrices alone, a tiny angle would leave it uncertain."""
+    if op.name not in ("rz", "ry"):
+        if op.matrix is None or not su2.is_diagonal(op.matrix):
+            return None
+        zero, angle = cmath.phase(op.matrix[0]), cmath.phase(op.matrix[3] / op.matrix[0])
+        return in_frames((ID, ID), rotations=[((0, 1), angle)], phase=zero + angle / 2)
+    if op.matrix is None and op.reading is None:
         return None
     rotations = [((0, 1), to_angle(op.params[0]))]
     return in_frames((ID, su2.FRAMES[op.name[1]]), rotations=rotations)

@@ -6,6 +6,7 @@ the same gates on every wire and the same relation among the angles.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from operator import attrgetter
@@ -41,6 +42,7 @@ class Template(NamedTuple):
         params: ``(wire, place, values, signs)``: a parameter is its value, or with a sign that is
             not zero, that sign times the anchor's.
         links: ``(wire, place, slot, other, its place)``, which reach every wire from the target.
+        sizes: How many gates of each name it has.
     """
 
     axis: str
@@ -49,6 +51,7 @@ class Template(NamedTuple):
     scale: float
     params: list[tuple[int, int, list[float], list[int]]]
     links: list[tuple[int, int, int, int, int]]
+    sizes: Counter[str]
 
 
 @cache
@@ -81,7 +84,8 @@ def _template(axis: str, mode: str | None, controls: int, inverse: bool) -> Temp
                     reached.append(other)
                     links.append((wire, place, slot, other, lines[other].index(op)))
     shapes = [[(op.name, op.wires) for op in line] for line in lines]
-    return Template(axis, shapes, anchor, (-1 if inverse else 1) / unit, params, links)
+    sizes = Counter(op.name for op in ops)
+    return Template(axis, shapes, anchor, (-1 if inverse else 1) / unit, params, links, sizes)
 
 
 def _is_convex(ops: Sequence[Op], lines: list[list[Op]]) -> bool:
@@ -108,6 +112,7 @@ class _Matcher:
         self._shapes: dict[int, list[tuple[str, tuple[int, ...]]]] = {}
         self._expected: dict[tuple[int, tuple[int, ...]], list[Any]] = {}
         self._recent: list[Template] = []
+        self._sizes = Counter(map(attrgetter("name"), ops))
 
     def suspect(self, wire: int, place: int) -> bool:
         """A cheap sign: the gate comes again with the opposite angle, past a Toffoli's gates."""
@@ -127,10 +132,12 @@ class _Matcher:
     def templates(self, name: str) -> Iterator[Template]:
         yield from self._recent
         for controls in range(2, min(len(self.lines) - 1, _MAX_CONTROLS) + 1):
-            for axis, mode in _WAYS[name] if controls < 4 or name != "cu" else ():
-                yield from filter(
-                    None, (_template(axis, mode, controls, back) for back in (False, True))
-                )
+            ways = _WAYS[name] if controls < 4 or name != "cu" else ()
+            built = [_template(*way, controls, back) for way in ways for back in (False, True)]
+            found = [template for template in built if template is not None]
+            yield from (template for template in found if template.sizes <= self._sizes)
+            if controls > 7 and not any(template.sizes <= self._sizes for template in found):
+                return  # from eight controls on, each template has at least the last one's gates
 
     def fold(self, wire: int, place: int) -> Op | None:
         for template in self.templates(self.lines[wire][place].name):

@@ -87,14 +87,19 @@ def chain(edges: Iterable[Link], size: int, anchor: int | None = None) -> list[L
     return links + [(anchored[i], i) for i in sorted(anchored)]
 
 
-def filled(edges: Iterable[Link], size: int) -> list[Link]:
-    """Add edges until each row is unbroken and reaches as far as the last, so rows overlap."""
+def filled(edges: Iterable[Link], size: int, batch: int = 1) -> list[Link]:
+    """Add edges until each row is unbroken and reaches as far as the last, so rows overlap.
+
+    In a band, each row that takes in new wires adds one to the chain's depth. Taking ``batch`` at
+    a time makes such rows that much rarer, for about ``batch / 2`` more gates a row.
+    """
     reach = [0] * size
     for i, j in edges:
         reach[i] = max(reach[i], j)
     result, far = [], 0
     for i in range(size):
-        far = max(far, reach[i])
+        if reach[i] > far:
+            far = min(reach[i] + batch - 1, size - 1)
         result += [(i, j) for j in range(i + 1, far + 1)]
     return result
 

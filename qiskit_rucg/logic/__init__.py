@@ -1,0 +1,1 @@
+"""Rewrites that rest on the values which wires hold. docs/logic.md describes them."""

@@ -1,0 +1,139 @@
+"""Gates that undo each other, with nothing between them that fails to commute."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from ..algebra.angles import Form
+from .program import Change, Program, Step, flip, is_scalar, snapped, turn
+from .values import Values
+
+
+@dataclass(slots=True)
+class _Run:
+    """Consecutive steps on a wire that commute there.
+
+    Attributes:
+        axis: Their axis, or ``h`` for a lone Hadamard.
+        size: How many of them are left.
+        value: What the wire held before them.
+        members: The places of those that a later step may cancel, by what they do.
+    """
+
+    axis: str
+    size: int
+    value: int
+    members: dict[Hashable, int] = field(default_factory=dict)
+
+
+class _Sweep:
+    def __init__(self, program: Program) -> None:
+        self.program, self.values = program, Values(program.size)
+        self.stacks = [[_Run("-", 1, 0)] for _ in range(program.size)]
+        self.out: list[Step | None] = []
+        self.runs: list[list[_Run]] = []
+        self.signs: dict[Hashable, int] = {}
+
+    def top(self, wire: int) -> _Run:
+        stack = self.stacks[wire]
+        while not stack[-1].size:
+            stack.pop()
+        return stack[-1]
+
+    def push(self, step: Step, key: Hashable = None) -> None:
+        """Keep a step; a later one may find it by ``key`` in the run of its last wire."""
+        runs = []
+        for wire, axis in zip(step.wires, "h" if step.kind == "h" else step.axes, strict=True):
+            run = self.top(wire)
+            if axis == "-" or axis != run.axis:
+                run = _Run(axis, 0, self.values.held[wire])
+                self.stacks[wire].append(run)
+            run.size += 1
+            runs.append(run)
+        if key is not None:
+            runs[-1].members[key] = len(self.out)
+        self.out.append(step)
+        self.runs.append(runs)
+        self.values.apply(step)
+
+    def drop(self, place: int) -> Step:
+        step = self.out[place]
+        assert step is not None
+        self.out[place] = None
+        for run in self.runs[place]:
+            run.size -= 1
+        return step
+
+    def note(self, first: Step, second: Step) -> None:
+        if len(first.wires) > 1 and (first.op or second.op):
+            self.program.changes.append(Change("inverse pair", "cancelled", (first, second)))
+
+    def take(self, step: Step) -> None:
+        kind, held = step.kind, self.values.held
+        if kind == "flip":
+            self.flip(step)
+        elif kind == "turn":
+            self.turn(step)
+        elif kind == "h" and (run := self.top(step.wires[0])).axis == "h":
+            self.drop(run.members["h"])
+            held[step.wires[0]] = run.value
+        elif kind == "sign":
+            key = frozenset([held[wire] for wire in step.wires])
+            if key in self.signs:
+                self.note(self.drop(self.signs.pop(key)), step)
+            else:
+                self.signs[key] = len(self.out)
+                self.push(step)
+        else:
+            self.push(step, "h" if kind == "h" else None)
+
+    def turn(self, step: Step) -> None:
+        """Merge numeric turns; the unbound ones are left to folding, which adds in linear time."""
+        wire, (phase, angle) = step.wires[0], step.angles
+        if isinstance(angle, Form):
+            self.push(step, "unbound")
+            return
+        if (place := self.top(wire).members.pop("turn", None)) is not None:
+            old_phase, old_angle = self.drop(place).angles
+            self.program.phases.append(phase + old_phase)
+            phase, angle = 0.0, snapped(angle + old_angle)
+            step = turn(wire, angle)
+        if is_scalar(angle):
+            self.program.phases.append(phase + angle / 2)
+        else:
+            self.push(step, "turn")
+
+    def flip(self, step: Step) -> None:
+        held, target = self.values.held, step.wires[-1]
+        term = self.values.product([held[wire] for wire in step.wires[:-1]])
+        run = self.top(target)
+        if term in run.members or (term != 1 and term ^ 1 in run.members):
+            exact = term in run.members
+            self.note(self.drop(run.members.pop(term if exact else term ^ 1)), step)
+            held[target] ^= term if exact else term ^ 1
+            if not exact:
+                self.flip(flip(target))
+        elif len(step.wires) != 2 or not self.gadget(step, term, run):
+            self.push(step, term)
+
+    def gadget(self, step: Step, term: int, run: _Run) -> bool:
+        """Make one pair of ``cx · turn · cx``, which can then commute and be folded."""
+        if run.axis != "z" or run.size != 1 or not run.members:
+            return False
+        below = self.stacks[step.wires[1]][-2]
+        if term not in below.members:
+            return False
+        self.drop(below.members.pop(term))
+        phase, angle = self.drop(run.members.popitem()[1]).angles
+        self.values.held[step.wires[1]] ^= term
+        self.push(Step("pair", step.wires, "zz", (phase, 0.0, 0.0, angle)))
+        return True
+
+
+def cancel(program: Program) -> None:
+    """Remove flips that add the same value twice, equal signs, and Hadamards in a row."""
+    sweep = _Sweep(program)
+    for step in program.steps:
+        sweep.take(step)
+    program.steps = [step for step in sweep.out if step is not None]

@@ -1,0 +1,118 @@
+"""A circuit as the value analysis sees it: flips, signs, phases, and everything else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from ..algebra.angles import Angle, multiple_of
+from ..detection.ops import Op
+from ..synthesis.cost import Cost
+from ..synthesis.gate_list import Entry
+
+EIGHTH = math.pi / 4
+
+Kind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", "other"]
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """Standard gates on wires numbered from zero, and their global phase.
+
+    ``symmetric`` says that the first two wires may trade places.
+    """
+
+    gates: Sequence[Entry]
+    phase: float = 0.0
+    symmetric: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """One gate.
+
+    Attributes:
+        kind: A ``flip`` adds the AND of its other wires, however many, to its last. A ``loose``
+            flip does so up to a diagonal. A ``sign`` negates the state in which all its wires are
+            one. A ``turn`` is a Z rotation, and a ``pair`` any diagonal on two wires.
+        wires: The qubits.
+        axes: For each wire the Pauli, ``z`` or ``x``, that the gate commutes with; else ``-``.
+        angles: The global phase, then the rotation of a turn, or the Z0, Z1 and ZZ ones of a pair.
+        op: The operation that it was read from. A turn, a pair, a loose flip or another gate that
+            has one and no body is written as that operation.
+        body: The gates that build it.
+        inner: What a composite that stays closed does to the values.
+        term: Names what a loose flip adds, if that is not the AND of its controls.
+    """
+
+    kind: Kind
+    wires: tuple[int, ...]
+    axes: str
+    angles: tuple[Angle, ...] = ()
+    op: Op | None = None
+    body: Body | None = None
+    inner: Sequence[Step] = ()
+    term: object = None
+
+
+class Change(NamedTuple):
+    """One rewrite: what was seen, how it is built, the steps it took, and their two costs."""
+
+    pattern: str
+    method: str
+    steps: Sequence[Step]
+    before: Cost | None = None
+    after: Cost | None = None
+
+    def summary(self) -> tuple[str, tuple[int, ...], int, bool, str, str, Cost | None, Cost | None]:
+        """Return the leading fields of its entry in the report."""
+        wires = tuple(dict.fromkeys(wire for step in self.steps for wire in step.wires))
+        return self.pattern, wires, len(self.steps), True, "", self.method, self.before, self.after
+
+
+@dataclass
+class Program:
+    """Steps on ``size`` wires, the summands of the global phase, and the rewrites made so far."""
+
+    size: int
+    steps: list[Step] = field(default_factory=list)
+    phases: list[Angle] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+
+    def replace(self, new: dict[int, Iterable[Step]]) -> None:
+        """Put other steps in the place of those with the given indices."""
+        if new:
+            self.steps = [s for i, old in enumerate(self.steps) for s in new.get(i, (old,))]
+
+
+def flip(*wires: int, op: Op | None = None) -> Step:
+    """Return an X on the last wire under all the others."""
+    return Step("flip", wires, "z" * (len(wires) - 1) + "x", (), op)
+
+
+def sign(*wires: int, op: Op | None = None) -> Step:
+    """Return a Z under controls."""
+    return Step("sign", wires, "z" * len(wires), (), op)
+
+
+def hadamard(wire: int) -> Step:
+    """Return an H."""
+    return Step("h", (wire,), "-")
+
+
+def turn(wire: int, angle: Angle, phase: Angle = 0.0) -> Step:
+    """Return ``exp(i phase) Rz(angle)``."""
+    return Step("turn", (wire,), "z", (phase, angle))
+
+
+def snapped(angle: Angle) -> Angle:
+    """Remove the rounding noise from a multiple of pi/4, so that long sums stay exact."""
+    eighths = multiple_of(angle, EIGHTH)
+    return angle if eighths is None else ((eighths + 8) % 16 - 8) * EIGHTH
+
+
+def is_scalar(angle: Angle) -> bool:
+    """Say whether a rotation by this angle is only a global phase, which is half the angle."""
+    return multiple_of(angle, math.tau) is not None

@@ -1,0 +1,98 @@
+"""Numbering the values on the wires.
+
+A value is an XOR of atoms and a constant. Each atom is a random 128-bit number and the constant is
+the lowest bit, so a sum takes constant time however many atoms it has. Two different sums get the
+same number with probability 2**-128.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from .program import Program, Step
+
+_BITS = 128
+
+
+class Values:
+    """What each wire holds, as steps go by."""
+
+    def __init__(self, size: int) -> None:
+        self._draw = random.Random(0).getrandbits
+        self._named: dict[Hashable, int] = {}
+        self.held = [self.fresh() for _ in range(size)]
+
+    def fresh(self) -> int:
+        """Return an atom that is unrelated to all others."""
+        return self._draw(_BITS) << 1
+
+    def named(self, name: Hashable) -> int:
+        """Return the atom of this name."""
+        atom = self._named.get(name)
+        if atom is None:
+            atom = self._named[name] = self.fresh()
+        return atom
+
+    def product(self, factors: Sequence[int]) -> int:
+        """Return the AND of some values."""
+        if len(factors) < 2:
+            return factors[0] if factors else 1
+        if len(factors) > 2:
+            return self.named(frozenset(factors))
+        # Any two of a, b and a + b have the same product but for linear terms.
+        first, second = factors
+        a, b = first & ~1, second & ~1
+        low, middle, high = sorted((a, b, a ^ b))
+        value = self.named((low, middle)) ^ (0 if high == a ^ b else min(a, b))
+        return value ^ (b if first & 1 else 0) ^ (a if second & 1 else 0) ^ (first & second & 1)
+
+    def apply(self, step: Step) -> None:
+        """Pass a step."""
+        held, wires, kind = self.held, step.wires, step.kind
+        if step.term is not None:
+            held[wires[-1]] ^= self.named(step.term)
+        elif kind == "flip" or kind == "loose":
+            held[wires[-1]] ^= self.product([held[wire] for wire in wires[:-1]])
+        elif kind == "swap":
+            held[wires[0]], held[wires[1]] = held[wires[1]], held[wires[0]]
+        elif step.inner:
+            for inner in step.inner:
+                self.apply(inner)
+        elif kind != "turn":
+            for wire, axis in zip(wires, step.axes, strict=True):
+                if axis != "z":
+                    held[wire] = self.fresh()
+
+
+class Numbering(NamedTuple):
+    """The values of a whole program.
+
+    Attributes:
+        inputs: For each step, the values on its wires before it.
+        outputs: For each step, the value on its last wire after it.
+        places: For a value without its constant, ``value >> 1``, where it first stands: the index
+            of the step after which it does, or -1; the wire; and the value there.
+    """
+
+    inputs: list[list[int]]
+    outputs: list[int]
+    places: dict[int, tuple[int, int, int]]
+
+
+def numbered(program: Program) -> Numbering:
+    """Sweep the program once."""
+    values = Values(program.size)
+    held, inputs, outputs = values.held, [], []
+    places = {value >> 1: (-1, wire, value) for wire, value in enumerate(held)}
+    for index, step in enumerate(program.steps):
+        wires = step.wires
+        before = [held[wire] for wire in wires]
+        inputs.append(before)
+        values.apply(step)
+        outputs.append(held[wires[-1]] if wires else 0)
+        for wire, old in zip(wires, before, strict=True):
+            if held[wire] != old:
+                places.setdefault(held[wire] >> 1, (index, wire, held[wire]))
+    return Numbering(inputs, outputs, places)

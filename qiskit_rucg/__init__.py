@@ -64,6 +64,7 @@ if TYPE_CHECKING:
         RUCGSynthesis,
         StatePreparationSynthesis,
     )
+    from .transpiler.passes.values import LogicSynthesis
     from .transpiler.preset import generate_pass_manager
     from .transpiler.report import Rewrite
     from .verification.verify import Verification, verify
@@ -80,6 +81,7 @@ _MODULES = (
     ".synthesis.multiplexers.synth",
     ".synthesis.rucg.synth",
     ".transpiler.passes.patterns",
+    ".transpiler.passes.values",
     ".transpiler.passes.clifford_t",
     ".transpiler.preset",
     ".transpiler.report",
@@ -94,6 +96,7 @@ __all__ = [
     "Cost",
     "DiagonalSynthesis",
     "HamiltonianGroup",
+    "LogicSynthesis",
     "MultiControlledSynthesis",
     "MultiplexedRotationGate",
     "MultiplexerSynthesis",

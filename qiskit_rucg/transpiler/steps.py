@@ -13,6 +13,7 @@ from .rewriting.emission import Writer
 from .rewriting.families import EVERYTHING
 from .rewriting.sites import SiteFinder
 from .rewriting.t_gates import with_fewer_t_gates
+from .rewriting.values import with_values
 
 
 def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
@@ -20,6 +21,7 @@ def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
     if job.machine.bounded_rzz and not circuit.num_parameters:  # Qiskit folds numbers into range
         job = replace(job, machine=replace(job.machine, bounded_rzz=False))
     drafts = by_patterns(Draft(circuit), job)
+    drafts = with_values(drafts, job, by_patterns) if job.family.values else drafts
     is_whole = job.machine.model is T_GATES and job.family == EVERYTHING
     return with_fewer_t_gates(drafts, job) if is_whole else drafts
 

@@ -16,7 +16,6 @@ from ..controlled.conjunction import around
 from ..gate_list import GateList
 from ..select.unary import Visit, unary_iteration
 
-
 _UP, _DOWN = su2.ry(math.pi / 4), su2.ry(-math.pi / 4)
 
 

@@ -22,11 +22,13 @@ class Family(NamedTuple):
         closed: Finders that see controlled composite gates whole.
         opened: Finders that see all composites opened. What one declines is left for the next.
         singles: Kinds of pattern taken from single gates, and runs of multi-controlled gates.
+        values: It also follows the values on the wires.
     """
 
     closed: tuple[Finder, ...] = ()
     opened: tuple[Finder, ...] = ()
     singles: tuple[str, ...] = ()
+    values: bool = False
 
 
 def _find_tables(ops: Sequence[Op], size: int) -> Iterator[Match]:
@@ -42,8 +44,10 @@ MULTIPLEXERS = Family(
 CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
 MULTI_CONTROLLED = Family(opened=(find_increments,), singles=("multi-controlled",))
 STATES = Family(singles=("state",))
+LOGIC = Family(values=True)
 EVERYTHING = Family(
     CASCADES.closed,
     (find_increments, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
     sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
+    values=True,
 )

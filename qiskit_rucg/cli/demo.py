@@ -10,8 +10,17 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate, HGate, QFTGate, qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp
 
+from ..explanation.comparison import both_ways
 from ..verification.verify import verify
-from .comparison import both_ways, table
+from ..wording import table
+from .progress import Progress
+
+_OPTIONS = {
+    "optimization_level": 2,
+    "basis_gates": ["cx", "rz", "sx", "x"],
+    "seed_transpiler": 1,
+    "qubits_initially_zero": False,
+}
 
 
 def _circuits() -> Iterator[tuple[str, QuantumCircuit]]:
@@ -50,15 +59,10 @@ def demo() -> int:
     rows: list[list[object]] = [["circuit", "qubits", "Qiskit", "rucg", "check on the rucg result"]]
     status = 0
     for name, circuit in _circuits():
-        stock, ours = both_ways(
-            circuit,
-            "balanced",
-            optimization_level=2,
-            basis_gates=["cx", "rz", "sx", "x"],
-            seed_transpiler=1,
-            qubits_initially_zero=False,
-        )
-        check = verify(circuit, ours.circuit)
+        with Progress(name) as progress:
+            stock, ours = both_ways(circuit, _OPTIONS, progress.step)
+            progress.step("verifying")
+            check = verify(circuit, ours.circuit)
         status |= not check
         rows.append([name, circuit.num_qubits, stock.cost, ours.cost, check])
     print("Two-qubit count/depth at optimization level 2, all qubits connected\n")

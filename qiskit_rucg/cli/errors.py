@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ..wording import printable
+
 
 class InputError(Exception):
     """Something is wrong with a file or an option; the message is one line that names it."""
@@ -12,4 +14,10 @@ class InputError(Exception):
         if isinstance(cause, OSError):
             cause = cause.strerror or cause
         text = " ".join(str(getattr(cause, "message", None) or cause).split())
-        super().__init__(f"{source}: {text[:300] or type(cause).__name__}")
+        self.cause = printable(text[:300]) or type(cause).__name__
+        super().__init__(f"{name_of(source)}: {self.cause}")
+
+
+def name_of(source: Path | str) -> str:
+    """Return how messages name a file or an option."""
+    return "standard input" if source == Path("-") else printable(str(source))

@@ -1,107 +1,108 @@
-"""``qiskit-rucg optimize``: compile one file, say what changed, and write the result."""
+"""``qiskit-rucg optimize``: compile files, say what changed, and write the results."""
 
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import json
-from collections import Counter
+import sys
+from pathlib import Path
 from typing import Any
 
+from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from ..qiskit_internals import STANDARD_GATES
-from ..transpiler.report import Rewrite
-from ..verification.verify import Verification, verify
-from .comparison import Compiled, both_ways, table
-from .couplings import coupling_map_of
-from .errors import InputError
-from .files import output_format, read_circuit, write_circuit
-
-_MAX_ROWS = 20
+from ..explanation.comparison import both_ways
+from ..explanation.explain import Explanation
+from ..qiskit_internals import is_panic
+from .checking import check
+from .errors import InputError, name_of
+from .machines import basis_of, coupling_map_of, snapshot_of
+from .options import DEFAULT_BASIS
+from .progress import Progress
+from .reading import read_circuit
+from .results import Result, as_json, as_text, summary
+from .writing import destination, is_standard_output, output_format, write_circuit
 
 
 def optimize(args: argparse.Namespace) -> int:
-    """Run the command, and return the exit status."""
-    basis = args.basis.replace(",", " ").split()
-    if unknown := [name for name in basis if name not in STANDARD_GATES]:
-        raise InputError("--basis", f"{unknown[0]} is not a standard gate")
-    if not basis:
-        raise InputError("--basis", "it names no gate")
-    couplings = None if args.coupling_map is None else coupling_map_of(args.coupling_map)
-    circuit, kind = read_circuit(args.file)
-    if couplings is not None and couplings.size() < circuit.num_qubits:
-        cause = f"its {circuit.num_qubits} qubits do not fit the {couplings.size()} of the device"
-        raise InputError(args.file, cause)
-    try:
-        stock, ours = both_ways(
-            circuit,
-            args.objective,
-            optimization_level=args.level,
-            basis_gates=basis,
-            coupling_map=couplings,
-            # Without a device, swaps stay gates: OpenQASM could not carry them as a layout.
-            routing_method="none" if couplings is None else None,
-            seed_transpiler=args.seed,
-            qubits_initially_zero=args.from_zero,
-        )
-    except (QiskitError, ValueError) as error:
-        raise InputError(
-            args.file, f"cannot be compiled: {getattr(error, 'message', error)}"
-        ) from None
-    check = None
-    if args.verify:
-        check = verify(circuit, ours.circuit, qubits_initially_zero=args.from_zero, atol=args.atol)
-    failed = check is not None and check.status == "different"
-    output = None if failed else args.output
-    if output is not None:
-        write_circuit(ours.circuit, output, args.format or output_format(output, kind))
+    """Run the command, and return the exit status. One bad file does not stop the others."""
+    options, files = _options(args), args.files
+    outputs = [
+        None if args.output is None else destination(args.output, file, files, args.format)
+        for file in files
+    ]
+    results: list[Result] = []
+    for number, (file, output) in enumerate(zip(files, outputs, strict=True), 1):
+        subject = name_of(file) + f" ({number} of {len(files)})" * (len(files) > 1)
+        try:
+            with Progress(subject, not args.no_progress) as progress:
+                results.append(_optimized(file, output, args, options, progress))
+        except (InputError, MemoryError) as error:
+            if not isinstance(error, InputError):
+                error = InputError(file, "there is not enough memory for it")
+            if len(files) == 1:
+                raise error from None
+            print(f"qiskit-rucg: {error}", file=sys.stderr)
+            results.append(Result(file, error=error.cause))
     if args.json:
-        print(json.dumps(_summary(circuit.num_qubits, stock, ours, check, output), indent=2))
+        named = [{"file": str(result.file), **as_json(result)} for result in results]
+        report = json.dumps(named if len(files) > 1 else as_json(results[0]), indent=2)
     else:
-        print(_text(stock, ours, check, output))
-    return int(failed)
+        report = summary(results) if len(files) > 1 else as_text(results[0])
+    print(report, file=sys.stderr if is_standard_output(outputs[0]) else sys.stdout)
+    return max(result.status for result in results)
 
 
-def _summary(
-    size: int, stock: Compiled, ours: Compiled, check: Verification | None, output: object
-) -> dict[str, Any]:
-    layout = ours.circuit.layout
-    return {
-        "qubits": size,
-        "before": stock.cost._asdict(),
-        "after": ours.cost._asdict(),
-        "found": [
-            {
-                **{key: getattr(record, key) for key in ("pattern", "qubits", "applied", "method")},
-                "before": record.before and record.before._asdict(),
-                "after": record.after and record.after._asdict(),
-                "reason": record.reason,
-            }
-            for record in ours.report
-        ],
-        "initial_layout": layout and layout.initial_index_layout(filter_ancillas=True),
-        "final_layout": layout and layout.final_index_layout(filter_ancillas=True),
-        "verification": None if check is None else dataclasses.asdict(check),
-        "output": output and str(output),
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    machine: dict[str, Any]
+    if args.backend is not None:
+        machine = {"backend": snapshot_of(args.backend)}
+    else:
+        machine = {"basis_gates": basis_of(DEFAULT_BASIS if args.basis is None else args.basis)}
+        if args.coupling_map is not None:
+            machine["coupling_map"] = coupling_map_of(args.coupling_map)
+        else:  # swaps stay gates: OpenQASM could not carry them as a layout
+            machine["routing_method"] = "none"
+    return machine | {
+        "objective": args.objective,
+        "optimization_level": args.level,
+        "seed_transpiler": args.seed,
+        "qubits_initially_zero": args.from_zero,
     }
 
 
-def _row(record: Rewrite) -> tuple[object, ...]:
-    outcome = f"{record.after} by {record.method}" if record.applied else f"kept: {record.reason}"
-    return record.pattern, len(record.qubits), record.before or "", outcome
+def _optimized(
+    file: Path,
+    output: Path | None,
+    args: argparse.Namespace,
+    options: dict[str, Any],
+    progress: Progress,
+) -> Result:
+    progress.step("reading")
+    circuit, kind = read_circuit(file)
+    if kind != "qpy":
+        circuit.name = name_of(file)
+    _check_fit(file, circuit, options)
+    try:
+        stock, ours = both_ways(circuit, options, progress.step)
+    except BaseException as error:
+        if not isinstance(error, QiskitError | ValueError) and not is_panic(error):
+            raise
+        raise InputError(file, f"cannot be compiled: {getattr(error, 'message', error)}") from None
+    result = Result(file, circuit.num_qubits, Explanation(circuit, stock, ours))
+    if args.verify:
+        progress.step("verifying")
+        result.check = check(circuit, ours, args.level, args.from_zero, args.atol)
+    if output is not None and not result.status:
+        progress.step("writing")
+        write_circuit(ours.circuit, output, args.format or output_format(output, kind))
+        result.output = output
+    return result
 
 
-def _text(stock: Compiled, ours: Compiled, check: Verification | None, output: object) -> str:
-    costs = [("", "two-qubit gates", "two-qubit depth"), ("before (Qiskit)", *stock.cost)]
-    parts = [table([*costs, ("after (rucg)", *ours.cost)])]
-    found = [(times, *row) for row, times in Counter(map(_row, ours.report)).items()]
-    if found:
-        parts.append(table([("found", "pattern", "qubits", "was", "now"), *found[:_MAX_ROWS]]))
-        if len(found) > _MAX_ROWS:
-            parts[-1] += f"\nand {len(found) - _MAX_ROWS} more kinds; --json lists all"
-    else:
-        parts.append("no pattern found")
-    parts += [] if check is None else [f"verification: {check}"]
-    parts += [] if output is None else [f"wrote {output}"]
-    return "\n\n".join(parts)
+def _check_fit(file: Path, circuit: QuantumCircuit, options: dict[str, Any]) -> None:
+    size = options["backend"].num_qubits if "backend" in options else circuit.num_qubits
+    size = options["coupling_map"].size() if "coupling_map" in options else size
+    if size < circuit.num_qubits:
+        cause = f"its {circuit.num_qubits} qubits do not fit the {size} of the device"
+        raise InputError(file, cause)

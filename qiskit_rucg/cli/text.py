@@ -1,17 +1,17 @@
-"""Bytes on disk to one clean OpenQASM text, with includes in place and limits checked."""
+"""Bytes on disk to one clean OpenQASM text, with its includes in place."""
 
 from __future__ import annotations
 
 import codecs
 import re
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from .errors import InputError
+from .limits import MAX_BYTES, MAX_NESTING
 
-MAX_BYTES = 64 << 20
-MAX_BITS = 100_000
-MAX_GATES = 5_000_000
-MAX_NESTING = 64
+STANDARD_STREAM = Path("-")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,15 +22,12 @@ _MARKS = (
 _BUILT_IN = ("qelib1.inc", "stdgates.inc")
 _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
-_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]")
-_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}")
-_CALL = re.compile(r"(?:^|[;{}@]|\bif\s*\([^()]*\))\s*(\w+)")
 
 
 def read_bytes(path: Path) -> bytes:
     """Return a file's content, if it is not too large."""
     try:
-        with path.open("rb") as file:
+        with nullcontext(sys.stdin.buffer) if path == STANDARD_STREAM else path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(path, error) from None
@@ -55,11 +52,9 @@ def decoded(path: Path, data: bytes) -> str:
 
 
 def program(path: Path, data: bytes) -> str:
-    """Return the text of a program that is within the limits."""
+    """Return the text of a program, with each statement still on its line."""
     text = _included(path, decoded(path, data), [0])
-    _check_registers(path, text)
     _check_brackets(path, text)
-    _check_definitions(path, text)
     return text
 
 
@@ -83,35 +78,9 @@ def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
     return _INCLUDE.sub(content, text)
 
 
-def _check_registers(path: Path, text: str) -> None:
-    sizes = [size.strip() for size in _REGISTER.findall(text)]
-    if odd := [size for size in sizes if not size.isdecimal()]:
-        raise InputError(path, f"the register size [{odd[0]}] is not a plain number")
-    if any(len(size) > 9 for size in sizes) or sum(map(int, sizes)) > MAX_BITS:
-        raise InputError(path, f"its registers exceed the limit of {MAX_BITS} bits")
-
-
 def _check_brackets(path: Path, text: str) -> None:
     depth = 0
     for bracket in re.findall(r"[(){}]", text):
         depth += 1 if bracket in "({" else -1
         if depth > MAX_NESTING:
             raise InputError(path, f"brackets are nested over the limit of {MAX_NESTING} deep")
-
-
-def defined_gates(text: str) -> dict[str, str]:
-    """Return the body of each gate that the program defines."""
-    return dict(_DEFINITION.findall(text))
-
-
-def _check_definitions(path: Path, text: str) -> None:
-    sizes: dict[str, int] = {}
-    depths: dict[str, int] = {}
-    for name, body in [*defined_gates(text).items(), ("", _DEFINITION.sub(";", text))]:
-        calls = _CALL.findall(body)
-        sizes[name] = max(sum(sizes.get(call, 1) for call in calls), 1)
-        depths[name] = bool(name) + max((depths.get(call, 0) for call in calls), default=0)
-        if depths[name] > MAX_NESTING:
-            raise InputError(path, f"gate {name} is nested over the limit of {MAX_NESTING} deep")
-    if sizes[""] > MAX_GATES:
-        raise InputError(path, f"it unrolls to more than the limit of {MAX_GATES} gates")

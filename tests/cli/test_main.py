@@ -6,9 +6,10 @@ from qiskit import qasm3, qpy
 from qiskit.quantum_info import Operator
 
 from qiskit_rucg import Verification
-from qiskit_rucg.cli import optimize
-from qiskit_rucg.cli.files import FORMATS, read_circuit
+from qiskit_rucg.cli import checking
 from qiskit_rucg.cli.main import main
+from qiskit_rucg.cli.options import FORMATS
+from qiskit_rucg.cli.reading import read_circuit
 
 from ..benchmarks import circuits
 
@@ -161,7 +162,7 @@ def test_other_bad_input(run, args, cause, tmp_path, rng):
 
 def test_a_failed_verification_writes_nothing(run, monkeypatch, tmp_path):
     monkeypatch.setattr(
-        optimize, "verify", lambda *a, **k: Verification("different", "unitary", 1.0)
+        checking, "verify", lambda *a, **k: Verification("different", "unitary", 1.0)
     )
     assert run("in.qasm", "--verify", "-o", "out.qasm")[0] == 1
     assert not (tmp_path / "out.qasm").exists()

@@ -1,0 +1,104 @@
+"""What became of each file: as text, as JSON, and as a row of the summary."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from ..explanation.explain import Explanation
+from ..synthesis.cost import Cost
+from ..transpiler.report import Rewrite
+from ..wording import table
+from .checking import Check
+from .errors import name_of
+from .text import STANDARD_STREAM
+
+
+@dataclasses.dataclass
+class Result:
+    """One file. It has an ``explanation``, or else an ``error``."""
+
+    file: Path
+    qubits: int = 0
+    explanation: Explanation | None = None
+    check: Check | None = None
+    output: Path | None = None
+    error: str | None = None
+
+    @property
+    def status(self) -> int:
+        """The exit status."""
+        is_wrong = self.check is not None and self.check.verdict.status == "different"
+        return 2 if self.error is not None else int(is_wrong)
+
+
+def as_text(result: Result) -> str:
+    """Return the report on one file."""
+    wrote = None if result.output in (None, STANDARD_STREAM) else f"wrote {name_of(result.output)}"
+    return "\n\n".join(str(part) for part in (result.explanation, result.check, wrote) if part)
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    """Return the object that ``--json`` prints for one file."""
+    if result.explanation is None:
+        return {"error": result.error}
+    stock, ours, check = result.explanation.stock, result.explanation.ours, result.check
+    layout = ours.circuit.layout
+    return {
+        "qubits": result.qubits,
+        **_costs(before=stock.cost, after=ours.cost, t_before=stock.t_cost, t_after=ours.t_cost),
+        "found": list(map(_record, ours.report)),
+        "initial_layout": layout and layout.initial_index_layout(filter_ancillas=True),
+        "final_layout": layout and layout.final_index_layout(filter_ancillas=True),
+        "verification": check and dataclasses.asdict(check.verdict),
+        "rewriting": check and _verification(check.rewriting),
+        "rounding": check and {"left_out": check.left_out, "allowed": check.allowed},
+        "output": result.output and str(result.output),
+    }
+
+
+def _verification(found: Any) -> dict[str, Any] | None:
+    return None if found is None else dataclasses.asdict(found)
+
+
+def _costs(**costs: Cost | None) -> dict[str, Any]:
+    return {key: cost and cost._asdict() for key, cost in costs.items()}
+
+
+def _record(record: Rewrite) -> dict[str, Any]:
+    return {
+        **{key: getattr(record, key) for key in ("pattern", "qubits", "applied", "method")},
+        **_costs(**{k: getattr(record, k) for k in ("before", "after", "t_before", "t_after")}),
+        "reason": record.reason,
+    }
+
+
+def mean_gains(pairs: Iterable[tuple[Cost, Cost]]) -> list[float]:
+    """Return the geometric means of stock over ours, in count and in depth; none counts as one."""
+    ratios = [[max(a, 1) / max(b, 1) for a, b in zip(*pair, strict=True)] for pair in pairs]
+    return [geometric_mean(column) for column in zip(*ratios, strict=True)]
+
+
+def summary(results: Sequence[Result]) -> str:
+    """Return one row for each file, and the means."""
+    rows: list[list[object]] = [["file", "qubits", "Qiskit", "rucg", "gain", ""]]
+    pairs, kind = [], "Two-qubit"
+    for result in results:
+        if (found := result.explanation) is None:
+            rows.append([name_of(result.file), "", "", "", "", "refused"])
+            continue
+        kind = kind if found.ours.t_cost is None else "T"
+        pairs.append((found.stock.t_cost or found.stock.cost, found.ours.t_cost or found.ours.cost))
+        notes: list[str] = [result.check.verdict.status] if result.check else []
+        notes += [f"wrote {name_of(result.output)}"] if result.output else []
+        gain = "{:.2f}/{:.2f}".format(*mean_gains(pairs[-1:]))
+        rows.append([name_of(result.file), result.qubits, *pairs[-1], gain, ", ".join(notes)])
+    if not pairs:
+        return table(rows)
+    rows.append(["geometric mean", "", "", "", "{:.2f}/{:.2f}".format(*mean_gains(pairs)), ""])
+    same = sum(before == after for before, after in pairs)
+    note = f"{kind} count/depth; the gain is Qiskit over rucg. {same} of {len(pairs)} unchanged."
+    return f"{table(rows)}\n\n{note}"

@@ -1,0 +1,1 @@
+"""``explain``: a circuit compiled with and without the package, for people to read."""

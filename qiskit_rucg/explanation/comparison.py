@@ -1,0 +1,67 @@
+"""One circuit compiled with and without the package."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
+
+from ..qiskit_internals import is_clifford_t
+from ..synthesis.cost import T_GATES, Cost
+from ..transpiler.choosing.measure import measured
+from ..transpiler.job import Draft
+from ..transpiler.preset import generate_pass_manager
+from ..transpiler.report import DRAFT_KEY, REPORT_KEY, Rewrite
+
+
+class Compiled(NamedTuple):
+    """A compiled circuit.
+
+    Attributes:
+        circuit: The result.
+        cost: Its two-qubit count and depth.
+        t_cost: Its T count and T depth, in a Clifford+T basis.
+        seconds: How long it took.
+        report: What our passes found.
+        draft: Our rewriting, as it was before Qiskit's passes.
+    """
+
+    circuit: QuantumCircuit
+    cost: Cost
+    t_cost: Cost | None
+    seconds: float
+    report: list[Rewrite]
+    draft: Draft | None
+
+
+def both_ways(
+    circuit: QuantumCircuit, options: Mapping[str, Any], announce: Callable[[str], object] = str
+) -> tuple[Compiled, Compiled]:
+    """Return stock Qiskit's result and ours, for the options of ``generate_pass_manager``."""
+    ours = generate_pass_manager(**options)
+    stock = generate_preset_pass_manager(**{k: v for k, v in options.items() if _is_stock(k, v)})
+    target = options.get("target") or getattr(options.get("backend"), "target", None)
+    basis = options.get("basis_gates")
+    counts_t = is_clifford_t(PassManagerConfig(basis_gates=basis, target=None if basis else target))
+    announce("compiling with Qiskit alone")
+    before = compiled(circuit, stock, counts_t)
+    announce("compiling with rucg")
+    return before, compiled(circuit, ours, counts_t)
+
+
+def _is_stock(option: str, value: Any) -> bool:
+    is_ours = option.endswith("_method") and str(value).startswith("rucg")
+    return option != "objective" and not is_ours
+
+
+def compiled(circuit: QuantumCircuit, manager: StagedPassManager, counts_t: bool) -> Compiled:
+    """Run a pass manager, and measure the result."""
+    start = time.perf_counter()
+    result = manager.run(circuit)
+    seconds = time.perf_counter() - start
+    t_cost = measured(result, T_GATES) if counts_t else None
+    report, draft = (manager.property_set[key] for key in (REPORT_KEY, DRAFT_KEY))
+    return Compiled(result, measured(result), t_cost, seconds, report or [], draft)

@@ -1,0 +1,109 @@
+"""The public function, and its result as text and as HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from os import PathLike
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+
+from ..wording import NOTHING_FOUND, THE_REST, findings, printable, table
+from .comparison import Compiled, both_ways
+
+_MAX_ROWS = 20
+_UNITS = "Costs are two-qubit count/depth; those of a pattern are estimates, before routing."
+_CELL = 'style="text-align: left"'
+
+Rows = list[Sequence[object]]
+
+
+def explain(circuit: QuantumCircuit, **options: Any) -> Explanation:
+    """Compile a circuit with and without this package, and say what was done, where, and why.
+
+    Print the result, show it in a notebook, or call its ``draw``.
+
+    Args:
+        circuit: The circuit, which is not changed.
+        options: Those of ``generate_pass_manager``. With no backend, target or basis gates, the
+            basis is ``cx``, ``rz``, ``sx``, ``x``. With no seed, both sides use the seed 0.
+    """
+    if not isinstance(circuit, QuantumCircuit):
+        raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")
+    if all(options.get(key) is None for key in ("backend", "target", "basis_gates")):
+        options["basis_gates"] = ["cx", "rz", "sx", "x"]
+    if options.get("seed_transpiler") is None:
+        options["seed_transpiler"] = 0
+    return Explanation(circuit, *both_ways(circuit, options))
+
+
+class Explanation:
+    """What ``explain`` returns.
+
+    Attributes:
+        stock: Qiskit's result, with ``circuit``, ``cost``, ``t_cost`` and ``seconds``.
+        ours: The same for ours.
+        report: The ``Rewrite`` records.
+    """
+
+    def __init__(self, circuit: QuantumCircuit, stock: Compiled, ours: Compiled) -> None:
+        self.stock, self.ours, self.report = stock, ours, ours.report
+        size = circuit.num_qubits
+        self._title = f"{printable(circuit.name)}, {size} qubit{'s' * (size != 1)}"
+        self._findings = findings(circuit, ours.report)
+
+    def _costs(self) -> Rows:
+        head = ["", "two-qubit gates", "two-qubit depth"]
+        head += ["T gates", "T depth"] * (self.ours.t_cost is not None)
+        before, after = ([*side.cost, *(side.t_cost or ())] for side in (self.stock, self.ours))
+        changes = [_change(*pair) for pair in zip(before, after, strict=True)]
+        return [head, ["before (Qiskit)", *before], ["after (rucg)", *after], ["change", *changes]]
+
+    def _parts(self) -> list[Rows | str]:
+        """Return the tables and the sentences, in their order."""
+        parts: list[Rows | str] = [self._title, self._costs()]
+        for applied, first, last in ((True, "replaced", "now"), (False, "left", "because")):
+            rows = [row[:5] for row in self._findings if row.applied == applied]
+            if rows:
+                parts.append([(first, "pattern", "where", "was", last), *rows[:_MAX_ROWS]])
+            if rest := sum(row[0] for row in rows[_MAX_ROWS:]):
+                parts.append(f"and {rest} smaller ones")
+        return [*parts, *([f"{THE_REST}\n{_UNITS}"] if self._findings else [NOTHING_FOUND])]
+
+    def __str__(self) -> str:
+        return "\n\n".join(part if isinstance(part, str) else table(part) for part in self._parts())
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        """The classes keep a notebook from typesetting a name between dollar signs."""
+        body = "\n".join(map(_html, self._parts()))
+        return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
+
+    def draw(self, filename: str | PathLike[str] | None = None) -> Any:
+        """Return a matplotlib figure of both circuits' layers over time; save it, given a name."""
+        try:
+            import matplotlib  # noqa: F401
+        except ImportError:
+            raise ImportError("draw needs matplotlib: pip install 'qiskit-rucg[plot]'") from None
+        from .picture import picture
+
+        return picture(self._title, self.stock, self.ours, filename)
+
+
+def _change(before: int, after: int) -> str:
+    if before == after or not before:
+        return "none" if before == after else f"+{after}"
+    percent = 100 * (after - before) / before
+    return f"{percent:+.{0 if 1 <= abs(percent) <= 99 else 1}f}%"
+
+
+def _html(part: Rows | str) -> str:
+    if isinstance(part, str):
+        return f"<p>{escape(part)}</p>"
+    lines = (
+        "".join(f"<{tag} {_CELL}>{escape(str(cell))}</{tag}>" for cell in row)
+        for tag, row in zip(["th", *["td"] * (len(part) - 1)], part, strict=True)
+    )
+    return "\n".join(["<table>", *(f"<tr>{line}</tr>" for line in lines), "</table>"])

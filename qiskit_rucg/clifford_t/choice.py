@@ -48,8 +48,8 @@ def best_versions(
 ) -> list[tuple[Version, Version]]:
     """Return versions that beat the last of the circuits, each after the circuit that it is of.
 
-    The best comes first. Since an approximated rotation's cost is only known once compiled, and
-    routing is not foreseen, the best that keeps its circuit's own Clifford gates follows it.
+    The best comes first. In case compiling spoils it, the best that keeps its circuit's own Clifford
+    gates follows, if that saves T gates too.
     """
     size = circuits[-1].num_qubits
 
@@ -75,7 +75,7 @@ def best_versions(
     for pool in ([*plain, *folded, *anew], [*plain, *folded]):
         good = [v for v in pool if T_GATES.beats(v.cost, plain[-1].cost, objective)]
         good = [v for v in good if v.cost.exact or not exact]
-        if good:
-            best = min(good, key=lambda v: rank(v.cost, objective))
+        best = min(good, key=lambda v: rank(v.cost, objective), default=None)
+        if best is not None and (not chosen or best.cost.gates < plain[-1].cost.gates):
             chosen[id(best)] = best
     return [(plain[v.source], v) for v in chosen.values()]

@@ -24,11 +24,15 @@ def levels(rotations: Sequence[Rotation]) -> list[int]:
     return found
 
 
-def layered(rotations: Sequence[Rotation], size: int, clean: Sequence[int]) -> list[list[Rotation]]:
+def layered(
+    rotations: Sequence[Rotation], size: int, clean: Sequence[int], stride: float = 0.0
+) -> list[list[Rotation]]:
     """Schedule the rotations, those with the longest chain after them first.
 
     A string that depends on others of its layer takes a Z on a clean wire, which changes nothing
     and makes it independent. T gates go before rotations that take a hundred times as long.
+    Ties go by position times ``stride``, modulo one: an irrational stride scatters them, which fills
+    the layers of a dense graph evenly.
     """
     table, heights = Table(rotations), levels(rotations[::-1])[::-1]
     prices = [t_price(rotation.angle) for rotation in rotations]
@@ -40,7 +44,7 @@ def layered(rotations: Sequence[Rotation], size: int, clean: Sequence[int]) -> l
         for i in woken:
             last = (obstacles[i] & left).bit_length() - 1
             (ready if last < 0 else waiting.setdefault(last, [])).append(i)
-        ready.sort(key=lambda i: (prices[i], -heights[i], i))
+        ready.sort(key=lambda i: (prices[i], -heights[i], i * stride % 1, i))
         span, spare, layer = Span(), list(clean), dict[int, Rotation]()
         for i in ready[: 4 * size]:
             x, z, angle = rotations[i]

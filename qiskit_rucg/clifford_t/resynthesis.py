@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..synthesis.cost import T_GATES, Cost, Objective, rank, t_cost
@@ -19,6 +19,7 @@ from .reduction import Budget, reduced
 _MAX_WORK = 100_000
 """The most rotations times wires that are rebuilt in one circuit: about a second."""
 _MAX_PAIRS = 2_000_000
+_STRIDES = 0.0, (5**0.5 - 1) / 2
 
 
 def rebuilt(
@@ -71,11 +72,11 @@ def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry]
 
 
 def _improved(
-    entries: list[Entry], size: int, clean: Collection[int], objective: Objective, budget: Budget
+    entries: list[Entry], size: int, clean: Sequence[int], objective: Objective, budget: Budget
 ) -> Spelling | None:
     form = pauli_form(entries, size)
     fewer = with_fewer_t_gates(form, budget)
-    plans = [(f, layered(f.rotations, size, list(clean))) for f in (form, fewer) if f is not None]
+    plans = [(f, layered(f.rotations, size, clean, s)) for f in (form, fewer) if f for s in _STRIDES]
     form, layers = min(plans, key=lambda plan: rank(_cost(plan[1]), objective))
     before = t_cost(entries, size)
     if rank(_cost(layers), objective) >= rank(Cost(*before), objective):

@@ -33,4 +33,4 @@ def _draft(start: Draft, old: Version, new: Version, job: Job) -> Draft:
     costs = old.two_qubit(), new.two_qubit()
     record = Rewrite("rotations", own, len(start.circuit), True, "", new.method, *costs, ancillas)
     record = replace(record, t_before=old.cost, t_after=new.cost, verification=result)
-    return replace(start, circuit=circuit, records=[*start.records, record])
+    return replace(start, circuit=circuit, records=[*start.records, record], variants=tuple)

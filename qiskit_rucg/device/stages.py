@@ -46,6 +46,25 @@ class Stages(NamedTuple):
     """The user has replaced neither layout nor routing, so we may choose our own."""
 
 
+def _joined(manager: StagedPassManager, *names: str) -> Task:
+    stages = (getattr(manager, name) for name in names)
+    return FlowControllerLinear([s.to_flow_controller() for s in stages if s is not None])
+
+
+def stages_of(manager: StagedPassManager, has_stock_layout: bool = False) -> Stages:
+    """Return the middle stages of a preset."""
+    return Stages(
+        _joined(manager, "init", "post_init", "pre_layout"),
+        _joined(manager, "layout"),
+        _joined(
+            manager, "post_layout", "pre_routing", "routing", "post_routing", "pre_translation"
+        ),
+        _joined(manager, "translation"),
+        _joined(manager, "post_translation", "pre_optimization", "optimization"),
+        has_stock_layout,
+    )
+
+
 class ContestManager(StagedPassManager):
     """The stages of a preset, of which those from ``init`` to ``optimization`` run in a contest.
 
@@ -58,19 +77,8 @@ class ContestManager(StagedPassManager):
         self._contest = contest
         self._stock_placing = stock.layout, stock.routing
 
-    def _joined(self, *names: str) -> Task:
-        stages = (getattr(self, name) for name in names)
-        return FlowControllerLinear([s.to_flow_controller() for s in stages if s is not None])
-
     def to_flow_controller(self) -> FlowControllerLinear:
         """Return the work of one run."""
-        stages = Stages(
-            self._joined("init", "post_init", "pre_layout"),
-            self._joined("layout"),
-            self._joined("post_layout", "pre_routing", "routing", "post_routing"),
-            self._joined("pre_translation", "translation", "post_translation"),
-            self._joined("pre_optimization", "optimization"),
-            (self.layout, self.routing) == self._stock_placing,
-        )
-        last = self._joined("post_optimization", "pre_scheduling", "scheduling", "post_scheduling")
-        return FlowControllerLinear([self._joined("pre_init"), self._contest(stages), last])
+        stages = stages_of(self, (self.layout, self.routing) == self._stock_placing)
+        last = _joined(self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling")
+        return FlowControllerLinear([_joined(self, "pre_init"), self._contest(stages), last])

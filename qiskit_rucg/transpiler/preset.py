@@ -7,21 +7,21 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
+from qiskit.passmanager import PropertySet
+from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
+from ..device.contest import Contest, Entry, Rules
 from ..device.stages import ContestManager, Progress, Stages
 from ..qiskit_internals import preset_pipeline
-from ..synthesis.cost import Objective, checked_objective
+from ..synthesis.cost import Cost, Objective, checked_objective
+from .choosing.measure import measured
 from .choosing.trial import Trial
-from .job import Draft
-from .machine import places_in
+from .job import Draft, Job
 from .passes.guarded import GuardedSynthesis
 from .passes.relabelling import ElideOurSwaps
-from .report import DRAFT_KEY
-from .steps import drafts_of
+from .report import Rewrite
 
 _METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
 
@@ -46,28 +46,46 @@ def generate_pass_manager(
         return manager
     for key in ("init_method", "optimization_method"):
         setattr(config, key, None if options.get(key) in _METHODS.values() else options.get(key))
-    return ContestManager(preset_pipeline(config, level), partial(_Best, objective, config, level))
+    rules = Rules(config, level, objective, measured)
+    return ContestManager(preset_pipeline(config, level), partial(BestCompilation, rules))
 
 
-class _Best(GuardedSynthesis):
-    def __init__(self, objective: Objective, config: PassManagerConfig, level: int, stages: Stages):
-        super().__init__(objective, config, level)
-        self._stages = stages
+class _Entering(Trial):
+    """A trial that keeps what it compiles."""
 
-    def _compile(self, draft: Draft) -> Progress:
+    def __init__(self, rules: Rules, job: Job, stages: Stages, properties: PropertySet) -> None:
+        super().__init__(rules.config, rules.level, job)
+        self.contest, self._properties = Contest(stages, rules), properties
+
+    def entry(self, draft: Draft) -> Entry:
         elide = [ElideOurSwaps()] if draft.permutes and self._level < 2 else []
-        start = Progress(circuit_to_dag(draft.circuit), self.property_set)
-        return start.through(*elide, *self._stages[:5])
+        start = Progress(circuit_to_dag(draft.circuit), self._properties)
+        return self.contest.enter(draft, start, *elide)
 
-    def _choose(self, circuit: QuantumCircuit) -> Draft:
-        places = places_in(self._config, self._level, circuit)
-        job = replace(self._job, machine=replace(self._job.machine, places=places))
-        winner = Trial(self._config, self._level, job).winner(drafts_of(circuit, job))
-        self._result = self._compile(winner)
-        self.property_set.update(self._result.properties)
-        self.property_set[DRAFT_KEY] = replace(winner, variants=tuple)
-        return replace(winner, circuit=circuit)
+    def _compiled_cost(self, draft: Draft) -> Cost:
+        return self.entry(draft).cost
+
+
+class BestCompilation(GuardedSynthesis):
+    """All stages from ``init`` to ``optimization``, for the draft that comes through them best."""
+
+    def __init__(self, rules: Rules, stages: Stages) -> None:
+        super().__init__(rules.objective, rules.config, rules.level)
+        self._rules, self._stages = rules, stages
+
+    def _winner(self, drafts: list[Draft], job: Job) -> Draft:
+        trial = _Entering(self._rules, job, self._stages, self.property_set)
+        winner = trial.winner(drafts)
+        holder = trial.contest.entries.get(winner) or trial.entry(winner)
+        best = trial.contest.best(holder, job.machine.places)
+        self.property_set.update(best.result.properties)
+        self._result, method = best.result.dag, ", ".join(best.methods)
+        record = Rewrite("routing", (), 0, True, "", method, holder.cost, best.cost)
+        return replace(best.source, records=[*best.source.records, *[record] * bool(method)])
+
+    def _as_dag(self, draft: Draft) -> DAGCircuit:
+        return self._result
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         super().run(dag)
-        return self._result.dag
+        return self._result

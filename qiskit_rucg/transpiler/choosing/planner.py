@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from ...detection.ops import Op, nonstandard
-from ...synthesis.cost import Cost, Objective, rank
+from ...synthesis.cost import Cost, Objective, TCost, rank
 from ..machine import Machine
 from .estimates import Footprint, pass_strides, stock
 from .options import Site
@@ -88,11 +88,11 @@ class Planner:
 
     def _cost(self, slots: list[_Slot], plan: Plan) -> Cost:
         if (id(slots), plan) not in self._costs:
-            clocks, gates = [0] * self._size, 0
+            clocks, gates, links = [0] * self._size, 0, 0
             for footprint in self._pieces(slots, plan):
                 pass_strides(clocks, footprint.strides)
-                gates += footprint.gates
-            self._costs[id(slots), plan] = Cost(gates, max(clocks, default=0))
+                gates, links = gates + footprint.gates, links + footprint.links
+            self._costs[id(slots), plan] = TCost(gates, max(clocks, default=0), links)
         return self._costs[id(slots), plan]
 
     def _pieces(self, slots: list[_Slot], plan: Plan) -> Iterable[Footprint]:
@@ -143,7 +143,7 @@ class Planner:
                 pass_strides(clocks, footprint.strides)
                 ends = [clocks[wire] for wire in slot.wires]
                 through = max(map(sum, zip(ends, tail, strict=True)), default=0)
-                cost = Cost(gates + footprint.gates, max(through, floor))
+                cost = TCost(gates + footprint.gates, max(through, floor), footprint.links)
                 too_deep = self._objective == "balanced" and through > limit
                 outcomes.append((too_deep, rank(cost, self._objective), through, index, ends))
                 for wire, head in zip(slot.wires, heads, strict=True):

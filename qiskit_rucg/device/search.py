@@ -1,0 +1,191 @@
+"""The fewest CX on a graph of up to four wires that give a linear map and visit some parities.
+
+A state is an invertible matrix: the parity of inputs that each wire holds. A Z rotation can be
+made where a wire holds its parity, and an X rotation where a wire holds its vector in the dual
+basis. Both are *terms*: ``v`` for the parity ``v``, and ``DUAL + v`` for the dual vector ``v``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..patterns.shapes import Link
+
+WIDEST = 4
+DUAL = 1 << WIDEST
+LONGEST = 18
+"""The most CX that a window may have."""
+
+_ENOUGH = 12
+"""Networks of the least count among which the caller may choose for depth."""
+
+_Z_TERMS = (1 << DUAL) - 1
+
+
+class Problem(NamedTuple):
+    """What a network must do.
+
+    Attributes:
+        edges: The couplings.
+        rows: The parity that each wire must end with.
+        terms: The terms to visit, in a valid order.
+    """
+
+    edges: tuple[Link, ...]
+    rows: tuple[int, ...]
+    terms: tuple[int, ...]
+
+
+class Found(NamedTuple):
+    """The shortest networks that were found, the states visited, and whether the search ended."""
+
+    networks: tuple[tuple[Link, ...], ...]
+    steps: int
+    is_proved: bool
+
+
+def anticommute(first: int, second: int) -> bool:
+    """Say whether rotations on two terms must keep their order."""
+    return bool((first ^ second) & DUAL) and (first & second).bit_count() % 2 == 1
+
+
+@cache
+def canonical(edges: frozenset[Link], size: int) -> tuple[tuple[int, ...], tuple[Link, ...]]:
+    """Return new names for the wires, and the edges under them: alike for graphs of one shape."""
+
+    def renamed(names: Sequence[int]) -> tuple[Link, ...]:
+        return tuple(sorted({(min(names[a], names[b]), max(names[a], names[b])) for a, b in edges}))
+
+    names = min(permutations(range(size)), key=renamed)
+    return names, renamed(names)
+
+
+def _packed(rows: Sequence[int]) -> int:
+    return sum(row << WIDEST * wire for wire, row in enumerate(rows))
+
+
+@cache
+def _states(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return every invertible matrix, packed; the index of each; and the terms that each holds."""
+    packed = np.arange(1 << WIDEST * size, dtype=np.uint32)
+    sums = [np.zeros(len(packed), np.uint8)]
+    for wire in range(size):
+        row = (packed >> WIDEST * wire & DUAL - 1).astype(np.uint8)
+        sums += [other ^ row for other in sums]
+    spans = np.array(sums[1:])
+    packed = packed[(spans.min(0) > 0) & (spans.max(0) < 1 << size)]
+    index = np.zeros(1 << WIDEST * size, np.intp)
+    index[packed] = np.arange(len(packed))
+    rows = [(packed >> WIDEST * wire & DUAL - 1).astype(np.uint8) for wire in range(size)]
+    held = np.bitwise_or.reduce([np.uint32(1) << row for row in rows])
+    for vector in range(1, 1 << size):  # a dual vector meets exactly one row
+        meets = sum(np.bitwise_count(row & vector) & 1 for row in rows)
+        held |= np.equal(meets, 1).astype(np.uint32) << DUAL + vector
+    return packed, index, held
+
+
+class _Graph:
+    """The states of one coupling graph, and which terms can be met on the way to the identity."""
+
+    def __init__(self, edges: tuple[Link, ...], size: int) -> None:
+        packed, self.index, held = _states(size)
+        self.moves = [link for a, b in edges for link in ((a, b), (b, a))]
+        after = [
+            self.index[packed ^ (packed >> WIDEST * control & DUAL - 1) << WIDEST * target]
+            for control, target in self.moves
+        ]
+        self.goal = int(self.index[_packed([1 << wire for wire in range(size)])])
+        reach = np.zeros_like(held)
+        reach[self.goal] = held[self.goal]
+        self.reach = [reach.data]
+        for _ in range(LONGEST):
+            reach = np.bitwise_or.reduce([reach, *(reach[states] for states in after)])
+            reach |= held * (reach > 0)
+            self.reach.append(reach.data)
+        self.held, self.after = held.data, np.transpose(after).flatten().data
+
+
+_graph = cache(_Graph)
+
+
+class _Search:
+    """Depth first, from the final map back to the identity, cut off by what is still in reach."""
+
+    def __init__(self, problem: Problem, steps: int) -> None:
+        self.graph = graph = _graph(problem.edges, len(problem.rows))
+        self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
+        terms = problem.terms
+        self.items = [
+            (
+                1 << i,
+                1 << terms[i],
+                sum([1 << j for j in range(i + 1, len(terms)) if anticommute(terms[i], terms[j])]),
+            )
+            for i in reversed(range(len(terms)))
+        ]
+        self.failed: dict[tuple[int, int], int] = {}
+        self.paid: dict[tuple[int, int], tuple[int, int]] = {}
+        self.path: list[Link] = []
+        self.found: list[tuple[Link, ...]] = []
+
+    def _pay(self, owed: int, held: int) -> tuple[int, int]:
+        """Return what is owed after every rotation that can be made, and the terms to meet."""
+        needed = self.graph.held[self.graph.goal]
+        for item, term, later in self.items:
+            if owed & item:
+                if held & term and not owed & later:
+                    owed ^= item
+                else:
+                    needed |= term
+        return owed, needed
+
+    def within(self, gates: int) -> list[tuple[Link, ...]]:
+        """Return networks of at most so many gates."""
+        self.found = []
+        self._visit(self.start, (1 << len(self.items)) - 1, -1, gates)
+        return self.found
+
+    def _visit(self, state: int, owed: int, needed: int, left: int) -> None:
+        graph, found = self.graph, self.found
+        held = graph.held[state]
+        key = owed, held & needed
+        if key not in self.paid:
+            self.paid[key] = self._pay(*key)
+        owed, needed = self.paid[key]
+        if state == graph.goal and not owed:
+            found.append(tuple(self.path[::-1]))
+            return
+        missing = needed & ~held  # a CX brings one new term of each kind
+        if (
+            (missing & _Z_TERMS).bit_count() > left
+            or (missing >> DUAL).bit_count() > left
+            or self.failed.get((state, owed), 0) >= left
+        ):
+            return
+        self.steps -= 1
+        reach, before, width = graph.reach[left - 1], len(found), len(graph.moves)
+        last = self.path[-1] if self.path else None
+        for move, after in zip(graph.moves, graph.after[state * width :], strict=False):
+            if reach[after] & needed == needed and move is not last:
+                self.path.append(move)
+                self._visit(after, owed, needed, left - 1)
+                self.path.pop()
+                if self.steps <= 0 or len(found) >= _ENOUGH:
+                    return
+        if len(found) == before:
+            self.failed[state, owed] = left
+
+
+@lru_cache(maxsize=1 << 14)
+def shortest(problem: Problem, most: int, steps: int) -> Found:
+    """Return the shortest networks of at most ``most`` CX that so many steps of search find."""
+    search, best = _Search(problem, steps), []
+    while most >= 0 and search.steps > 0 and (found := search.within(most)):
+        most = min(map(len, found)) - 1
+        best = [network for network in found if len(network) == most + 1]
+    return Found(tuple(best), steps - search.steps, search.steps > 0)

@@ -1,0 +1,36 @@
+"""Optimization-stage plugins. Qiskit imports this module on every ``transpile``."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
+
+
+class BalancedOptimization(PassManagerStagePlugin):
+    """``optimization_method="rucg"``: Qiskit's own stage, after resynthesis if that gains."""
+
+    objective: Literal["balanced", "depth", "count"] = "balanced"
+
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        from ...device.contest import BestOptimization, Rules
+        from ..choosing.measure import measured
+
+        level = 2 if optimization_level is None else optimization_level
+        rules = Rules(pass_manager_config, level, self.objective, measured)
+        return PassManager([BestOptimization(rules)])
+
+
+class DepthOptimization(BalancedOptimization):
+    """``optimization_method="rucg_depth"``."""
+
+    objective = "depth"
+
+
+class CountOptimization(BalancedOptimization):
+    """``optimization_method="rucg_count"``."""
+
+    objective = "count"

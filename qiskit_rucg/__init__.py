@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .device.routed import RoutedSynthesis
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
@@ -80,6 +81,7 @@ _MODULES = (
     ".synthesis.diagonals.synth",
     ".synthesis.multiplexers.synth",
     ".synthesis.rucg.synth",
+    ".device.routed",
     ".transpiler.passes.patterns",
     ".transpiler.passes.values",
     ".transpiler.passes.clifford_t",
@@ -106,6 +108,7 @@ __all__ = [
     "RUCGSynthesis",
     "Rewrite",
     "RotationGroup",
+    "RoutedSynthesis",
     "StatePreparationSynthesis",
     "TargetGroup",
     "Verification",

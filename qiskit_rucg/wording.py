@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _MAX_RANGES = 4
 
 
 class Finding(NamedTuple):
-    """One row of a report: equal records, on all the qubits that any of them has."""
+    """One row of a report: records with one fate, on all the qubits that any of them has."""
 
     times: int
     pattern: str
@@ -30,8 +30,8 @@ class Finding(NamedTuple):
     applied: bool = False
 
     def __str__(self) -> str:
-        times, was = f"{self.times} x " * (self.times > 1), f", {self.was}" * bool(self.was)
-        verb = "replaced with" if self.applied else "left because"
+        times, was = f"{self.times} x " * (self.times > 1), f", was {self.was}" * bool(self.was)
+        verb = "now" if self.applied else "left because"
         return f"{times}{self.pattern} on {self.where}{was}: {verb} {self.outcome}"
 
 
@@ -41,46 +41,53 @@ def printable(text: str) -> str:
 
 
 def place(circuit: QuantumCircuit, wires: Iterable[int]) -> str:
-    """Name some qubits by their registers, as in ``data[0..7], flag[0]``."""
+    """Name some qubits by their registers, as in ``data[0..3, 7], flag[0]``."""
     named = []
     for wire in sorted(set(wires)):
         registers = circuit.find_bit(circuit.qubits[wire]).registers
         named.append((registers[0][0].name, registers[0][1]) if registers else ("qubit", wire))
-    ranges = []
-    for (name, _), run in groupby(enumerate(named), lambda e: (e[1][0], e[1][1] - e[0])):
+    runs = groupby(enumerate(named), lambda entry: (entry[1][0], entry[1][1] - entry[0]))
+    ranges: dict[str, list[str]] = {}
+    for (name, _), run in islice(runs, _MAX_RANGES):
         first, *others = (index for _, (_, index) in run)
-        ranges.append(f"{printable(name)}[{first}{f'..{others[-1]}' if others else ''}]")
-    if len(ranges) > _MAX_RANGES:
-        ranges[_MAX_RANGES - 1 :] = [f"... ({len(named)} qubits)"]
-    return ", ".join(ranges) or "the whole circuit"
+        ranges.setdefault(name, []).append(f"{first}..{others[-1]}" if others else str(first))
+    text = ", ".join(f"{printable(name)}[{', '.join(found)}]" for name, found in ranges.items())
+    return f"{text}, ... ({len(named)} qubits)" if any(runs) else text or "the whole circuit"
 
 
 def findings(circuit: QuantumCircuit, records: Iterable[Rewrite]) -> list[Finding]:
-    """Return what was replaced and then what was left, each with the largest first."""
-    groups: dict[tuple[str, str, str, bool], list[Rewrite]] = {}
+    """Return what was replaced and then what was left, each with the most gates first."""
+    groups: dict[object, list[Rewrite]] = {}
     for record in records:
-        was = _cost(record.before, record.t_before)
-        key = printable(record.pattern), was, _outcome(record), record.applied
-        groups.setdefault(key, []).append(record)
-
-    def order(key: tuple[str, str, str, bool]) -> tuple[bool, int]:
-        return not key[3], -sum(record.before.gates for record in groups[key] if record.before)
-
+        fate = (_was(record), _outcome(record)) if record.applied else record.reason
+        groups.setdefault((record.pattern, fate), []).append(record)
     rows = []
-    for key in sorted(groups, key=order):
-        where = place(circuit, (wire for record in groups[key] for wire in record.qubits))
-        rows.append(Finding(len(groups[key]), key[0], where, *key[1:]))
+    for group in sorted(groups.values(), key=lambda g: (not g[0].applied, -sum(map(_size, g)))):
+        largest = max(group, key=_size)
+        where = place(circuit, (wire for record in group for wire in record.qubits))
+        was = "up to " * (len({record.before for record in group}) > 1) + _was(largest)
+        name = printable(largest.pattern)
+        rows.append(Finding(len(group), name, where, was, _outcome(largest), largest.applied))
     return [*rows, *_labelled(circuit)]
+
+
+def _size(record: Rewrite) -> int:
+    return record.before.gates if record.before else 0
 
 
 def _cost(two_qubit: object, t_gates: object) -> str:
     return f"{two_qubit} (T {t_gates})" if two_qubit and t_gates else str(two_qubit or "")
 
 
+def _was(record: Rewrite) -> str:
+    return _cost(record.before, record.t_before)
+
+
 def _outcome(record: Rewrite) -> str:
     if not record.applied:
         offers = [(cost.gates * cost.depth, cost, method) for method, cost in record.declined]
-        best = " (best offer: {1} by {2})".format(*min(offers)) if offers else ""
+        shown = offers and min(offers)[0] and not record.t_before  # T gates decide, if priced
+        best = " (best offer: {1} by {2})".format(*min(offers)) if shown else ""
         return printable(record.reason) + best
     borrowed = len(record.ancillas)
     outcome = f"{_cost(record.after, record.t_after)} by {record.method}".removeprefix(" by ")

@@ -49,7 +49,7 @@ class Explanation:
 
     def __init__(self, circuit: QuantumCircuit, stock: Compiled, ours: Compiled) -> None:
         self.stock, self.ours, self.report = stock, ours, ours.report
-        size = circuit.num_qubits
+        self._size = size = circuit.num_qubits
         self._title = f"{printable(circuit.name)}, {size} qubit{'s' * (size != 1)}"
         self._findings = findings(circuit, ours.report)
 
@@ -89,7 +89,7 @@ class Explanation:
             raise ImportError("draw needs matplotlib: pip install 'qiskit-rucg[plot]'") from None
         from .picture import picture
 
-        return picture(self._title, self.stock, self.ours, filename)
+        return picture(self._title, self._size, self.stock, self.ours, filename)
 
 
 def _change(before: int, after: int) -> str:

@@ -33,8 +33,10 @@ def busy_cells(circuit: QuantumCircuit, model: CostModel) -> np.ndarray:
     return np.array(cells, dtype=int).reshape(-1, 2)
 
 
-def picture(title: str, stock: Compiled, ours: Compiled, file: str | PathLike[str] | None) -> Any:
-    """Return the figure. Where a cell stands for many, its shade is the share that are busy."""
+def picture(
+    title: str, size: int, stock: Compiled, ours: Compiled, file: str | PathLike[str] | None
+) -> Any:
+    """Draw a circuit of ``size`` qubits. A cell that stands for many is shaded by their share."""
     from matplotlib import colors, pyplot, ticker
 
     model, kind = (TWO_QUBIT, "two-qubit") if ours.t_cost is None else (T_GATES, "T")
@@ -44,7 +46,9 @@ def picture(title: str, stock: Compiled, ours: Compiled, file: str | PathLike[st
     sides = zip(("Qiskit", "rucg"), (stock, ours), costs, panels, _COLOURS, strict=True)
     for name, side, cost, axes, colour in sides:
         cells = busy_cells(side.circuit, model)
-        used, rows = np.unique(cells[:, 0], return_inverse=True)
+        on_device = side.circuit.num_qubits > size
+        used = np.unique(cells[:, 0]) if on_device else np.arange(size)
+        rows = np.searchsorted(used, cells[:, 0])
         height = max(len(used), 1)
         tall, wide = -(-height // _MAX_ROWS), -(-depth // _MAX_COLUMNS)
         shares = np.zeros((-(-height // tall), -(-depth // wide)))
@@ -58,7 +62,8 @@ def picture(title: str, stock: Compiled, ours: Compiled, file: str | PathLike[st
         axes.axvline(cost.depth, color=colour, linestyle="--", linewidth=1)
         ticks = np.arange(0, len(used), -(-height // 8))
         axes.set_yticks(ticks, used[ticks].tolist())
-        axes.set(xlim=(0, depth * 1.01), ylim=(height - 0.5, -0.5), ylabel="qubit")
+        label = "device qubits in use" if on_device else "qubit"
+        axes.set(xlim=(0, depth * 1.01), ylim=(height - 0.5, -0.5), ylabel=label)
         axes.set_title(f"{name}: {cost.gates} {kind} gates, depth {cost.depth}", loc="left")
     panels[1].xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     panels[1].set_xlabel(f"layer of {kind} gates (shaded: the qubit is busy)")

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import CouplingMap, PassManager
 
-from qiskit_rucg import RUCGSynthesis
+from qiskit_rucg import RUCGSynthesis, generate_pass_manager
 
 from .random_circuits import LABEL, PIECES, random_circuit
 from .reference import (
@@ -32,7 +32,7 @@ BASES = (
     *(BASIS, ["cx", "ry", "rz"], ["cx", "ry", "h", "x"], ["rxx", "r"], ["cx", "ccx", "swap", "u"]),
     *(["iswap", "rz", "sx"], CLIFFORD_T),
 )
-ENTRIES = ("init",)
+ENTRIES = ("init", "init", "manager", "optimization", "both stages")
 # Before 2.6, Qiskit's two-qubit synthesis negates some blocks of a swap and a phase.
 FLIPS_SIGNS = tuple(map(int, qiskit.__version__.split(".")[:2])) < (2, 6)
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
@@ -140,7 +140,12 @@ def by_stock(circuit, case):
 
 
 def _by_us(circuit, case):
-    return compiled(circuit, METHODS[case.objective], **_options(case))
+    method, options = METHODS[case.objective], _options(case)
+    if case.entry == "manager":
+        return generate_pass_manager(objective=case.objective, **options).run(circuit)
+    if case.entry != "init":
+        options["optimization_method"] = method
+    return compiled(circuit, None if case.entry == "optimization" else method, **options)
 
 
 def _error_of(function, *args):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .device.routed import RoutedSynthesis
+    from .explanation.explain import explain
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
@@ -88,6 +89,7 @@ _MODULES = (
     ".transpiler.preset",
     ".transpiler.report",
     ".verification.verify",
+    ".explanation.explain",
 )
 
 __all__ = [
@@ -112,6 +114,7 @@ __all__ = [
     "StatePreparationSynthesis",
     "TargetGroup",
     "Verification",
+    "explain",
     "frequency_vector",
     "generate_pass_manager",
     "synth_block_cascade",

@@ -79,6 +79,11 @@ def node_index(node: DAGOpNode) -> int:
     return node._node_id
 
 
+def export_with(kind: type, stand_in: Callable[[Any], Operation]) -> None:
+    """Have both OpenQASM exporters write a stand-in for each such gate; nothing public does."""
+    kind._qasm_decomposition = stand_in  # type: ignore[attr-defined]
+
+
 def is_panic(error: BaseException) -> bool:
     """Say whether Qiskit's Rust code gave up; the class of that error cannot be imported."""
     return type(error).__name__ == "PanicException"

@@ -7,8 +7,10 @@ import abc
 from qiskit.circuit import Gate
 
 from ..patterns.shapes import Pattern
+from ..qiskit_internals import export_with
 from ..synthesis.candidate import Setting
 from ..synthesis.table import pattern_gates
+from .export import exportable
 
 
 class PatternGate(Gate):
@@ -22,3 +24,6 @@ class PatternGate(Gate):
         pattern = self._pattern()
         assert pattern is not None
         self.definition = pattern_gates(pattern, Setting()).to_circuit()
+
+
+export_with(PatternGate, exportable)

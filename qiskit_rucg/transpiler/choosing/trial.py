@@ -15,6 +15,7 @@ from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline
 from ...synthesis.cost import Cost, rank
+from ...wording import log_costs
 from ..job import Draft, Job
 from ..passes.relabelling import ElideOurSwaps
 from ..report import overruled
@@ -54,6 +55,9 @@ class Trial:
         for draft in islice(self._contenders(rewritten, costs), budget(self._level)):
             if (cost := self.cost(draft)) is not None:
                 costs[draft] = cost
+        if costs:
+            best = min(costs.values(), key=lambda cost: rank(cost, self._objective))
+            log_costs(original.circuit, stock, best)
         good = [d for d, cost in costs.items() if self._model.beats(cost, stock, self._objective)]
         return min(good, key=lambda draft: rank(costs[draft], self._objective), default=original)
 

@@ -13,6 +13,7 @@ from qiskit.transpiler import Target, TransformationPass
 
 from ...detection.order import as_written
 from ...synthesis.cost import Objective, checked_objective
+from ...wording import log
 from ..job import Draft, Job
 from ..machine import machine_of
 from ..report import REPORT_KEY
@@ -67,6 +68,7 @@ class _Resynthesis(TransformationPass):
             circuit = as_written(dag)
             draft = self._choose(circuit)
             self.property_set[REPORT_KEY] = [*(self.property_set[REPORT_KEY] or ()), *draft.records]
+            log(circuit, draft.records)
             return dag if draft.circuit is circuit else self._as_dag(draft)
         finally:
             if was_enabled:

@@ -13,6 +13,7 @@ from ..synthesis.spelling import Spelling
 from .hamming import has_equal_rotations, phased
 from .lowering import lowered
 from .merging import merged
+from .reduction import Budget
 from .resynthesis import rebuilt
 
 
@@ -58,23 +59,26 @@ def best_versions(
 
     def further(start: Version) -> Iterator[Version]:
         source, _, spelling, _ = start
-        layers = rebuilt(spelling, size, objective, starts_at_zero)
+        layers = rebuilt(spelling, size, objective, starts_at_zero, budget)
         yield version(source, "layered", layers)
         if has_equal_rotations(spelling.entries):
-            unshared = rebuilt(spelling, size, objective, None) if starts_at_zero else layers
+            unshared = (
+                rebuilt(spelling, size, objective, None, budget) if starts_at_zero else layers
+            )
             for own in (spelling, unshared):
                 yield version(source, "hamming weights", phased(own, size, starts_at_zero))
 
     plain = [version(i, "", lowered(c, kept, starts_at_zero)) for i, c in enumerate(circuits)]
     folded = [version(v.source, "merged", merged(v.spelling)) for v in plain[::-1]]
-    exact = folded[0].cost.exact
-    starts = [v for v in folded if v.cost.exact or not exact]
-    leaders = {min(starts, key=lambda v: rank(v.cost, o)).source for o in ("count", objective)}
-    anew = [new for start in starts if start.source in leaders for new in further(start)]
+    limit = folded[0].cost  # Qiskit merges some rotations too, but no more than these
+    starts = [v for v in folded if v.cost.exact or not limit.exact]
+    leaders = [min(starts, key=lambda v: rank(v.cost, o)) for o in ("count", objective)]
+    budget = Budget(leaders[0].cost.gates)
+    anew = [new for start in {id(v): v for v in leaders}.values() for new in further(start)]
     chosen: dict[int, Version] = {}
     for pool in ([*plain, *folded, *anew], [*plain, *folded]):
         good = [v for v in pool if T_GATES.beats(v.cost, plain[-1].cost, objective)]
-        good = [v for v in good if v.cost.exact or not exact]
+        good = [v for v in good if T_GATES.allows(v.cost, limit)]
         best = min(good, key=lambda v: rank(v.cost, objective), default=None)
         if best is not None and (not chosen or best.cost.gates < plain[-1].cost.gates):
             chosen[id(best)] = best

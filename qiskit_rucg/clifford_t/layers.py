@@ -31,8 +31,8 @@ def layered(
 
     A string that depends on others of its layer takes a Z on a clean wire, which changes nothing
     and makes it independent. T gates go before rotations that take a hundred times as long.
-    Ties go by position times ``stride``, modulo one: an irrational stride scatters them, which fills
-    the layers of a dense graph evenly.
+    Ties go by position times ``stride``, modulo one: an irrational stride scatters them, which
+    fills the layers of a dense graph evenly.
     """
     table, heights = Table(rotations), levels(rotations[::-1])[::-1]
     prices = [t_price(rotation.angle) for rotation in rotations]

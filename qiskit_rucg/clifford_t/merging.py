@@ -20,7 +20,7 @@ _HORIZON = 1 << 15
 def merged(spelling: Spelling) -> Spelling:
     """Return the same Clifford gates with fewer rotations, or as many."""
     out = Spelling((), spelling.phases)
-    for entries in _stretches(without_inverse_pairs(spelling.entries)):
+    for entries in pieces(without_inverse_pairs(spelling.entries), _HORIZON):
         again = True
         while again:
             part, again = _swept(entries)
@@ -31,9 +31,10 @@ def merged(spelling: Spelling) -> Spelling:
     return out
 
 
-def _stretches(entries: list[Entry]) -> Iterator[list[Entry]]:
+def pieces(entries: list[Entry], most: int) -> Iterator[list[Entry]]:
+    """Cut a list into pieces that each hold at most so many rotations and unnamed entries."""
     marks = [place for place, (_, _, params) in enumerate(entries) if params]
-    cuts = [0, *marks[_HORIZON::_HORIZON]]
+    cuts = [0, *marks[most::most]]
     for start, end in zip(cuts, [*cuts[1:], len(entries)], strict=True):
         yield entries[start:end]
 

@@ -19,10 +19,16 @@ from .paulis import Pauli, Rotation, Span, about, product
 
 
 class Budget:
-    """The pairs of parities that may still be compared."""
+    """The work that may still be done: about a second, and more in proportion to the T count.
 
-    def __init__(self, pairs: int) -> None:
-        self.pairs = pairs
+    Attributes:
+        cells: Rotations times wires, to rebuild.
+        pairs: Pairs of parities, to compare.
+    """
+
+    def __init__(self, t_count: int) -> None:
+        self.cells = 60_000 + 10 * t_count
+        self.pairs = 20 * self.cells
 
 
 def reduced(

@@ -11,48 +11,50 @@ from ..synthesis.gate_list import Entry
 from ..synthesis.spelling import Spelling, eighths, t_price
 from .layers import layered, levels
 from .lowering import pass_clean
-from .merging import without_inverse_pairs
+from .merging import pieces, without_inverse_pairs
 from .network import PauliForm, built, pauli_form
 from .paulis import Rotation, about, product
 from .reduction import Budget, reduced
 
-_MAX_WORK = 100_000
-"""The most rotations times wires that are rebuilt in one circuit: about a second."""
-_MAX_PAIRS = 2_000_000
+_PIECE = 2048
+"""The most rotations that are rebuilt together: this keeps the time linear."""
 _STRIDES = 0.0, (5**0.5 - 1) / 2
 
 
 def rebuilt(
-    spelling: Spelling, size: int, objective: Objective, starts_at_zero: bool | None
+    spelling: Spelling, size: int, objective: Objective, starts_at_zero: bool | None, budget: Budget
 ) -> Spelling:
     """Return the circuit with fewer T gates or fewer layers of them, where that can be had.
 
     Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
     """
-    out, work, budget = Spelling((), spelling.phases), _MAX_WORK, Budget(_MAX_PAIRS)
-    clean = set(range(size) if starts_at_zero else ())
-    for entries, closed in stretches(spelling.entries, size):
-        wires = sorted({wire for _, own, _ in entries for wire in own})
-        rotations = sum(name == "rz" for name, _, _ in entries)
-        clean.difference_update(wires)
-        room = work // max(rotations, 3 * len(wires), 1) - len(wires)
-        count = 0 if starts_at_zero is None else max(min(rotations, 2 * len(wires), room), 0)
-        spare = sorted(clean)[:count]
-        width = len(wires) + len(spare)
-        need = width * max(rotations, width)
-        better = None
-        if rotations > 1 and need <= work:
-            work -= need
-            local = {wire: i for i, wire in enumerate(wires)}
-            own = [(name, tuple([local[w] for w in on]), params) for name, on, params in entries]
-            better = _improved(own, width, range(len(wires), width), objective, budget)
-        if better is None:
-            out.entries += entries
-        else:
-            out.extend(better, wires + spare)
+    out, clean = Spelling((), spelling.phases), set(range(size) if starts_at_zero else ())
+    for gates, closed in stretches(spelling.entries, size):
+        for entries in pieces(gates, _PIECE):
+            pass_clean(clean, entries)
+            _write(out, entries, set() if starts_at_zero is None else clean, objective, budget)
         out.entries += closed
         pass_clean(clean, closed)
     return out
+
+
+def _write(
+    out: Spelling, entries: list[Entry], clean: set[int], objective: Objective, budget: Budget
+) -> None:
+    wires = sorted({wire for _, own, _ in entries for wire in own})
+    count, better = sum(name == "rz" for name, _, _ in entries), None
+    rows = max(count, 2 * len(wires))
+    if count > 1 and rows * len(wires) <= budget.cells:
+        spare = sorted(clean)[: min(count, 2 * len(wires), budget.cells // rows - len(wires))]
+        local = {wire: i for i, wire in enumerate(wires)}
+        own = [(name, tuple([local[w] for w in on]), params) for name, on, params in entries]
+        wires += spare
+        budget.cells -= rows * len(wires)
+        better = _improved(own, len(wires), range(len(local), len(wires)), objective, budget)
+    if better is None:
+        out.entries += entries
+    else:
+        out.extend(better, wires)
 
 
 def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry], list[Entry]]]:
@@ -76,7 +78,9 @@ def _improved(
 ) -> Spelling | None:
     form = pauli_form(entries, size)
     fewer = with_fewer_t_gates(form, budget)
-    plans = [(f, layered(f.rotations, size, clean, s)) for f in (form, fewer) if f for s in _STRIDES]
+    plans = [
+        (f, layered(f.rotations, size, clean, s)) for f in (form, fewer) if f for s in _STRIDES
+    ]
     form, layers = min(plans, key=lambda plan: rank(_cost(plan[1]), objective))
     before = t_cost(entries, size)
     if rank(_cost(layers), objective) >= rank(Cost(*before), objective):

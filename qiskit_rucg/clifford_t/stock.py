@@ -19,17 +19,22 @@ _known: dict[object, TCost] = {}
 
 
 def stock_entries(ops: Iterable[Op], clean: int, dirty: int) -> list[Entry]:
-    """Spell standard gates; give each other one its cost with that many spare qubits."""
-    out = Spelling()
-    for leaf in (leaf for op in ops for leaf in op.leaves()):
+    """Spell standard gates; give each other one its cost with that many spare qubits.
+
+    The wires of the other operations are spare too, though not clean.
+    """
+    out, leaves = Spelling(), [leaf for op in ops for leaf in op.leaves()]
+    size = len({wire for wires in {leaf.wires for leaf in leaves} for wire in wires})
+    for leaf in leaves:
         step = leaf.instruction
         if step is None:
             continue
         if is_spelled(step):
             out.add(step.name, leaf.wires, step.params)
         else:
-            most = len(leaf.wires)
-            out.entries.append(("", leaf.wires, (_cost(leaf, min(clean, most), min(dirty, most)),)))
+            own = len(leaf.wires)
+            cost = _cost(leaf, min(clean, own), min(dirty + size - own, own))
+            out.entries.append(("", leaf.wires, (cost,)))
     return out.entries
 
 
@@ -45,6 +50,7 @@ def _cost(op: Op, clean: int, dirty: int) -> TCost:
     if (cost := _known.get(key)) is None:
         circuit = QuantumCircuit(size + dirty + clean)
         circuit.h(range(size + dirty))
+        circuit.barrier()
         circuit.append(step.operation, range(size), copy=False)
         cost = t_cost(lowered(circuit, Kept(), True).entries, circuit.num_qubits)
         if key is not None and len(_known) < _MAX_KNOWN:

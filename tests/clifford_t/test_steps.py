@@ -34,7 +34,9 @@ def merged(circuit):
 
 
 def layered(circuit, clean=(), objective="count"):
-    return after(lambda s: rebuilt(s, circuit.num_qubits, objective, bool(clean)), circuit, clean)
+    return after(
+        lambda s: rebuilt(s, circuit.num_qubits, objective, bool(clean), Budget(0)), circuit, clean
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -97,7 +99,7 @@ def test_toffolis_with_one_shared_control_take_four_each_and_three(count):
 def test_fewer_parities_have_the_same_cubic_form(seed):
     width = 5 + seed % 4
     masks = np.random.default_rng(seed).integers(1, 1 << width, 12 * width).tolist()
-    found = fewer_parities(masks, width, Budget(10**7))
+    found = fewer_parities(masks, width, Budget(0))
     assert len(found) <= width * (width + 1) // 2 + 1
     for count in (1, 2, 3):
         for bits in combinations(range(width), count):

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
-from qiskit.synthesis import synth_mcx_1_dirty_kg24, synth_mcx_n_dirty_i15
+from qiskit import synthesis
 
 from ...algebra import gf2, su2
 from ...algebra.angles import Form
-from ...algebra.limits import ATOL
+from ...algebra.limits import ATOL, ZERO
 from ...algebra.transforms import mobius, walsh, wrapped
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
@@ -61,8 +61,9 @@ def _monomials(polynomial: PhasePolynomial) -> dict[int, float]:
     spectrum = np.zeros(1 << polynomial.num_qubits)
     spectrum[list(polynomial.angles)] = list(polynomial.angles.values())
     phases = wrapped(mobius(wrapped(walsh(spectrum) / -2)))
-    phases[np.abs(np.abs(phases) - math.pi) < ATOL] = math.pi
-    return {mask: float(phases[mask]) for mask in np.flatnonzero(np.abs(phases) > ATOL).tolist()}
+    noise = min(ZERO * len(phases), ATOL)
+    phases[np.abs(np.abs(phases) - math.pi) < noise] = math.pi
+    return {mask: float(phases[mask]) for mask in np.flatnonzero(np.abs(phases) > noise).tolist()}
 
 
 def _is_exact(mask: int, phase: float) -> bool:
@@ -114,7 +115,7 @@ def _factored(masks: set[int]) -> Iterator[tuple[int, Sequence[int]]]:
 
 
 def _phase_on_all(count: int, phase: float, clean: int, spare: int) -> GateList | None:
-    """Return a phase where ``count`` wires are all one; the spare wires follow, clean ones first."""
+    """Return a phase where ``count`` wires are all one. Spare wires follow, the clean first."""
     if phase == math.pi:
         return _sign_on_all(count, clean, spare)
     size = count + min(clean, count - 1)
@@ -134,8 +135,9 @@ def _sign_on_all(count: int, clean: int, spare: int) -> GateList | None:
         return around(reduced[0], body)
     if not spare:
         return None
-    synthesise = synth_mcx_n_dirty_i15 if spare >= count - 3 else synth_mcx_1_dirty_kg24
-    circuit = synthesise(count - 1)
+    chain = getattr(synthesis, "synth_mcx_n_dirty_m15", None)  # Qiskit 2.3 lacks it
+    fits = spare >= (count - 2) // 2
+    circuit = (chain if chain and fits else synthesis.synth_mcx_1_dirty_kg24)(count - 1)
     out = GateList(circuit.num_qubits)
     out.one(su2.H, count - 1)
     out.include(circuit, range(circuit.num_qubits))

@@ -1,0 +1,90 @@
+"""Lookup tables for Clifford+T: each form against the table as Qiskit's own gates."""
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate
+
+from qiskit_rucg.patterns.forms import table_polynomial
+from qiskit_rucg.patterns.shapes import PhaseRegion
+from qiskit_rucg.synthesis.candidate import Setting
+from qiskit_rucg.synthesis.cost import T_GATES, t_cost
+from qiskit_rucg.synthesis.lookups.monomials import monomial_candidates
+from qiskit_rucg.synthesis.lookups.split import Lookup, by_products, select_swap
+from qiskit_rucg.synthesis.spelling import ROTATION, spelled
+
+from ..reference import EXACT, distance
+
+
+def lookup(bits, width, spare, seed=0):
+    rng, size = np.random.default_rng(seed), bits + width + spare
+    words = dict(enumerate(rng.integers(1, 1 << width, 1 << bits).tolist()))
+    circuit = QuantumCircuit(size)
+    for address, word in words.items() if size < 20 else ():
+        for bit in range(width):
+            if word >> bit & 1:
+                circuit.mcx(list(range(bits)), bits + bit, ctrl_state=address)
+    table = Lookup(size, range(bits), words, width, lambda out, j, wire: out.cx(wire, bits + j))
+    return table, circuit, list(range(bits + width, size))
+
+
+def t_count(gates):
+    cost = t_cost(spelled(gates).entries, gates.num_qubits)
+    assert cost.exact
+    return cost.gates
+
+
+@pytest.mark.parametrize("borrowed", [False, True])
+@pytest.mark.parametrize(("bits", "width", "low"), [(3, 2, 1), (4, 1, 2), (2, 2, 1)])
+def test_select_swap_is_exact(bits, width, low, borrowed):
+    walk = bits - low - 1
+    table, circuit, spare = lookup(bits, width, walk + (width << low))
+    gates = select_swap(table, low, spare[:walk], spare[walk:], borrowed)
+    assert distance(circuit, gates.to_circuit(), spare[:walk] if borrowed else spare) < EXACT
+
+
+@pytest.mark.parametrize(("bits", "width", "low"), [(3, 3, 2), (4, 2, 2), (4, 2, 3)])
+def test_products_are_exact(bits, width, low):
+    table, circuit, spare = lookup(bits, width, bits - 2 * low - 1 + (1 << low))
+    assert distance(circuit, by_products(table, low, spare).to_circuit(), spare) < EXACT
+
+
+@pytest.mark.parametrize("low", [2, 3, 4])
+def test_t_counts_are_as_stated(low):
+    table, _, spare = lookup(8, 3, 60)
+    pages, words = 256 >> low, 1 << low
+    for borrowed in (False, True):
+        stated = 8 * pages + 8 * 3 * (words - 1) * (1 + borrowed)
+        found = t_count(select_swap(table, low, spare[:8], spare[8:], borrowed))
+        assert stated - 16 <= found <= stated + 8 * (8 - low)
+    stated = 8 * (words - low - 1) + 4 * (3 + 2) * pages
+    assert 0.8 * stated < t_count(by_products(table, low, spare)) <= stated + 4 * (8 - low)
+
+
+def by_monomials(phases, clean=0, dirty=0):
+    size = len(phases).bit_length() - 1
+    circuit = QuantumCircuit(size + clean + dirty)
+    circuit.append(DiagonalGate(np.exp(1j * phases)), range(size))
+    region = PhaseRegion({}, table_polynomial(phases), (), {})
+    found = list(monomial_candidates(region, Setting(clean=clean, dirty=dirty, model=T_GATES)))
+    for candidate in found:
+        result = QuantumCircuit(circuit.num_qubits).compose(candidate.gates.to_circuit())
+        assert distance(circuit, result, range(size, size + clean)) < EXACT
+    return [T_GATES.of(candidate) for candidate in found]
+
+
+@pytest.mark.parametrize(("clean", "dirty"), [(0, 1), (1, 0), (3, 0)])
+def test_any_table_of_signs_is_exact_given_one_spare_wire(clean, dirty):
+    signs = np.random.default_rng(clean).integers(2, size=64)
+    (cost,) = by_monomials(np.pi * signs, clean, dirty)
+    assert cost.exact
+
+
+def test_a_sign_on_all_wires_needs_a_spare_one():
+    assert by_monomials(np.pi * (np.arange(32) == 31)) == []
+
+
+def test_a_phase_on_a_product_is_one_rotation():
+    index = np.arange(32)
+    phases = 0.3 * (index & 15 == 15) + 0.9 * (index & 28 == 28)
+    assert min(by_monomials(phases, clean=3)).gates == 2 * ROTATION + 8 * (3 + 2)

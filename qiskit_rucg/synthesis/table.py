@@ -18,6 +18,7 @@ from .controlled.increment import increment_candidates
 from .diagonals.candidates import polynomial_gates, region_candidates
 from .diagonals.fourier import fourier_candidates
 from .gate_list import GateList
+from .lookups.monomials import monomial_candidates
 from .multiplexers.candidates import multiplexer_candidates
 from .states.candidates import state_candidates
 
@@ -36,6 +37,11 @@ def useful_ancillas(pattern: shapes.Pattern) -> tuple[int, int]:
 def pattern_gates(pattern: shapes.Pattern, setting: Setting) -> GateList:
     """Return the best circuit for a pattern."""
     return best(candidates(pattern, setting), setting).build()
+
+
+def _region(pattern: shapes.PhaseRegion, setting: Setting) -> Iterator[Candidate]:
+    yield from region_candidates(pattern, setting)
+    yield from monomial_candidates(pattern, setting)
 
 
 def _cliffords(pattern: shapes.Cliffords, setting: Setting) -> Iterator[Candidate]:
@@ -67,7 +73,7 @@ def _conjugated(pattern: shapes.Conjugated, setting: Setting) -> Iterator[Candid
 
 
 _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
-    shapes.PhaseRegion: region_candidates,
+    shapes.PhaseRegion: _region,
     shapes.Fourier: fourier_candidates,
     shapes.Multiplexer: multiplexer_candidates,
     shapes.ControlledRun: run_candidates,

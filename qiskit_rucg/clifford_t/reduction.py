@@ -27,8 +27,8 @@ class Budget:
     """
 
     def __init__(self, t_count: int) -> None:
-        self.cells = 60_000 + 10 * t_count
-        self.pairs = 20 * self.cells
+        self.cells = 80_000 + 5 * t_count
+        self.pairs = 1_200_000 + 20 * t_count
 
 
 def reduced(

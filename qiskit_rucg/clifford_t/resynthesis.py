@@ -16,8 +16,8 @@ from .network import PauliForm, built, pauli_form
 from .paulis import Rotation, about, product
 from .reduction import Budget, reduced
 
-_PIECE = 2048
-"""The most rotations that are rebuilt together: this keeps the time linear."""
+_PIECES = 2048, 512, 128
+"""The rotations that are rebuilt together: the most that the budget allows."""
 _STRIDES = 0.0, (5**0.5 - 1) / 2
 
 
@@ -30,7 +30,11 @@ def rebuilt(
     """
     out, clean = Spelling((), spelling.phases), set(range(size) if starts_at_zero else ())
     for gates, closed in stretches(spelling.entries, size):
-        for entries in pieces(gates, _PIECE):
+        for most in _PIECES:
+            parts = list(pieces(gates, most))
+            if sum(rows * len(wires) for rows, wires in map(_shape, parts)) <= budget.cells:
+                break
+        for entries in parts:
             pass_clean(clean, entries)
             _write(out, entries, set() if starts_at_zero is None else clean, objective, budget)
         out.entries += closed
@@ -38,12 +42,17 @@ def rebuilt(
     return out
 
 
+def _shape(entries: list[Entry]) -> tuple[int, list[int]]:
+    """Return the larger of the numbers of rotations and of Clifford images, and the wires."""
+    wires = sorted({wire for own in {entry[1] for entry in entries} for wire in own})
+    return max(sum(name == "rz" for name, _, _ in entries), 2 * len(wires)), wires
+
+
 def _write(
     out: Spelling, entries: list[Entry], clean: set[int], objective: Objective, budget: Budget
 ) -> None:
-    wires = sorted({wire for _, own, _ in entries for wire in own})
+    rows, wires = _shape(entries)
     count, better = sum(name == "rz" for name, _, _ in entries), None
-    rows = max(count, 2 * len(wires))
     if count > 1 and rows * len(wires) <= budget.cells:
         spare = sorted(clean)[: min(count, 2 * len(wires), budget.cells // rows - len(wires))]
         local = {wire: i for i, wire in enumerate(wires)}
@@ -107,12 +116,12 @@ def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
     for level in range(max(heights) + 1):
         count = heights.count(level)
         fresh, later = later[:count], later[count:]
-        stopped = [any(map(rotation.anticommutes, fresh)) for rotation in pool]
+        budget.pairs -= len(pool) * count
+        stopped = [budget.pairs <= 0 or any(map(r.anticommutes, fresh)) for r in pool]
         done += [rotation for rotation, stops in zip(pool, stopped, strict=True) if stops]
         pool = [rotation for rotation, stops in zip(pool, stopped, strict=True) if not stops]
         for rotation in fresh:
             (done if eighths(rotation.angle) is None else pool).append(rotation)
-        budget.pairs -= len(pool) * count
         if budget.pairs > 0 and (found := reduced(pool, form.size, budget)) is not None:
             pool, cliffords, extra = found
             quarters, phase = cliffords + quarters, phase + extra

@@ -9,7 +9,7 @@ from qiskit.circuit import QuantumCircuit
 from ..detection.kept import Kept
 from ..detection.ops import Op
 from ..detection.reading.readings import Phased, is_numeric
-from ..synthesis.cost import TCost, t_cost
+from ..synthesis.cost import Cost, TCost, t_cost
 from ..synthesis.gate_list import Entry
 from ..synthesis.spelling import Spelling, t_price
 from .lowering import closed_cost, is_spelled, lowered
@@ -56,6 +56,13 @@ def _cost(op: Op, clean: int, dirty: int) -> TCost:
         if key is not None and len(_known) < _MAX_KNOWN:
             _known[key] = cost
     return cost
+
+
+def is_left_to_merging(ops: Iterable[Op], cost: Cost) -> bool:
+    """Say whether these are Toffolis and T gates, which gain more in the whole circuit."""
+    steps = (leaf.instruction for op in ops for leaf in op.leaves())
+    has_t_gates = isinstance(cost, TCost) and cost.exact and cost.gates > 0
+    return has_t_gates and all(step is None or is_spelled(step) for step in steps)
 
 
 def strides_of(entries: Iterable[Entry]) -> list[tuple[tuple[int, ...], int]]:

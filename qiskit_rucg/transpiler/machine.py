@@ -28,6 +28,7 @@ class Machine:
         may_permute: The layout can absorb a final permutation.
         starts_at_zero: Every qubit starts in the zero state.
         model: Which gates are dear.
+        merges: The last step merges T gates over the whole circuit.
         rounding: Which later passes drop small rotations.
         bounded_rzz: It runs ``rzz`` for some angles only, so no unbound one may be written.
     """
@@ -38,6 +39,7 @@ class Machine:
     may_permute: bool = False
     starts_at_zero: bool = False
     model: CostModel = TWO_QUBIT
+    merges: bool = False
     rounding: Rounding = field(default_factory=Rounding)
     bounded_rzz: bool = False
     negligible: float = 0.0

@@ -20,10 +20,11 @@ def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
     """Return the ways to write a circuit: the likeliest to win first, and the original last."""
     if job.machine.bounded_rzz and not circuit.num_parameters:  # Qiskit folds numbers into range
         job = replace(job, machine=replace(job.machine, bounded_rzz=False))
+    if job.machine.model is T_GATES and job.family == EVERYTHING:
+        job = replace(job, machine=replace(job.machine, merges=True))
     drafts = by_patterns(Draft(circuit), job)
     drafts = with_values(drafts, job, by_patterns) if job.family.values else drafts
-    is_whole = job.machine.model is T_GATES and job.family == EVERYTHING
-    return with_fewer_t_gates(drafts, job) if is_whole else drafts
+    return with_fewer_t_gates(drafts, job) if job.machine.merges else drafts
 
 
 def by_patterns(start: Draft, job: Job) -> list[Draft]:

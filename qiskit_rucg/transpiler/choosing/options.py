@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from qiskit.circuit import Operation
 
-from ...clifford_t.stock import stock_entries, strides_of
+from ...clifford_t.stock import is_left_to_merging, stock_entries, strides_of
 from ...detection.ops import Match, Op
 from ...patterns.shapes import Link, Pattern
 from ...synthesis.candidate import Candidate, routed
@@ -115,6 +115,8 @@ class Site(Op):
         """Price the pattern's candidates, which may borrow these of the ``size`` wires."""
         self.price(machine, len(clean), size - len(self.wires) - len(clean))
         self.clean, self.declined = tuple(clean), []
+        if machine.merges and is_left_to_merging(self.parts, self.options[0].cost):
+            return
         setting = machine.setting(objective, self.wires)
         if clean or dirty:
             setting = replace(setting, clean=len(clean), dirty=len(dirty))

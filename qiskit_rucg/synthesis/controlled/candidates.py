@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from qiskit.synthesis import synth_mcx_n_dirty_i15
@@ -15,6 +16,7 @@ from ...algebra.spectra import unitary_eigen
 from ...patterns.forms import table_polynomial
 from ...patterns.shapes import Controlled, ControlledBlock, ControlledRun
 from ..candidate import Candidate, Setting, best, built
+from ..cost import T_GATES
 from ..diagonals.networks.trees import parity_tree, spread
 from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
@@ -44,8 +46,9 @@ def _diagonal_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> Iterat
     if k < 3:
         return
     phase_only = is_whole(zero)
+    whole = (1, 3) if setting.model is T_GATES else (3,)  # on one wire, a phase is one rotation
     for arity in (1, 2, 3) if setting.clean else ():
-        wires = range(k + 1) if phase_only and arity == 3 else range(k)
+        wires = range(k + 1) if phase_only and arity in whole else range(k)
         size = k + 1 + max(min(setting.clean, len(wires) - arity), 0)
         if len(wires) > arity and (reduced := conjoin(size, wires, arity, range(k + 1, size))):
             compute, left = reduced
@@ -69,6 +72,12 @@ def _diagonal_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> Iterat
         yield built("chained triangles", ancilla_free.chained_triangles(k, zero, one))
 
 
+@lru_cache(maxsize=256)
+def _known_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> list[Candidate]:
+    """The gates of a table differ only in their frames and open controls."""
+    return list(_diagonal_forms(k, zero, one, setting))
+
+
 def _gate_candidates(gate: Controlled, size: int, setting: Setting) -> Iterator[Candidate]:
     """Offer one gate of a pattern of ``size`` wires, the others of which it may borrow."""
     own = [*gate.controls, gate.target]
@@ -79,7 +88,7 @@ def _gate_candidates(gate: Controlled, size: int, setting: Setting) -> Iterator[
     clean, dirty = size + setting.clean, size + setting.clean + setting.dirty
     wires = [*own, *range(size, clean), *others, *range(clean, dirty)]
     inner = replace(setting, dirty=setting.dirty + len(others))
-    for form in _diagonal_forms(len(gate.controls), zero, one, inner):
+    for form in _known_forms(len(gate.controls), zero, one, replace(inner, edges=None)):
         entry = opened(max(size, max(wires[: form.num_qubits]) + 1), gate.controls, gate.state)
         entry.one(frame, gate.target)
         body = GateList(entry.num_qubits)

@@ -26,7 +26,7 @@ def is_wide_block(op: Op) -> bool:
     """Say whether a gate may be a step with one control and several targets."""
     if op.name or op.instruction is None or not 2 < len(op.wires) <= _MAX_WIRES:
         return False
-    if isinstance(op.reading, Unreadable):
+    if isinstance(getattr(op.reading, "otherwise", op.reading), Unreadable):
         return False
     gate = op.instruction.operation
     if isinstance(op.reading, Phased) and op.reading.controlled is not None:

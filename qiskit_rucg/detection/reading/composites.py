@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
 from qiskit.circuit.library import GlobalPhaseGate, MCMTGate
 
 from ...algebra import su2
 from ...algebra.angles import to_angle
+from ...patterns.shapes import ControlledBlock
 from ..kept import Kept
 from ..ops import Composite, Op, nonstandard, ops_of
+from .base_gates import parameters_of
 from .gates import read_operation
 from .modifiers import Modified, unwrapped
-from .readings import Phased, is_numeric, matrix_of
+from .readings import Phased, Subroutine, Whole, is_numeric, matrix_of
+from .routines import MAX_NESTING, has_controls, read_select
 
-MAX_NESTING = 64
 _MAX_REPEATED = 100_000
 _PLAIN = frozenset(("measure", "reset", "barrier", "delay", "store"))
 
@@ -27,7 +28,7 @@ def opened(ops: Sequence[Op], kept: Kept, hold: Callable[[Op], bool] | None = No
     Args:
         ops: The operations.
         kept: The gates to leave unread and closed.
-        hold: Says which composites to leave closed for now.
+        hold: Sees each gate once it is read, and says which to leave closed for now.
     """
     if not any(_is_gate_like(op, kept) for op in nonstandard(ops)):
         return list(ops)
@@ -37,13 +38,35 @@ def opened(ops: Sequence[Op], kept: Kept, hold: Callable[[Op], bool] | None = No
         inner = None
         if not op.name and op.reading is None and op.matrix is None and _is_gate_like(op, kept):
             _read(op)
-            if op.reading is None and op.matrix is None and not (hold and hold(op)):
+            if op.matrix is None and not (hold and hold(op)) and op.reading is None:
                 inner = _contents(op)
         if inner is None:
             result.append(op)
         else:
             stack += inner[::-1]
     return result
+
+
+def hold_subroutine(op: Op, kept: Kept) -> bool:
+    """Read a gate with controls as a SELECT, unless it is one gate or one matrix under them."""
+    reading = op.reading
+    if len(op.wires) < 3 or not has_controls(operation := op.operation):
+        return False
+    if isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
+        return False
+    if isinstance(reading, Subroutine) or getattr(reading, "controlled", None) is not None:
+        return False
+    if (select := read_select(operation, kept)) is not None:
+        op.reading = Subroutine(select, reading)
+    return select is not None
+
+
+def released(ops: Sequence[Op], kept: Kept) -> list[Op]:
+    """Open what was held, and has not become part of a pattern."""
+    for op in nonstandard(ops):
+        if isinstance(op.reading, Subroutine):
+            op.reading = op.reading.otherwise
+    return opened(ops, kept)
 
 
 def _is_gate_like(op: Op, kept: Kept) -> bool:
@@ -61,11 +84,6 @@ def _read(op: Op) -> None:
         gate = reading.controlled
         if gate is not None and is_numeric(gate):
             op.matrix, op.reading = matrix_of(gate), None
-
-
-def _parameters(operation: Any) -> set[Any]:
-    values = getattr(operation, "params", ())
-    return {symbol for value in values for symbol in getattr(value, "parameters", ())}
 
 
 def _definition(operation: Operation) -> QuantumCircuit | None:
@@ -109,7 +127,7 @@ def _contents(op: Op) -> list[Op] | None:
         or (circuit.num_qubits, circuit.num_clbits) != (len(op.wires), len(op.clbits))
         or circuit.has_control_flow_op()
         or circuit.num_vars + circuit.num_stretches
-        or set(circuit.parameters) != _parameters(operation)
+        or set(circuit.parameters) != parameters_of(operation)
     ):
         return None
     inner = ops_of(circuit.data, dict(zip(circuit.qubits, op.wires, strict=True)))

@@ -1,4 +1,4 @@
-"""The reading of a ``PauliEvolutionGate`` whose terms commute."""
+"""The readings of a ``PauliEvolutionGate``: whole if its terms commute, or as a routine."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.synthesis import LieTrotter, MatrixExponential, SuzukiTrotter
 
 from ...algebra import gf2, paulis
-from ...algebra.angles import Angle, Form, to_angle
+from ...algebra.angles import Angle, Form, to_angle, total
 from ...algebra.su2 import FRAMES
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import Cliffords, Conjugated
+from ...patterns.subroutines import Routine, term
 from .readings import Reading, Unreadable, Whole, in_frames
 
 _AXIS = dict(zip("XYZ+-rl01", "xyzxxyyzz", strict=True))
@@ -27,8 +28,7 @@ def terms_of(gate: PauliEvolutionGate) -> list[tuple[str, list[int], Any]]:
     return [term for operator in operators for term in operator.to_sparse_list() if term[2] != 0]
 
 
-def read_evolution(gate: PauliEvolutionGate) -> Reading:
-    """Read the gate if its terms commute, so that every product formula is exact."""
+def _fault(gate: PauliEvolutionGate) -> Unreadable | None:
     formula = gate.synthesis
     if type(formula) not in (LieTrotter, SuzukiTrotter, MatrixExponential):
         return Unreadable("it has a synthesis method of its own")
@@ -40,9 +40,48 @@ def read_evolution(gate: PauliEvolutionGate) -> Reading:
         return Unreadable("its coefficients are not finite numbers")
     if not isinstance(time, Form) and not math.isfinite(time):
         return Unreadable("its time is not finite")
-    if not terms:
+    return None
+
+
+def evolution_routine(gate: PauliEvolutionGate) -> Routine | None:
+    """Return the rotations of the gate's product formula, whether they commute or not."""
+    if _fault(gate) is not None:
         return None
-    angles = [time * (2 * weight) for weight in weights.real.tolist()]
+    if type(gate.synthesis) is not MatrixExponential:
+        rotations = gate.synthesis.expand(gate)
+    elif isinstance(read_evolution(gate), Unreadable):
+        return None
+    else:
+        rotations = [(*string, gate.time * 2 * weight.real) for *string, weight in terms_of(gate)]
+    steps, phases = [], []
+    angles: tuple[Angle, Angle]
+    for letters, wires, value in rotations:
+        half, factors = to_angle(value) * 0.5, list(zip(letters, wires, strict=True))
+        frames = {wire: FRAMES[_AXIS[letter]] for letter, wire in factors if letter in "XYZ"}
+        literals = sorted((wire, int(letter)) for letter, wire in factors if letter in "01")
+        if len(frames) + len(literals) < len(factors):
+            return None
+        if frames:
+            steps.append(term(tuple(literals), frames, -half, half))
+        elif literals:
+            idle = next((w for w in range(gate.num_qubits)[::-1] if w not in wires), None)
+            if idle is None:
+                idle, bit = literals.pop()
+                angles = (0.0, -half) if bit else (-half, 0.0)
+            else:  # a phase alone, which keeps all its literals in case they are the controls
+                angles = (-half, -half)
+            steps.append(term(tuple(literals), {idle: FRAMES["z"]}, *angles))
+        else:
+            phases.append(-half)
+    return Routine(steps, total(phases))
+
+
+def read_evolution(gate: PauliEvolutionGate) -> Reading:
+    """Read the gate if its terms commute, so that every product formula is exact."""
+    if (fault := _fault(gate)) is not None or not (terms := terms_of(gate)):
+        return fault
+    time = to_angle(gate.time)
+    angles = [time * (2 * float(weight.real)) for _, _, weight in terms]
     axes: dict[int, str] = {}
     if all(
         axes.setdefault(wire, _AXIS[letter]) == _AXIS[letter]

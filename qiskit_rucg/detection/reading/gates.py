@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, Operation
-from qiskit.circuit.library import (
-    UnitaryGate,
-)
+from qiskit.circuit.library import UnitaryGate
 
 from ...algebra import su2
 from ...algebra.su2 import Matrix
@@ -31,7 +29,7 @@ def read_operation(operation: Operation) -> Reading:
     """Return what an operation computes; ``None`` if only its definition can tell."""
     if (reader := reader_of(operation)) is not None:
         return reader(operation)
-    modified = unwrapped(operation)
+    modified = unwrapped(operation, _has_reading)
     if modified is None:
         return Unreadable("it is a fractional power")
     base, params, count, state, power = modified
@@ -53,6 +51,10 @@ def read_operation(operation: Operation) -> Reading:
     if isinstance(reading, Unreadable) and reading.reason:
         return reading
     return _as_block(modified) or NO_STRUCTURE
+
+
+def _has_reading(base: Operation) -> bool:
+    return CircuitInstruction(base).is_standard_gate() or reader_of(base) is not None
 
 
 def _narrow(reading: Phased, count: int) -> bool:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from qiskit.circuit import (
     AnnotatedOperation,
-    CircuitInstruction,
     ControlledGate,
     ControlModifier,
     InverseModifier,
     Operation,
     PowerModifier,
 )
-from qiskit.circuit.library import CUGate, UGate, UnitaryGate
+from qiskit.circuit.library import CUGate, UGate
+
+from .base_gates import is_qiskits_own, proven_base
 
 
 class Modified(NamedTuple):
@@ -36,8 +38,13 @@ class Modified(NamedTuple):
         return AnnotatedOperation(operation, modifiers) if modifiers else operation
 
 
-def unwrapped(operation: Operation) -> Modified | None:
-    """Strip all modifiers; ``None`` for a fractional power, whose branch Qiskit alone decides."""
+def unwrapped(
+    operation: Operation, wanted: Callable[[Operation], bool] = lambda base: True
+) -> Modified | None:
+    """Strip all modifiers; ``None`` for a fractional power, whose branch Qiskit alone decides.
+
+    A plain ``.control()`` is stripped if its base is ``wanted``, and proves to be what it claims.
+    """
     controls, state, power = 0, 0, 1
     while isinstance(operation, AnnotatedOperation):
         for modifier in reversed(operation.modifiers):
@@ -52,10 +59,10 @@ def unwrapped(operation: Operation) -> Modified | None:
                 return None
         operation = operation.base_op
     params = getattr(operation, "params", [])
-    if _is_its_base_gate_controlled(operation):
+    if (base := _base_of(operation, wanted)) is not None:
         state |= operation.ctrl_state << controls
         controls += operation.num_ctrl_qubits
-        operation = UGate(*params[:3]) if isinstance(operation, CUGate) else operation.base_gate
+        operation = UGate(*params[:3]) if isinstance(operation, CUGate) else base
     return Modified(operation, params, controls, state, power)
 
 
@@ -63,17 +70,11 @@ def _is_integer(power: Any) -> bool:
     return isinstance(power, int | float) and float(power).is_integer()
 
 
-def _is_its_base_gate_controlled(gate: Any) -> bool:
-    """Say whether ``base_gate`` tells all. Binding leaves a composite base's definition stale."""
+def _base_of(gate: Any, wanted: Callable[[Operation], bool]) -> Operation | None:
     if not isinstance(gate, ControlledGate) or gate.base_gate is None:
-        return False
-    base, count = gate.base_gate, gate.num_ctrl_qubits
-    if count + base.num_qubits != gate.num_qubits:
-        return False
-    if not isinstance(base, UnitaryGate) and not CircuitInstruction(base).is_standard_gate():
-        return False
-    if gate.base_class is not ControlledGate:
-        return gate.base_class.__module__.startswith("qiskit.circuit.library.standard_gates")
-    # Anyone can pair a base gate with a definition; these names are the ones that control() gives.
-    given = ("c-unitary", ("c" * count if count < 3 else f"c{count}") + base.name)
-    return gate.name.removesuffix(f"_o{gate.ctrl_state}") in given
+        return None
+    if gate.num_ctrl_qubits + gate.base_gate.num_qubits != gate.num_qubits:
+        return None
+    if is_qiskits_own(gate):
+        return gate.base_gate
+    return proven_base(gate) if gate.num_ctrl_qubits and wanted(gate.base_gate) else None

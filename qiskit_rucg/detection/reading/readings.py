@@ -18,6 +18,7 @@ from ...algebra.transforms import wrapped
 from ...patterns.forms import pair_angles, step_of
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import Controlled, ControlledRun, Pattern, PhaseRegion, Step
+from ...patterns.subroutines import Select
 
 Parity: TypeAlias = tuple[int, ...]
 
@@ -157,7 +158,14 @@ class Unreadable(NamedTuple):
     reason: str
 
 
-Reading: TypeAlias = Phased | Whole | Unreadable | None
+class Subroutine(NamedTuple):
+    """A controlled gate that is kept closed for the finder of SELECT, and its reading otherwise."""
+
+    select: Select
+    otherwise: Phased | Whole | Unreadable | None
+
+
+Reading: TypeAlias = Phased | Whole | Unreadable | Subroutine | None
 
 
 def _combined(parity: Parity, masks: Sequence[int], flips: int) -> tuple[int, int]:

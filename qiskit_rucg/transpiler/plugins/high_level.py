@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from qiskit.circuit import Operation, QuantumCircuit
@@ -22,12 +23,22 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         qubits: list[int] | None = None,
         **options: Any,
     ) -> QuantumCircuit | None:
+        from ...detection.kept import Kept
         from ...detection.reading.gates import read_operation
+        from ...detection.reading.routines import read_select
+        from ...library.select import SelectGate
+        from ...synthesis.table import pattern_gates
         from ..machine import machine_of
         from .single_gate import circuit_for
 
-        reading, size = read_operation(high_level_object), high_level_object.num_qubits
-        return circuit_for(reading, size, self.objective, machine_of(target, None, coupling_map))
+        machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits
+        if not isinstance(high_level_object, SelectGate):
+            return circuit_for(read_operation(high_level_object), size, self.objective, machine)
+        if (select := read_select(high_level_object, Kept(machine.native))) is None:
+            return None
+        clean = options.get("num_clean_ancillas", 0)
+        setting = replace(machine.setting(self.objective, range(size)), clean=clean)
+        return pattern_gates(select, setting).to_circuit(machine.prefers_p)
 
 
 class DepthSynthesis(BalancedSynthesis):

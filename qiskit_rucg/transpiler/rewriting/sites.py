@@ -10,13 +10,15 @@ from qiskit.circuit import BoxOp, QuantumCircuit
 from ...detection.finding.block_staircases import is_wide_block
 from ...detection.finding.pairs import fold_pairs
 from ...detection.finding.runs import find_controlled_runs
+from ...detection.finding.selects import find_lookups, find_subroutines
 from ...detection.finding.templates import fold_rotations, may_hold_rotations
 from ...detection.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
-from ...detection.reading.composites import opened
+from ...detection.reading.composites import hold_subroutine, opened, released
 from ...detection.reading.gates import read_all
-from ...detection.reading.readings import Unreadable, Whole
+from ...detection.reading.readings import Subroutine, Unreadable, Whole
 from ...detection.rounding import Rounding
 from ...patterns.shapes import Cliffords
+from ...synthesis.cost import rank
 from ...synthesis.table import useful_ancillas
 from ..choosing.estimates import block, of_bodies
 from ..choosing.options import Option, Site
@@ -54,14 +56,21 @@ class SiteFinder:
         if machine.starts_at_zero:
             busy = {wire for wires in {op.wires for op in ops} for wire in wires}
             self._idle = [wire for wire in range(self._size) if wire not in busy]
-        ops = opened(ops, machine.kept, is_wide_block if closed else None)
-        if closed and any(map(is_wide_block, nonstandard(ops))):
+        ops = opened(ops, machine.kept, self._hold if closed else None)
+        if closed and any(
+            type(op.reading) is Subroutine or is_wide_block(op) or type(op.reading) is Whole
+            for op in nonstandard(ops)
+        ):
             read_all(ops, machine.kept)
             for finder in closed:
                 ops = self._with_sites(ops, finder)
-            ops = opened(ops, machine.kept)
+            ops = released(ops, machine.kept)
         self._has_regions = joins_three_wires(ops)
         return ops
+
+    def _hold(self, op: Op) -> bool:
+        is_sought = find_subroutines in self._job.family.closed
+        return (is_sought and hold_subroutine(op, self._job.machine.kept)) or is_wide_block(op)
 
     def fold(self, ops: list[Op]) -> list[Op]:
         """Make one operation of each gate that arrives decomposed."""
@@ -74,7 +83,8 @@ class SiteFinder:
     def find(self, ops: list[Op]) -> list[Op]:
         """Run the finders in turn, then make a site of each single gate that is a pattern."""
         for finder in self._job.family.opened if self._has_regions else ():
-            ops = self._with_sites(ops, finder)
+            if finder is not find_lookups or self._idle:
+                ops = self._with_sites(ops, finder)
         kinds = self._job.family.singles
         matches = list(find_controlled_runs(ops, self._size)) if "multi-controlled" in kinds else []
         for op in nonstandard(ops):
@@ -96,6 +106,9 @@ class SiteFinder:
         for site in map(Site, finder(ops, self._size)):
             wanted = useful_ancillas(site.pattern)[0] if self._idle else 0
             site.offer(self._job.objective, self._job.machine, self._idle[:wanted], (), self._size)
+            best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
+            if finder is find_lookups and best.wires == site.wires:
+                continue  # with no use for ancillas it is a table, which can take in its neighbours
             if len(site.options) > 1:
                 sites.append((site, site.parts))
             else:

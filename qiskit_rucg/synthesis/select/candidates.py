@@ -1,0 +1,185 @@
+"""The forms of a SELECT. One controlled subroutine is a SELECT with one branch."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra import su2
+from ...algebra.limits import MAX_MATRIX_QUBITS
+from ...patterns.forms import branch_step
+from ...patterns.shapes import Multiplexer
+from ...patterns.subroutines import Branch, Routine, Select, joined, literals_of, state_of
+from ..candidate import Candidate, Setting, best, built
+from ..gate_list import GateList
+from ..multiplexers.candidates import multiplexer_candidates
+from . import eigenbases
+from .lowering import lowered, widened
+from .slots import Item, Table, at_address, is_layer, layer_of, layer_tables, one_skeleton
+from .stages import price
+from .unary import unary_iteration
+
+_SLACK = 3
+"""A form is built unless its price is this many times another's: sharing saves at most so much."""
+
+_MAX_MATRIX_WORK = 1 << 28
+
+
+class _Segment(NamedTuple):
+    """Neighbouring branches on the same address wires. Those at different addresses commute."""
+
+    wires: tuple[int, ...]
+    table: Table
+
+    def branches(self) -> list[Branch]:
+        return [Branch(literals_of(self.wires, a), routine) for a, routine in self.table.items()]
+
+    def forms(self) -> dict[str, list[Item]]:
+        apart = [item for entry in self.table.items() for item in at_address(self.wires, *entry)]
+        if len(self.table) == 1:
+            return {"bare skeleton": apart}
+        if all(map(is_layer, self.table.values())):
+            return {"one by one": apart, "pauli tables": layer_tables(*self)}
+        return {"one by one": apart, "one skeleton": one_skeleton(*self)}
+
+
+def _segments(branches: Sequence[Branch]) -> list[_Segment]:
+    found = []
+    for wires, group in groupby(branches, lambda branch: tuple(w for w, _ in branch.address)):
+        routines = defaultdict(list)
+        for address, routine in group:
+            routines[state_of(address)].append(routine)
+        found.append(_Segment(wires, {value: joined(own) for value, own in routines.items()}))
+    return found
+
+
+def select_ancillas(select: Select) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that a candidate may use."""
+    inner = max((len(s.literals) for b in select.branches for s in b.routine.steps), default=0)
+    widest = max(len(branch.address) for branch in select.branches) + inner
+    return widest - 1, int(3 < widest == select.num_qubits - 1)
+
+
+def select_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
+    """Offer each form that fits the branches and the ancillas."""
+    inner = replace(setting, may_permute=False)
+    for candidate in _candidates(_segments(select.branches), select.num_qubits, inner):
+        candidate.gates.layer(select.after)
+        yield candidate
+
+
+def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> Iterator[Candidate]:
+    address, has_ancillas = {w for segment in segments for w in segment.wires}, bool(setting.clean)
+    forms = segments[0].forms() if len(segments) == 1 else {"merged": _merged(segments, setting)}
+    prices = {method: price(items, has_ancillas) for method, items in forms.items()}
+    branches = [branch for segment in segments for branch in segment.branches()]
+    least = min(prices.values())
+    if (turned := eigenbases.by_cliffords(branches, size)) is not None:
+        forms["joint eigenbasis"] = _in_eigenbasis(turned, setting)
+    else:
+        yield from _from_matrices(segments, branches, least, size, setting)
+    if len(segments) == 1 and setting.clean and len(address) > 1:
+        yield from _with_flags(segments[0], size, setting)
+    elif len(segments) > 1 and any(len(segment.wires) > 1 for segment in segments):
+        out = GateList(size)
+        for segment in segments:
+            widened(out, best(_candidates([segment], size, setting), setting).gates)
+        yield built("one by one", out)
+    for method, items in forms.items():
+        if prices.get(method, 0) <= _SLACK * least:
+            yield built(method, lowered(items, address, size, setting))
+
+
+def _merged(segments: Sequence[_Segment], setting: Setting) -> list[Item]:
+    forms = (segment.forms().values() for segment in segments)
+    cheapest = (min(own, key=lambda items: price(items, bool(setting.clean))) for own in forms)
+    return [item for items in cheapest for item in items]
+
+
+def _in_eigenbasis(turned: eigenbases.Diagonalised, setting: Setting) -> list[Item]:
+    basis, branches = turned
+    return [*basis, *_merged(_segments(branches), setting), *Routine(basis).inverse().steps]
+
+
+def _from_matrices(
+    segments: Sequence[_Segment], branches: list[Branch], least: int, size: int, setting: Setting
+) -> Iterator[Candidate]:
+    """Few targets under many gates cost less as matrices, each change of basis ``4**n / 2`` CX."""
+    wires = eigenbases.targets_of(branches)
+    entries, steps = 4 ** len(wires), sum(len(branch.routine.steps) for branch in branches)
+    if not 0 < len(wires) <= MAX_MATRIX_QUBITS or entries * steps > _MAX_MATRIX_WORK:
+        return
+    if steps < 2 or entries > 2 * least:
+        return
+    if (matrices := eigenbases.matrices_of([b.routine for b in branches], wires)) is None:
+        return
+    address = {wire for segment in segments for wire in segment.wires}
+    if (turned := eigenbases.by_matrices(branches, matrices, wires)) is not None:
+        yield built(
+            "joint eigenbasis", lowered(_in_eigenbasis(turned, setting), address, size, setting)
+        )
+    elif len(segments) == 1 and entries << len(address) <= 2 * _SLACK * least:
+        blocks = np.tile(np.eye(len(matrices[0]), dtype=complex), (1 << len(address), 1, 1))
+        blocks[list(segments[0].table)] = matrices
+        part, out = setting.for_part(), GateList(size)
+        chosen = best(multiplexer_candidates(Multiplexer(blocks), part), part)
+        out.extend(chosen.gates, [*wires, *segments[0].wires])
+        yield built("multiplexer", out)
+
+
+def _with_flags(segment: _Segment, size: int, setting: Setting) -> Iterator[Candidate]:
+    """Offer a flag for each address, and one flag for the bits in which all addresses agree."""
+    wires, table = segment
+    first = next(iter(table))
+    shared = [i for i in range(len(wires)) if all((a ^ first) >> i & 1 == 0 for a in table)]
+    yield built(
+        "unary iteration" if len(table) > 1 else "shared and",
+        _iterated(
+            wires,
+            {value: _Segment((), {0: routine}) for value, routine in table.items()},
+            size,
+            setting,
+        ),
+    )
+    if 1 < len(shared) < len(wires):
+        rest = [i for i in range(len(wires)) if i not in shared]
+        inner = _Segment(
+            tuple(wires[i] for i in rest), {_bits(a, rest): routine for a, routine in table.items()}
+        )
+        outer = [wires[i] for i in shared]
+        yield built("shared and", _iterated(outer, {_bits(first, shared): inner}, size, setting))
+
+
+def _bits(value: int, places: Sequence[int]) -> int:
+    return sum((value >> place & 1) << i for i, place in enumerate(places))
+
+
+def _iterated(
+    wires: Sequence[int], leaves: dict[int, _Segment], size: int, setting: Setting
+) -> GateList:
+    width = size + min(setting.clean, len(wires) - 1)
+    inner = replace(setting, clean=setting.clean - (width - size), dirty=0, edges=None)
+
+    def visit(out: GateList, address: int, flag: int) -> None:
+        own, table = leaves[address]
+        if not own and is_layer(table[0]):
+            _write_layer(out, table[0], flag)
+            return
+        top = 1 << len(own)
+        flagged = _Segment((*own, flag), {value | top: routine for value, routine in table.items()})
+        widened(out, best(_candidates([flagged], width, inner), inner).gates)
+
+    return unary_iteration(width, wires, leaves, range(size, width), visit)
+
+
+def _write_layer(out: GateList, routine: Routine, flag: int) -> None:
+    """One CX for each Pauli, and two for any other gate."""
+    for wire, matrix in layer_of(routine).items():
+        out.step(branch_step(su2.ID, matrix), flag, wire)
+    out.rz(routine.phase, flag)
+    out.phases.append(routine.phase * 0.5)

@@ -1,0 +1,115 @@
+"""Routines that commute are one rUCG: a table of phases between two changes of basis."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...algebra import gf2, paulis, su2
+from ...algebra.angles import Form
+from ...algebra.spectra import joint_eigenbasis
+from ...patterns.forms import table_polynomial
+from ...patterns.subroutines import Action, Block, Branch, Routine, Term, gate_term, term
+
+_MAX_STRINGS = 4096
+_X, _Y = su2.FRAMES["x"], su2.FRAMES["y"]
+
+Diagonalised = tuple[list[Action], list[Branch]]
+"""Steps that lead into the eigenbasis, and the branches as they are there."""
+
+
+def targets_of(branches: Sequence[Branch]) -> list[int]:
+    """Return the wires that the routines touch."""
+    return sorted({w for branch in branches for s in branch.routine.steps for w in s.axes()})
+
+
+def matrices_of(routines: Sequence[Routine], wires: Sequence[int]) -> np.ndarray | None:
+    """Return the matrix of each routine; ``None`` if one has unbound parameters."""
+    if any(
+        isinstance(routine.phase, Form)
+        or not all(isinstance(step, Block) or step.is_numeric for step in routine.steps)
+        for routine in routines
+    ):
+        return None
+    axes, side = {wire: len(wires) - 1 - i for i, wire in enumerate(wires)}, 1 << len(wires)
+    matrices = []
+    for routine in routines:
+        tensor = (np.eye(side) * np.exp(1j * np.asarray(routine.phase))).reshape(
+            *[2] * len(axes), -1
+        )
+        for step in routine.steps:
+            _apply(tensor, step, axes)
+        matrices.append(tensor.reshape(side, side))
+    return np.array(matrices)
+
+
+def _apply(tensor: np.ndarray, step: Action, axes: dict[int, int]) -> None:
+    where = [slice(None)] * tensor.ndim
+    for wire, bit in step.literals:
+        where[axes[wire]] = slice(bit, bit + 1)
+    own = [axes[wire] for wire in reversed(step.wires)]
+    view = np.moveaxis(tensor[tuple(where)], own, range(len(own)))
+    if isinstance(step, Block):
+        matrix = step.matrix
+    else:
+        pauli = np.eye(1)
+        for frame in step.frames:
+            turned = np.reshape(su2.chain(frame, su2.Z, su2.dagger(frame)), (2, 2))
+            pauli = np.kron(turned, pauli)
+        zero, one = np.exp(1j * np.array([step.zero, step.one]))
+        matrix = (zero + one) / 2 * np.eye(len(pauli)) + (zero - one) / 2 * pauli
+    view[...] = (matrix @ view.reshape(len(matrix), -1)).reshape(view.shape)
+
+
+def by_matrices(
+    branches: Sequence[Branch], matrices: np.ndarray, wires: Sequence[int]
+) -> Diagonalised | None:
+    """Diagonalise the branches' matrices together, if they commute."""
+    if (joint := joint_eigenbasis(matrices)) is None:
+        return None
+    diagonals = []
+    for branch, values in zip(branches, joint[1], strict=True):
+        polynomial = table_polynomial(np.angle(values))
+        steps = [
+            term((), {wires[bit]: su2.ID for bit in gf2.bits(mask)}, angle / -2, angle / 2)
+            for mask, angle in polynomial.angles.items()
+        ]
+        diagonals.append(Branch(branch.address, Routine(steps, polynomial.phase)))
+    return [Block((), tuple(wires), joint[0].conj().T)], diagonals
+
+
+def by_cliffords(branches: Sequence[Branch], size: int) -> Diagonalised | None:
+    """Diagonalise rotations about commuting Pauli strings, of any width and with any angles."""
+    terms = [step for branch in branches for step in branch.routine.steps]
+    strings = {(s.wires, s.frames): 0 for s in terms if isinstance(s, Term)}
+    if len(strings) > _MAX_STRINGS or any(isinstance(s, Block) or s.literals for s in terms):
+        return None
+    x, z = np.zeros((2, len(strings), size), bool)
+    for row, (wires, frames) in enumerate(strings):
+        if not all(frame in (su2.ID, _X, _Y) for frame in frames):
+            return None
+        strings[wires, frames] = row
+        x[row, wires] = [frame != su2.ID for frame in frames]
+        z[row, wires] = [frame != _X for frame in frames]
+    letters = (x & z).any(axis=0).astype(int) + (x & ~z).any(axis=0) + (z & ~x).any(axis=0)
+    if letters.max(initial=0) < 2 or not paulis.all_commute(x, z):
+        return None
+    gates, turned, signs = paulis.diagonalise(x, z)
+    supports = [dict.fromkeys(np.flatnonzero(row).tolist(), su2.ID) for row in turned]
+
+    def diagonal(steps: Sequence[Action]) -> Iterator[Term]:
+        for step in steps:
+            assert isinstance(step, Term)
+            row = strings[step.wires, step.frames]
+            phases = (step.zero, step.one) if signs[row] > 0 else (step.one, step.zero)
+            yield term((), supports[row], *phases)
+
+    basis: list[Action] = [_clifford(name, wires) for name, wires in gates]
+    return basis, [Branch(a, Routine(list(diagonal(r.steps)), r.phase)) for a, r in branches]
+
+
+def _clifford(name: str, wires: tuple[int, ...]) -> Term:
+    if name == "cx":
+        return term(((wires[0], 1),), {wires[1]: su2.H}, 0.0, np.pi)
+    return gate_term(su2.H if name == "h" else su2.phases(0, np.pi / 2), wires[0])

@@ -1,0 +1,140 @@
+"""The gates of slots and steps: a parity network for each stage, and ANDs for what is too wide."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from ...algebra import gf2, su2
+from ...algebra.angles import total
+from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
+from ...patterns.shapes import Controlled, ControlledRun, Link, PhaseRegion
+from ...patterns.subroutines import Block
+from ..candidate import Candidate, Setting, best
+from ..controlled.candidates import run_candidates
+from ..controlled.conjunction import around
+from ..diagonals.candidates import parities, place, region_candidates
+from ..diagonals.networks.gray import tour
+from ..diagonals.networks.schedule import compact
+from ..diagonals.networks.trees import parity_tree
+from ..gate_list import GateList
+from ..multiplexers.candidates import unitary_gates
+from .slots import Item, Slot
+from .stages import Stage, Staging
+
+
+def lowered(
+    items: Iterable[Item], address: Collection[int], size: int, setting: Setting
+) -> GateList:
+    """Return the gates on ``size`` wires, and on those ancillas after them that they use."""
+    staging = Staging(items, address, bool(setting.clean))
+    out = GateList(size)
+    out.phases += staging.phases
+    for stage in staging.stages:
+        out.layer(stage.before)
+        _write_polynomial(out, stage, address, setting.for_part())
+        for is_block, group in groupby(stage.others, lambda entry: isinstance(entry[1], Block)):
+            gates: list[Controlled] = []
+            for before, item in group:
+                if is_block or len(item.wires) > 1 or not all(map(_is_identity, before.values())):
+                    _write_run(out, gates, size, setting)
+                    out.layer(before)
+                if isinstance(item, Block):
+                    out.extend(unitary_gates(item.matrix, setting.for_part()), item.wires)
+                elif len(item.wires) > 1:
+                    _write_on_parity(out, item, size, setting)
+                else:
+                    gates += _gates_of(item)
+            _write_run(out, gates, size, setting)
+    out.layer(staging.after)
+    return out
+
+
+def _is_identity(matrix: su2.Matrix) -> bool:
+    return matrix is su2.ID
+
+
+def _write_polynomial(
+    out: GateList, stage: Stage, address: Collection[int], setting: Setting
+) -> None:
+    """Build it on the wires that it uses, so that like stages share their networks."""
+    used = gf2.mask_of({wire for link in stage.linear for wire in link})
+    for mask in stage.angles:
+        used |= mask
+    wires = gf2.bits(used)
+    local = {wire: i for i, wire in enumerate(wires)}
+    if not wires:
+        out.phases.append(total(stage.angles[0]) * -0.5)
+        return
+    builder = PolynomialBuilder(len(wires))
+    is_packed = len(wires) == used.bit_length()
+    for mask, angles in stage.angles.items():
+        own = mask if is_packed else gf2.mask_of([local[wire] for wire in gf2.bits(mask)])
+        builder.add_parity(own, angles[0] if len(angles) == 1 else total(angles))
+    linear = tuple((local[a], local[b]) for a, b in stage.linear)
+    if gf2.after(linear, rows := gf2.identity(len(wires))) == rows:
+        linear = ()
+    region = PhaseRegion({}, builder.build(), linear, {})
+    controls = gf2.mask_of(local[wire] for wire in wires if wire in address)
+    found = [*region_candidates(region, setting), *_by_families(region, controls)]
+    out.extend(best(found, setting).gates, wires)
+
+
+def _by_families(region: PhaseRegion, controls: int) -> Iterator[Candidate]:
+    """Offer one CX tree for each parity of the targets, and inside it a walk over the controls."""
+    polynomial = region.polynomial
+    families = defaultdict(list)
+    for mask in parities(polynomial):
+        head = mask & ~controls or 1 << mask.bit_length() - 1
+        families[head].append(mask ^ head)
+    if not any(head & (head - 1) for head in families):
+        return
+    links: list[Link] = []
+    for head, words in families.items():
+        wires = gf2.bits(head)
+        tree = parity_tree(wires)
+        links += [*tree, *((bit, wires[-1]) for bit in tour(words)), *tree[::-1]]
+    links = [*compact(links, polynomial.num_qubits), *region.linear]
+    yield Candidate("trees", polynomial.num_qubits, links, lambda: _along(polynomial, links))
+
+
+def _along(polynomial: PhasePolynomial, links: Sequence[Link]) -> GateList:
+    out = GateList(polynomial.num_qubits)
+    place(out, polynomial, links)
+    return out
+
+
+def _gates_of(slot: Slot) -> Iterator[Controlled]:
+    for value, (zero, one) in slot.cases.items():
+        if slot.wires:
+            yield Controlled(slot.controls, value, slot.wires[0], slot.frames[0], zero, one)
+        else:  # a phase on the last control
+            top = len(slot.controls) - 1
+            phases = (0.0, zero) if value >> top else (zero, 0.0)
+            state = value & ~(1 << top)
+            yield Controlled(slot.controls[:top], state, slot.controls[top], su2.ID, *phases)
+
+
+def _write_on_parity(out: GateList, slot: Slot, size: int, setting: Setting) -> None:
+    entry, body = GateList(size), GateList(size)
+    entry.layer(dict(zip(slot.wires, slot.frames, strict=True)))
+    entry.network(parity_tree(slot.wires))
+    on_root = slot._replace(wires=slot.wires[-1:], frames=(su2.ID,))
+    _write_run(body, list(_gates_of(on_root)), size, setting)
+    widened(out, around(entry, body))
+
+
+def _write_run(out: GateList, gates: list[Controlled], size: int, setting: Setting) -> None:
+    """Append wide gates, and empty their list. Neighbours with equal controls share them."""
+    for (controls, _), group in groupby(gates, lambda gate: (gate.controls, gate.state)):
+        run = ControlledRun(size, controls, tuple(group))
+        widened(out, best(run_candidates(run, replace(setting, edges=None)), setting).gates)
+    gates.clear()
+
+
+def widened(out: GateList, more: GateList) -> None:
+    """Append gates that may use more ancillas than those before them."""
+    out.num_qubits = max(out.num_qubits, more.num_qubits)
+    out.extend(more)

@@ -1,0 +1,200 @@
+"""From routines at addresses to one list of slots, between steps that need no control."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ...algebra import gf2, su2
+from ...algebra.angles import Angle, Form
+from ...algebra.spectra import unitary_eigen
+from ...algebra.su2 import Matrix
+from ...patterns.forms import table_polynomial
+from ...patterns.skeletons import fused, is_nothing, key_of, leftover, skeleton
+from ...patterns.subroutines import Action, Block, Routine, Term, state_of, term
+
+Table: TypeAlias = Mapping[int, Routine]
+"""The routine of each address."""
+
+Cases: TypeAlias = dict[int, tuple[Angle, Angle]]
+
+
+class Slot(NamedTuple):
+    """A term whose two phases depend on what its controls hold. With no wires, it is a phase."""
+
+    controls: tuple[int, ...]
+    cases: Cases
+    wires: tuple[int, ...] = ()
+    frames: tuple[Matrix, ...] = ()
+
+
+Item: TypeAlias = Slot | Action
+"""A slot, or a step that acts whatever the address."""
+
+
+def slot_of(step: Term, address: Sequence[int] = (), cases: Cases | None = None) -> Slot:
+    """Return a term with other phases at each address; by default, the term as it is."""
+    cases = {0: (step.zero, step.one)} if cases is None else cases
+    if step.literals:
+        own = state_of(step.literals) << len(address)
+        cases = {value | own: phases for value, phases in cases.items()}
+    return Slot((*address, *(wire for wire, _ in step.literals)), cases, step.wires, step.frames)
+
+
+def at_address(address: Sequence[int], value: int, routine: Routine) -> list[Item]:
+    """Return one routine under controls: all of it but its skeleton, and its phase."""
+    (steps, phase), free = fused(*skeleton(routine))
+    items: list[Item] = []
+    for place, step in enumerate(steps):
+        items += [step] if place in free else _controlled(step, address, [value])
+    return items + _phases(address, {value: phase})
+
+
+def _controlled(step: Action, address: Sequence[int], values: Sequence[int]) -> Iterator[Item]:
+    """A block is controlled in its eigenbasis."""
+    if isinstance(step, Term):
+        yield slot_of(step, address, dict.fromkeys(values, (step.zero, step.one)))
+        return
+    phases, basis = unitary_eigen(step.matrix)
+    polynomial = table_polynomial(phases)
+    yield Block((), step.wires, basis.conj().T)
+    for mask, angle in polynomial.angles.items():
+        frames = {step.wires[bit]: su2.ID for bit in gf2.bits(mask)}
+        yield from _controlled(term(step.literals, frames, angle / -2, angle / 2), address, values)
+    phase = Term(step.literals, (), (), polynomial.phase, polynomial.phase)
+    yield from _controlled(phase, address, values)
+    yield Block((), step.wires, basis)
+
+
+def unconditional(step: Block) -> Iterator[Item]:
+    """Yield a block that has literals of its own, and no address."""
+    return _controlled(step, (), [0])
+
+
+def _phases(address: Sequence[int], phases: Mapping[int, Angle]) -> list[Item]:
+    cases = {value: (a, a) for value, a in phases.items() if isinstance(a, Form) or a}
+    return [Slot(tuple(address), cases)] if cases else []
+
+
+def is_layer(routine: Routine) -> bool:
+    """Say whether a routine has numeric one-qubit gates only, as a Pauli string does."""
+    return all(isinstance(step, Term) and step.is_one_qubit for step in routine.steps)
+
+
+def layer_of(routine: Routine) -> dict[int, Matrix]:
+    """Return the gate on each wire of such a routine."""
+    found: dict[int, Matrix] = {}
+    for step in routine.steps:
+        assert isinstance(step, Term)
+        found[step.wires[0]] = su2.mul(step.target_matrix(), found.get(step.wires[0], su2.ID))
+    return found
+
+
+def layer_tables(address: Sequence[int], table: Table) -> list[Item]:
+    """Return layers as tables: for each wire one about a shared axis, or Z and X, or Z, Y and Z."""
+    columns: defaultdict[int, dict[int, list[Term]]] = defaultdict(dict)
+    for value, routine in table.items():
+        for step in routine.steps:
+            assert isinstance(step, Term)
+            columns[step.wires[0]].setdefault(value, []).append(step)
+    items: list[Item] = []
+    for wire, column in sorted(columns.items()):
+        frames = {step.frames[0] for steps in column.values() for step in steps}
+        if len(frames) == 1:
+            sums = {v: _summed(steps) for v, steps in column.items()}
+            items.append(Slot(tuple(address), sums, (wire,), (frames.pop(),)))
+            continue
+        matrices = {value: layer_of(Routine(steps))[wire] for value, steps in column.items()}
+        items += [Slot(tuple(address), c, (wire,), (f,)) for f, c in _factored(matrices) if c]
+    return items + _phases(address, {value: routine.phase for value, routine in table.items()})
+
+
+def _summed(steps: Sequence[Term]) -> tuple[Angle, Angle]:
+    return sum((step.zero for step in steps), 0.0), sum((step.one for step in steps), 0.0)
+
+
+def _factored(matrices: Mapping[int, Matrix]) -> list[tuple[Matrix, Cases]]:
+    if all(map(su2.is_monomial, matrices.values())):
+        flips: Cases = {v: (0.0, math.pi) for v, m in matrices.items() if not su2.is_diagonal(m)}
+        rests = {v: su2.mul(su2.X, m) if v in flips else m for v, m in matrices.items()}
+        phases: Cases = {v: (cmath.phase(m[0]), cmath.phase(m[3])) for v, m in rests.items()}
+        return [(su2.ID, phases), (su2.H, flips)]
+    tables: tuple[Cases, Cases, Cases] = ({}, {}, {})
+    for value, matrix in matrices.items():
+        *angles, phase = su2.euler_zyz(matrix)
+        for cases, angle, own in zip(tables, angles, (phase, 0.0, 0.0), strict=True):
+            cases[value] = (own - angle / 2, own + angle / 2)
+    return list(zip((su2.ID, su2.FRAMES["y"], su2.ID), tables, strict=True))
+
+
+def one_skeleton(address: Sequence[int], table: Table) -> list[Item]:
+    """Return routines lined up so that like steps share a slot.
+
+    A step that is the same at every address needs no control. If some addresses have no routine,
+    that holds only for such steps as also cancel among themselves.
+    """
+    columns = list(_lined_up(table))
+    steps = [next(iter(column.values())) for column in columns]
+    common = [
+        place
+        for place, (column, inverse) in enumerate(zip(columns, (s.inverse() for s in steps)))  # noqa: B905
+        if len(column) == len(table) and all(_is_undone(s, inverse) for s in column.values())
+    ]
+    phases = {value: routine.phase for value, routine in table.items()}
+    if len(table) < 1 << len(address):
+        (exact, phase), free = skeleton(Routine([steps[place] for place in common]))
+        phases = {value: own + phase for value, own in phases.items()}
+        for place, step in zip(common, exact, strict=True):
+            steps[place] = step
+        common = [common[i] for i in free]
+    items: list[Item] = []
+    bare = set(common)
+    for place, (step, column) in enumerate(zip(steps, columns, strict=True)):
+        if place in bare:
+            items.append(step)
+        elif isinstance(step, Term):
+            cases = {v: (s.zero, s.one) for v, s in column.items() if isinstance(s, Term)}
+            items.append(slot_of(step, address, cases))
+        elif all(_is_undone(other, step.inverse()) for other in column.values()):
+            items += _controlled(step, address, list(column))
+        else:
+            items += [item for v, s in column.items() for item in _controlled(s, address, [v])]
+    return items + _phases(address, phases)
+
+
+def _is_undone(step: Action, inverse: Action) -> bool:
+    phase = leftover(step, inverse)
+    return phase is not None and is_nothing(phase)
+
+
+def _lined_up(table: Table) -> Iterator[dict[int, Action]]:
+    """Yield columns of steps that differ in their angles alone, the widest column first."""
+    rests = {value: iter(_on_pauli_axes(routine.steps)) for value, routine in table.items()}
+    heads: defaultdict[Hashable, dict[int, Action]] = defaultdict(dict)
+    moved = list(table)
+    while True:
+        for value in moved:
+            if (step := next(rests[value], None)) is not None:
+                heads[key_of(step) if isinstance(step, Block) else step[:3]][value] = step
+        if not heads:
+            return
+        column = heads.pop(max(heads, key=lambda shape: len(heads[shape])))
+        moved = list(column)
+        yield column
+
+
+_PAULI_FRAMES = frozenset(su2.FRAMES.values())
+
+
+def _on_pauli_axes(steps: Sequence[Action]) -> Iterator[Action]:
+    """A general one-qubit gate has an axis of its own; its Euler angles line up with others."""
+    for step in steps:
+        if isinstance(step, Block) or not step.is_one_qubit or step.frames[0] in _PAULI_FRAMES:
+            yield step
+            continue
+        *angles, phase = su2.euler_zyz(step.target_matrix())
+        for axis, angle, own in zip("zyz", angles, (phase, 0.0, 0.0), strict=True):
+            yield Term((), step.wires, (su2.FRAMES[axis],), own - angle / 2, own + angle / 2)

@@ -1,0 +1,216 @@
+"""Sorting slots and steps into stages, each a phase polynomial with one axis for every wire.
+
+An item goes to the earliest stage that its wires allow. The address keeps its axis throughout, so
+it holds nothing back, and a parity whose wires have not changed is paid once, where it first stood.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...algebra import gf2, su2
+from ...algebra.angles import Angle, Form, total
+from ...algebra.limits import MAX_TABLE_BITS
+from ...algebra.su2 import ID, Matrix
+from ...algebra.transforms import walsh
+from ...patterns.shapes import Link
+from ...patterns.skeletons import is_cx, is_nothing
+from ...patterns.subroutines import Block, Term
+from .shortening import shortened
+from .slots import Item, Slot, slot_of, unconditional
+
+_MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
+
+
+def is_tabled(slot: Slot, has_ancillas: bool) -> bool:
+    """Say whether a slot's ``2**k`` parities cost less than an AND for each of its cases."""
+    count = len(slot.controls)
+    if count > MAX_TABLE_BITS or (
+        len(slot.cases) << count > _MAX_SYMBOLIC_WORK
+        and any(isinstance(angle, Form) for pair in slot.cases.values() for angle in pair)
+    ):
+        return False
+    return count < 3 or 1 << count <= len(slot.cases) * count * (3 if has_ancillas else 8)
+
+
+def price(items: Iterable[Item], has_ancillas: bool) -> int:
+    """Return about how many CX the items take, with nothing shared between them."""
+    count = 0
+    for item in items:
+        if isinstance(item, Block):
+            count += item.matrix.size // 2
+        elif isinstance(item, Term):
+            count += len(item.literals) ** 2 + 2 * len(item.wires) - 2
+        elif is_tabled(item, has_ancillas):
+            count += (1 << len(item.controls)) + 2 * max(len(item.wires) - 1, 0)
+        else:
+            count += len(item.cases) * len(item.controls) * (6 if has_ancillas else 10)
+    return count
+
+
+@dataclass
+class Stage:
+    """One-qubit gates, rotations about parities, CX gates, then what fits no polynomial."""
+
+    before: dict[int, Matrix] = field(default_factory=dict)
+    angles: defaultdict[int, list[Angle]] = field(default_factory=lambda: defaultdict(list))
+    linear: list[Link] = field(default_factory=list)
+    others: list[tuple[dict[int, Matrix], Slot | Block]] = field(default_factory=list)
+
+
+@dataclass
+class _Wire:
+    """Where a wire stands. ``value`` names what it held on entering its stage."""
+
+    stage: int = -1
+    is_open: bool = False
+    mask: int = 0
+    flip: int = 0
+    value: int = 0
+    pending: Matrix = ID
+
+    def left(self) -> Matrix:
+        return su2.mul(self.pending, su2.X) if self.flip else self.pending
+
+
+class Staging:
+    """The stages of some items, and the one-qubit gates and the phases that are left over."""
+
+    def __init__(self, items: Iterable[Item], address: Collection[int], has_ancillas: bool):
+        self.stages: list[Stage] = []
+        self.phases: list[Angle] = []
+        self._address, self._has_ancillas = address, has_ancillas
+        self._wires: defaultdict[int, _Wire] = defaultdict(_Wire)
+        self._homes: dict[tuple[int, ...], Stage] = {}
+        self._wide: defaultdict[tuple[tuple[int, ...], int], list[Angle]] = defaultdict(list)
+        for item in shortened(items):
+            self._add(item)
+        for (controls, value), phases in self._wide.items():
+            if not is_nothing(phase := total(phases)) or isinstance(phase, Form):
+                self._aside(Slot(controls, {value: (phase, phase)}))
+        self.after = {wire: state.left() for wire, state in self._wires.items()}
+
+    def _add(self, item: Item) -> None:
+        if isinstance(item, Block):
+            if not item.literals:
+                return self._aside(item)
+            for part in unconditional(item):
+                self._add(part)
+        elif isinstance(item, Term) and item.is_one_qubit:
+            state = self._wires[item.wires[0]]
+            state.pending = su2.mul(item.target_matrix(), state.pending)
+        elif isinstance(item, Term) and is_cx(item):
+            link = item.literals[0][0], item.wires[0]
+            self._enter(dict.fromkeys(link, ID)).linear.append(link)
+            control, target = (self._wires[wire] for wire in link)
+            target.mask ^= control.mask
+            target.flip ^= control.flip
+        elif is_tabled(
+            slot := item if isinstance(item, Slot) else slot_of(item), self._has_ancillas
+        ):
+            self._tabulate(slot)
+        else:
+            self._add_wide(slot)
+
+    def _add_wide(self, slot: Slot) -> None:
+        """Phases on the address are dear, so they are gathered; but a flip is cheap as it is."""
+        if all(wire in self._address for wire in slot.controls):
+            cases = {}
+            for value, (zero, one) in slot.cases.items():
+                if slot.wires and is_nothing(2 * zero) and is_nothing(2 * one):
+                    cases[value] = zero, one
+                    continue
+                self._wide[slot.controls, value].append((zero + one) * 0.5)
+                cases[value] = (zero - one) * 0.5, (one - zero) * 0.5
+            slot = slot._replace(cases=cases if slot.wires else {})
+        if slot.cases:
+            self._aside(slot)
+
+    def _stage(self, number: int) -> Stage:
+        if number == len(self.stages):
+            self.stages.append(Stage())
+        return self.stages[number]
+
+    def _aside(self, item: Slot | Block) -> None:
+        controls = item.controls if isinstance(item, Slot) else ()
+        own = {w: self._wires[w] for w in (*controls, *item.wires) if w not in self._address}
+        number = max([0, *(state.stage for state in own.values())])
+        self._stage(number).others.append(({w: state.left() for w, state in own.items()}, item))
+        for wire, state in own.items():
+            self._wires[wire] = _Wire(number, value=state.value + 1)
+
+    def _enter(self, frames: Mapping[int, Matrix]) -> Stage:
+        """Return the first stage in which the wires have these axes, and bring them there."""
+        own = [(w, self._wires[w], frame) for w, frame in frames.items() if w not in self._address]
+        turns = [su2.mul(frame, state.pending) for _, state, frame in own]
+        fits = [s.is_open and su2.is_monomial(t) for (_, s, _), t in zip(own, turns, strict=True)]
+        number = max([0, *(s.stage + (not fit) for (_, s, _), fit in zip(own, fits, strict=True))])
+        stage = self._stage(number)
+        for (wire, state, frame), turn in zip(own, turns, strict=True):
+            if state.stage == number:
+                self._absorb(stage, state, turn)
+            else:
+                entry = stage.before[wire] = su2.mul(frame, state.left())
+                is_same = state.is_open and state.mask == 1 << wire and su2.is_diagonal(entry)
+                state.value += not is_same
+                state.stage, state.is_open, state.mask, state.flip = number, True, 1 << wire, 0
+            state.pending = su2.dagger(frame)
+        return stage
+
+    def _absorb(self, stage: Stage, state: _Wire, turn: Matrix) -> None:
+        if turn is not ID:
+            swaps = abs(turn[0]) < 0.5
+            zero, one = map(cmath.phase, (turn[2], turn[1]) if swaps else (turn[0], turn[3]))
+            self.phases.append((zero + one) / 2)
+            if zero != one:
+                stage.angles[state.mask].append(zero - one if state.flip else one - zero)
+            state.flip ^= swaps
+
+    def _tabulate(self, slot: Slot) -> None:
+        frames = dict.fromkeys(slot.controls, ID) | dict(zip(slot.wires, slot.frames, strict=True))
+        stage = self._enter(frames)
+        masks, flips = [], 0
+        for i, wire in enumerate(slot.controls):
+            masks.append(1 << wire if wire in self._address else self._wires[wire].mask)
+            flips |= 0 if wire in self._address else self._wires[wire].flip << i
+        parity = sign = 0
+        for wire in slot.wires:
+            parity, sign = parity ^ self._wires[wire].mask, sign ^ self._wires[wire].flip
+        sums, gaps = _spectra(slot, flips, sign)
+        outer = gf2.mask_of(wire for wire in slot.controls if wire in self._address)
+        homes: dict[int, Stage] = {}
+        for head, angles in ((0, sums), (parity, gaps)):
+            for word, angle in zip(gf2.span(masks), angles, strict=True):
+                if angle:
+                    family = (head ^ word) & ~outer
+                    if family not in homes:
+                        homes[family] = self._home(family, stage)
+                    homes[family].angles[head ^ word].append(angle)
+
+    def _home(self, family: int, stage: Stage) -> Stage:
+        values = [self._wires[wire].value for wire in gf2.bits(family)]
+        if any(self._stage(self._wires[wire].stage) is not stage for wire in gf2.bits(family)):
+            return stage
+        return self._homes.setdefault((family, *values), stage)
+
+
+def _spectra(slot: Slot, flips: int, sign: int) -> tuple[Sequence[Angle], Sequence[Angle]]:
+    """Return the rotation about each parity of the controls: alone, and with the slot's own."""
+    scale = 1 / (1 << len(slot.controls))
+    if len(slot.cases) == 1:
+        ((value, (zero, one)),) = slot.cases.items()
+        pair = [(zero + one) * -scale, (one - zero) * (-scale if sign else scale)]
+        odd = [(word & (value ^ flips)).bit_count() & 1 for word in range(1 << len(slot.controls))]
+        sums, gaps = ([both[bit] for bit in odd] for both in ((a, -a) for a in pair))
+        return sums, gaps
+    phases = np.array(list(slot.cases.values()))
+    table = np.zeros((1 << len(slot.controls), 2), phases.dtype)
+    table[np.array(list(slot.cases)) ^ flips] = phases
+    sums = walsh(table[:, 0] + table[:, 1]) * -scale
+    gaps = walsh(table[:, 1] - table[:, 0]) * (-scale if sign else scale)
+    return list(sums), list(gaps)

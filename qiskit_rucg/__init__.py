@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
+    from .library.select import SelectGate
     from .synthesis.cascades.synth import (
         synth_block_cascade,
         synth_block_cascade_load,
@@ -75,6 +76,7 @@ _MODULES = (
     ".library.cascade",
     ".library.parametric",
     ".library.rucg",
+    ".library.select",
     ".synthesis.cost",
     ".synthesis.rucg.groups",
     ".synthesis.cascades.synth",
@@ -111,6 +113,7 @@ __all__ = [
     "Rewrite",
     "RotationGroup",
     "RoutedSynthesis",
+    "SelectGate",
     "StatePreparationSynthesis",
     "TargetGroup",
     "Verification",

@@ -10,6 +10,7 @@ import numpy as np
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
 from .polynomial import PhasePolynomial
+from .subroutines import Select
 
 Link: TypeAlias = tuple[int, int]
 """The wires of a two-qubit gate; for a CX, the control and the target."""
@@ -176,4 +177,5 @@ Pattern: TypeAlias = (
     | Cliffords
     | Product
     | Conjugated
+    | Select
 )

@@ -9,6 +9,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..algebra import su2
 from ..patterns import shapes
+from ..patterns.subroutines import Select
 from .candidate import Candidate, Setting, best, built
 from .cascades.blocks import block_cascade_candidates
 from .cascades.staircases import cascade_candidates
@@ -20,6 +21,7 @@ from .diagonals.fourier import fourier_candidates
 from .gate_list import GateList
 from .lookups.monomials import monomial_candidates
 from .multiplexers.candidates import multiplexer_candidates
+from .select.candidates import select_ancillas, select_candidates
 from .states.candidates import state_candidates
 
 
@@ -85,9 +87,11 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Cliffords: _cliffords,
     shapes.Product: _product,
     shapes.Conjugated: _conjugated,
+    Select: select_candidates,
 }
 
 _ANCILLAS: dict[type, Callable[[Any], tuple[int, int]]] = {
+    Select: select_ancillas,
     shapes.ControlledRun: lambda run: (run.num_qubits, run.num_qubits),
     shapes.ControlledBlock: lambda block: (block.num_controls, block.num_controls),
 }

@@ -21,16 +21,17 @@ from ...algebra import su2
 from ...algebra.angles import Form, multiple_of
 from ...clifford_t.stock import stock_entries, strides_of
 from ...detection.ops import Op, ops_of
-from ...detection.reading.composites import opened
+from ...detection.reading.composites import hold_subroutine, opened
 from ...detection.reading.evolution import terms_of
 from ...detection.reading.gates import read_all
-from ...detection.reading.readings import Phased, Whole
+from ...detection.reading.readings import Phased, Subroutine, Whole
 from ...library.pattern_gate import PatternGate
 from ...patterns.shapes import Controlled, ControlledBlock, Link, State
 from ...synthesis.candidate import Setting, best
 from ...synthesis.controlled.candidates import is_whole
 from ...synthesis.cost import T_GATES, Cost, t_cost
 from ...synthesis.gate_list import zz_gates
+from ...synthesis.select.stock import one_by_one
 from ...synthesis.table import candidates
 from ..machine import Machine
 
@@ -136,7 +137,8 @@ def _crossed(first: Op, second: Op) -> bool:
 def estimated(circuit: QuantumCircuit, machine: Machine) -> Cost:
     """Return what a whole circuit is likely to cost before routing."""
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
-    ops = opened(ops_of(circuit.data, numbers, fuse=True), machine.kept)
+    ops = ops_of(circuit.data, numbers, fuse=True)
+    ops = opened(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
     read_all(ops, machine.kept)
     return stock(ops, machine, 0, 1).cost()
 
@@ -160,6 +162,10 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
     if op.instruction.name in machine.native:
         return block(wires, Cost(1, 1))
     gate = op.instruction.operation
+    if isinstance(reading, Subroutine):
+        gates = one_by_one(reading.select, bare_ladders=isinstance(gate, PauliEvolutionGate))
+        costs = [_controlled(g, clean, dirty + size - len(g.controls) - 1) for g in gates]
+        return block(wires, Cost(sum(c.gates for c in costs), sum(c.depth for c in costs)))
     if isinstance(gate, PauliEvolutionGate):
         ladders = [list(pairwise(support)) for _, support, _ in terms_of(gate)]
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
@@ -204,6 +210,8 @@ def _rotation(controls: int) -> Cost:
 
 def _controlled(gate: Controlled, clean: int, dirty: int) -> Cost:
     k = len(gate.controls)
+    if k < 2:
+        return Cost(*[k * zz_gates((gate.one - gate.zero) / 2)] * 2)
     if is_whole(gate.zero + gate.one):
         return _rotation(k)
     phase = Cost(6, 6) if k == 2 else Cost(min(4 * k * k - 4 * k + 2, 130 * k), 16 * k - 24)

@@ -9,6 +9,7 @@ from ...detection.finding.block_staircases import find_block_staircases
 from ...detection.finding.fourier import find_fouriers
 from ...detection.finding.phase_regions import find_phase_regions
 from ...detection.finding.runs import find_increments, find_multiplexers
+from ...detection.finding.selects import find_lookups, find_pauli_selects, find_subroutines
 from ...detection.finding.staircases import find_staircases, find_woven_staircases
 from ...detection.ops import Match, Op
 
@@ -42,12 +43,14 @@ MULTIPLEXERS = Family(
     opened=(find_multiplexers, _find_tables), singles=("multiplexer", "tensor product")
 )
 CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
-MULTI_CONTROLLED = Family(opened=(find_increments,), singles=("multi-controlled",))
+MULTI_CONTROLLED = Family(
+    (find_subroutines,), (find_increments, find_pauli_selects, find_lookups), ("multi-controlled",)
+)
 STATES = Family(singles=("state",))
 LOGIC = Family(values=True)
 EVERYTHING = Family(
-    CASCADES.closed,
-    (find_increments, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
+    (*CASCADES.closed, *MULTI_CONTROLLED.closed),
+    (*MULTI_CONTROLLED.opened, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
     sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
     values=True,
 )

@@ -27,12 +27,23 @@ class _Run:
     members: dict[Hashable, int] = field(default_factory=dict)
 
 
+def _span(factors: list[int]) -> Hashable:
+    """Name a product; those of two factors get one name if they differ by a parity of the two."""
+    if len(factors) < 2:
+        return factors[0] >> 1 if factors else 0
+    if len(factors) > 2:
+        return frozenset(factors)
+    a, b = factors[0] >> 1, factors[1] >> 1
+    return frozenset((a, b, a ^ b)), 2
+
+
 class _Sweep:
     def __init__(self, program: Program) -> None:
         self.program, self.values = program, Values(program.size)
         self.stacks = [[_Run("-", 1, 0)] for _ in range(program.size)]
         self.out: list[Step | None] = []
         self.runs: list[list[_Run]] = []
+        self.terms: dict[int, int] = {}  # what the flip in each place added
         self.signs: dict[Hashable, int] = {}
 
     def top(self, wire: int) -> _Run:
@@ -105,26 +116,36 @@ class _Sweep:
             self.push(step, "turn")
 
     def flip(self, step: Step) -> None:
-        held, target = self.values.held, step.wires[-1]
-        term = self.values.product([held[wire] for wire in step.wires[:-1]])
-        run = self.top(target)
-        if term in run.members or (term != 1 and term ^ 1 in run.members):
-            exact = term in run.members
-            self.note(self.drop(run.members.pop(term if exact else term ^ 1)), step)
-            held[target] ^= term if exact else term ^ 1
-            if not exact:
-                self.flip(flip(target))
-        elif len(step.wires) != 2 or not self.gadget(step, term, run):
-            self.push(step, term)
+        """Cancel a flip against one that added the same product, or the same but for a parity."""
+        held, (*controls, target) = self.values.held, step.wires
+        factors = [held[wire] for wire in controls]
+        term, run = self.values.product(factors), self.top(target)
+        key = _span(factors)
+        if key not in run.members:
+            if len(controls) != 1 or not self.gadget(step, term, run):
+                self.terms[len(self.out)] = term
+                self.push(step, key)
+            return
+        place = run.members.pop(key)
+        self.note(self.drop(place), step)
+        held[target] ^= self.terms[place]
+        left = term ^ self.terms[place]
+        both = len(factors) == 2 and left >> 1 == (factors[0] ^ factors[1]) >> 1
+        for wire, value in zip(controls, factors, strict=True):
+            if both or left >> 1 == value >> 1:
+                self.flip(flip(wire, target))
+                left ^= value
+        if left:
+            self.flip(flip(target))
 
     def gadget(self, step: Step, term: int, run: _Run) -> bool:
         """Make one pair of ``cx · turn · cx``, which can then commute and be folded."""
         if run.axis != "z" or run.size != 1 or not run.members:
             return False
         below = self.stacks[step.wires[1]][-2]
-        if term not in below.members:
+        if self.terms.get(below.members.get(term >> 1, -1)) != term:
             return False
-        self.drop(below.members.pop(term))
+        self.drop(below.members.pop(term >> 1))
         phase, angle = self.drop(run.members.popitem()[1]).angles
         self.values.held[step.wires[1]] ^= term
         self.push(Step("pair", step.wires, "zz", (phase, 0.0, 0.0, angle)))

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..algebra.angles import Angle, multiple_of
-from ..detection.ops import Op
+from ..algebra.angles import Angle, multiple_of, total
+from ..detection.ops import CLASSICAL, Op
 from ..synthesis.cost import Cost
-from ..synthesis.gate_list import Entry
+from ..synthesis.gate_list import Entry, GateList
 
 EIGHTH = math.pi / 4
+_T_ANGLES = {"t": EIGHTH, "tdg": -EIGHTH}
 
 Kind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", "other"]
 
@@ -21,11 +22,13 @@ Kind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", 
 class Body:
     """Standard gates on wires numbered from zero, and their global phase.
 
-    ``symmetric`` says that the first two wires may trade places.
+    A ``whole`` one is scheduled as a unit, its CX one after another. In a ``symmetric`` one, the
+    first two wires may trade places.
     """
 
     gates: Sequence[Entry]
-    phase: float = 0.0
+    phase: Angle = 0.0
+    whole: bool = False
     symmetric: bool = False
 
 
@@ -105,6 +108,41 @@ def hadamard(wire: int) -> Step:
 def turn(wire: int, angle: Angle, phase: Angle = 0.0) -> Step:
     """Return ``exp(i phase) Rz(angle)``."""
     return Step("turn", (wire,), "z", (phase, angle))
+
+
+def is_triple(step: Step) -> bool:
+    """Say whether a step is a Toffoli or a CCZ."""
+    return len(step.wires) == 3 and step.kind in ("flip", "sign")
+
+
+def span_of(step: Step) -> tuple[int, ...]:
+    """Return a step's wires, and the classical one if it touches classical data."""
+    op = step.op
+    return op.span if op is not None and op.span[-1:] == (CLASSICAL,) else step.wires
+
+
+def body_of(gates: GateList) -> Body:
+    """Return the body of a list of gates."""
+    return Body(gates.finished().entries, total(gates.phases))
+
+
+def spelled(body: Body, wires: Sequence[int]) -> list[Step]:
+    """Return a step for each gate of a body, so that each can be cancelled and moved by itself."""
+    steps = [turn(wires[-1], 0.0, body.phase)]
+    for name, slots, params in body.gates:
+        own = tuple([wires[slot] for slot in slots])
+        if name in ("x", "cx", "cz"):
+            steps.append((sign if name == "cz" else flip)(*own))
+        elif name == "h":
+            steps.append(hadamard(*own))
+        elif name == "rz":
+            steps.append(turn(own[0], params[0]))
+        elif name in _T_ANGLES:
+            steps.append(turn(own[0], _T_ANGLES[name], _T_ANGLES[name] / 2))
+        else:
+            gate = Body([(name, tuple(range(len(own))), params)])
+            steps.append(Step("other", own, "-" * len(own), body=gate))
+    return steps
 
 
 def snapped(angle: Angle) -> Angle:

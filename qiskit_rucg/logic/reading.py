@@ -73,10 +73,9 @@ def _steps(op: Op) -> list[Step]:
         steps = _factored(op.matrix, wires[0])
         if len(steps) == 1:
             steps[0].op = op
-        axis = "x" if not steps and su2.is_diagonal(su2.chain(H, op.matrix, H)) else "-"
-        return steps or [Step("other", wires, axis, (), op)]
+        return steps or [Step("other", wires, axes_of(op), (), op)]
     if type(reading) is not Phased:
-        return [Step("other", wires, _whole_axes(op), (), op)]
+        return [Step("other", wires, axes_of(op), (), op)]
     if len(wires) > 1 and reading.controlled and (steps := _reflection(op, reading.controlled)):
         return steps
     if all(frame is su2.ID for frame in (*reading.before, *reading.after)):
@@ -88,7 +87,7 @@ def _steps(op: Op) -> list[Step]:
             ]
         if op.name == "rz":
             return [Step("turn", wires, "z", (0.0, reading.rotations[0][1]), op)]
-    return [Step("other", wires, "".join(map(_frame_axis, reading.before, reading.after)), (), op)]
+    return [Step("other", wires, axes_of(op), (), op)]
 
 
 def _reflection(op: Op, gate: Controlled) -> list[Step]:
@@ -132,13 +131,20 @@ def _frame_axis(before: Matrix, after: Matrix) -> str:
     return "z" if su2.is_monomial(before) else "x" if su2.is_monomial(su2.mul(before, H)) else "-"
 
 
-def _whole_axes(op: Op) -> str:
-    reading = op.reading
+def axes_of(op: Op) -> str:
+    """Return, for each wire of an operation that was read, the Pauli that it commutes with."""
+    reading, m = op.reading, op.matrix
+    if m is not None:
+        return "z" if su2.is_diagonal(m) else "x" if su2.is_diagonal(su2.chain(H, m, H)) else "-"
+    if type(reading) is Phased:
+        return "".join(map(_frame_axis, reading.before, reading.after))
     controls: Sequence[int] = ()
     if isinstance(reading, Whole) and isinstance(reading.pattern, Multiplexer):
         controls = reading.order[reading.pattern.num_targets :]
     elif isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
         controls = reading.order[: reading.pattern.num_controls]
-    elif isinstance(op.operation, Measure):
+    elif op.name == "cswap":
+        controls = (0,)
+    elif op.clbits and isinstance(op.operation, Measure):
         return "z"
     return "".join("z" if slot in controls else "-" for slot in range(len(op.wires)))

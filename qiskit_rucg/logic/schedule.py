@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..algebra import gf2
-from ..detection.ops import CLASSICAL
 from ..synthesis.gate_list import zz_gates
-from .program import Body, Step
+from .program import Body, Step, span_of
 
 _WINDOW = 2048  # how many layers back a gate may look for a gap, which keeps the time linear
 _MAX_ROUNDS = 3
@@ -82,10 +81,10 @@ _Item = tuple[Step, tuple[int, ...], str, Shape]
 
 def _item(step: Step) -> _Item:
     """Whatever touches classical data keeps its place on all its wires, and on a classical one."""
-    shape, op = shape_of(step), step.op
-    if op is None or op.span[-1:] != (CLASSICAL,):
-        return step, step.wires, step.axes, shape
-    return step, op.span, "-" * len(op.span), _block(len(op.span), shape.length)
+    shape, span = shape_of(step), span_of(step)
+    if span == step.wires:
+        return step, span, step.axes, shape
+    return step, span, "-" * len(span), _block(len(span), shape.length)
 
 
 def _pass(items: Sequence[_Item], size: int, way: int) -> tuple[list[Placed], list[_Item], int]:

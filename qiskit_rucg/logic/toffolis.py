@@ -19,7 +19,7 @@ from ..algebra.angles import multiple_of
 from ..synthesis.cost import Cost
 from ..synthesis.gate_list import Entry
 from .folding import fold
-from .program import EIGHTH, Body, Change, Program, Step, flip, hadamard, sign, turn
+from .program import EIGHTH, Body, Change, Program, Step, is_triple, sign, spelled, turn
 from .values import Numbering, Values, numbered
 
 _OTHERS = ((1, 2), (0, 2), (0, 1))
@@ -27,7 +27,7 @@ _OTHERS = ((1, 2), (0, 2), (0, 1))
 
 @cache
 def walk(way: int, length: int, framed: int | None) -> Body:
-    """Return wire 2's walk over wires 0 and 1, ``length`` CX long, with one wire between H gates."""
+    """Return wire 2's walk over wires 0 and 1 in ``length`` CX, one wire being between H gates."""
     turns = ("t", "tdg")[::way]
     gates: list[Entry] = []
     for i in range(4):
@@ -36,13 +36,12 @@ def walk(way: int, length: int, framed: int | None) -> Body:
     if framed == 1:  # a target that does not walk keeps its own eighth
         gates.append((turns[0], (1,), ()))
     frame: list[Entry] = [] if framed is None else [("h", (framed,), ())]
-    return Body((*frame, *gates, *frame), symmetric=length == 4 and framed != 1)
+    return Body((*frame, *gates, *frame), whole=True, symmetric=length == 4 and framed != 1)
 
 
 def triples(program: Program) -> list[int]:
     """Return the indices of the Toffolis and CCZ gates."""
-    steps = enumerate(program.steps)
-    return [i for i, step in steps if len(step.wires) == 3 and step.kind in ("flip", "sign")]
+    return [index for index, step in enumerate(program.steps) if is_triple(step)]
 
 
 def mirrors(program: Program, numbering: Numbering) -> list[tuple[int, int]]:
@@ -186,7 +185,7 @@ def _note(program: Program, indices: Sequence[int], cost: int) -> None:
 
 
 def _lowered(step: Step, walker: int, way: int, opening: tuple[int, int] | None) -> list[Step]:
-    """Return a walk and its debts; ``opening`` is the middle control, and whether its CZ follows."""
+    """Return a walk and its debts; ``opening`` is the middle control, and if its CZ follows."""
     a, b = (step.wires[slot] for slot in _OTHERS[walker])
     wire, angle = step.wires[walker], way * EIGHTH
     debt = Step("pair", (a, b), "zz", (angle / 2, angle, angle, -angle))
@@ -238,24 +237,23 @@ def relax(program: Program) -> None:
         _relax(program, everything=True)
 
 
-def expose_halves(program: Program) -> bool:
-    """Spell out 3-CX walks that follow each other on a target, so that their halves can cancel."""
+def spell_out(program: Program) -> bool:
+    """Spell out long bodies, and 3-CX walks whose halves meet on a target; say if any were."""
     steps, last = program.steps, [-1] * program.size
-    margolus = {walk(1, 3, 2): EIGHTH, walk(-1, 3, 2): -EIGHTH}
-    ways = {i: margolus[step.body] for i, step in enumerate(steps) if step.body in margolus}
-    touching: set[int] = set()
+    margolus = walk(1, 3, 2), walk(-1, 3, 2)
+    chosen: set[int] = set()
     for index, step in enumerate(steps):
-        before = last[step.wires[-1]] if index in ways else -1
-        if before in ways and steps[before].wires[::2] == step.wires[::2]:
-            touching |= {before, index}
+        if step.body in margolus:
+            before = last[step.wires[2]]
+            if (
+                before >= 0
+                and steps[before].body in margolus
+                and steps[before].wires[::2] == step.wires[::2]
+            ):
+                chosen |= {before, index}
+        elif step.body is not None and not step.body.whole:
+            chosen.add(index)
         for wire in step.wires:
             last[wire] = index
-    new: dict[int, Iterable[Step]] = {}
-    for index in touching:
-        (outer, middle, target), angle = steps[index].wires, ways[index]
-        gates = [hadamard(target), turn(target, angle)]
-        for control, way in ((outer, -1), (middle, 1), (outer, -1)):
-            gates += [flip(control, target), turn(target, way * angle)]
-        new[index] = [*gates, hadamard(target)]
-    program.replace(new)
-    return bool(new)
+    program.replace({i: spelled(body, steps[i].wires) for i in chosen if (body := steps[i].body)})
+    return bool(chosen)

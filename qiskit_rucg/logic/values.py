@@ -17,10 +17,10 @@ _BITS = 128
 
 
 class Values:
-    """What each wire holds, as steps go by."""
+    """What each wire holds, as steps go by. Equal seeds number equal programs alike."""
 
-    def __init__(self, size: int) -> None:
-        self._draw = random.Random(0).getrandbits
+    def __init__(self, size: int, seed: int = 0) -> None:
+        self._draw = random.Random(seed).getrandbits
         self._named: dict[Hashable, int] = {}
         self.held = [self.fresh() for _ in range(size)]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from .greedy import layered
 from .rounds import MAX_SUFFIX, sparse_rounds
 from .schedule import compact
 from .trees import fan_out, gadgets, parity_tree
+from .triples import triple_networks
 
 _MAX_GREEDY_WIRES = 40
 _MAX_GREEDY_TERMS = 3000
@@ -61,6 +63,7 @@ def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Networ
             return
     else:
         yield Network("trees", gadgets(supports))
+        yield from _triple_networks(supports, size)
         if size <= _MAX_ROW_WIRES and len(masks) > 2:
             yield Network("anchored chains", _anchored(supports, size))
             yield Network("sparse gray", compact(gray_star(masks), size))
@@ -147,6 +150,16 @@ def _pair_networks(edges: list[Link], size: int, setting: Setting) -> Iterator[N
         line = setting.line(wires)
         yield Network("twine", renamed(local.twine(len(line)), line), True, line)
         yield Network("swap network", renamed(local.swap_network(len(line)), line), True, line)
+
+
+def _triple_networks(supports: Sequence[Sequence[int]], size: int) -> Iterator[Network]:
+    """These visit the pairs within each triple anyway, so they serve where most are wanted."""
+    triples = [support for support in supports if len(support) == 3]
+    inside = {pair for triple in triples for pair in combinations(triple, 2)}
+    rest = [s for s in supports if len(s) != 3 and tuple(s) not in inside]
+    if len(triples) > 2 and len(supports) - len(rest) >= 2 * len(triples) > len(rest):
+        for method, links in triple_networks(triples):
+            yield Network(method, compact(links + gadgets(rest), size))
 
 
 def _anchored(supports: Sequence[Sequence[int]], size: int) -> list[Link]:

@@ -1,0 +1,152 @@
+"""The same gates in an order that shows more patterns: like beside like, and swaps at the end."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import rustworkx as rx
+from qiskit.circuit import Gate, QuantumCircuit
+
+from ..detection.kept import Kept
+from ..detection.ops import Op, ops_of
+from ..detection.reading.composites import opened
+from ..detection.reading.gates import read_all
+from ..qiskit_internals import appender
+from .reading import axes_of
+
+_SMALLEST_PATTERN = 3
+
+
+def _kind(op: Op) -> object:
+    """Open controls do not make another kind of gate."""
+    assert op.instruction is not None
+    return op.instruction.name.partition("_o")[0], len(op.wires)
+
+
+def _swaps(source: dict[int, int], model: Op) -> list[Op]:
+    """Return two layers of swaps that bring to each wire what its source holds."""
+    layers: tuple[list[Op], list[Op]] = [], []
+    left = dict(source)
+    while left:
+        cycle = [next(iter(left))]
+        while (wire := left.pop(cycle[-1])) != cycle[0]:
+            cycle.append(wire)
+        for layer, wires in zip(layers, (cycle[1:], cycle), strict=True):  # two reflections
+            layer += (Op((wires[i], wires[-1 - i])) for i in range(len(wires) // 2))
+    swaps = layers[0] + layers[1]
+    for swap in swaps:
+        swap.name, swap.instruction = model.name, model.instruction
+    return swaps
+
+
+def _unswapped(ops: Sequence[Op]) -> tuple[list[Op], bool]:
+    """Move swaps past plain gates by renaming their wires; say whether any passed a wide one."""
+    out: list[Op] = []
+    source: dict[int, int] = {}
+    passed, model = False, Op(())
+    for op in ops:
+        if op.name == "swap":
+            (a, b), model = op.wires, op
+            source[a], source[b] = source.get(b, b), source.get(a, a)
+            continue
+        if not source.keys().isdisjoint(op.wires):
+            if op.name or (isinstance(op.operation, Gate) and op.operation.label is None):
+                op.wires = op.span = tuple([source.get(wire, wire) for wire in op.wires])
+                passed |= len(op.wires) > 1
+            else:
+                out += _swaps(source, model)
+                source = {}
+        out.append(op)
+    return out + _swaps(source, model), passed
+
+
+def _gathered(ops: Sequence[Op]) -> list[Op]:
+    """Go on with gates of one kind for as long as commuting lets any of them run."""
+    # A node for each gate, and one between every two runs of commuting gates on a wire.
+    followers: list[list[int]] = [[] for _ in ops]
+    waits = [0] * len(ops)
+    runs: dict[int, tuple[str, int, list[int]]] = {}
+    for index, op in enumerate(ops):
+        axes = axes_of(op) if op.span == op.wires else "-" * len(op.span)
+        for wire, axis in zip(op.span, axes, strict=True):
+            old, joint, members = runs.get(wire, (axis, -1, []))
+            if members and (axis != old or axis == "-"):
+                joint = len(waits)
+                followers.append([])
+                waits.append(len(members))
+                for member in members:
+                    followers[member].append(joint)
+                members = []
+            if joint >= 0:
+                followers[joint].append(index)
+                waits[index] += 1
+            members.append(index)
+            runs[wire] = axis, joint, members
+    kinds = [_kind(op) if len(op.wires) > 1 else None for op in ops]
+    ready: defaultdict[object, list[int]] = defaultdict(list)
+    earliest: list[int] = []
+
+    def release(node: int) -> None:
+        if node < len(ops):
+            heapq.heappush(ready[kinds[node]], node)
+            heapq.heappush(earliest, node)
+        else:
+            finish(node)
+
+    def finish(node: int) -> None:
+        for follower in followers[node]:
+            waits[follower] -= 1
+            if not waits[follower]:
+                release(follower)
+
+    for index in [index for index in range(len(ops)) if not waits[index]]:
+        release(index)
+    done: dict[int, Op] = {}
+    while earliest:
+        if (first := heapq.heappop(earliest)) not in done:
+            while queue := ready[kinds[first]] or ready[None]:
+                index = heapq.heappop(queue)
+                done[index] = ops[index]
+                finish(index)
+    return list(done.values())
+
+
+def _clusters(ops: Sequence[Op]) -> list[list[Op]]:
+    """Return the sets of gates of one kind that are linked by following each other on a wire."""
+    graph: rx.PyGraph = rx.PyGraph()
+    last: dict[int, tuple[object, int]] = {}
+    for op in ops:
+        if len(op.wires) > 1:
+            kind, node = _kind(op), graph.add_node(op)
+            for wire in op.wires:
+                if wire in last and last[wire][0] == kind:
+                    graph.add_edge(last[wire][1], node, None)
+                last[wire] = kind, node
+    return [[graph[node] for node in nodes] for nodes in rx.connected_components(graph)]
+
+
+def _joins_enough(old: Sequence[Op], new: Sequence[Op]) -> bool:
+    """Say whether some cluster has outgrown the largest of its parts by a pattern's worth."""
+    before = {op: i for i, cluster in enumerate(_clusters(old)) for op in cluster}
+    parts = (Counter(map(before.__getitem__, cluster)) for cluster in _clusters(new))
+    return any(found.total() - max(found.values()) >= _SMALLEST_PATTERN for found in parts)
+
+
+def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumCircuit | None:
+    """Return an equal circuit in which patterns may have come together; else ``None``."""
+    ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
+    ops, moved = _unswapped(ops) if past_swaps else (ops, False)
+    if len({_kind(op) for op in ops if len(op.wires) > 1 and not op.is_directive()}) > 1:
+        read_all(opened(ops, kept, lambda _: True), kept)
+        gathered = _gathered(ops)
+        if _joins_enough(ops, gathered):
+            ops, moved = gathered, True
+    if not moved:
+        return None
+    result = circuit.copy_empty_like()
+    append, qubits = appender(result), result.qubits
+    for op in ops:
+        append(op.placed(qubits))
+    return result

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from numbers import Integral
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ..algebra import su2
 from ..algebra.angles import Angle, Form, to_angle
 from ..algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
+from .data import SparseState
 
 
 def table_bits(table: Any, what: str, least: int = 0) -> int:
@@ -112,3 +113,43 @@ def control_state(state: int | str | None, num_controls: int) -> int:
     elif isinstance(state, Integral) and 0 <= int(state) < 1 << num_controls:
         return int(state)
     raise ValueError(f"ctrl_state {state!r} does not fit {num_controls} controls")
+
+
+def state_of(amplitudes: Any, num_qubits: int | None) -> SparseState:
+    """Return a vector, or a dictionary from basis states to amplitudes, as a normalised state."""
+    size = None if num_qubits is None else whole_number(num_qubits, "num_qubits", 1)
+    if isinstance(amplitudes, Mapping):
+        size = size or next((len(key) for key in amplitudes if isinstance(key, str)), None)
+        if not size:
+            raise ValueError("a dictionary of amplitudes needs num_qubits")
+        indices: Sequence[int] = [_basis_state(key, size) for key in amplitudes]
+        if len(set(indices)) < len(indices):
+            raise ValueError("amplitudes names one basis state twice")
+        amplitudes = list(amplitudes.values())
+        if not all(isinstance(value, Number) for value in amplitudes):
+            raise TypeError("amplitudes must be numbers")
+    else:
+        bits = table_bits(amplitudes, "amplitudes", 1)
+        if size not in (None, bits):
+            raise ValueError(f"{1 << bits} amplitudes need num_qubits={bits}, not {size}")
+        size, indices = bits, range(1 << bits)
+    vector = np.array(amplitudes, dtype=complex)
+    if vector.ndim != 1 or not np.isfinite(vector).all():
+        raise ValueError("amplitudes must be a vector of finite numbers, with no NaN")
+    if not vector.any():
+        raise ValueError("amplitudes must have norm 1, but they are the zero vector")
+    if abs(np.linalg.norm(vector) - 1) > UNITARY_ATOL:
+        raise ValueError(f"amplitudes must have norm 1, not {np.linalg.norm(vector):.10g}")
+    return SparseState.of(size, indices, vector)
+
+
+def _basis_state(key: Any, size: int) -> int:
+    if isinstance(key, str):
+        if len(key) != size or not set(key) <= {"0", "1"}:
+            raise ValueError(f"the basis state {key!r} is not a string of {size} bits")
+        return int(key, 2)
+    if not isinstance(key, Integral) or isinstance(key, bool):
+        raise TypeError(f"a basis state must be an integer or a string of bits, not {key!r}")
+    if int(key) < 0 or int(key) >> size:
+        raise ValueError(f"the index {key} is out of range for {size} qubits")
+    return int(key)

@@ -1,4 +1,4 @@
-"""Counting up or down as a phase gradient between two QFTs: about ``n**2`` CX, depth ``4n``."""
+"""Counting and adding as a phase gradient between two QFTs: about ``n**2`` CX, depth ``4n``."""
 
 from __future__ import annotations
 
@@ -8,11 +8,18 @@ from itertools import combinations
 
 from ...algebra import su2
 from ...algebra.angles import Angle
-from ...patterns.shapes import Fourier, Increment, Link
+from ...patterns.data import Adder
+from ...patterns.forms import controlled_polynomial
+from ...patterns.shapes import Controlled, ControlledRun, Fourier, Increment, Link
 from ..candidate import Candidate, Setting, best, built
+from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
 from ..gate_list import GateList
+from ..parts import lending
+from .candidates import run_candidates
 from .conjunction import around
+
+_MAX_PARITY_CONTROLS = 8
 
 
 def increment_candidates(pattern: Increment, setting: Setting) -> Iterator[Candidate]:
@@ -22,7 +29,35 @@ def increment_candidates(pattern: Increment, setting: Setting) -> Iterator[Candi
     yield built("fourier counter", out if pattern.sign > 0 else out.inverse())
 
 
-def _added(size: int, amount: int) -> GateList:
+def adder_candidates(pattern: Adder, setting: Setting) -> Iterator[Candidate]:
+    """Offer a constant sum. Only the gradient needs the controls."""
+    size, controls = pattern.num_qubits, pattern.controls
+    transform = GateList(size)
+    if not controls:
+        transform.extend(_added(len(pattern.digits), pattern.amounts[0]), pattern.digits)
+        yield built("fourier counter", transform)
+        return
+    transform.extend(_transform(len(pattern.digits)), pattern.digits)
+    gates = tuple(
+        Controlled(controls, value, wire, su2.ID, 0.0, angle)
+        for value, amount in pattern.amounts.items()
+        for bit, wire in enumerate(pattern.digits)
+        if (angle := _slope(amount, bit))
+    )
+    if len(controls) <= _MAX_PARITY_CONTROLS:
+        gradient = polynomial_gates(controlled_polynomial(gates, size), lending(setting))
+        yield built("fourier counter", around(transform, gradient))
+    if (len(controls) > 2 and len(pattern.amounts) == 1) or len(controls) > _MAX_PARITY_CONTROLS:
+        run = ControlledRun(size, controls if len(pattern.amounts) == 1 else (), gates)
+        for candidate in run_candidates(run, lending(setting)):
+            yield built("fourier counter", around(transform, candidate.gates))
+
+
+def _slope(amount: int, bit: int) -> float:
+    return math.remainder(amount * 0.5**bit, 2) * math.pi
+
+
+def _transform(size: int) -> GateList:
     early: list[Angle] = [0.0] * size
     late: list[Angle] = [0.0] * size
     pairs: dict[Link, Angle] = {}
@@ -32,8 +67,13 @@ def _added(size: int, amount: int) -> GateList:
         late[i] += half
         early[j] += half
     pattern = Fourier({}, early, pairs, [su2.H] * size, late, {}, 0.0)
-    transform, gradient = GateList(size), GateList(size)
+    transform = GateList(size)
     chosen = best(fourier_candidates(pattern, Setting()), Setting())
     transform.extend(chosen.gates, range(size)[::-1])
-    gradient.layer({bit: su2.phases(0, amount * math.pi * 0.5**bit) for bit in range(size)})
-    return around(transform, gradient)
+    return transform
+
+
+def _added(size: int, amount: int) -> GateList:
+    gradient = GateList(size)
+    gradient.layer({bit: su2.phases(0, _slope(amount, bit)) for bit in range(size)})
+    return around(_transform(size), gradient)

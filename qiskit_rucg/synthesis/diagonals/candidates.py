@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ...algebra import gf2
@@ -14,6 +15,7 @@ from ..cost import cost_of, rank
 from ..gate_list import GateList, zz_gates
 from .networks.catalogue import Network, networks
 from .networks.linear import linear_networks
+from .networks.walkers import useful_walkers, walker_networks
 
 
 def parities(polynomial: PhasePolynomial) -> list[int]:
@@ -60,7 +62,7 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
             yield Candidate("linear", size, linear, build)
         return
     linear = min(linears, key=lambda links: rank(cost_of(links, size), setting.objective))
-    for network in networks(masks, size, setting):
+    for network in networks(masks, size, replace(setting, clean=0, dirty=0)):
         links = network.links
         if network.method == "colouring":
             angles = (_pair_angle(region.polynomial, link) for link in links[::2])
@@ -75,6 +77,21 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
             network.local and not linear,
             bool(network.reverses),
         )
+    clean = min(setting.clean, useful_walkers(len(region.polynomial.angles), size))
+    # Walkers add gates, and every one of them talks to every copy, which no sparse device allows.
+    if clean and setting.objective != "count" and setting.degree is None:
+        for links in walker_networks(tuple(sorted(masks)), size, clean):
+            build = partial(_build, region, Network("walkers", links), linear, setting)
+            yield Candidate("walkers", _width(links, size), [*links, *linear], build)
+
+
+def region_ancillas(region: PhaseRegion) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that a region can use."""
+    return useful_walkers(len(region.polynomial.angles), region.polynomial.num_qubits), 0
+
+
+def _width(links: Sequence[Link], size: int) -> int:
+    return max(size, max(map(max, links), default=0) + 1)
 
 
 def _pair_angle(polynomial: PhasePolynomial, link: Link) -> Angle:
@@ -85,7 +102,8 @@ def _build(
     region: PhaseRegion, network: Network, linear: Sequence[Link], setting: Setting
 ) -> GateList:
     polynomial = region.polynomial
-    out = GateList(polynomial.num_qubits)
+    size = polynomial.num_qubits
+    out = GateList(_width(network.links, size) if network.method == "walkers" else size)
     out.layer(region.before)
     if network.method == "colouring":
         singles = {m: angle for m, angle in polynomial.angles.items() if not m & (m - 1)}

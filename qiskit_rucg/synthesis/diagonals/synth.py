@@ -13,9 +13,9 @@ from ...patterns import arguments
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import Link
-from ..candidate import Setting
-from ..cost import Objective, checked_objective
+from ..cost import Objective
 from ..gate_list import GateList
+from ..parts import asked_setting, padded
 from .candidates import parities, place, polynomial_gates
 from .networks.gray import gray_path, gray_star
 from .networks.rounds import MAX_SUFFIX, sparse_rounds
@@ -50,14 +50,18 @@ def _gray(polynomial: PhasePolynomial, ancilla: bool) -> QuantumCircuit:
     return _along(polynomial, gray_star(polynomial.angles))
 
 
-def synth_diagonal(phases: Sequence[Any], *, objective: Objective = "balanced") -> QuantumCircuit:
-    """Build ``diag(exp(i phases))`` with no ancilla (Theorem 4).
+def synth_diagonal(
+    phases: Sequence[Any], *, objective: Objective = "balanced", num_ancillas: int = 0
+) -> QuantumCircuit:
+    """Build ``diag(exp(i phases))`` (Theorem 4).
 
     A dense table of ``2**n`` phases takes about ``2**n`` CX in depth about ``2**n / (n // 2)``;
     for ``"count"``, ``2**n - 2`` CX. Tables that are sparse modulo 2 pi cost less.
+    With ``num_ancillas = m`` clean qubits, which come last, the depth is
+    ``O(2**n / (n + m) + log m)``.
     """
-    setting = Setting(checked_objective(objective))
-    return polynomial_gates(_dense(phases), setting).to_circuit()
+    setting, polynomial = asked_setting(objective, num_ancillas), _dense(phases)
+    return padded(polynomial_gates(polynomial, setting), polynomial.num_qubits + setting.clean)
 
 
 def synth_diagonal_gray(phases: Sequence[Any], *, ancilla: bool = False) -> QuantumCircuit:
@@ -69,14 +73,19 @@ def synth_diagonal_gray(phases: Sequence[Any], *, ancilla: bool = False) -> Quan
 
 
 def synth_sparse_diagonal(
-    terms: Mapping[tuple[int, ...], Any], num_qubits: int, *, objective: Objective = "balanced"
+    terms: Mapping[tuple[int, ...], Any],
+    num_qubits: int,
+    *,
+    objective: Objective = "balanced",
+    num_ancillas: int = 0,
 ) -> QuantumCircuit:
-    """Build the product of ``exp(-i angle Z...Z / 2)`` for each ``qubits: angle``, with no ancilla.
+    """Build the product of ``exp(-i angle Z...Z / 2)`` for each ``qubits: angle``.
 
     The objective picks among all the parity networks. No table of size ``2**n`` is built.
+    ``num_ancillas`` clean qubits, which come last, lower the depth when the terms are many.
     """
-    setting = Setting(checked_objective(objective))
-    return polynomial_gates(_sparse(terms, num_qubits), setting).to_circuit()
+    setting, polynomial = asked_setting(objective, num_ancillas), _sparse(terms, num_qubits)
+    return padded(polynomial_gates(polynomial, setting), polynomial.num_qubits + setting.clean)
 
 
 def synth_sparse_diagonal_gray(

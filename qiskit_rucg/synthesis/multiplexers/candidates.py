@@ -23,7 +23,9 @@ from ...qiskit_internals import is_panic
 from ..candidate import Candidate, Setting, best, built
 from ..diagonals.candidates import polynomial_gates, region_candidates, region_gates
 from ..diagonals.networks.catalogue import networks, renamed
+from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
+from ..parts import append_part, joined, lending
 
 _EXACT = 5e-11
 
@@ -32,7 +34,7 @@ def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[C
     """Offer the constructions that fit the number of targets and how the blocks commute."""
     targets, controls, blocks = pattern.num_targets, pattern.num_controls, pattern.blocks
     size = targets + controls
-    part = setting.for_part()
+    part = lending(setting)
     if not targets:
         polynomial = table_polynomial(np.angle(blocks.ravel()))
         yield from region_candidates(PhaseRegion({}, polynomial, (), {}), setting)
@@ -45,7 +47,8 @@ def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[C
         if np.abs(halves[:, 0] - halves[:, 1]).max() <= ATOL / controls:
             out = GateList(size)
             wires = [wire for wire in range(size) if wire != targets + bit]
-            out.extend(multiplexer_gates(halves[:, 0].reshape(-1, *blocks.shape[1:]), part), wires)
+            fewer = multiplexer_gates(halves[:, 0].reshape(-1, *blocks.shape[1:]), part)
+            append_part(out, fewer, wires, size)
             yield built("fewer controls", out)
             return
     if targets > 1:
@@ -57,9 +60,17 @@ def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[C
         yield built("euler", _euler(blocks, part))
         masks = [mask for mask in range(1 << size) if mask & (mask - 1)]
         ladder = [(1 + bit, 0) for bit in gray_flips(controls)]
-        for network in networks(masks, size, part):
+        alone = setting.for_part()
+        for network in networks(masks, size, alone):
             links = ladder + renamed(network.links, range(size))
-            yield Candidate("up to a diagonal", size, links, partial(_up_to_diagonal, blocks, part))
+            build = partial(_up_to_diagonal, blocks, alone)
+            yield Candidate("up to a diagonal", size, links, build)
+
+
+def multiplexer_ancillas(pattern: Multiplexer) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that its tables can use."""
+    size = pattern.num_targets + pattern.num_controls
+    return useful_walkers(1 << size, size) if pattern.num_controls else 0, 0
 
 
 def multiplexer_gates(blocks: np.ndarray, setting: Setting) -> GateList:
@@ -85,11 +96,13 @@ def _euler(blocks: np.ndarray, setting: Setting) -> GateList:
     )
     upper = turned[:, 0, 0] * cosines - turned[:, 0, 1] * sines
     lower = turned[:, 1, 0] * sines + turned[:, 1, 1] * cosines
-    out = rotation_gates(first, "z", setting)
-    out.extend(rotation_gates(2 * np.arctan2(sines, cosines), "y", setting))
     phases = np.angle(np.stack([upper, lower], axis=1)).ravel()
-    out.extend(polynomial_gates(table_polynomial(phases), setting))
-    return out
+    return joined(
+        len(blocks).bit_length(),
+        rotation_gates(first, "z", setting),
+        rotation_gates(2 * np.arctan2(sines, cosines), "y", setting),
+        polynomial_gates(table_polynomial(phases), setting),
+    )
 
 
 def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
@@ -123,7 +136,8 @@ def _wide_candidates(blocks: np.ndarray, size: int, setting: Setting) -> Iterato
         basis, values = joint
         out = GateList(size)
         out.extend(unitary_gates(basis.conj().T @ blocks[0], setting))
-        out.extend(polynomial_gates(table_polynomial(np.angle(values).ravel()), setting))
+        phases = table_polynomial(np.angle(values).ravel())
+        append_part(out, polynomial_gates(phases, setting), range(size), size)
         out.extend(unitary_gates(basis, setting))
         yield built("joint eigenbasis", out)
     elif len(blocks) <= 16:
@@ -139,9 +153,10 @@ def _demultiplexed(blocks: np.ndarray, size: int, setting: Setting) -> GateList:
     angles, bases = (np.array(column) for column in zip(*eigen, strict=True))
     first = np.exp(0.5j * angles)[:, :, None] * (bases.conj().swapaxes(1, 2) @ upper)
     out = GateList(size)
-    out.extend(multiplexer_gates(first, setting))
-    out.extend(rotation_gates(-angles.ravel(), "z", setting), [size - 1, *range(size - 1)])
-    out.extend(multiplexer_gates(bases, setting))
+    rest = range(size - 1)
+    append_part(out, multiplexer_gates(first, setting), rest, size)
+    append_part(out, rotation_gates(-angles.ravel(), "z", setting), [size - 1, *rest], size)
+    append_part(out, multiplexer_gates(bases, setting), rest, size)
     return out
 
 
@@ -152,10 +167,10 @@ def _cosine_sine(blocks: np.ndarray, size: int, setting: Setting) -> GateList:
     parts = [scipy.linalg.cossin(block, p=half, q=half, separate=True) for block in blocks]
     last, angles, first = (np.array(column) for column in zip(*parts, strict=True))
     out = GateList(size)
-    out.extend(multiplexer_gates(first.reshape(-1, half, half), setting))
+    append_part(out, multiplexer_gates(first.reshape(-1, half, half), setting), range(size), size)
     others = [wire for wire in range(size) if wire != top]
-    out.extend(rotation_gates(2 * angles.ravel(), "y", setting), [top, *others])
-    out.extend(multiplexer_gates(last.reshape(-1, half, half), setting))
+    append_part(out, rotation_gates(2 * angles.ravel(), "y", setting), [top, *others], size)
+    append_part(out, multiplexer_gates(last.reshape(-1, half, half), setting), range(size), size)
     return out
 
 
@@ -174,10 +189,10 @@ def unitary_gates(matrix: np.ndarray, setting: Setting) -> GateList:
     except BaseException as error:  # it gives up on some degenerate blocks
         if not isinstance(error, QiskitError) and not is_panic(error):
             raise
-        return _cosine_sine(matrix[None], size, setting)
+        return _cosine_sine(matrix[None], size, setting.for_part())
     probe = random_statevector(len(matrix), seed=0)
     wanted = matrix @ probe.data  # first: in Qiskit 2.3, ``evolve`` changes the probe's phase
     if not np.linalg.norm(probe.evolve(circuit).data - wanted) <= _EXACT * size / 2:
-        return _cosine_sine(matrix[None], size, setting)
+        return _cosine_sine(matrix[None], size, setting.for_part())
     out.include(circuit, range(size))
     return out

@@ -3,64 +3,104 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from ...algebra.limits import ATOL, ZERO
-from ...patterns.forms import table_polynomial
+from ...algebra.limits import MAX_TABLE_BITS
+from ...patterns.data import SparseState
 from ...patterns.shapes import State
 from ..candidate import Candidate, Setting, best, built
-from ..diagonals.candidates import polynomial_gates
+from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
-from ..multiplexers.candidates import rotation_gates, unitary_gates
+from ..parts import append_part
+from .affine import affine_core
+from .dense import by_chain, by_rotations, by_schmidt
+from .merging import by_merging
+from .tree import by_tree, most_gates, peeling_order
 
 _MAX_SCHMIDT_QUBITS = 12
+_MAX_QUADRATIC = 1 << 13  # amplitudes; the tree and merging take time quadratic in them
+_QUICK = 1 << 10  # gates of a tree that costs next to no time
 
 
-def state_candidates(state: State, setting: Setting) -> Iterator[Candidate]:
-    """Offer a tree of shallow multiplexed rotations, and the Schmidt decomposition."""
-    yield built("rotations", _rotations(state.amplitudes, setting.for_part()))
-    if 2 < len(state.amplitudes) <= 1 << _MAX_SCHMIDT_QUBITS:
-        yield built("schmidt", _schmidt(state.amplitudes, setting.for_part()))
+def state_candidates(state: State | SparseState, setting: Setting) -> Iterator[Candidate]:
+    """Offer the state as it is, or on its independent wires with CX gates to fill the others."""
+    state = _sparse(state)
+    size = state.num_qubits
+    core, wires, filling = affine_core(state)
+    if len(wires) == size:
+        yield from _core_candidates(state, setting)
+        return
+    if not wires:
+        filling.phases.append(float(np.angle(state.amplitudes[0])))
+        yield built("basis state", filling)
+        return
+    fewest = np.inf
+    for candidate in _core_candidates(core, setting):
+        out = GateList(size)
+        append_part(out, candidate.gates, wires, size)
+        out.extend(filling)
+        fewest = min(fewest, len(out.links()))
+        yield built(candidate.method, out)
+    # A W state has one dependent wire, which merging needs.
+    is_worth_it = filling.links() and len(state.indices) <= min(2 * size, _MAX_QUADRATIC)
+    if is_worth_it and (merged := by_merging(state, 2 * fewest)) is not None:
+        yield built("merging", merged)
 
 
-def _state_gates(amplitudes: np.ndarray, setting: Setting) -> GateList:
-    return best(state_candidates(State(amplitudes), setting), setting).build()
+def state_ancillas(state: State | SparseState) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that a state's tables can use."""
+    count = len(state.amplitudes)
+    return useful_walkers(count, count.bit_length()), 0
 
 
-def _rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
-    """One multiplexed Ry for each wire; then a diagonal, unless the signs were all there was."""
-    size = len(amplitudes).bit_length() - 1
-    out = GateList(size)
-    phase = float(np.angle(amplitudes[np.abs(amplitudes).argmax()]))
-    turned = amplitudes * np.exp(-1j * phase)
-    real = np.abs(turned.imag).max() < ZERO
-    weights = turned.real if real else np.abs(turned)
-    levels = []
-    for _ in range(size):
-        zero, one = weights[0::2], weights[1::2]
-        weights = np.hypot(zero, one)
-        angles = 2 * np.arctan2(one, zero)
-        levels.append(np.where(weights > ZERO, angles, angles[weights.argmax()]))
-    for wire in reversed(range(size)):
-        out.extend(rotation_gates(levels[wire], "y", setting), range(wire, size))
-    out.phases.append(phase)
-    if not real:
-        out.extend(polynomial_gates(table_polynomial(np.angle(turned)), setting))
-    return out
+def _sparse(state: State | SparseState) -> SparseState:
+    if isinstance(state, SparseState):
+        return state
+    count = len(state.amplitudes)
+    return SparseState.of(count.bit_length() - 1, range(count), state.amplitudes.astype(complex))
 
 
-def _schmidt(amplitudes: np.ndarray, setting: Setting) -> GateList:
-    """Prepare the Schmidt coefficients, copy them, and turn both halves at the same time."""
-    size = len(amplitudes).bit_length() - 1
-    low = size // 2
-    upper, values, lower = np.linalg.svd(amplitudes.reshape(-1, 1 << low))
-    shared = (int(np.count_nonzero(values > ATOL)) - 1).bit_length()
-    out = GateList(size)
-    if shared:
-        out.extend(_state_gates(values[: 1 << shared], setting))
-        out.network((wire, low + wire) for wire in range(shared))
-    for basis, wires in ((lower.T, range(low)), (upper, range(low, size))):
-        half = unitary_gates(basis, setting) if shared else _state_gates(basis[:, 0], setting)
-        out.extend(half, wires)
-    return out
+def _core_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate]:
+    size = state.num_qubits
+    fits = size <= MAX_TABLE_BITS
+    sparse = []
+    if not fits or len(state.indices) <= _MAX_QUADRATIC:
+        sparse = list(_sparse_candidates(state, setting))
+    yield from sparse
+    if not fits or size == 1:
+        return
+    vector, prepared = state.vector(), partial(_prepared, setting.for_part())
+    if (chain := by_chain(vector, setting, prepared)) is not None:
+        yield built("chain", chain)
+    # No table of ``2**n`` terms is shallower than that, over half the wires.
+    if any(len(other.links) * (size + setting.clean) < 1 << size for other in sparse):
+        return
+    yield built("rotations", by_rotations(vector, setting))
+    if size <= _MAX_SCHMIDT_QUBITS:
+        yield built("schmidt", by_schmidt(vector, setting, prepared))
+
+
+def _sparse_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate]:
+    size, bound = state.num_qubits, most_gates(state)
+    # Where all amplitudes are there, no control can be spared.
+    merged = by_merging(state, 1.5 * bound) if 2 * len(state.indices) <= 1 << size else None
+    if merged is not None:
+        yield built("merging", merged)
+    if bound > _QUICK:
+        is_dense = size <= MAX_TABLE_BITS and 2 * bound > 1 << size and setting.objective != "count"
+        if is_dense or (merged is not None and len(merged.links()) < bound):
+            return
+    orders = [peeling_order(state)]
+    if bound <= _QUICK and len(state.indices) < 1 << size:
+        orders += [list(range(size)), list(range(size))[::-1]]
+    trees = [by_tree(state, order) for order in dict.fromkeys(map(tuple, orders))]
+    if options := [built("tree", tree) for tree in trees if tree is not None]:
+        yield best(options, setting)
+    elif merged is None and (merged := by_merging(state)) is not None:
+        yield built("merging", merged)
+
+
+def _prepared(setting: Setting, amplitudes: np.ndarray) -> GateList:
+    return best(state_candidates(State(amplitudes), setting), setting).gates

@@ -8,6 +8,15 @@ from itertools import islice
 from qiskit.circuit import Barrier, Delay, Reset
 
 from ...detection.ops import Op
+from ...patterns.data import Columns
+from ...patterns.shapes import Pattern, State
+
+
+def needed_clean(pattern: Pattern, wires: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the pattern's own wires that must be in the zero state."""
+    if isinstance(pattern, Columns):
+        return tuple(wires[i] for i in pattern.clean_wires())
+    return wires if isinstance(pattern, State) else ()
 
 
 class AncillaPool:

@@ -1,0 +1,126 @@
+"""Boolean oracles, read by their truth table and not by their spelling."""
+
+from __future__ import annotations
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, TypeAlias
+
+from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate
+
+from ...algebra import gf2, su2
+from ...algebra.limits import MAX_TABLE_BITS
+from ...patterns.data import Either
+from ...patterns.shapes import Controlled, ControlledRun, Pattern, Product
+from .readings import Reading, Whole, in_frames
+
+Cube: TypeAlias = dict[int, int]
+"""An AND: the bit that each of some wires must hold."""
+
+_OPERATORS: dict[type, Callable[[int, int], int]] = {
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.BitXor: operator.xor,
+}
+_MAX_SHARED = 4  # the wires of an AND that is no dearer as parities, which it can share
+_CX_A_WIRE = 6  # of a wider AND, with ancillas
+
+
+def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
+    """Read the oracle as a table of signs, and also as a sum of ANDs if that may be cheaper."""
+    size, expression = gate.num_qubits, gate.boolean_expression
+    names = expression.args
+    if size > MAX_TABLE_BITS:
+        return None
+    ones = (1 << (1 << size)) - 1
+    columns = [_column(wire, size) for wire in range(size)]
+    truth = _evaluated(expression.expression_ast, dict(zip(names, columns, strict=False)), ones)
+    if truth is None:
+        return None
+    frames = [su2.ID] * len(names)
+    if isinstance(gate, BitFlipOracleGate):
+        frames, truth = [*frames, su2.H], truth & columns[-1]
+    table = in_frames(frames, table=math.pi * gf2.to_matrix([truth & ones], 1 << size)[0])
+    region, cubes = table.region(), _cubes(truth & ones, size)
+    parities = sum(mask.bit_count() > 1 for mask in region.polynomial.angles)
+    if parities <= sum(min((1 << len(c)) - len(c) - 1, _CX_A_WIRE * len(c)) for c in cubes) // 2:
+        return table
+    return Whole("oracle", Either((region, _by_cubes(cubes, frames))), range(size))
+
+
+def _column(wire: int, size: int) -> int:
+    """Return the truth table of a variable, as the bits of an integer."""
+    column = (1 << (1 << wire)) - 1 << (1 << wire)
+    for higher in range(wire + 1, size):
+        column |= column << (1 << higher)
+    return column
+
+
+def _evaluated(node: Any, columns: Mapping[str, int], ones: int) -> int | None:
+    """Return the truth table; ``None`` for syntax that Qiskit's oracles do not have."""
+    if isinstance(node, ast.Module) and len(node.body) == 1 and isinstance(node.body[0], ast.Expr):
+        return _evaluated(node.body[0].value, columns, ones)
+    if isinstance(node, ast.Name):
+        return columns.get(node.id)
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Invert | ast.Not):
+        inner = _evaluated(node.operand, columns, ones)
+        return None if inner is None else inner ^ ones
+    if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
+        left, right = _evaluated(node.left, columns, ones), _evaluated(node.right, columns, ones)
+        return None if left is None or right is None else _OPERATORS[type(node.op)](left, right)
+    return None
+
+
+def _cubes(truth: int, size: int) -> list[Cube]:
+    """Return the pseudo-Kronecker sum with the fewest literals.
+
+    For each variable, any two of the two cofactors and their sum make up the function.
+    """
+
+    @cache
+    def cheapest(table: int, width: int) -> tuple[int, int, tuple[tuple[int, int | None], ...]]:
+        """Return the literals, the cubes, and each part with the bit that it needs, if any."""
+        if not table or not width:
+            return 0, table, ()
+        half = 1 << width - 1
+        zero, one = table & (1 << half) - 1, table >> half
+        both, options = zero ^ one, []
+        for parts in ((zero, None), (both, 1)), ((one, None), (both, 0)), ((zero, 0), (one, 1)):
+            costs = [(*cheapest(part, width - 1)[:2], bit is not None) for part, bit in parts]
+            literals = sum(own + count * more for own, count, more in costs)
+            options.append((literals, sum(count for _, count, _ in costs), parts))
+        return min(options, key=lambda option: option[:2])
+
+    def listed(table: int, width: int) -> list[Cube]:
+        if not width:
+            return [{}] * table
+        return [
+            cube if bit is None else cube | {width - 1: bit}
+            for part, bit in cheapest(table, width)[2]
+            for cube in listed(part, width - 1)
+        ]
+
+    return listed(truth, size)
+
+
+def _by_cubes(cubes: list[Cube], frames: list[su2.Matrix]) -> Pattern:
+    wires = tuple(range(len(frames)))
+    ands, gates = [], []
+    for cube in cubes:
+        state = gf2.mask_of(i for i, bit in enumerate(cube.values()) if bit)
+        if len(cube) <= _MAX_SHARED:
+            ands.append((tuple((wire,) for wire in cube), state, math.pi))
+            continue
+        *controls, target = cube
+        phases = (0.0, math.pi) if cube[target] else (math.pi, 0.0)
+        state &= (1 << len(controls)) - 1
+        gates.append(Controlled(tuple(controls), state, target, frames[target], *phases))
+    narrow = in_frames(frames, ands=ands).region()
+    if not gates:
+        return narrow
+    return Product(
+        len(wires), ((narrow, wires), (ControlledRun(len(wires), (), tuple(gates)), wires))
+    )

@@ -1,0 +1,92 @@
+"""Patterns of data that hold other patterns. ``offer`` gives the candidates of any pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
+
+from ..patterns.data import Columns, Either, Reflection
+from ..patterns.permutations import permutation_of, sparse_forms, under
+from ..patterns.shapes import ControlledBlock, Pattern, Product, State
+from .candidate import Candidate, Setting, best, built
+from .controlled.candidates import opened
+from .controlled.conjunction import around, conjoin
+from .gate_list import GateList
+from .parts import append_part, lending
+from .states.isometries import splitting_candidates
+
+Offer: TypeAlias = Callable[[Pattern, Setting], list[Candidate]]
+
+
+def either_candidates(offer: Offer, pattern: Either, setting: Setting) -> Iterator[Candidate]:
+    """Offer the candidates of every description."""
+    for description in pattern.patterns:
+        yield from offer(description, setting)
+
+
+def lent_product(offer: Offer, pattern: Product, setting: Setting) -> Iterator[Candidate]:
+    """Offer the parts with the clean ancillas lent to each in turn, if any takes them."""
+    size = pattern.num_qubits
+    out = GateList(size)
+    methods: dict[str, None] = {}
+    for part, wires in pattern.parts if setting.clean else ():
+        chosen = best(offer(part, lending(setting)), setting)
+        append_part(out, chosen.gates, wires[: chosen.gates.num_qubits], size)
+        methods |= {chosen.method: None} if chosen.links else {}
+    if out.num_qubits > size:
+        yield built(" + ".join(methods), out)
+
+
+def columns_candidates(offer: Offer, pattern: Columns, setting: Setting) -> Iterator[Candidate]:
+    """Offer one column as a state; more of them as they are, and as a whole unitary."""
+    rows, columns = pattern.matrix.shape
+    own = rows.bit_length() - 1
+    part = lending(setting, pattern.zeros)
+    if columns == 1:
+        found = offer(State(pattern.matrix[:, 0]), part)
+    else:
+        found = [*splitting_candidates(pattern.matrix, part)]
+        found += offer(pattern.completion, part) if pattern.completion else []
+    for candidate in found:
+        size = own + pattern.zeros + pattern.others
+        out = GateList(size)
+        wires = range(min(own + pattern.zeros, candidate.gates.num_qubits))
+        append_part(out, candidate.gates, wires, size)
+        yield built(candidate.method, out)
+
+
+def reflection_candidates(
+    offer: Offer, pattern: Reflection, setting: Setting
+) -> Iterator[Candidate]:
+    """Offer the middle between each preparation and its inverse.
+
+    The preparation meets any input here, and on those it would not give ancillas back clean if it
+    used its own wires as ancillas too. So it gets none.
+    """
+    size = pattern.num_qubits
+    middle = best(offer(pattern.middle, lending(setting)), setting).gates
+    for candidate in offer(pattern.state, setting.for_part()):
+        undone = GateList(size)
+        undone.extend(candidate.gates.inverse())
+        yield built(f"reflection by {candidate.method}", around(undone, middle))
+
+
+def sparse_block_candidates(
+    offer: Offer, pattern: ControlledBlock, setting: Setting
+) -> Iterator[Candidate]:
+    """Offer a controlled permutation, counter or few-level matrix as such."""
+    k, matrix = pattern.num_controls, pattern.matrix
+    forms = sparse_forms(matrix, k, pattern.state)
+    yield from either_candidates(offer, Either(tuple(forms)), setting)
+    if k < 2 or not setting.clean or (permutation := permutation_of(matrix)) is None:
+        return
+    size = k + len(matrix).bit_length() - 1
+    width = size + min(setting.clean, k - 1)
+    if (reduced := conjoin(width, range(k), 1, range(size, width))) is not None:
+        compute, body = opened(width, range(k), pattern.state), GateList(width)
+        compute.extend(reduced[0])
+        part = replace(setting.for_part(), clean=size + setting.clean - width)
+        chosen = best(offer(under(permutation, 1, 1), part), setting)
+        append_part(body, chosen.gates, [*reduced[1], *range(k, size)], width)
+        yield built(f"and tree + {chosen.method}", around(compute, body))

@@ -1,0 +1,1 @@
+"""Permutations of the basis states, and matrices that move only a few."""

@@ -1,0 +1,92 @@
+"""Any permutation as ``2n - 1`` lookup tables, each flipping one wire under all the others.
+
+Each table is built up to a diagonal, in at most ``2**(n-1)`` CX, and one diagonal pays for all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...algebra import gf2, su2
+from ...algebra.transforms import walsh, wrapped
+from ...patterns.data import Permutation
+from ...patterns.forms import framed, rotation_table, table_polynomial
+from ...patterns.polynomial import PhasePolynomial
+from ..candidate import Candidate, Setting, built
+from ..diagonals.candidates import polynomial_gates, region_gates
+from ..diagonals.networks.walkers import useful_walkers
+from ..gate_list import GateList
+from ..parts import append_part, joined, lending
+
+
+def permutation_candidates(pattern: Permutation, setting: Setting) -> Iterator[Candidate]:
+    """Offer the network with the wires that move in either order; arithmetic favours one."""
+    moving = gf2.bits(int(np.bitwise_or.reduce(pattern.images ^ np.arange(len(pattern.images)))))
+    for order in (moving[::-1], moving):
+        yield built("benes network", _network(pattern, order, lending(setting)))
+
+
+def permutation_ancillas(pattern: Permutation) -> tuple[int, int]:
+    """Return the most clean and the most dirty ancillas that its tables can use."""
+    return useful_walkers(len(pattern.images), len(pattern.images).bit_length() - 1), 0
+
+
+def _stages(images: np.ndarray, order: Sequence[int]) -> list[tuple[int, np.ndarray]]:
+    """Return each table's wire, and for each basis state whether it flips."""
+    indices = np.arange(len(images))
+    early, late = [], []
+    for wire in order:
+        sides = _sides(images, wire)
+        before, after = sides ^ indices >> wire & 1, sides ^ images >> wire & 1
+        early.append((wire, before))
+        late.append((wire, after[images.argsort()]))
+        images = (images ^ after << wire)[indices ^ before << wire]
+    return [(wire, flips) for wire, flips in early + late[::-1] if flips.any()]
+
+
+def _sides(images: np.ndarray, wire: int) -> np.ndarray:
+    """Give each state the bit that it has between the two tables: no two neighbours the same.
+
+    Neighbours at either end form even cycles. Each gets the colouring that flips fewer states.
+    """
+    bit, forward, back = 1 << wire, images.tolist(), images.argsort().tolist()
+    sides = [-1] * len(forward)
+    for start in range(len(forward)):
+        if sides[start] >= 0:
+            continue
+        cycle = [start]
+        while (state := back[forward[cycle[-1] ^ bit] ^ bit]) != start:
+            cycle.append(state)
+        ones = sum((state >> wire & 1) + (forward[state] >> wire & 1) for state in cycle)
+        side = int(ones > len(cycle))
+        for state in cycle:
+            sides[state], sides[state ^ bit] = side, 1 - side
+    return np.array(sides)
+
+
+def _flipping(flips: np.ndarray) -> tuple[PhasePolynomial, np.ndarray]:
+    """Return the terms that flip wire 0 in the X frame, and the phase that each address takes."""
+    half_turns = math.pi * flips
+    options = []
+    for phases in (rotation_table(half_turns), np.outer(half_turns, [0, 1]).ravel()):
+        options.append({m: a for m, a in table_polynomial(phases).angles.items() if m & 1})
+    angles = min(options, key=lambda own: sum(mask.bit_count() - 1 for mask in own))
+    spectrum = np.zeros(len(flips))
+    spectrum[[mask >> 1 for mask in angles]] = np.array(list(angles.values()), float)
+    return PhasePolynomial(len(flips).bit_length(), angles), walsh(spectrum) / -2
+
+
+def _network(pattern: Permutation, order: Sequence[int], setting: Setting) -> GateList:
+    size = len(pattern.images).bit_length() - 1
+    out, owed, states = GateList(size), pattern.phases.copy(), np.arange(1 << size)
+    for wire, flips in _stages(pattern.images, order):
+        polynomial, taken = _flipping(flips.reshape(-1, 2, 1 << wire)[:, 0].ravel())
+        others = [other for other in range(size) if other != wire]
+        table = region_gates(framed(polynomial, {0: su2.H}), setting)
+        append_part(out, table, [wire, *others], size)
+        owed -= taken[states >> wire + 1 << wire | states & (1 << wire) - 1]
+        states = states ^ flips[states] << wire
+    return joined(size, polynomial_gates(table_polynomial(wrapped(owed)), setting), out)

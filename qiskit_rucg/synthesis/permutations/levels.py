@@ -1,0 +1,63 @@
+"""Matrices that move a few basis states: a multi-controlled gate between two CX fans for a pair."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...algebra import gf2, su2
+from ...algebra.limits import ZERO
+from ...patterns.data import Levels
+from ...patterns.shapes import Controlled, ControlledRun
+from ..candidate import Candidate, Setting, best, built
+from ..controlled.candidates import run_candidates
+from ..controlled.conjunction import around
+from ..diagonals.networks.trees import spread
+from ..gate_list import GateList
+from ..parts import joined, lending
+
+
+def levels_candidates(pattern: Levels, setting: Setting) -> Iterator[Candidate]:
+    """Offer each way to build a single pair, or the best for each of several."""
+    size, states = pattern.num_qubits, pattern.states
+    options = [
+        list(_pair_candidates(size, states[i], states[j], matrix, lending(setting)))
+        for i, j, matrix in _rotations(pattern.block)
+    ]
+    chosen = [[best(own, setting) for own in options]]
+    for choice in [[only] for only in options[0]] if len(options) == 1 else chosen:
+        out = joined(size, *(candidate.gates for candidate in choice))
+        out.phases.append(pattern.phase)
+        yield built("two-level", out)
+
+
+def _rotations(block: np.ndarray) -> list[tuple[int, int, np.ndarray]]:
+    """Return Givens rotations in time order. All but one have determinant one, which is cheap."""
+    rest, found = block.copy(), []
+    for i in range(len(block) - 2):
+        partners = [j for j in range(i + 1, len(block)) if abs(rest[j, i]) > ZERO]
+        for j in partners or [i + 1] * int(abs(rest[i, i] - 1) > ZERO):
+            a, b = rest[[i, j], i] / np.linalg.norm(rest[[i, j], i])
+            rotation = np.array([[a, -b.conjugate()], [b, a.conjugate()]])
+            rest[[i, j]] = rotation.conj().T @ rest[[i, j]]
+            found.append((i, j, rotation))
+    if np.abs(rest[-2:, -2:] - np.eye(2)).max() > ZERO:
+        found.append((len(block) - 2, len(block) - 1, rest[-2:, -2:]))
+    return found[::-1]
+
+
+def _pair_candidates(
+    size: int, first: int, second: int, matrix: np.ndarray, setting: Setting
+) -> Iterator[Candidate]:
+    differing = gf2.bits(first ^ second)
+    pivot, links = differing[-1], spread(differing)[::-1]
+    fan = GateList(size)
+    fan.network(links)
+    held = gf2.after(links, [first >> wire & 1 for wire in range(size)])
+    controls = tuple(wire for wire in range(size) if wire != pivot)
+    state = gf2.mask_of(i for i, wire in enumerate(controls) if held[wire])
+    turn = su2.from_array(matrix[::-1, ::-1] if held[pivot] else matrix)
+    run = ControlledRun(size, controls, (Controlled(controls, state, pivot, *su2.eigen(turn)),))
+    for candidate in run_candidates(run, setting):
+        yield built(candidate.method, around(fan, candidate.gates))

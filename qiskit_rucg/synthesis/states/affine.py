@@ -1,0 +1,55 @@
+"""Wires that are a parity of other wires in every basis state of a state: one CX a term."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from ...algebra import gf2, su2
+from ...patterns.data import SparseState
+from ..diagonals.networks.schedule import compact
+from ..diagonals.networks.trees import spread
+from ..gate_list import GateList
+
+
+def affine_core(state: SparseState) -> tuple[SparseState, list[int], GateList]:
+    """Return the state on independent wires, those wires, and the gates that fill the others."""
+    size, first = state.num_qubits, state.indices[0]
+    columns = gf2.transposed([index ^ first for index in state.indices], size)
+    twins: dict[int, list[int]] = {}
+    for wire, column in enumerate(columns):
+        twins.setdefault(column, []).append(wire)
+    twins.pop(0, None)
+    core: list[int] = []
+    links: list[tuple[int, int]] = []
+    pivots: dict[int, tuple[int, int]] = {}  # a sum of core columns, and the mask of their wires
+    known: dict[int, int] = {}
+    for column in sorted(twins, key=int.bit_count):
+        wire, rest, sources = twins[column][0], column, 0
+        while rest.bit_length() in pivots:
+            other, mask = pivots[rest.bit_length()]
+            rest, sources = rest ^ other, sources ^ mask
+        if rest:
+            pivots[rest.bit_length()] = rest, sources | 1 << wire
+            core.append(wire)
+        else:
+            links += [(source, wire) for source in _shortest(column, known, gf2.bits(sources))]
+        known[column] = wire
+    links += [link for wires in twins.values() for link in spread(wires[::-1])]
+    core.sort()
+    out = GateList(size)
+    out.network(compact(links, size))
+    reached = gf2.after(links, [first >> wire & (wire in core) for wire in range(size)])
+    out.layer({wire: su2.X for wire in range(size) if reached[wire] != first >> wire & 1})
+    indices = gf2.from_matrix(gf2.to_matrix(state.indices, size)[:, core])
+    return SparseState(len(core), tuple(indices), state.amplitudes), core, out
+
+
+def _shortest(column: int, known: dict[int, int], sources: list[int]) -> list[int]:
+    """Return two or three wires whose columns sum to this one, if that beats the sources."""
+    for other, wire in known.items() if len(sources) > 2 else ():
+        if column ^ other in known:
+            return [wire, known[column ^ other]]
+    for a, b in combinations(known, 2) if len(sources) > 3 else ():
+        if column ^ a ^ b in known:
+            return [known[a], known[b], known[column ^ a ^ b]]
+    return sources

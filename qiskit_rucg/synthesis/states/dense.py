@@ -1,0 +1,95 @@
+"""States given as a whole vector: by rotations, or by how little entanglement they have."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ...algebra.limits import ATOL, ZERO
+from ...patterns.forms import table_polynomial
+from ..candidate import Setting
+from ..diagonals.candidates import polynomial_gates
+from ..gate_list import GateList
+from ..multiplexers.candidates import rotation_gates
+from ..parts import append_part, lending
+from .isometries import isometry_gates
+
+Preparer: TypeAlias = Callable[[np.ndarray], GateList]
+"""Returns the best circuit for a smaller state."""
+
+
+def by_rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
+    """One multiplexed Ry for each wire; then a diagonal, unless the signs were all there was.
+
+    The wires that have not had their turn are clean, and serve as ancillas too.
+    """
+    size = len(amplitudes).bit_length() - 1
+    out = GateList(size)
+    phase = float(np.angle(amplitudes[np.abs(amplitudes).argmax()]))
+    turned = amplitudes * np.exp(-1j * phase)
+    real = np.abs(turned.imag).max() < ZERO
+    weights = turned.real if real else np.abs(turned)
+    levels = []
+    for _ in range(size):
+        zero, one = weights[0::2], weights[1::2]
+        weights = np.hypot(zero, one)
+        angles = 2 * np.arctan2(one, zero)
+        levels.append(np.where(weights > ZERO, angles, angles[weights.argmax()]))
+    for wire in reversed(range(size)):
+        part = rotation_gates(levels[wire], "y", lending(setting, wire))
+        append_part(out, part, [*range(wire, size), *range(wire)][: part.num_qubits], size)
+    out.phases.append(phase)
+    if not real:
+        phases = table_polynomial(np.angle(turned))
+        append_part(out, polynomial_gates(phases, lending(setting)), range(size), size)
+    return out
+
+
+def _rank_bits(values: np.ndarray) -> int:
+    """Return the wires that hold the singular values, less a tail of norm ``ATOL`` at most."""
+    tails = np.sqrt(np.cumsum(values[::-1] ** 2))
+    return (int(np.count_nonzero(tails > ATOL)) - 1).bit_length()
+
+
+def _onto(columns: np.ndarray, setting: Setting, prepared: Preparer) -> GateList:
+    return isometry_gates(columns, setting) if columns.shape[1] > 1 else prepared(columns[:, 0])
+
+
+def by_schmidt(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> GateList:
+    """Prepare the Schmidt coefficients, copy them, and turn both halves at the same time."""
+    size = len(amplitudes).bit_length() - 1
+    low = size // 2
+    upper, values, lower = np.linalg.svd(amplitudes.reshape(-1, 1 << low), full_matrices=False)
+    shared = _rank_bits(values)
+    out = GateList(size)
+    if shared:
+        out.extend(prepared(values[: 1 << shared]))
+        out.network((wire, low + wire) for wire in range(shared))
+    for basis, wires in ((lower.T, range(low)), (upper, range(low, size))):
+        out.extend(_onto(basis[:, : 1 << shared], setting, prepared), wires)
+    return out
+
+
+def by_chain(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> GateList | None:
+    """Prepare a matrix product state, a wire at a time; ``None`` unless every cut has a low rank.
+
+    A range or a ramp has rank two, and takes three CX a wire.
+    """
+    size = len(amplitudes).bit_length() - 1
+    rest, steps = amplitudes[None], []
+    for wire in range(size):  # ``rest`` has a row for each state of the wires before this one
+        stacked = rest.reshape(len(rest), -1, 2).transpose(0, 2, 1).reshape(2 * len(rest), -1)
+        left, values, right = np.linalg.svd(stacked, full_matrices=False)
+        rank = 1 << _rank_bits(values)
+        if size * rank**2 > len(amplitudes) / 2:
+            return None
+        # The bond to the higher wires lies on this wire and those below it, its lowest bit first.
+        steps.append((left[:, :rank], range(wire, wire - len(rest).bit_length(), -1)))
+        rest = values[:rank, None] * right[:rank]
+    out = GateList(size)
+    out.phases.append(float(np.angle(rest[0, 0])))
+    for columns, wires in reversed(steps):
+        out.extend(_onto(columns, setting, prepared), wires)
+    return out

@@ -1,0 +1,47 @@
+"""Isometries: the first columns of a unitary, whose high wires start in the zero state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.linalg
+
+from ...patterns.permutations import completed
+from ..candidate import Candidate, Setting, best, built
+from ..gate_list import GateList
+from ..multiplexers.candidates import multiplexer_gates, rotation_gates, unitary_gates
+from ..parts import append_part, lending
+
+
+def isometry_gates(matrix: np.ndarray, setting: Setting) -> GateList:
+    """Return the best circuit for two or more orthonormal columns, with no ancilla."""
+    setting, (rows, columns) = setting.for_part(), matrix.shape
+    options = list(splitting_candidates(matrix, setting))
+    if rows <= 4 * columns:  # beyond that, the whole unitary is by far the dearer
+        options.append(built("unitary", unitary_gates(completed(matrix), setting)))
+    return best(options, setting).gates
+
+
+def splitting_candidates(matrix: np.ndarray, setting: Setting) -> Iterator[Candidate]:
+    """Offer ``m`` wires onto ``n`` in ``O(2**(n + m))`` CX.
+
+    The cosine-sine decomposition gives the highest clean wire its value, and leaves an isometry
+    onto the wires below for each value.
+    """
+    rows, columns = matrix.shape
+    size, inputs = rows.bit_length() - 1, list(range(columns.bit_length() - 1))
+    if rows == columns:
+        return
+    out, part, blocks = GateList(size), lending(setting), matrix[None]
+    for wire in reversed(range(len(inputs), size)):
+        bases, squares = np.linalg.qr(blocks.reshape(2 * len(blocks), -1, columns))
+        stacks = squares.reshape(len(blocks), -1, columns)
+        parts = [scipy.linalg.cossin(completed(s), columns, columns, separate=True) for s in stacks]
+        last, angles, first = (np.array(column) for column in zip(*parts, strict=True))
+        controls = [*inputs, *range(wire + 1, size)]
+        append_part(out, multiplexer_gates(first[:, 0], part), controls, size)
+        append_part(out, rotation_gates(2 * angles.ravel(), "y", part), [wire, *controls], size)
+        blocks = bases @ last.reshape(-1, columns, columns)
+    append_part(out, multiplexer_gates(blocks, part), range(size), size)
+    yield built("split columns", out)

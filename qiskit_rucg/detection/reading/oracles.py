@@ -26,7 +26,6 @@ _OPERATORS: dict[type, Callable[[int, int], int]] = {
     ast.BitXor: operator.xor,
 }
 _MAX_SHARED = 4  # the wires of an AND that is no dearer as parities, which it can share
-_CX_A_WIRE = 6  # of a wider AND, with ancillas
 
 
 def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
@@ -46,7 +45,8 @@ def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
     table = in_frames(frames, table=math.pi * gf2.to_matrix([truth & ones], 1 << size)[0])
     region, cubes = table.region(), _cubes(truth & ones, size)
     parities = sum(mask.bit_count() > 1 for mask in region.polynomial.angles)
-    if parities <= sum(min((1 << len(c)) - len(c) - 1, _CX_A_WIRE * len(c)) for c in cubes) // 2:
+    widths = list(map(len, cubes))  # even with ancillas, a wide AND takes over 3 CX a wire
+    if parities <= sum((1 << k) - k - 1 if k <= _MAX_SHARED else 3 * k for k in widths):
         return table
     return Whole("oracle", Either((region, _by_cubes(cubes, frames))), range(size))
 

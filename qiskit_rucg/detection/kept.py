@@ -5,11 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qiskit.circuit import AnnotatedOperation, ControlledGate, Operation
-from qiskit.circuit.library import MCMTGate, PauliEvolutionGate, StatePreparation
+from qiskit.circuit.library import (
+    BitFlipOracleGate,
+    MCMTGate,
+    PauliEvolutionGate,
+    PhaseOracleGate,
+    StatePreparation,
+)
 
 from ..qiskit_internals import Instruction
 
-_SELF_LABELLED = (MCMTGate, PauliEvolutionGate, StatePreparation)
+_SELF_LABELLED = (
+    BitFlipOracleGate,
+    MCMTGate,
+    PauliEvolutionGate,
+    PhaseOracleGate,
+    StatePreparation,
+)
 
 
 @dataclass(frozen=True)

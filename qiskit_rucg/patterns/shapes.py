@@ -9,6 +9,7 @@ import numpy as np
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
+from .data import DataPattern
 from .polynomial import PhasePolynomial
 from .subroutines import Select
 
@@ -174,6 +175,7 @@ Pattern: TypeAlias = (
     | Cascade
     | BlockCascade
     | State
+    | DataPattern
     | Cliffords
     | Product
     | Conjugated

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..algebra import su2
-from ..patterns import shapes
+from ..patterns import data, shapes
 from ..patterns.subroutines import Select
+from . import composed
 from .candidate import Candidate, Setting, best, built
 from .cascades.blocks import block_cascade_candidates
 from .cascades.staircases import cascade_candidates
 from .controlled.candidates import block_candidates, run_candidates
 from .controlled.conjunction import around
-from .controlled.increment import increment_candidates
-from .diagonals.candidates import polynomial_gates, region_candidates
+from .controlled.increment import adder_candidates, increment_candidates
+from .diagonals.candidates import polynomial_gates, region_ancillas, region_candidates
 from .diagonals.fourier import fourier_candidates
 from .gate_list import GateList
 from .lookups.monomials import monomial_candidates
-from .multiplexers.candidates import multiplexer_candidates
+from .multiplexers.candidates import multiplexer_ancillas, multiplexer_candidates
+from .permutations.benes import permutation_ancillas, permutation_candidates
+from .permutations.levels import levels_candidates
 from .select.candidates import select_ancillas, select_candidates
-from .states.candidates import state_candidates
+from .states.candidates import state_ancillas, state_candidates
 
 
 def candidates(pattern: shapes.Pattern, setting: Setting) -> list[Candidate]:
@@ -65,6 +69,17 @@ def _product(pattern: shapes.Product, setting: Setting) -> Iterator[Candidate]:
         out.extend(chosen.gates, wires)
         methods |= {chosen.method: None} if chosen.links else {}
     yield built(" + ".join(methods) or "one-qubit gates", out)
+    yield from composed.lent_product(candidates, pattern, setting)
+
+
+def _block(pattern: shapes.ControlledBlock, setting: Setting) -> Iterator[Candidate]:
+    yield from block_candidates(pattern, setting)
+    yield from composed.sparse_block_candidates(candidates, pattern, setting)
+
+
+def _most_ancillas(patterns: Iterable[shapes.Pattern]) -> tuple[int, int]:
+    clean, dirty = zip((0, 0), *map(useful_ancillas, patterns), strict=True)
+    return max(clean), max(dirty)
 
 
 def _conjugated(pattern: shapes.Conjugated, setting: Setting) -> Iterator[Candidate]:
@@ -79,11 +94,18 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Fourier: fourier_candidates,
     shapes.Multiplexer: multiplexer_candidates,
     shapes.ControlledRun: run_candidates,
-    shapes.ControlledBlock: block_candidates,
+    shapes.ControlledBlock: _block,
     shapes.Increment: increment_candidates,
     shapes.Cascade: cascade_candidates,
     shapes.BlockCascade: block_cascade_candidates,
     shapes.State: state_candidates,
+    data.SparseState: state_candidates,
+    data.Columns: partial(composed.columns_candidates, candidates),
+    data.Reflection: partial(composed.reflection_candidates, candidates),
+    data.Permutation: permutation_candidates,
+    data.Adder: adder_candidates,
+    data.Levels: levels_candidates,
+    data.Either: partial(composed.either_candidates, candidates),
     shapes.Cliffords: _cliffords,
     shapes.Product: _product,
     shapes.Conjugated: _conjugated,
@@ -92,6 +114,16 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
 
 _ANCILLAS: dict[type, Callable[[Any], tuple[int, int]]] = {
     Select: select_ancillas,
+    shapes.PhaseRegion: region_ancillas,
+    shapes.Multiplexer: multiplexer_ancillas,
+    shapes.State: state_ancillas,
+    data.Columns: lambda columns: state_ancillas(shapes.State(columns.matrix.ravel())),
+    data.Reflection: lambda reflection: useful_ancillas(reflection.middle),
+    data.Permutation: permutation_ancillas,
+    data.Adder: lambda adder: (len(adder.controls), 0),
+    data.Levels: lambda levels: (levels.num_qubits, 0),
+    data.Either: lambda either: _most_ancillas(either.patterns),
+    shapes.Product: lambda product: (_most_ancillas(part for part, _ in product.parts)[0], 0),
     shapes.ControlledRun: lambda run: (run.num_qubits, run.num_qubits),
     shapes.ControlledBlock: lambda block: (block.num_controls, block.num_controls),
 }

@@ -10,8 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import (
+    BitFlipOracleGate,
     DiagonalGate,
+    Isometry,
     PauliEvolutionGate,
+    PhaseOracleGate,
+    StatePreparation,
     UCGate,
     UCPauliRotGate,
     UnitaryGate,
@@ -26,7 +30,7 @@ from ...detection.reading.evolution import terms_of
 from ...detection.reading.gates import read_all
 from ...detection.reading.readings import Phased, Subroutine, Whole
 from ...library.pattern_gate import PatternGate
-from ...patterns.shapes import Controlled, ControlledBlock, Link, State
+from ...patterns.shapes import Controlled, ControlledBlock, Link
 from ...synthesis.candidate import Setting, best
 from ...synthesis.controlled.candidates import is_whole
 from ...synthesis.cost import T_GATES, Cost, t_cost
@@ -170,6 +174,8 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
         ladders = [list(pairwise(support)) for _, support, _ in terms_of(gate)]
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
+    if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
+        return block(wires, estimated(gate.definition, machine))
     if isinstance(gate, PatternGate) and isinstance(reading, Phased | Whole):
         pattern = reading.region() if isinstance(reading, Phased) else reading.pattern
         return block(wires, best(candidates(pattern, Setting()), Setting()).cost)
@@ -191,8 +197,11 @@ def _sequential(gate: object, reading: object, size: int) -> int:
         return 3 * len(gate.params) - 3
     if isinstance(gate, UnitaryGate):
         return 3 if size == 2 else (11 * volume**2) // 24 - 3 * volume // 2 + 2
-    if isinstance(reading, Whole) and isinstance(reading.pattern, State):
+    if isinstance(gate, StatePreparation) and len(gate.params) == volume:
         return volume - size - 1
+    if isinstance(gate, Isometry):  # each further column takes multi-controlled gates too
+        rows, columns = gate.iso_data.shape
+        return rows - rows.bit_length() + (columns - 1) * rows * 3 // 2
     if isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
         return len(reading.pattern.matrix) ** 2 * _rotation(reading.pattern.num_controls).gates
     if isinstance(reading, Phased):

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from ...detection.finding.block_staircases import find_block_staircases
 from ...detection.finding.fourier import find_fouriers
 from ...detection.finding.phase_regions import find_phase_regions
+from ...detection.finding.reflections import find_reflections
 from ...detection.finding.runs import find_increments, find_multiplexers
 from ...detection.finding.selects import find_lookups, find_pauli_selects, find_subroutines
 from ...detection.finding.staircases import find_staircases, find_woven_staircases
@@ -38,19 +39,26 @@ def _find_tables(ops: Sequence[Op], size: int) -> Iterator[Match]:
             yield match
 
 
-DIAGONALS = Family(opened=(find_fouriers, find_phase_regions), singles=("diagonal",))
+DIAGONALS = Family(opened=(find_fouriers, find_phase_regions), singles=("diagonal", "oracle"))
 MULTIPLEXERS = Family(
-    opened=(find_multiplexers, _find_tables), singles=("multiplexer", "tensor product")
+    opened=(find_multiplexers, _find_tables),
+    singles=("multiplexer", "tensor product", "permutation"),
 )
 CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
 MULTI_CONTROLLED = Family(
     (find_subroutines,), (find_increments, find_pauli_selects, find_lookups), ("multi-controlled",)
 )
-STATES = Family(singles=("state",))
+STATES = Family(opened=(find_reflections,), singles=("state",))
 LOGIC = Family(values=True)
 EVERYTHING = Family(
     (*CASCADES.closed, *MULTI_CONTROLLED.closed),
-    (*MULTI_CONTROLLED.opened, find_multiplexers, *DIAGONALS.opened, *CASCADES.opened),
+    (
+        *STATES.opened,
+        *MULTI_CONTROLLED.opened,
+        find_multiplexers,
+        *DIAGONALS.opened,
+        *CASCADES.opened,
+    ),
     sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
     values=True,
 )

@@ -29,28 +29,20 @@ class Effort(NamedTuple):
         """How many states the search of one window may visit."""
         return 50 << self.level
 
+    def work(self, swaps: int) -> int:
+        """Return how many states and cells may be examined for a circuit with so many swaps."""
+        return self.steps * (400 + 2 * swaps)
+
 
 class _Cell:
     """A node among its neighbours, with the longest paths that end and that start with it."""
-
-    __slots__ = (
-        "after",
-        "before",
-        "cost",
-        "head",
-        "is_new",
-        "is_open",
-        "is_passed",
-        "node",
-        "tail",
-    )
 
     def __init__(self, node: Node) -> None:
         self.node, self.cost, self.is_open = node, node.cost, node.kind in ("cz", "swap")
         self.before: dict[int, _Cell] = {}
         self.after: dict[int, _Cell] = {}
         self.head = self.tail = 0
-        self.is_passed = False
+        self.is_passed = self.is_retimed = False
         self.is_new = node.kind == "swap"  # made by routing or since, so no draft has seen it
 
     def time_head(self) -> None:
@@ -144,6 +136,10 @@ class _Sweep:
         for cell in reversed(cells):
             cell.time_tail()
         self._front = dict(zip(wires, cells, strict=False))
+        self._work: float = effort.work(0)
+        swaps = sum(node.kind == "swap" for node in nodes)
+        self._wage = (effort.work(swaps) - self._work) / max(len(nodes), 1)
+        self._searched: set[Problem] = set()
         self._settled: set[frozenset[_Cell]] = set()
 
     def run(self) -> list[Node]:
@@ -156,11 +152,12 @@ class _Sweep:
             if cell is None or not all(other.is_passed for other in cell.before.values()):
                 continue
             cell.time_head()
-            if cell.is_open and (changed := self._better(cell)):
+            if cell.is_open and self._work > 0 and (changed := self._better(cell)):
                 queue.extendleft(changed)
                 continue
             cell.is_passed = True
             nodes.append(cell.node)
+            self._work += self._wage
             self._front |= dict.fromkeys(cell.node.wires, cell)
             queue += cell.node.wires
         return nodes
@@ -184,7 +181,7 @@ class _Sweep:
             cell.node = cell.node.preceded(wire, leftover)
         for cell in reversed(cells):
             cell.time_tail()
-            cell.is_new = True
+            cell.is_new, cell.is_retimed = True, len(cells) == best.window.cost
         return best.wires
 
     def _depth(self) -> int:
@@ -203,7 +200,12 @@ class _Sweep:
         names = {wire: order[i] for wire, i in place.items()}
         parities = Parities([cell.node for cell in window.cells], names)
         problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
-        found = shortest(problem, window.cost - (effort.objective == "count"), effort.steps)
+        # A network of the same count must take in a cell that no such network made, or the sweep
+        # could go round in circles.
+        must_save = effort.objective == "count" or all(cell.is_retimed for cell in window.cells)
+        found = shortest(problem, window.cost - must_save, effort.steps)
+        self._work -= 2 * window.cost + (0 if problem in self._searched else found.steps)
+        self._searched.add(problem)
         offer = (
             self._shallowest(window, names, parities, found.networks) if found.networks else None
         )

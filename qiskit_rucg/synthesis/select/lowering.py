@@ -16,11 +16,13 @@ from ..candidate import Candidate, Setting, best
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import parities, place, region_candidates
+from ..diagonals.fourier import fourier_candidates
 from ..diagonals.networks.gray import tour
 from ..diagonals.networks.schedule import compact
 from ..diagonals.networks.trees import parity_tree
 from ..gate_list import GateList
 from ..multiplexers.candidates import unitary_gates
+from .fouriers import Transform
 from .slots import Item, Slot
 from .stages import Stage, Staging
 
@@ -30,30 +32,28 @@ def lowered(
 ) -> GateList:
     """Return the gates on ``size`` wires, and on those ancillas after them that they use."""
     staging = Staging(items, address, bool(setting.clean))
-    out = GateList(size)
+    out, part = GateList(size), setting.for_part()
     out.phases += staging.phases
     for stage in staging.stages:
         out.layer(stage.before)
-        _write_polynomial(out, stage, address, setting.for_part())
-        for is_block, group in groupby(stage.others, lambda entry: isinstance(entry[1], Block)):
-            gates: list[Controlled] = []
-            for before, item in group:
-                if is_block or len(item.wires) > 1 or not all(map(_is_identity, before.values())):
-                    _write_run(out, gates, size, setting)
-                    out.layer(before)
-                if isinstance(item, Block):
-                    out.extend(unitary_gates(item.matrix, setting.for_part()), item.wires)
-                elif len(item.wires) > 1:
-                    _write_on_parity(out, item, size, setting)
-                else:
-                    gates += _gates_of(item)
-            _write_run(out, gates, size, setting)
+        _write_polynomial(out, stage, address, part)
+        gates: list[Controlled] = []
+        for before, item in stage.others:
+            is_gate = isinstance(item, Slot) and len(item.wires) < 2
+            if not is_gate or any(matrix is not su2.ID for matrix in before.values()):
+                _write_run(out, gates, size, setting)
+                out.layer(before)
+            if isinstance(item, Block):
+                out.extend(unitary_gates(item.matrix, part), item.wires)
+            elif isinstance(item, Transform):
+                out.extend(best(fourier_candidates(item.pattern, part), part).gates, item.wires)
+            elif is_gate:
+                gates += _gates_of(item)
+            else:
+                _write_on_parity(out, item, size, setting)
+        _write_run(out, gates, size, setting)
     out.layer(staging.after)
     return out
-
-
-def _is_identity(matrix: su2.Matrix) -> bool:
-    return matrix is su2.ID
 
 
 def _write_polynomial(

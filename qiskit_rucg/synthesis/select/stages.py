@@ -21,6 +21,7 @@ from ...algebra.transforms import walsh
 from ...patterns.shapes import Link
 from ...patterns.skeletons import is_cx, is_nothing
 from ...patterns.subroutines import Block, Term
+from .fouriers import Transform, with_transforms
 from .shortening import shortened
 from .slots import Item, Slot, slot_of, unconditional
 
@@ -60,7 +61,7 @@ class Stage:
     before: dict[int, Matrix] = field(default_factory=dict)
     angles: defaultdict[int, list[Angle]] = field(default_factory=lambda: defaultdict(list))
     linear: list[Link] = field(default_factory=list)
-    others: list[tuple[dict[int, Matrix], Slot | Block]] = field(default_factory=list)
+    others: list[tuple[dict[int, Matrix], Slot | Block | Transform]] = field(default_factory=list)
 
 
 @dataclass
@@ -88,17 +89,17 @@ class Staging:
         self._wires: defaultdict[int, _Wire] = defaultdict(_Wire)
         self._homes: dict[tuple[int, ...], Stage] = {}
         self._wide: defaultdict[tuple[tuple[int, ...], int], list[Angle]] = defaultdict(list)
-        for item in shortened(items):
+        for item in with_transforms(shortened(items)):
             self._add(item)
         for (controls, value), phases in self._wide.items():
             if not is_nothing(phase := total(phases)) or isinstance(phase, Form):
                 self._aside(Slot(controls, {value: (phase, phase)}))
         self.after = {wire: state.left() for wire, state in self._wires.items()}
 
-    def _add(self, item: Item) -> None:
-        if isinstance(item, Block):
-            if not item.literals:
-                return self._aside(item)
+    def _add(self, item: Item | Transform) -> None:
+        if isinstance(item, Transform) or (isinstance(item, Block) and not item.literals):
+            self._aside(item)
+        elif isinstance(item, Block):
             for part in unconditional(item):
                 self._add(part)
         elif isinstance(item, Term) and item.is_one_qubit:
@@ -136,7 +137,7 @@ class Staging:
             self.stages.append(Stage())
         return self.stages[number]
 
-    def _aside(self, item: Slot | Block) -> None:
+    def _aside(self, item: Slot | Block | Transform) -> None:
         controls = item.controls if isinstance(item, Slot) else ()
         own = {w: self._wires[w] for w in (*controls, *item.wires) if w not in self._address}
         number = max([0, *(state.stage for state in own.values())])

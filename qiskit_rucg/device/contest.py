@@ -9,7 +9,8 @@ from typing import NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import PropertySet, Task
+from qiskit.passmanager import PropertySet
+from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import PassManagerConfig, TransformationPass
 
 from ..qiskit_internals import is_clifford_t, preset_pipeline

@@ -11,9 +11,9 @@ from qiskit.passmanager import (
     FlowControllerLinear,
     PassManagerState,
     PropertySet,
-    Task,
     WorkflowStatus,
 )
+from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import Layout, StagedPassManager
 
 

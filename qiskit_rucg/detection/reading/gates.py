@@ -50,6 +50,8 @@ def read_operation(operation: Operation) -> Reading:
             return result
     if isinstance(reading, Unreadable) and reading.reason:
         return reading
+    if isinstance(reading, Whole) and reading.kind == "oracle":
+        return None  # the gates of its definition take the modifiers
     return _as_block(modified) or NO_STRUCTURE
 
 

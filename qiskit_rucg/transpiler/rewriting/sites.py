@@ -24,7 +24,7 @@ from ..choosing.estimates import block, of_bodies
 from ..choosing.options import Option, Site
 from ..job import Draft, Job
 from ..report import Rewrite, site_record
-from .ancillas import AncillaPool
+from .ancillas import AncillaPool, needed_clean
 from .families import Finder
 
 _NO_GAIN = "no construction is cheaper"
@@ -131,14 +131,14 @@ class SiteFinder:
         job = self._job
         if site.kind == "control flow":
             self._offer_bodies(site)
-        elif site.kind == "state" and not pool.are_clean(site.wires):
+        elif not pool.are_clean(zeros := needed_clean(site.pattern, site.wires)):
             site.price(job.machine)
             self.declined.append(site_record(site, 0, "its qubits are not known to be clean"))
         else:
             clean, dirty = pool.lend(site.wires, *useful_ancillas(site.pattern))
             if not site.options or dirty or len(clean) > len(site.clean):
                 site.offer(job.objective, job.machine, clean, dirty, self._size)
-                site.clean += site.wires if site.kind == "state" else ()
+                site.clean += zeros
                 if len(site.options) == 1:
                     self.declined.append(site_record(site, 0, _NO_GAIN))
 

@@ -6,7 +6,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import SparsePauliOp
 
-from tests.reference import haar
+from tests.reference import bound, evolve, haar
 
 FIXED = [lib.HGate(), lib.XGate(), lib.YGate(), lib.SGate(), lib.TGate(), lib.SXGate()]
 FIXED += [lib.CXGate()] * 4
@@ -14,6 +14,22 @@ FIXED += [lib.CZGate(), lib.CHGate(), lib.SwapGate(), lib.iSwapGate(), lib.ECRGa
 FIXED += [lib.CXGate(ctrl_state=0), lib.CCXGate(), lib.CSwapGate(), lib.RCCXGate()]
 ROTATIONS = [lib.RXGate, lib.RYGate, lib.RZGate, lib.PhaseGate, lib.CPhaseGate, lib.CRYGate]
 ROTATIONS += [lib.RZZGate, lib.RXXGate, lib.RZXGate, lib.XXPlusYYGate]
+
+
+def matrix_of(circuit, columns=None):
+    """The first columns of a circuit's matrix, by the reference simulator."""
+    size = circuit.num_qubits
+    start = np.eye(1 << size, columns or 1 << size, dtype=complex).reshape(*[2] * size, -1)
+    order = [*range(size)[::-1], size]
+    (states,) = evolve(bound(circuit), {0: start.transpose(order)}).values()
+    return states.transpose(order).reshape(1 << size, -1)
+
+
+def error(circuit, matrix):
+    """Qubits beyond the matrix's start and end as zero."""
+    found = matrix_of(circuit, len(matrix))
+    found[: len(matrix)] -= matrix
+    return np.abs(found).max()
 
 
 def _gate(rng, angle):

@@ -13,6 +13,7 @@ from ...patterns.shapes import ControlledBlock
 from ...patterns.subroutines import Action, Block, Branch, Routine, Select, Term, literals_of, term
 from ..ops import Match, Op, nonstandard, widest
 from ..reading.readings import Phased, Reading, Subroutine, Whole
+from ..reading.routines import sparse_table
 from .frontier import Group
 from .sweep import Sweep
 
@@ -182,8 +183,11 @@ def _plain_runs(ops: Sequence[Op], size: int) -> Iterator[Group]:
 
 
 def find_lookups(ops: Sequence[Op], size: int) -> Iterator[Match]:
-    """Find plain gates at several addresses of one register, as in a lookup table."""
-    return (_match(group.items, group.state) for group in _plain_runs(ops, size))
+    """Find plain gates at several addresses of one register, and tables with few entries."""
+    yield from (_match(group.items, group.state) for group in _plain_runs(ops, size))
+    for op in nonstandard(ops):
+        if type(op.reading) is Phased and (select := sparse_table(op.reading)) is not None:
+            yield Match("select", [op], op.wires, select)
 
 
 def find_pauli_selects(ops: Sequence[Op], size: int) -> Iterator[Match]:

@@ -22,6 +22,8 @@ from qiskit.synthesis import synth_permutation_basic
 
 from ...algebra import gf2, su2
 from ...algebra.angles import Angle, Form, to_angle, total
+from ...algebra.limits import ZERO
+from ...algebra.transforms import wrapped
 from ...library.select import SelectGate
 from ...patterns.arguments import is_unitary
 from ...patterns.skeletons import under
@@ -49,6 +51,7 @@ from .standard import read_phased
 
 MAX_NESTING = 64
 MAX_STEPS = 1_000_000
+_LEAST_PER_ENTRY = 8  # CX that unary iteration spends on a rotation; a table spends one an address
 
 
 class _CannotRead(Exception):
@@ -85,7 +88,9 @@ def _symbols(branches: Sequence[Branch]) -> set[Any]:
 
 class _Reader:
     def __init__(self, kept: Kept) -> None:
-        self._kept = kept
+        # Under a control no gate runs as it is, so neither a native one nor a label is kept. Any
+        # basis at all makes ``Kept`` pass over labels.
+        self._kept = Kept(frozenset({"barrier"}), kept.chosen)
         self._known: dict[int, tuple[Operation, Routine]] = {}
         self._depth = 0
 
@@ -174,8 +179,7 @@ class _Reader:
 
     def _instruction(self, instruction: Instruction) -> Routine:
         if instruction.is_standard_gate():
-            is_labelled = instruction.label is not None and not self._kept.native
-            if is_labelled or instruction.name in self._kept.chosen:
+            if instruction.name in self._kept:
                 raise _CannotRead
             return _standard(instruction.name, instruction.params)
         operation = instruction.operation
@@ -232,9 +236,29 @@ def phased_routine(reading: Phased) -> Routine:
         if parity
     ]
     for wire, rest in enumerate(map(su2.mul, reading.after, reading.before)):
-        if abs(rest[0] - 1) + abs(rest[1]) + abs(rest[3] - 1) > 1e-14:
+        if abs(rest[0] - 1) + abs(rest[1]) + abs(rest[3] - 1) > ZERO:
             steps.append(gate_term(rest, wire))
     return Routine(steps, total([phase, *(a * -0.5 for parity, a in rotations if not parity)]))
+
+
+def sparse_table(reading: Phased) -> Select | None:
+    """Return a table on wire 0 as branches, if it has few enough entries for a walk to visit."""
+    table = reading.table
+    if table is None or table.dtype == object or reading.rotations or reading.ands:
+        return None
+    frame, *others = reading.before
+    if reading.phase or any(m is not su2.ID for m in (*others, *reading.after[1:])):
+        return None
+    pairs = wrapped(table).reshape(-1, 2)
+    marked = np.flatnonzero(np.abs(pairs).max(axis=1) > ZERO).tolist()
+    if not 1 < len(marked) <= len(pairs) // _LEAST_PER_ENTRY:
+        return None
+    address = range(1, len(others) + 1)
+    branches = [
+        Branch(literals_of(address, value), Routine([term((), {0: frame}, *pairs[value].tolist())]))
+        for value in marked
+    ]
+    return Select(len(others) + 1, branches, {0: su2.mul(reading.after[0], frame)})
 
 
 @cache

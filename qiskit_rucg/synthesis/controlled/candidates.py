@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -20,6 +21,7 @@ from ..cost import T_GATES
 from ..diagonals.networks.trees import parity_tree, spread
 from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
+from ..select.unary import unary_iteration
 from . import ancilla_free
 from .conjunction import around, conjoin
 
@@ -122,6 +124,8 @@ def _bare_candidates(run: ControlledRun, setting: Setting) -> Iterator[Candidate
     yield built("one by one", _one_by_one(gates, size, setting))
     if (fanned := _fanned(run, setting)) is not None:
         yield built("fanned out", fanned)
+    if setting.clean and (iterated := _iterated(run, setting)) is not None:
+        yield built("unary iteration", iterated)
     literals = gates[0].literals()
     state = gf2.mask_of(i for i, wire in enumerate(run.shared) if literals[wire])
     for compute, left in _shared_ands(size, run.shared, state, setting):
@@ -134,6 +138,23 @@ def _bare_candidates(run: ControlledRun, setting: Setting) -> Iterator[Candidate
         spare = size + setting.clean - compute.num_qubits
         body = _one_by_one(inner, compute.num_qubits, replace(setting, clean=spare, dirty=0))
         yield built("shared and", around(compute, body))
+
+
+def _iterated(run: ControlledRun, setting: Setting) -> GateList | None:
+    """Walk through the addresses, if the gates are at several addresses of one register."""
+    controls, size = run.gates[0].controls, run.num_qubits
+    entries = defaultdict(list)
+    for gate in run.gates:
+        entries[gate.state].append(gate)
+    if len(entries) < 2 or any(gate.controls != controls for gate in run.gates):
+        return None
+    width = size + min(setting.clean, len(controls) - 1)
+
+    def visit(out: GateList, address: int, flag: int) -> None:
+        flagged = [replace(gate, controls=(flag,), state=1) for gate in entries[address]]
+        out.extend(_one_by_one(flagged, width, setting.for_part()))
+
+    return unary_iteration(width, controls, entries, range(size, width), visit)
 
 
 def _shared_ands(

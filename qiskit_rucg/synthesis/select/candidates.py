@@ -27,6 +27,7 @@ from .unary import unary_iteration
 _SLACK = 3
 """A form is built unless its price is this many times another's: sharing saves at most so much."""
 
+_HALVED_CONTROLS = range(3, 6)  # with fewer, a table is cheaper; with more, there is no table
 _MAX_MATRIX_WORK = 1 << 28
 
 
@@ -93,6 +94,12 @@ def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> It
     for method, items in forms.items():
         if prices.get(method, 0) <= _SLACK * least:
             yield built(method, lowered(items, address, size, setting))
+    if (
+        len(branches) == 1
+        and len(address) in _HALVED_CONTROLS
+        and len(branches[0].routine.steps) > 2
+    ):
+        yield built("halves", lowered(forms["bare skeleton"], address, size, setting, halved=True))
 
 
 def _merged(segments: Sequence[_Segment], setting: Setting) -> list[Item]:

@@ -11,9 +11,9 @@ from ...algebra.angles import Form
 from ...algebra.spectra import joint_eigenbasis
 from ...patterns.forms import table_polynomial
 from ...patterns.subroutines import Action, Block, Branch, Routine, Term, gate_term, term
+from .strings import X, Z, as_rotations
 
 _MAX_STRINGS = 4096
-_X, _Y = su2.FRAMES["x"], su2.FRAMES["y"]
 
 Diagonalised = tuple[list[Action], list[Branch]]
 """Steps that lead into the eigenbasis, and the branches as they are there."""
@@ -81,19 +81,24 @@ def by_matrices(
 
 def by_cliffords(branches: Sequence[Branch], size: int) -> Diagonalised | None:
     """Diagonalise rotations about commuting Pauli strings, of any width and with any angles."""
-    terms = [step for branch in branches for step in branch.routine.steps]
-    strings = {(s.wires, s.frames): 0 for s in terms if isinstance(s, Term)}
-    if len(strings) > _MAX_STRINGS or any(isinstance(s, Block) or s.literals for s in terms):
+    rotated = []
+    for address, routine in branches:
+        if (rotations := as_rotations(routine)) is None:
+            return None
+        rotated.append(Branch(address, rotations))
+    terms = [step for branch in rotated for step in branch.routine.steps if isinstance(step, Term)]
+    strings = {string: row for row, string in enumerate(dict.fromkeys(t[1:3] for t in terms))}
+    if len(strings) > _MAX_STRINGS:
         return None
     x, z = np.zeros((2, len(strings), size), bool)
-    for row, (wires, frames) in enumerate(strings):
-        if not all(frame in (su2.ID, _X, _Y) for frame in frames):
-            return None
-        strings[wires, frames] = row
-        x[row, wires] = [frame != su2.ID for frame in frames]
-        z[row, wires] = [frame != _X for frame in frames]
+    for (wires, frames), row in strings.items():
+        x[row, wires] = [frame != Z for frame in frames]
+        z[row, wires] = [frame != X for frame in frames]
     letters = (x & z).any(axis=0).astype(int) + (x & ~z).any(axis=0) + (z & ~x).any(axis=0)
-    if letters.max(initial=0) < 2 or not paulis.all_commute(x, z):
+    if letters.max(initial=0) < 2:  # each wire has one axis already
+        is_shorter = len(terms) < sum(len(branch.routine.steps) for branch in branches)
+        return ([], rotated) if is_shorter else None
+    if not paulis.all_commute(x, z):
         return None
     gates, turned, signs = paulis.diagonalise(x, z)
     supports = [dict.fromkeys(np.flatnonzero(row).tolist(), su2.ID) for row in turned]
@@ -106,7 +111,7 @@ def by_cliffords(branches: Sequence[Branch], size: int) -> Diagonalised | None:
             yield term((), supports[row], *phases)
 
     basis: list[Action] = [_clifford(name, wires) for name, wires in gates]
-    return basis, [Branch(a, Routine(list(diagonal(r.steps)), r.phase)) for a, r in branches]
+    return basis, [Branch(a, Routine(list(diagonal(r.steps)), r.phase)) for a, r in rotated]
 
 
 def _clifford(name: str, wires: tuple[int, ...]) -> Term:

@@ -23,19 +23,32 @@ from ..diagonals.networks.trees import parity_tree
 from ..gate_list import GateList
 from ..multiplexers.candidates import unitary_gates
 from .fouriers import Transform
+from .halves import wide_rotations
 from .slots import Item, Slot
-from .stages import Stage, Staging
+from .stages import Stage, Staging, is_flip, is_tabled
 
 
 def lowered(
-    items: Iterable[Item], address: Collection[int], size: int, setting: Setting
+    items: Iterable[Item], address: set[int], size: int, setting: Setting, halved: bool = False
 ) -> GateList:
-    """Return the gates on ``size`` wires, and on those ancillas after them that they use."""
-    staging = Staging(items, address, bool(setting.clean))
+    """Return the gates on ``size`` wires, and on those ancillas after them that they use.
+
+    With ``halved``, rotations under the address alone are built in halves even if it is narrow.
+    """
+
+    def tabled(slot: Slot) -> bool:
+        if halved and slot.wires and set(slot.controls) == address and not is_flip(slot):
+            return False
+        return is_tabled(slot, bool(setting.clean))
+
+    staging, setting = Staging(items, address, tabled), replace(setting, edges=None)
     out, part = GateList(size), setting.for_part()
     out.phases += staging.phases
     for stage in staging.stages:
         out.layer(stage.before)
+        for (controls, state), angles in stage.wide.items():
+            for piece in wide_rotations(controls, state, angles, size, setting):
+                widened(out, piece)
         _write_polynomial(out, stage, address, part)
         gates: list[Controlled] = []
         for before, item in stage.others:
@@ -130,7 +143,7 @@ def _write_run(out: GateList, gates: list[Controlled], size: int, setting: Setti
     """Append wide gates, and empty their list. Neighbours with equal controls share them."""
     for (controls, _), group in groupby(gates, lambda gate: (gate.controls, gate.state)):
         run = ControlledRun(size, controls, tuple(group))
-        widened(out, best(run_candidates(run, replace(setting, edges=None)), setting).gates)
+        widened(out, best(run_candidates(run, setting), setting).gates)
     gates.clear()
 
 

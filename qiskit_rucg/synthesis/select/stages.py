@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import cmath
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +26,11 @@ from .shortening import shortened
 from .slots import Item, Slot, slot_of, unconditional
 
 _MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
+
+
+def is_flip(slot: Slot) -> bool:
+    """Say whether a slot is a Pauli gate, or its negative, in each of its cases."""
+    return all(is_nothing(angle * 2) for pair in slot.cases.values() for angle in pair)
 
 
 def is_tabled(slot: Slot, has_ancillas: bool) -> bool:
@@ -56,10 +61,14 @@ def price(items: Iterable[Item], has_ancillas: bool) -> int:
 
 @dataclass
 class Stage:
-    """One-qubit gates, rotations about parities, CX gates, then what fits no polynomial."""
+    """One-qubit gates, rotations about parities, CX gates, then what fits no polynomial.
+
+    ``wide`` holds more rotations, for each set of controls and their state.
+    """
 
     before: dict[int, Matrix] = field(default_factory=dict)
     angles: defaultdict[int, list[Angle]] = field(default_factory=lambda: defaultdict(list))
+    wide: dict[tuple[tuple[int, ...], int], dict[int, Angle]] = field(default_factory=dict)
     linear: list[Link] = field(default_factory=list)
     others: list[tuple[dict[int, Matrix], Slot | Block | Transform]] = field(default_factory=list)
 
@@ -82,10 +91,12 @@ class _Wire:
 class Staging:
     """The stages of some items, and the one-qubit gates and the phases that are left over."""
 
-    def __init__(self, items: Iterable[Item], address: Collection[int], has_ancillas: bool):
+    def __init__(
+        self, items: Iterable[Item], address: Collection[int], tabled: Callable[[Slot], bool]
+    ):
         self.stages: list[Stage] = []
         self.phases: list[Angle] = []
-        self._address, self._has_ancillas = address, has_ancillas
+        self._address, self._tabled = address, tabled
         self._wires: defaultdict[int, _Wire] = defaultdict(_Wire)
         self._homes: dict[tuple[int, ...], Stage] = {}
         self._wide: defaultdict[tuple[tuple[int, ...], int], list[Angle]] = defaultdict(list)
@@ -111,26 +122,32 @@ class Staging:
             control, target = (self._wires[wire] for wire in link)
             target.mask ^= control.mask
             target.flip ^= control.flip
-        elif is_tabled(
-            slot := item if isinstance(item, Slot) else slot_of(item), self._has_ancillas
-        ):
+        elif self._tabled(slot := item if isinstance(item, Slot) else slot_of(item)):
             self._tabulate(slot)
         else:
             self._add_wide(slot)
 
     def _add_wide(self, slot: Slot) -> None:
         """Phases on the address are dear, so they are gathered; but a flip is cheap as it is."""
-        if all(wire in self._address for wire in slot.controls):
-            cases = {}
-            for value, (zero, one) in slot.cases.items():
-                if slot.wires and is_nothing(2 * zero) and is_nothing(2 * one):
-                    cases[value] = zero, one
-                    continue
-                self._wide[slot.controls, value].append((zero + one) * 0.5)
-                cases[value] = (zero - one) * 0.5, (one - zero) * 0.5
-            slot = slot._replace(cases=cases if slot.wires else {})
-        if slot.cases:
+        if not all(wire in self._address for wire in slot.controls) or (
+            slot.wires and is_flip(slot)
+        ):
             self._aside(slot)
+            return
+        stage = self._enter(dict(zip(slot.wires, slot.frames, strict=True)))
+        parity, sign = self._parity(slot.wires)
+        for value, (zero, one) in slot.cases.items():
+            self._wide[slot.controls, value].append((zero + one) * 0.5)
+            if parity:
+                angles = stage.wide.setdefault((slot.controls, value), {})
+                angles[parity] = angles.get(parity, 0.0) + (zero - one if sign else one - zero)
+
+    def _parity(self, wires: Sequence[int]) -> tuple[int, int]:
+        """Return the sum of the wires in what they held on entering their stage, and a constant."""
+        mask = flip = 0
+        for wire in wires:
+            mask, flip = mask ^ self._wires[wire].mask, flip ^ self._wires[wire].flip
+        return mask, flip
 
     def _stage(self, number: int) -> Stage:
         if number == len(self.stages):
@@ -179,9 +196,7 @@ class Staging:
         for i, wire in enumerate(slot.controls):
             masks.append(1 << wire if wire in self._address else self._wires[wire].mask)
             flips |= 0 if wire in self._address else self._wires[wire].flip << i
-        parity = sign = 0
-        for wire in slot.wires:
-            parity, sign = parity ^ self._wires[wire].mask, sign ^ self._wires[wire].flip
+        parity, sign = self._parity(slot.wires)
         sums, gaps = _spectra(slot, flips, sign)
         outer = gf2.mask_of(wire for wire in slot.controls if wire in self._address)
         homes: dict[int, Stage] = {}

@@ -34,7 +34,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits
         if not isinstance(high_level_object, SelectGate):
             return circuit_for(read_operation(high_level_object), size, self.objective, machine)
-        if (select := read_select(high_level_object, Kept(machine.native))) is None:
+        if (select := read_select(high_level_object, Kept())) is None:
             return None
         clean = options.get("num_clean_ancillas", 0)
         setting = replace(machine.setting(self.objective, range(size)), clean=clean)

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import Operation
 from qiskit.circuit.library import (
+    BitFlipOracleGate,
     DiagonalGate,
     Isometry,
     PauliEvolutionGate,
+    PhaseOracleGate,
     StatePreparation,
     UCGate,
     UCPauliRotGate,
@@ -18,14 +20,17 @@ from qiskit.circuit.library import (
 )
 
 from ...algebra import gf2, su2
-from ...algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
+from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS, UNITARY_ATOL
 from ...library.pattern_gate import PatternGate
 from ...patterns.arguments import is_unitary
+from ...patterns.data import Columns
 from ...patterns.forms import rotation_table
+from ...patterns.permutations import completed
 from ...patterns.shapes import BlockCascade, Cascade, PhaseRegion, State
 from ...qiskit_internals import kept_controls, prepares_amplitudes
 from .evolution import read_evolution
-from .matrices import read_blocks, read_matrix
+from .matrices import matrix_pattern, read_blocks, read_matrix
+from .oracles import read_oracle
 from .readings import Reading, Unreadable, Whole, in_frames, one_qubit, tabled
 
 _TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
@@ -97,6 +102,22 @@ def _state(gate: StatePreparation) -> Reading:
     return Whole("state", State(table), range(gate.num_qubits))
 
 
+def _isometry(gate: Isometry) -> Reading:
+    matrix = np.asarray(gate.iso_data, dtype=complex)
+    rows, columns = matrix.shape
+    if rows > 1 << MAX_TABLE_BITS:
+        return _TOO_LARGE
+    if rows < 2 or not np.abs(matrix.conj().T @ matrix - np.eye(columns)).max() <= UNITARY_ATOL:
+        return _MALFORMED
+    completion = None
+    if columns > 1 and rows <= 1 << MAX_MATRIX_QUBITS:
+        completion = matrix_pattern(completed(matrix), is_needed=rows <= 4 * columns)
+    elif columns == rows:
+        return NO_STRUCTURE
+    pattern = Columns(matrix, completion, gate.num_ancillas_zero, gate.num_ancillas_dirty)
+    return Whole("state", pattern, range(gate.num_qubits))
+
+
 def _ours(gate: PatternGate) -> Reading:
     pattern, wires = gate._pattern(), range(gate.num_qubits)
     if isinstance(pattern, PhaseRegion):
@@ -115,7 +136,9 @@ _READERS: dict[type, Callable[[Any], Reading]] = {
     UnitaryGate: _unitary,
     PauliEvolutionGate: read_evolution,
     StatePreparation: _state,
-    Isometry: lambda gate: NO_STRUCTURE,
+    Isometry: _isometry,
+    PhaseOracleGate: read_oracle,
+    BitFlipOracleGate: read_oracle,
     PatternGate: _ours,
 }
 

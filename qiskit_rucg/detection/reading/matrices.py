@@ -15,7 +15,9 @@ from ...algebra import gf2, su2
 from ...algebra.limits import ATOL
 from ...algebra.su2 import ID, Matrix
 from ...patterns.arguments import is_unitary
+from ...patterns.data import Either, Levels
 from ...patterns.forms import cascade_of, commuting_form, layer, reordered, table_polynomial
+from ...patterns.permutations import permutation_of, sparse_forms
 from ...patterns.shapes import ControlledBlock, Multiplexer, Pattern, PhaseRegion, Product
 from .readings import Phased, Reading, Unreadable, Whole, tabled
 
@@ -32,6 +34,15 @@ def read_matrix(matrix: np.ndarray) -> Reading:
     if reading is not None and not is_unitary(matrix):
         return Unreadable("its matrix is not unitary")
     return reading
+
+
+def matrix_pattern(matrix: np.ndarray, is_needed: bool) -> Pattern | None:
+    """Return a unitary's structure on its own wires; if it is needed, also as the plain matrix."""
+    size = _width(matrix)
+    found: list[Pattern] = [Multiplexer(matrix[None])] if is_needed else []
+    if size > 1 and (reading := _structure(matrix)) is not None:
+        found.append(Product(size, (_placed(reading, range(size)),)))
+    return Either(tuple(found)) if found else None
 
 
 def read_blocks(blocks: np.ndarray, order: Sequence[int]) -> Phased | Whole:
@@ -86,7 +97,22 @@ def _structure(matrix: np.ndarray) -> Phased | Whole | None:
         if controls and len(active) == 1:
             block = ControlledBlock(len(controls), active[0], blocks[active[0]])
             return Whole("multi-controlled", block, controls + targets)
-    return _in_other_frames(matrix, controls)
+    reading = _in_other_frames(matrix, controls)
+    return reading if size == 2 or isinstance(reading, Phased) else _with_sparse(matrix, reading)
+
+
+def _with_sparse(matrix: np.ndarray, known: Whole | None) -> Whole | None:
+    """Add what a matrix that is mostly zeros is besides: a permutation, a counter, a few levels."""
+    order = range(_width(matrix)) if known is None else known.order
+    matrix = reordered(matrix, order)
+    if not (forms := sparse_forms(matrix)):
+        return known
+    kind = "multi-controlled" if all(type(form) is Levels for form in forms) else "permutation"
+    if len(matrix) == 8:  # only here can Qiskit's decomposition be the shortest
+        forms.append(Multiplexer(matrix[None]))
+    if known is not None:
+        kind, forms = known.kind, [known.pattern, *forms]
+    return Whole(kind, Either(tuple(forms)), order)
 
 
 def is_control(matrix: np.ndarray, wire: int) -> bool:
@@ -145,26 +171,27 @@ def _factors(matrix: np.ndarray) -> Product | None:
 
 def _part(matrix: np.ndarray, wires: Sequence[int]) -> tuple[Pattern, tuple[int, ...]]:
     reading = _structure(matrix) if len(wires) > 1 else None
+    return (Multiplexer(matrix[None]), tuple(wires)) if reading is None else _placed(reading, wires)
+
+
+def _placed(reading: Phased | Whole, wires: Sequence[int]) -> tuple[Pattern, tuple[int, ...]]:
     if isinstance(reading, Whole):
         return reading.pattern, tuple(wires[i] for i in reading.order)
-    return Multiplexer(matrix[None]) if reading is None else reading.region(), tuple(wires)
+    return reading.region(), tuple(wires)
 
 
 def _affine(matrix: np.ndarray) -> PhaseRegion | None:
     """Read a diagonal followed by CX and X gates."""
     size = _width(matrix)
-    offset, *images = np.abs(matrix[:, [0, *gf2.identity(size)]]).argmax(axis=0).tolist()
-    columns = [image ^ offset for image in images]
-    if not gf2.independent(columns):
+    if (permutation := permutation_of(matrix)) is None:
         return None
-    places = np.array(gf2.span(columns)) ^ offset, np.arange(len(matrix))
-    rest = matrix.copy()
-    rest[places] = 0
-    if not _small(rest):
+    offset, *images = permutation.images[[0, *gf2.identity(size)]].tolist()
+    columns = [image ^ offset for image in images]
+    if gf2.span(columns) != (permutation.images ^ offset).tolist():
         return None
     linear = tuple(gf2.eliminate(gf2.transposed(columns, size))[::-1])
     flips = dict.fromkeys(gf2.bits(offset), su2.X)
-    return PhaseRegion({}, table_polynomial(np.angle(matrix[places])), linear, flips)
+    return PhaseRegion({}, table_polynomial(permutation.phases), linear, flips)
 
 
 def _cascade(matrix: np.ndarray, control: int) -> Whole | None:

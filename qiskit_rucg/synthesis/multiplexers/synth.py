@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ...algebra.limits import UNITARY_ATOL
 from ...patterns import arguments
 from ...patterns.forms import framed, rotation_table, table_polynomial
-from ...patterns.shapes import Multiplexer, State
-from ..candidate import Setting
-from ..cost import Objective, checked_objective
+from ...patterns.shapes import Multiplexer
+from ..cost import Objective
+from ..parts import asked_setting, padded
 from ..table import pattern_gates
 
 
 def synth_multiplexed_rotation(
-    angles: Sequence[Any], axis: str | Sequence[float], *, objective: Objective = "balanced"
+    angles: Sequence[Any],
+    axis: str | Sequence[float],
+    *,
+    objective: Objective = "balanced",
+    num_ancillas: int = 0,
 ) -> QuantumCircuit:
     """Rotate qubit 0 by ``angles[c]`` when the ``k`` other qubits hold ``c`` (Theorem 6).
 
@@ -28,36 +30,51 @@ def synth_multiplexed_rotation(
         angles: ``2**k`` numbers or parameter expressions.
         axis: ``"x"``, ``"y"``, ``"z"`` or a Bloch vector.
         objective: What to minimise.
+        num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**k / (k + m) + log m)``.
     """
-    setting, frame = Setting(checked_objective(objective)), arguments.axis_frame(axis)
+    setting, frame = asked_setting(objective, num_ancillas), arguments.axis_frame(axis)
     polynomial = table_polynomial(rotation_table(arguments.angle_table(angles, "angles")))
-    return pattern_gates(framed(polynomial, {0: frame}), setting).to_circuit()
+    gates = pattern_gates(framed(polynomial, {0: frame}), setting)
+    return padded(gates, polynomial.num_qubits + setting.clean)
 
 
 def synth_multiplexer(
-    unitaries: Sequence[Any], *, objective: Objective = "balanced"
+    unitaries: Sequence[Any], *, objective: Objective = "balanced", num_ancillas: int = 0
 ) -> QuantumCircuit:
     """Apply ``unitaries[c]`` to the first qubits when the ``k`` other qubits hold ``c``.
 
     With one target and no ancilla: ``3 * 2**k - 3`` CX for ``"count"``; about ``4 * 2**k`` in depth
     ``O(2**k / k)`` for ``"depth"``; the cost of one diagonal if the unitaries commute.
+    With ``num_ancillas = m`` clean qubits, which come last, the depth is
+    ``O(2**k / (k + m) + log m)``.
     """
-    setting = Setting(checked_objective(objective))
+    setting = asked_setting(objective, num_ancillas)
     arguments.table_bits(unitaries, "unitaries")
     pattern = Multiplexer(arguments.unitary_stack(unitaries, "unitaries"))
-    return pattern_gates(pattern, setting).to_circuit()
+    size = pattern.num_targets + pattern.num_controls
+    return padded(pattern_gates(pattern, setting), size + setting.clean)
 
 
-def synth_state(amplitudes: Any, *, objective: Objective = "balanced") -> QuantumCircuit:
-    """Take the zero state to ``2**n`` normalised amplitudes, with no ancilla.
+def synth_state(
+    amplitudes: Any,
+    num_qubits: int | None = None,
+    *,
+    objective: Objective = "balanced",
+    num_ancillas: int = 0,
+) -> QuantumCircuit:
+    """Take the zero state to the given normalised amplitudes.
 
-    Real amplitudes take about ``2**n`` CX in depth ``O(2**n / n)``, complex ones up to twice that.
+    ``s`` amplitudes on ``n`` qubits take ``O(s n)`` CX. A dense real state takes about ``2**n`` in
+    depth ``O(2**n / n)``, a complex one up to twice that. The result is within ``1e-9`` in norm,
+    and no amplitude above ``1e-10`` is taken for zero.
+
+    Args:
+        amplitudes: A vector of ``2**n`` numbers, or a dictionary from basis states to those that
+            are not zero. A basis state is an integer or a string of bits, qubit 0 being the last.
+        num_qubits: ``n``; a dictionary needs it, unless its keys are strings.
+        objective: What to minimise.
+        num_ancillas: Clean qubits, which come last, and make a dense state shallower.
     """
-    setting = Setting(checked_objective(objective))
-    arguments.table_bits(amplitudes, "amplitudes", 1)
-    vector = np.array(amplitudes, dtype=complex)
-    if vector.ndim != 1 or not np.isfinite(vector).all():
-        raise ValueError("amplitudes must be a vector of finite numbers, with no NaN")
-    if abs(np.linalg.norm(vector) - 1) > UNITARY_ATOL:
-        raise ValueError(f"amplitudes must have norm 1, not {np.linalg.norm(vector):.6g}")
-    return pattern_gates(State(vector), setting).to_circuit()
+    setting = asked_setting(objective, num_ancillas)
+    state = arguments.state_of(amplitudes, num_qubits)
+    return padded(pattern_gates(state, setting), state.num_qubits + setting.clean)

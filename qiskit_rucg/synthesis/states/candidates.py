@@ -20,7 +20,7 @@ from .merging import by_merging
 from .tree import by_tree, most_gates, peeling_order
 
 _MAX_SCHMIDT_QUBITS = 12
-_MAX_QUADRATIC = 1 << 13  # amplitudes; the tree and merging take time quadratic in them
+_MAX_QUADRATIC = 1 << 13  # amplitudes; beyond, the tree's quadratic time needs a sure gain
 _QUICK = 1 << 10  # gates of a tree that costs next to no time
 
 
@@ -66,13 +66,14 @@ def _core_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate
     size = state.num_qubits
     fits = size <= MAX_TABLE_BITS
     sparse = []
-    if not fits or len(state.indices) <= _MAX_QUADRATIC:
+    if not fits or len(state.indices) <= _MAX_QUADRATIC or 4 * most_gates(state) <= 1 << size:
         sparse = list(_sparse_candidates(state, setting))
     yield from sparse
     if not fits or size == 1:
         return
     vector, prepared = state.vector(), partial(_prepared, setting.for_part())
-    if (chain := by_chain(vector, setting, prepared)) is not None:
+    fewest = min([len(vector) // 2, *(len(other.links) for other in sparse)])
+    if (chain := by_chain(vector, setting, prepared, fewest)) is not None:
         yield built("chain", chain)
     # No table of ``2**n`` terms is shallower than that, over half the wires.
     if any(len(other.links) * (size + setting.clean) < 1 << size for other in sparse):
@@ -89,7 +90,8 @@ def _sparse_candidates(state: SparseState, setting: Setting) -> Iterator[Candida
     if merged is not None:
         yield built("merging", merged)
     if bound > _QUICK:
-        is_dense = size <= MAX_TABLE_BITS and 2 * bound > 1 << size and setting.objective != "count"
+        # The tree is sequential, so for depth it must save a good part of a dense state's gates.
+        is_dense = size <= MAX_TABLE_BITS and 4 * bound > 3 << size and setting.objective != "count"
         if is_dense or (merged is not None and len(merged.links()) < bound):
             return
     orders = [peeling_order(state)]

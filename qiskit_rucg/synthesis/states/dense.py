@@ -72,8 +72,10 @@ def by_schmidt(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> 
     return out
 
 
-def by_chain(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> GateList | None:
-    """Prepare a matrix product state, a wire at a time; ``None`` unless every cut has a low rank.
+def by_chain(
+    amplitudes: np.ndarray, setting: Setting, prepared: Preparer, most_gates: float
+) -> GateList | None:
+    """Prepare a matrix product state, a wire at a time; ``None`` if its ranks make it too dear.
 
     A range or a ramp has rank two, and takes three CX a wire.
     """
@@ -83,7 +85,8 @@ def by_chain(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> Ga
         stacked = rest.reshape(len(rest), -1, 2).transpose(0, 2, 1).reshape(2 * len(rest), -1)
         left, values, right = np.linalg.svd(stacked, full_matrices=False)
         rank = 1 << _rank_bits(values)
-        if size * rank**2 > len(amplitudes) / 2:
+        most_gates -= len(stacked) * rank / 2 - 1  # what an isometry of this shape takes at least
+        if most_gates < 0:
             return None
         # The bond to the higher wires lies on this wire and those below it, its lowest bit first.
         steps.append((left[:, :rank], range(wire, wire - len(rest).bit_length(), -1)))

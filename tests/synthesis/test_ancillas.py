@@ -1,0 +1,135 @@
+"""Tables on clean ancillas: the ancillas come back, and the depth follows the bound."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import DiagonalGate, StatePreparation, UCGate, UCRYGate, UnitaryGate
+from scipy.linalg import block_diag
+
+import qiskit_rucg as rucg
+from qiskit_rucg.synthesis.cost import cost_of
+from qiskit_rucg.synthesis.diagonals.networks.walkers import walker_networks
+
+from ..reference import EXACT, compiled, cost, distance, haar, on_all, rewritten
+
+SETS = {
+    "diagonal": range(1 << 8),
+    "rotation": range(1, 1 << 8, 2),
+    "lookup": [word | 1 << head for word in range(32) for head in (5, 6, 7)],
+    "light": [mask for mask in range(1 << 8) if mask.bit_count() < 4],
+    "random": np.random.default_rng(0).choice(256, 60, replace=False).tolist(),
+}
+
+
+@pytest.mark.parametrize("name", SETS)
+@pytest.mark.parametrize("clean", [1, 2, 5, 11, 24, 100, 600])
+def test_walkers_visit_every_parity_and_return(name, clean):
+    masks = tuple(sorted(mask for mask in SETS[name] if mask.bit_count() > 1))
+    networks = walker_networks(masks, 8, clean)
+    assert networks
+    for links in networks:
+        start = [1 << wire for wire in range(8)] + [0] * clean
+        held, seen = list(start), set()
+        for control, target in links:
+            held[target] ^= held[control]
+            seen.add(held[target])
+        assert held == start
+        assert seen >= set(masks)
+
+
+@pytest.mark.parametrize("size", [6, 8, 10])
+def test_the_depth_follows_the_bound(size):
+    masks = tuple(mask for mask in range(1 << size) if mask.bit_count() > 1)
+    for clean in (size, 3 * size, 70, 300):
+        networks = walker_networks(masks, size, clean)
+        depth = min(cost_of(links, size + clean).depth for links in networks)
+        assert depth <= 1.5 * len(masks) / ((size + clean) // 2) + 2 * np.log2(size + clean)
+
+
+def widened(circuit, width):
+    wide = QuantumCircuit(width)
+    return wide.compose(circuit, range(circuit.num_qubits))
+
+
+def tables():
+    rng = np.random.default_rng(1)
+    angles, blocks = rng.normal(size=64), [haar(2, rng) for _ in range(32)]
+    wide = [haar(4, rng) for _ in range(32)]
+    terms = {qubits: rng.normal() for k in (2, 3) for qubits in combinations(range(7), k)}
+    spins = 1 - 2 * (np.arange(128)[:, None] >> np.arange(7) & 1)
+    energy = sum(angle * spins[:, list(qubits)].prod(axis=1) for qubits, angle in terms.items())
+    return [
+        (rucg.synth_diagonal, (angles,), DiagonalGate(np.exp(1j * angles))),
+        (rucg.synth_sparse_diagonal, (terms, 7), DiagonalGate(np.exp(-0.5j * energy))),
+        (rucg.synth_multiplexed_rotation, (angles, "y"), UCRYGate(list(angles))),
+        (rucg.synth_multiplexer, (blocks,), UCGate(blocks)),
+        (rucg.synth_multiplexer, (wide,), UnitaryGate(block_diag(*wide))),
+    ]
+
+
+@pytest.mark.parametrize(("synth", "arguments", "gate"), tables())
+def test_functions_take_ancillas(synth, arguments, gate):
+    width = gate.num_qubits + 6
+    circuit = synth(*arguments, objective="depth", num_ancillas=6)
+    assert circuit.num_qubits == width
+    assert distance(widened(on_all(gate), width), circuit, range(gate.num_qubits, width)) < EXACT
+    assert cost(circuit)[1] < cost(synth(*arguments, objective="depth"))[1]
+    with pytest.raises(ValueError, match="num_ancillas"):
+        synth(*arguments, num_ancillas=-1)
+
+
+def test_dense_states_take_ancillas():
+    vector = np.random.default_rng(2).normal(size=128)
+    vector /= np.linalg.norm(vector)
+    circuit = rucg.synth_state(vector, objective="depth", num_ancillas=7)
+    assert distance(widened(on_all(StatePreparation(vector)), 14), circuit, range(14)) < EXACT
+    depths = [cost(rucg.synth_state(vector, objective="depth", num_ancillas=m))[1] for m in (0, 40)]
+    assert depths[1] < depths[0]
+
+
+def test_unbound_angles_take_ancillas():
+    angles = [Parameter(f"a{i}") for i in range(32)]
+    circuit = rucg.synth_diagonal(angles, objective="depth", num_ancillas=6)
+    assert cost(circuit)[1] < cost(plain := rucg.synth_diagonal(angles, objective="depth"))[1]
+    assert distance(widened(plain, 11), circuit, range(5, 11)) < EXACT
+
+
+def lookup():
+    circuit, rng = QuantumCircuit(13), np.random.default_rng(3)
+    for address in range(32):
+        for target in np.flatnonzero(rng.integers(2, size=2)) + 5:
+            circuit.mcx(list(range(5)), int(target), ctrl_state=address)
+    return circuit
+
+
+def test_only_qubits_known_to_be_zero_are_lent():
+    phases = np.exp(1j * np.random.default_rng(4).normal(size=64))
+    diagonal = widened(on_all(DiagonalGate(phases)), 13)
+    for circuit, own in ((diagonal, 6), (lookup(), 7)):
+        step = rucg.RUCGSynthesis("depth", qubits_initially_zero=True)
+        lent, records = rewritten(circuit, step, range(own, 13))
+        alone, others = rewritten(circuit, rucg.RUCGSynthesis("depth"))
+        assert [record.method for record in records] == ["walkers"]
+        assert not any(record.ancillas for record in others)
+        assert cost(lent)[1] < cost(alone)[1]
+
+
+def test_a_reset_makes_an_ancilla_and_a_gate_spoils_one():
+    circuit = QuantumCircuit(12)
+    circuit.h(range(6, 12))
+    circuit.reset([6, 7, 8, 9])
+    circuit.append(DiagonalGate(np.exp(1j * np.random.default_rng(5).normal(size=64))), range(6))
+    _, (record,) = rewritten(circuit, rucg.RUCGSynthesis("depth", verify=True))
+    assert record.ancillas
+    assert set(record.ancillas) <= {6, 7, 8, 9}
+
+
+def test_ten_qubits_with_thirty_to_spare():
+    phases = np.exp(1j * np.random.default_rng(6).normal(size=1024))
+    circuit = widened(on_all(DiagonalGate(phases)), 40)
+    count, depth = cost(compiled(circuit, qubits_initially_zero=True))
+    assert count <= 1100
+    assert depth <= 75

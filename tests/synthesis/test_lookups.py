@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import DiagonalGate
+from qiskit.circuit.library import DiagonalGate, PauliGate
 
+from qiskit_rucg.algebra import su2
 from qiskit_rucg.patterns.forms import table_polynomial
 from qiskit_rucg.patterns.shapes import PhaseRegion
+from qiskit_rucg.patterns.subroutines import Branch, Routine, Select, literals_of, term
 from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.cost import T_GATES, t_cost
+from qiskit_rucg.synthesis.lookups.candidates import lookup_candidates
 from qiskit_rucg.synthesis.lookups.monomials import monomial_candidates
 from qiskit_rucg.synthesis.lookups.split import Lookup, by_products, select_swap
 from qiskit_rucg.synthesis.spelling import ROTATION, spelled
@@ -59,6 +62,43 @@ def test_t_counts_are_as_stated(low):
         assert stated - 16 <= found <= stated + 8 * (8 - low)
     stated = 8 * (words - low - 1) + 4 * (3 + 2) * pages
     assert 0.8 * stated < t_count(by_products(table, low, spare)) <= stated + 4 * (8 - low)
+
+
+def pauli_select(letters, targets, phase, spare):
+    """Twelve strings at random addresses of three bits, so that some repeat and some lack."""
+    rng, branches = np.random.default_rng(len(letters)), []
+    circuit = QuantumCircuit(3 + targets + spare)
+    for address in rng.integers(8, size=12).tolist():
+        string, turn = rng.choice(list(letters), targets), phase * int(rng.integers(4))
+        body = QuantumCircuit(targets, global_phase=turn)
+        body.append(PauliGate("".join(string[::-1]).upper()), body.qubits)
+        circuit.append(body.to_gate().control(3, None, address, True), range(3 + targets))
+        steps = [
+            term((), {3 + i: su2.FRAMES[a]}, 0.0, np.pi) for i, a in enumerate(string) if a != "i"
+        ]
+        branches.append(Branch(literals_of(range(3), address), Routine(steps, turn)))
+    circuit.h(0)
+    return Select(3 + targets, branches, {0: su2.H}), circuit
+
+
+@pytest.mark.parametrize(
+    ("letters", "targets", "phase", "clean", "dirty", "methods"),
+    [
+        ("ixyz", 1, np.pi / 2, 9, 0, ["select-swap", "products"]),
+        ("ixyz", 2, np.pi / 2, 2, 6, ["products"]),
+        ("ix", 2, 0.0, 1, 4, ["select-swap"]),
+        ("iz", 1, np.pi, 1, 4, ["select-swap"]),
+        ("ix", 1, 0.3, 6, 0, []),
+    ],
+)
+def test_a_select_of_pauli_strings_is_a_lookup(letters, targets, phase, clean, dirty, methods):
+    select, circuit = pauli_select(letters, targets, phase, clean + dirty)
+    found = list(lookup_candidates(select, Setting(clean=clean, dirty=dirty, model=T_GATES)))
+    assert [candidate.method for candidate in found] == methods
+    for candidate in found:
+        result = QuantumCircuit(circuit.num_qubits).compose(candidate.gates.to_circuit())
+        assert distance(circuit, result, range(3 + targets, 3 + targets + clean)) < EXACT
+    assert not list(lookup_candidates(select, Setting(clean=clean, dirty=dirty)))
 
 
 def by_monomials(phases, clean=0, dirty=0):

@@ -59,7 +59,8 @@ def lookup_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
 
 def _as_lookup(select: Select) -> tuple[Lookup, bool] | None:
     """Return the table, and whether its actions commute and each undoes itself."""
-    address, size = sorted(select.address_wires()), select.num_qubits
+    address = sorted({wire for branch in select.branches for wire, _ in branch.address})
+    size = select.num_qubits
     strings: dict[int, tuple[int, int, int]] = {}  # i**k X**x Z**z, as (x, z, k)
     for literals, (steps, phase) in select.branches:
         if len(literals) != len(address):

@@ -18,9 +18,11 @@ from .cascades.staircases import cascade_candidates
 from .controlled.candidates import block_candidates, run_candidates
 from .controlled.conjunction import around
 from .controlled.increment import adder_candidates, increment_candidates
+from .cost import T_GATES, TWO_QUBIT, CostModel
 from .diagonals.candidates import polynomial_gates, region_ancillas, region_candidates
 from .diagonals.fourier import fourier_candidates
 from .gate_list import GateList
+from .lookups.candidates import lookup_ancillas, lookup_candidates
 from .lookups.monomials import monomial_candidates
 from .multiplexers.candidates import multiplexer_ancillas, multiplexer_candidates
 from .permutations.benes import permutation_ancillas, permutation_candidates
@@ -34,10 +36,12 @@ def candidates(pattern: shapes.Pattern, setting: Setting) -> list[Candidate]:
     return list(_OFFERS[type(pattern)](pattern, setting))
 
 
-def useful_ancillas(pattern: shapes.Pattern) -> tuple[int, int]:
+def useful_ancillas(pattern: shapes.Pattern, model: CostModel = TWO_QUBIT) -> tuple[int, int]:
     """Return the most clean and the most dirty ancillas that a candidate may use."""
     wanted = _ANCILLAS.get(type(pattern))
-    return (0, 0) if wanted is None else wanted(pattern)
+    clean, dirty = (0, 0) if wanted is None else wanted(pattern)
+    more = lookup_ancillas(pattern) if model is T_GATES else 0
+    return max(clean, more), max(dirty, more)
 
 
 def pattern_gates(pattern: shapes.Pattern, setting: Setting) -> GateList:
@@ -48,6 +52,11 @@ def pattern_gates(pattern: shapes.Pattern, setting: Setting) -> GateList:
 def _region(pattern: shapes.PhaseRegion, setting: Setting) -> Iterator[Candidate]:
     yield from region_candidates(pattern, setting)
     yield from monomial_candidates(pattern, setting)
+
+
+def _select(pattern: Select, setting: Setting) -> Iterator[Candidate]:
+    yield from select_candidates(pattern, setting)
+    yield from lookup_candidates(pattern, setting)
 
 
 def _cliffords(pattern: shapes.Cliffords, setting: Setting) -> Iterator[Candidate]:
@@ -109,7 +118,7 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Cliffords: _cliffords,
     shapes.Product: _product,
     shapes.Conjugated: _conjugated,
-    Select: select_candidates,
+    Select: _select,
 }
 
 _ANCILLAS: dict[type, Callable[[Any], tuple[int, int]]] = {

@@ -1,0 +1,82 @@
+"""Wide circuits, some with an equal form that is written here and not by the package."""
+
+from itertools import combinations
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+
+
+def toffoli(circuit, a, b, target):
+    circuit.ccx(a, b, target)
+
+
+def with_t(circuit, a, b, target):
+    """A Toffoli up to relative phases, in three CX and four T; it is its own inverse."""
+    circuit.rccx(a, b, target)
+
+
+def with_ry(circuit, a, b, target):
+    """The same in three CX and four Ry(pi/4)."""
+    for angle, control in ((1, b), (1, a), (-1, b), (-1, None)):
+        circuit.ry(angle * np.pi / 4, target)
+        if control is not None:
+            circuit.cx(control, target)
+
+
+def adder(bits, write=toffoli):
+    """Cuccaro's adder, in which the second Toffoli on each three wires undoes the first."""
+    circuit = QuantumCircuit(2 * bits + 2)
+    triples = [(2 * i, 2 * i + 1, 2 * i + 2) for i in range(bits)]
+    for carry, b, a in triples:
+        circuit.cx(a, [b, carry])
+        write(circuit, carry, b, a)
+    circuit.cx(2 * bits, 2 * bits + 1)
+    for carry, b, a in reversed(triples):
+        write(circuit, carry, b, a)
+        circuit.cx([a, carry], [carry, b])
+    return circuit
+
+
+def nested(size, seed, write=toffoli):
+    """Compute with random Toffolis and CX, control a rotation of the last qubit, and uncompute."""
+    rng, compute = np.random.default_rng(seed), QuantumCircuit(size)
+    for _ in range(size):
+        wires = rng.permutation(size - 1)[:5].tolist()
+        write(compute, *wires[:3])
+        compute.cx(*wires[-2:])
+    circuit = compute.copy()
+    circuit.cry(rng.uniform(0.3, 2.8), wires[2], size - 1)
+    return circuit.compose(compute.inverse())
+
+
+def qaoa(size, rng, degree=None, reps=1):
+    """QAOA with unbound angles, on the complete graph or a random one."""
+    circuit, edges = QuantumCircuit(size), list(combinations(range(size), 2))
+    edges = [edges[i] for i in sorted(rng.permutation(len(edges))[: size * (degree or size) // 2])]
+    weights = rng.uniform(0.2, 1.2, len(edges))
+    circuit.h(range(size))
+    for layer in range(reps):
+        gamma, beta = Parameter(f"gamma{layer}"), Parameter(f"beta{layer}")
+        for edge, weight in zip(edges, weights, strict=True):
+            circuit.rzz(weight * gamma, *edge)
+        circuit.rx(beta, range(size))
+    return circuit
+
+
+def bound(circuit, rng):
+    return circuit.assign_parameters(rng.uniform(0.3, 1.2, circuit.num_parameters))
+
+
+def on(gate, size=None):
+    circuit = QuantumCircuit(size or gate.num_qubits)
+    circuit.append(gate, range(gate.num_qubits))
+    return circuit
+
+
+def without_a_gate(circuit, share=0.5):
+    """Remove the two-qubit gate that stands at some share of the way."""
+    places = [i for i, step in enumerate(circuit.data) if len(step.qubits) == 2]
+    faulty = circuit.copy()
+    del faulty.data[places[int(share * len(places))]]
+    return faulty

@@ -15,7 +15,6 @@ from .paulis import bits
 
 _POINTS = 8
 _MAX_FLAT = 64  # monomials of an atom that is also known by its polynomial in the free variables
-MAX_MONOMIALS = 100_000
 
 Polynomial = Set[int]
 
@@ -25,19 +24,8 @@ def polynomial(form: int) -> set[int]:
     return {1 << variable & ~1 for variable in bits(form)}
 
 
-def multiplied(p: Polynomial, q: Polynomial) -> set[int]:
-    """Return the AND of two polynomials."""
-    if len(p) * len(q) > MAX_MONOMIALS:
-        raise Uncheckable("a polynomial grows too large")
-    out: set[int] = set()
-    for a in p:
-        for b in q:
-            out.symmetric_difference_update((a | b,))
-    return out
-
-
 class Booleans:
-    """The variables of one computation.
+    """The variables of one computation, which may take ``work`` steps.
 
     Attributes:
         atoms: The variables that are atoms.
@@ -45,7 +33,8 @@ class Booleans:
         points: A few random assignments, as the variables that are one.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, work: int) -> None:
+        self._work = work
         self.atoms = 0
         self.definitions: dict[int, Polynomial] = {}
         self.points = [1] * _POINTS
@@ -56,6 +45,20 @@ class Booleans:
         self._flat: dict[int, Polynomial | None] = {}
         self._by_flat: dict[frozenset[int], int] = {}
         self._rows: dict[int, tuple[Polynomial, int]] = {}  # by leading monomial, with its form
+
+    def spend(self, work: int) -> None:
+        """Count steps, and give up when there have been too many."""
+        self._work -= work
+        if self._work < 0:
+            raise Uncheckable("the sum over paths grows too large")
+
+    def _multiplied(self, p: Polynomial, q: Polynomial) -> set[int]:
+        self.spend(len(p) * len(q) + 4)
+        out: set[int] = set()
+        for a in p:
+            for b in q:
+                out.symmetric_difference_update((a | b,))
+        return out
 
     def _new(self, values: Iterable[int]) -> int:
         variable, self._count = self._count, self._count + 1
@@ -85,6 +88,7 @@ class Booleans:
         linear = sum(monomial or 1 for monomial in function - products)
         rest, known = set(products), 0
         while rest and (row := self._rows.get(max(rest))):
+            self.spend(len(rest) // 4 + 1)
             rest ^= row[0]
             known ^= row[1]
         if not rest:
@@ -104,6 +108,7 @@ class Booleans:
         for monomial in products:
             used |= monomial
         self._below[atom] = below = self.support(used)
+        self.spend(below.bit_count())
         for variable in bits(below & ~self.atoms):
             self._above[variable] = self._above.get(variable, 0) | 1 << atom
         self.atoms |= 1 << atom
@@ -119,7 +124,7 @@ class Booleans:
             for atom in bits(monomial & self.atoms):
                 if (flat := self._flat[atom]) is None or len(term) > _MAX_FLAT:
                     return None
-                term = multiplied(term, flat)
+                term = self._multiplied(term, flat)
             out ^= term
         return out if len(out) <= _MAX_FLAT else None
 
@@ -127,7 +132,9 @@ class Booleans:
         """Return the AND of forms."""
         out = 1
         for form in forms:
-            out = form if out == 1 else self.name(multiplied(polynomial(out), polynomial(form)))
+            out = (
+                form if out == 1 else self.name(self._multiplied(polynomial(out), polynomial(form)))
+            )
         return out
 
     def replaced(self, forms: list[int], variable: int, value: int) -> list[int]:
@@ -141,11 +148,12 @@ class Booleans:
             for monomial in self.definitions[atom]:
                 term = {monomial & ~reach}
                 for factor in bits(monomial & reach):
-                    term = multiplied(term, polynomial(new[factor]))
+                    term = self._multiplied(term, polynomial(new[factor]))
                 function ^= term
             new[atom] = self.name(function)
         out = []
         for form in forms:
+            self.spend(10 + (form & reach).bit_count())
             for factor in bits(form & reach):
                 form ^= 1 << factor ^ new[factor]
             out.append(form)
@@ -155,12 +163,11 @@ class Booleans:
         """Say whether a form is zero for all values, by opening its atoms, latest first."""
         if any((form & point).bit_count() & 1 for point in self.points):
             return False
-        function, work = polynomial(form), 0
+        function = polynomial(form)
         while top := max((monomial & self.atoms for monomial in function), default=0):
             atom = top.bit_length() - 1
             holders = {monomial for monomial in function if monomial >> atom & 1}
             function -= holders
-            function ^= multiplied({m ^ 1 << atom for m in holders}, self.definitions[atom])
-            if (work := work + len(function)) > 10 * MAX_MONOMIALS:
-                raise Uncheckable("a polynomial grows too large")
+            function ^= self._multiplied({m ^ 1 << atom for m in holders}, self.definitions[atom])
+            self.spend(len(function))
         return not function

@@ -9,20 +9,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit.circuit.library import MCPhaseGate
-
 from . import gates as g
-from .gates import FAINT, ROUNDOFF, Block, Gate, Matrix, Phase, Turn, Uncheckable
+from .elementary import elementary
+from .gates import FAINT, ROUNDOFF, Gate, Matrix, Phase, Turn
 from .paulis import Frame, Key, Split, bits, sign, split
 from .prepare import Miter
-from .reading import Event, read, unblocked
 
-_MAX_BLOCK = 6  # wires; a wider matrix has more rotations than can ever cancel
-_MAX_PARITIES = 4  # wires of a phase that is written as all its parities
 _RANGE = 2 * math.pi  # the size of parameter for which a slope that is noise is charged
 
 
@@ -33,34 +29,6 @@ class Rotation(NamedTuple):
     angle: float
     slopes: Mapping[str, float] | None
     slot: int
-
-
-def _is_cz(gate: Phase) -> bool:
-    return len(gate.wires) == 2 and abs(gate.angle) == math.pi and not gate.slopes
-
-
-def elementary(gates: Iterable[Gate]) -> Iterator[Gate]:
-    """Yield the gates as CZ and gates on at most one wire."""
-    for gate in gates:
-        size = len(gate.wires)
-        if isinstance(gate, Block):
-            if size > _MAX_BLOCK:
-                raise Uncheckable(f"a circuit has a matrix on {size} qubits")
-            yield from unblocked(gate)
-        elif size < 2 or isinstance(gate, Turn) or _is_cz(gate):
-            yield gate
-        elif size <= _MAX_PARITIES or gate.slopes:
-            if size > 2 * _MAX_PARITIES:
-                raise Uncheckable("a circuit has an unbound angle under many controls")
-            for subset in range(1, 1 << size):
-                top, *rest = (gate.wires[i] for i in bits(subset))
-                share = (-1) ** len(rest) / 2 ** (size - 1)
-                fan = [step for wire in rest for step in g.cx(wire, top)]
-                term = Phase((top,), gate.angle * share, g.scaled(gate.slopes, share))
-                yield from (*fan, term, *fan)
-        else:
-            steps = read(MCPhaseGate(gate.angle, size - 1).definition, gate.wires)
-            yield from elementary(step for step in steps if not isinstance(step, Event))
 
 
 def _weight(angles: Iterable[float]) -> float:

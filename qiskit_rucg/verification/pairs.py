@@ -76,9 +76,13 @@ def unswapped(miter: Miter) -> tuple[Miter, float]:
             if swap:
                 place[wires[0]], place[wires[1]] = place[wires[1]], place[wires[0]]
         halves.append(out)
-    # Wires that end as zero may end in any order.
-    wires_in_order = list(range(miter.width))
-    bound = [w for w in wires_in_order if w not in miter.zero or w in (miter.watched or ())]
-    wishes = [(place[wire], wire) for wire in bound] + [(wire, wire) for wire in wires_in_order]
-    second = g.fused(halves[1]) + g.swaps(matching(wishes, wires_in_order))
+    second = g.fused(halves[1]) + homecoming(miter, place)
     return replace(miter, first=g.fused(halves[0]), second=second), error
+
+
+def homecoming(miter: Miter, place: list[int]) -> list[Gate]:
+    """Return swaps that bring each wire back from its place; those that end as zero may stay."""
+    wires = list(range(miter.width))
+    bound = [wire for wire in wires if wire not in miter.zero or wire in (miter.watched or ())]
+    wishes = [(place[wire], wire) for wire in bound] + [(wire, wire) for wire in wires]
+    return g.swaps(matching(wishes, wires))

@@ -11,18 +11,24 @@ import math
 from collections.abc import Sequence
 
 from .booleans import Booleans
-from .gates import FAINT, Uncheckable
-from .phases import PI, UNIT, Angles, centred, value_at
+from .gates import FAINT
+from .phases import GRID, PI, UNIT, Angles, centred, value_at
 from .prepare import Bounds, Miter
 from .words import run
 
 _MAX_PARITIES = 3  # wires of a phase that is paid on their parities and not on their AND
-_MAX_WORK = 60_000_000  # terms looked at
+_WORK = 3_000_000, 300  # steps of about a microsecond: to begin with, and for each gate
 _WITNESSES = 32
 
 
 def _distance(angle: int) -> float:
     return abs(2 * math.sin(centred(angle) * UNIT / 2))
+
+
+def _oddness(angles: Sequence[int]) -> bool | None:
+    """Say whether the angles are all odd multiples of pi/2 or all even ones, if either."""
+    odd = abs(centred(angles[0], PI)) > PI // 4
+    return None if any(abs(centred(a - odd * PI // 2, PI)) > PI >> 28 for a in angles) else odd
 
 
 class PathSum:
@@ -31,21 +37,16 @@ class PathSum:
     def __init__(self, miter: Miter) -> None:
         self.error = 0.0
         self._watched = miter.watched
-        self._booleans = booleans = Booleans()
+        self._booleans = booleans = Booleans(_WORK[0] + _WORK[1] * len(miter.gates))
         self._angles = Angles(booleans)
         self._inputs = [0 if w in miter.zero else 1 << booleans.free() for w in range(miter.width)]
         self._values = list(self._inputs)
         self._fresh = set(range(miter.width)) - miter.zero
         self._terms: dict[int, int] = {}  # the angle on each form that depends on a path variable
         self._settled: dict[int, int] = {}  # and on the others; form 1 is the global phase
-        self._paths = self._stuck = self._work = 0
+        self._paths = self._stuck = 0
         run(miter.gates, miter.width, self)
         self._reduce(True)
-
-    @property
-    def global_phase(self) -> float:
-        """The phase of one input, which is that of all if the miter does nothing else."""
-        return centred(value_at(self._settled, self._booleans.points[0])) * UNIT
 
     def flip(self, controls: Sequence[int], target: int) -> None:
         """Apply X if all the controls are one."""
@@ -75,6 +76,15 @@ class PathSum:
         if self._booleans.support(old) & self._paths:
             self._reduce(False)
 
+    def is_ripe(self, wire: int) -> bool:
+        """Say whether a wire is not the target of a Toffoli that is half done, by the look."""
+        variable = (self._values[wire] & self._paths).bit_length() - 1
+        if variable < 0 or self._booleans.above(variable) != 1 << variable:
+            return True
+        terms = {form: self._terms[form] for form in self._holders(variable)}
+        points, bit = self._booleans.points, 1 << variable
+        return _oddness([value_at(terms, p ^ bit) - value_at(terms, p) for p in points]) is not None
+
     def _pay_all(self, forms: list[int], share: int) -> None:
         terms = [(0, -share)]
         for form in forms:
@@ -92,9 +102,7 @@ class PathSum:
             self._angles.add(self._terms if paths else self._settled, form, angle)
 
     def _holders(self, variable: int) -> list[int]:
-        self._work += len(self._terms) + len(self._values)
-        if self._work > _MAX_WORK:
-            raise Uncheckable("too many paths")
+        self._booleans.spend((len(self._terms) + len(self._values)) // 16)
         reach = self._booleans.above(variable)
         return [form for form in self._terms if form & reach]
 
@@ -103,7 +111,6 @@ class PathSum:
         angles = [self._terms.pop(form) for form in forms]
         wires = [wire for wire, form in enumerate(self._values) if form & reach]
         new = self._booleans.replaced(forms + [self._values[w] for w in wires], variable, value)
-        self._work += 50 * len(new)
         for form, angle in zip(new, angles, strict=False):
             self._pay(form, angle)
         for wire, form in zip(wires, new[len(forms) :], strict=True):
@@ -156,7 +163,6 @@ class PathSum:
                     form, angle = form ^ 1, -angle
                 if form:
                     self._angles.add(gap, form, angle)
-        self._work += 50 * len(forms)
         if (found := self._half_turns(gap)) is None:
             return False
         odd, form = found
@@ -176,20 +182,14 @@ class PathSum:
 
     def _half_turns(self, gap: dict[int, int]) -> tuple[bool, int] | None:
         """Return ``odd`` and ``form`` if the angles add up to ``odd * pi/2 + form * pi``."""
-        values = [value_at(gap, point) for point in self._booleans.points]
-        odd = abs(centred(values[0], PI)) > PI // 4
-        if any(abs(centred(value - odd * PI // 2, PI)) > PI >> 28 for value in values):
+        if (odd := _oddness([value_at(gap, point) for point in self._booleans.points])) is None:
             return None
         self._angles.add(gap, 1, -(odd * PI // 2))
         form = 0
         for term in [term for term, angle in gap.items() if angle == PI]:
             form ^= term
             del gap[term]
-        try:
-            table = self._angles.expanded(gap, PI)
-        except Uncheckable:
-            self._work += _MAX_WORK // 3
-            return None
+        table = self._angles.expanded(gap, PI)
         if any(angle != PI for angle in table.values()):
             return None
         return odd, form ^ self._booleans.name(table.keys())
@@ -207,16 +207,14 @@ class PathSum:
         return bounds.widened(self.error + self._angles.error)
 
     def _phase_bounds(self) -> Bounds:
-        terms, slack = self._settled, 0.0
+        terms = self._settled
         low = max(_distance(value_at(terms, point)) for point in self._booleans.points)
         if low > 100 * FAINT:
             return Bounds(low)
-        try:
-            table = self._angles.expanded(terms, 2 * PI)
-        except Uncheckable:  # faint angles on long parities have too many monomials
-            faint = {form for form, angle in terms.items() if _distance(angle) <= FAINT}
-            slack = sum(_distance(terms[form]) for form in faint)
-            table = self._angles.expanded({f: terms[f] for f in terms.keys() - faint}, 2 * PI)
+        # What Qiskit rounded away would have too many monomials, so it counts as it stands.
+        faint = {f for f, angle in terms.items() if _distance(angle) <= FAINT and angle % GRID}
+        slack = sum(_distance(terms[form]) for form in faint)
+        table = self._angles.expanded({f: terms[f] for f in terms.keys() - faint}, 2 * PI)
         # At the input with just the bits of a lowest monomial, few others are paid.
         real = [monomial for monomial, angle in table.items() if _distance(angle) > FAINT]
         for point in sorted(real or table, key=int.bit_count)[:_WITNESSES]:

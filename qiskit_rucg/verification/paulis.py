@@ -108,6 +108,12 @@ class Frame:
             return times(self._x[wire], self._z[wire], 1)
         return self._z[wire] if axis else self._x[wire]
 
+    def keeps(self, wire: int, axis: int, zero: int) -> bool:
+        """Say whether a wire's X or Z stays as it is, where the wires in ``zero`` start so."""
+        x, z, power = self.axis(wire, axis)
+        own = (0, 1 << wire & ~zero) if axis else (1 << wire, 0)
+        return (x, z & ~zero) == own and not power
+
     def turn(self, wire: int, clifford: Matrix) -> None:
         """Append a one-qubit Clifford gate."""
         self._x[wire], self._z[wire] = [

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from .booleans import MAX_MONOMIALS, Booleans, Polynomial, polynomial
-from .gates import Uncheckable
+from .booleans import Booleans, Polynomial, polynomial
 
 PI = 1 << 44
 UNIT = math.pi / PI
-_GRID = PI >> 24  # an angle within _NOISE units of a multiple of this is that multiple
+GRID = PI >> 24  # an angle within _NOISE units of a multiple of this is that multiple
 _NOISE = 256
 
 
@@ -24,12 +23,11 @@ class Angles:
 
     def __init__(self, booleans: Booleans) -> None:
         self.booleans, self.error = booleans, 0.0
-        self._work = 0
 
     def add(self, table: dict[int, int], key: int, angle: int) -> None:
         """Add an angle to a table that holds no zeros."""
         angle += table.pop(key, 0)
-        if angle % _GRID and abs(noise := centred(angle, _GRID)) <= _NOISE:
+        if angle % GRID and abs(noise := centred(angle, GRID)) <= _NOISE:
             angle -= noise
             self.error += abs(noise) * UNIT
         if angle := angle % (2 * PI):
@@ -44,14 +42,9 @@ class Angles:
             for other, coefficient in earlier:
                 own[other | monomial] = (own.get(other | monomial, 0) - 2 * coefficient) % (2 * PI)
             own[monomial] = (own.get(monomial, 0) + angle) % (2 * PI)
-            self._spend(len(earlier) + 1)
+            self.booleans.spend(len(own) + 1)
         for monomial, coefficient in own.items():
             self.add(table, monomial, coefficient)
-
-    def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > 20 * MAX_MONOMIALS:
-            raise Uncheckable("a polynomial grows too large")
 
     def expanded(self, terms: Mapping[int, int], period: int) -> dict[int, int]:
         """Return angles on forms as angles on monomials.
@@ -59,13 +52,12 @@ class Angles:
         Atoms are opened, latest first, until they occur only with multiples of ``period``.
         """
         table: dict[int, int] = {}
-        self._work = 0
         for form, angle in terms.items():
             self._pay(table, polynomial(form), 0, angle)
         atoms = self.booleans.atoms
         while top := max((m & atoms for m, angle in table.items() if angle % period), default=0):
             atom = top.bit_length() - 1
-            self._spend(len(table) // 8)
+            self.booleans.spend(len(table) // 2)
             for monomial in [m for m, angle in table.items() if m >> atom & 1 and angle % period]:
                 definition = self.booleans.definitions[atom]
                 self._pay(table, definition, monomial ^ 1 << atom, table.pop(monomial))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import cached_property, partial
+from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from .pairs import unswapped
 from .paths import PathSum
 from .prepare import Bounds, Miter
 from .sparse import from_basis_state
+from .stabiliser import Stabiliser
+from .trimming import trimmed
 from .witnesses import faint_error, moved_observable
+from .words import run
 
 _CUTOFFS = 1e-13, FAINT / 10  # of amplitudes: for exact circuits, and for rounded ones
 _SPARSE_WORK = 20_000_000  # amplitudes looked at
@@ -24,108 +28,101 @@ _ONES = 0.5, 0.5, 1.0, 0.0, 0.9, 0.1  # the chance of a one in each input that i
 Finding = tuple[str, Bounds]
 
 
-def by_rotations(folding: Folding, miter: Miter) -> Bounds:
-    """Bound the error of a folded miter in which only faint or harmless rotations are left."""
+def by_rotations(miter: Miter) -> Bounds:
+    """Bound the error if folding leaves only rotations that are faint, or unseen by measurement."""
+    folding = Folding(miter)
     left = counted = folding.rotations()
+    zero, wires = sum(1 << wire for wire in miter.zero), range(miter.width)
     if miter.watched is not None:
-        fixed = sum(1 << wire for wire in miter.watched | miter.zero)
+        fixed = zero | sum(1 << wire for wire in miter.watched)
         counted = [rotation for rotation in left if rotation.key[0] & fixed]
+        axes = [(wire, 2) for wire in miter.watched]
     elif folding.significant(folding.slopes):
         return Bounds()
+    else:
+        axes = [(wire, 2) for wire in wires] + [(w, 0) for w in wires if w not in miter.zero]
     if any(rotation.slopes or abs(rotation.angle) > FAINT for rotation in counted):
         return Bounds()
-    clifford = PathSum(folding.miter(without=left))
-    exact = clifford.bounds()
-    bounds = exact.widened(sum(abs(rotation.angle) for rotation in counted) / 2)
-    if miter.watched is None and exact.high < FAINT:
-        noise = abs(exact.high - abs(clifford.global_phase))
-        low = faint_error(left, clifford.global_phase, miter) - noise
-        bounds = Bounds(max(bounds.low, low), bounds.high)
-    return bounds.widened(folding.error)
+    faint = sum(abs(rotation.angle) for rotation in counted) / 2
+    if not all(folding.frame.keeps(wire, axis, zero) for wire, axis in axes):
+        return Bounds(0.5).widened(faint + folding.error)
+    if miter.watched is not None:
+        return Bounds(0.0, faint + folding.error)
+    # The Clifford part is now a global phase, which one input shows.
+    clifford = Stabiliser(miter.width)
+    run(folding.miter(without=left).gates, miter.width, clifford)
+    phase = clifford.global_phase
+    gap = abs(cmath.exp(1j * phase) - 1)
+    low = max(gap - faint, faint_error(left, phase, miter))
+    return Bounds(low, gap + faint).widened(folding.error + clifford.error)
 
 
-class _Checks:
-    """The checks of one miter, which share their intermediate forms."""
-
-    def __init__(self, miter: Miter) -> None:
-        self.miter = miter
-
-    @cached_property
-    def folding(self) -> Folding:
-        return Folding(self.miter)
-
-    @cached_property
-    def plain(self) -> tuple[Miter, float]:
-        return unswapped(self.miter)
-
-    def rotations(self) -> Bounds:
-        return by_rotations(self.folding, self.miter)
-
-    def plain_rotations(self) -> Bounds:
-        return by_rotations(Folding(self.plain[0]), self.plain[0]).widened(self.plain[1])
-
-    def contraction(self) -> Bounds:
-        return _contraction(self.miter)
-
-    def plain_contraction(self) -> Bounds:
-        return _contraction(self.plain[0]).widened(self.plain[1])
-
-    def paths(self) -> Bounds:
-        return PathSum(self.miter).bounds()
-
-    def plain_paths(self) -> Bounds:
-        return PathSum(self.plain[0]).bounds().widened(self.plain[1])
-
-    def folded_paths(self) -> Bounds:
-        return PathSum(self.folding.miter()).bounds().widened(self.folding.error)
-
-    def single_input(self, cutoff: float) -> Bounds:
-        if len(self.miter.zero) < self.miter.width:
-            return Bounds()
-        return from_basis_state(self.miter, 0, cutoff, _SPARSE_WORK)
-
-    def observables(self) -> Bounds:
-        """Fold from both ends, so that little but the fault is left, and see what it moves."""
-        miter, folding, error = self.miter, self.folding, 0.0
-        if miter.watched is None and (mirror := folding.miter().mirrored()).zero == miter.zero:
-            miter, folding, error = mirror, Folding(mirror), folding.error
-        return Bounds(moved_observable(folding, miter)).widened(error + folding.error)
-
-    def inputs(self, ones: float, rng: np.random.Generator) -> Bounds:
-        free = (wire for wire in range(self.miter.width) if wire not in self.miter.zero)
-        start = sum(1 << wire for wire in free if rng.random() < ones)
-        return Bounds(from_basis_state(self.miter, start, _CUTOFFS[0], _SPARSE_WORK // 20).low)
+def _paths(miter: Miter) -> Bounds:
+    return PathSum(miter).bounds()
 
 
 def _contraction(miter: Miter) -> Bounds:
     """Contraction knows of neither zero inputs nor measurements, which can both hide a fault."""
-    bounds = contracted(replace(miter, watched=None))
+    bounds = contracted(miter)
     touched = (gate.wires for gate in miter.gates)
     exact = miter.watched is None and all(map(miter.zero.isdisjoint, touched))
     return bounds if exact else Bounds(high=bounds.high)
 
 
+def _only_input(miter: Miter, cutoff: float) -> Bounds:
+    if len(miter.zero) < miter.width:
+        return Bounds()
+    return from_basis_state(miter, 0, cutoff, _SPARSE_WORK)
+
+
+def _random_inputs(miter: Miter, rng: np.random.Generator) -> Bounds:
+    free = [wire for wire in range(miter.width) if wire not in miter.zero]
+    work, low = _SPARSE_WORK // 200 + 10 * len(miter.gates), 0.0
+    with suppress(Uncheckable):
+        for ones in _ONES if free else ():
+            start = sum(1 << wire for wire in free if rng.random() < ones)
+            if (low := max(low, from_basis_state(miter, start, _CUTOFFS[0], work).low)) > 0.1:
+                break
+    return Bounds(low)
+
+
+def _observables(folded: Miter) -> Bounds:
+    """Fold from the other end too, so that little but the fault is left, and see what it moves."""
+    if folded.watched is None and (mirror := folded.mirrored()).zero == folded.zero:
+        folded = mirror
+    folding = Folding(folded)
+    return Bounds(moved_observable(folding, folded)).widened(folding.error)
+
+
+def _folded(miter: Miter) -> tuple[Miter, float]:
+    folding = Folding(miter)
+    return folding.miter(), folding.error
+
+
 def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[Finding]:
     """Yield what each check shows; without ``rng``, skip those that can only show a difference."""
-    checks = _Checks(miter)
-    order: list[tuple[str, Callable[[], Bounds]]] = [
-        ("rotations", checks.rotations),
-        ("sparse", lambda: checks.single_input(_CUTOFFS[0])),
-        ("contraction", checks.contraction),
-        ("paths", checks.plain_paths),
-        ("contraction", checks.plain_contraction),
+    # Each form is a miter and its distance from the given one, and is made when first needed.
+    given = cache(lambda: (miter, 0.0))
+    plain, short, folded = (cache(partial(form, miter)) for form in (unswapped, trimmed, _folded))
+    order: list[tuple[str, Callable[[Miter], Bounds], Callable[[], tuple[Miter, float]]]] = [
+        ("rotations", by_rotations, given),
+        ("sparse", partial(_only_input, cutoff=_CUTOFFS[0]), given),
+        ("contraction", _contraction, given),
+        ("paths", _paths, plain),
+        ("rotations", by_rotations, short),
+        ("rotations", by_rotations, plain),
+        ("contraction", _contraction, plain),
     ]
     if rng is not None:
-        order.append(("observables", checks.observables))
-        order += [("sparse", partial(checks.inputs, ones, rng)) for ones in _ONES]
+        order.append(("observables", _observables, folded))
+        order.append(("sparse", partial(_random_inputs, rng=rng), given))
     order += [
-        ("rotations", checks.plain_rotations),
-        ("paths", checks.paths),
-        ("paths", checks.folded_paths),
-        ("sparse", lambda: checks.single_input(_CUTOFFS[1])),
+        ("paths", _paths, short),
+        ("paths", _paths, folded),
+        ("contraction", _contraction, short),
+        ("sparse", partial(_only_input, cutoff=_CUTOFFS[1]), given),
     ]
-    for method, check in order:
-        try:
-            yield method, check()
-        except Uncheckable:
-            continue
+    for method, check, form in order:
+        with suppress(Uncheckable):
+            version, error = form()
+            yield method, check(version).widened(error)

@@ -138,7 +138,8 @@ def _matrix(matrix: np.ndarray, on: tuple[int, ...]) -> Gate:
     return g.turn(on[0], matrix) if len(on) == 1 else Block(on[::-1], matrix)
 
 
-def _unitary(circuit: QuantumCircuit, on: Sequence[int]) -> list[Gate]:
+def unitary(circuit: QuantumCircuit, on: Sequence[int]) -> list[Gate]:
+    """Return the gates of a circuit that holds nothing else."""
     steps = list(read(circuit, on))
     gates = [step for step in steps if not isinstance(step, Event)]
     if len(gates) < len(steps):
@@ -150,7 +151,7 @@ def _annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[Gate]:
     size = op.base_op.num_qubits
     base = QuantumCircuit(size)
     base.append(op.base_op, range(size))
-    gates = _unitary(base, on[len(on) - size :])
+    gates = unitary(base, on[len(on) - size :])
     for modifier in op.modifiers:
         wires = on[len(on) - size :]
         if isinstance(modifier, InverseModifier):

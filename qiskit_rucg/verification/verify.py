@@ -13,7 +13,6 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from .folding import Folding
 from .gates import Uncheckable
 from .prepare import Bounds, Miter, Records, miter_of
 from .proofs import Finding, by_rotations, findings
@@ -132,7 +131,7 @@ def _for_all_values(
         miter, records = miter_of(original, compiled, clean)
         watching = _watching(miter, records)
         for form in [miter] if records == [] else [watching, miter] if watching else []:
-            if (error := by_rotations(Folding(form), form).high) <= min(atol, 1):
+            if (error := by_rotations(form).high) <= min(atol, 1):
                 return Verification("equal", "rotations", error, proof=True)
     return None
 

@@ -34,6 +34,9 @@ class Machine(Protocol):
     def hadamard(self, wire: int) -> None:
         """Apply H."""
 
+    def is_ripe(self, wire: int) -> bool:
+        """Say whether an H on the wire would likely end a superposition, or begin one."""
+
 
 def _step(axis: Vector, angle: float) -> Vector:
     """Apply a phase gate, then H."""
@@ -69,14 +72,14 @@ class _Wires:
     def __init__(self, machine: Machine, width: int) -> None:
         self.machine = machine
         self.pending: list[Matrix] = [ID] * width
-        self.opened = [math.inf] * width  # when the wire had the first H of a pair
+        self.times = [0] * width  # when each wire had its last H
         self.clock = 0
 
     def hadamard(self, wire: int) -> None:
         self.machine.hadamard(wire)
         self.pending[wire] = mul(self.pending[wire], H)
         self.clock += 1
-        self.opened[wire] = self.clock if self.opened[wire] == math.inf else math.inf
+        self.times[wire] = self.clock
 
     def _shift(self, wire: int, angle: float) -> None:
         self.machine.phase((wire,), angle)
@@ -110,7 +113,11 @@ class _Wires:
             for part in unblocked(gate):
                 self.add(part)
         else:
-            turned = sorted(filter(self.settle, gate.wires), key=self.opened.__getitem__)
+            # One pending H can stay and make the gate a flip: that of the target as it was
+            # written, or for a CZ that of a Toffoli which is half done.
+            turned = list(filter(self.settle, gate.wires))
+            if len(turned) == len(gate.wires) == 2:
+                turned.sort(key=lambda wire: (not self.machine.is_ripe(wire), self.times[wire]))
             target = turned.pop() if turned and abs(gate.angle) == math.pi else None
             for wire in turned:
                 self.hadamard(wire)
@@ -125,7 +132,7 @@ def run(gates: Iterable[Gate], width: int, machine: Machine) -> None:
     wires = _Wires(machine, width)
     for gate in gates:
         wires.add(gate)
-    for wire in sorted(range(width), key=lambda wire: -wires.opened[wire]):
+    for wire in range(width):
         if wires.settle(wire):
             wires.hadamard(wire)
         a, _, _, d = wires.pending[wire]

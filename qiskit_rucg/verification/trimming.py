@@ -1,0 +1,115 @@
+"""Take off the gates with which both circuits begin, and those with which both end."""
+
+from __future__ import annotations
+
+import cmath
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from . import gates as g
+from .gates import FAINT, ID, ROUNDOFF, SWAP, Gate, Matrix, Phase, Turn
+from .pairs import homecoming, rows
+from .prepare import Miter
+
+
+def _as_turns(matrix: np.ndarray, wires: tuple[int, ...]) -> tuple[list[Turn], float]:
+    """Return the nearest one-qubit gates to a two-qubit matrix, and the error."""
+    left, sizes, right = np.linalg.svd(matrix.reshape((2,) * 4).swapaxes(1, 2).reshape(4, 4))
+    if sizes[1] > 2 * FAINT:
+        return [], 2.0
+    u, _, v = np.linalg.svd(np.array([left[:, 0], right[0]]).reshape(2, 2, 2))
+    a, b = u @ v
+    return [g.turn(wires[0], a), g.turn(wires[1], b)], g.norm(np.kron(a, b) - matrix)
+
+
+def _mismatch(a: Gate, turns: list[Turn], b: Gate) -> float:
+    """Return how far two wide gates are from leaving just the diagonal gates between them."""
+    if isinstance(a, Phase) and isinstance(b, Phase):
+        gap = abs(cmath.exp(1j * (a.angle + b.angle)) - 1)
+        return gap + 4 * sum(abs(turn.matrix[1]) for turn in turns)
+    if isinstance(a, Phase) or isinstance(b, Phase):
+        return 2.0
+    return float(np.linalg.norm(g.product([a, *turns, b], a.wires) - g.product(turns, a.wires)))
+
+
+class _Stack:
+    """Groups of gates on the same wires. One that comes to nothing uncovers those before it."""
+
+    def __init__(self, width: int) -> None:
+        self.groups: list[list[Gate]] = []
+        self.pending: dict[int, Matrix] = {}
+        self.place, self.error = list(range(width)), 0.0
+        self._lines: defaultdict[int, list[int]] = defaultdict(list)
+
+    def add(self, row: list[Gate], tolerance: float) -> None:
+        old = row[0].wires
+        row = g.moved(row, self.place)
+        gate, wires = row[0], row[0].wires
+        if isinstance(gate, Turn):
+            self.pending[wires[0]] = g.mul(gate.matrix, self.pending.get(wires[0], ID))
+            return
+        turns = [Turn((w,), self.pending.pop(w)) for w in wires if w in self.pending]
+        tops = {self._lines[wire][-1] if self._lines[wire] else -1 for wire in wires}
+        top = tops.pop() if len(tops) == 1 else -1
+        below = self.groups[top] if top >= 0 else []
+        if below and len(below[-1].wires) != len(wires):
+            below = []
+        left: list[Gate] | None = None
+        if len(wires) == 2:
+            matrix = g.product([*below, *turns, *row], wires)
+            for swap in (False, True):
+                found, error = _as_turns(SWAP @ matrix if swap else matrix, wires)
+                if error <= (tolerance if below or swap else ROUNDOFF):
+                    left = list(found)
+                    if swap:
+                        self.place[old[0]], self.place[old[1]] = wires[::-1]
+                    break
+        elif below and (error := _mismatch(below[-1], turns, gate)) <= ROUNDOFF:
+            left = [*below[:-1], *turns]
+        if left is not None:
+            self.error += error
+            for wire in wires if below else ():
+                self._lines[wire].pop()
+            below.clear()
+            for turn in left:
+                assert isinstance(turn, Turn)
+                wire = turn.wires[0]
+                self.pending[wire] = g.mul(turn.matrix, self.pending.get(wire, ID))
+        elif below and len(wires) == 2:
+            below += [*turns, *row]
+        else:
+            for wire in wires:
+                self._lines[wire].append(len(self.groups))
+            self.groups.append([*turns, *row])
+
+
+def _cancelled(miter: Miter) -> tuple[Miter, float]:
+    """Cancel gates outward from where the halves meet, up to one-qubit gates and swaps."""
+    stack = _Stack(miter.width)
+    for row in rows(miter.first):
+        stack.add(row, ROUNDOFF)
+    count = len(stack.groups)
+    for row in rows(miter.second):
+        stack.add(row, FAINT)
+    first = [gate for group in stack.groups[:count] for gate in group]
+    second = [gate for group in stack.groups[count:] for gate in group]
+    second += [Turn((wire,), matrix) for wire, matrix in stack.pending.items()]
+    return replace(miter, first=first, second=second + homecoming(miter, stack.place)), stack.error
+
+
+def trimmed(miter: Miter) -> tuple[Miter, float]:
+    """Return a shorter miter with the same error, but for the amount that is returned too."""
+    miter, error = _cancelled(miter)
+    if miter.watched is not None or (mirror := miter.mirrored()).zero != miter.zero:
+        return miter, error
+    miter, more = _cancelled(mirror)
+    # A change of basis at the start may as well come at the end, where its inverse is.
+    seen = set(miter.zero)
+    first: list[Gate] = []
+    late: list[Gate] = []
+    for gate in miter.first:
+        (late if isinstance(gate, Turn) and seen.isdisjoint(gate.wires) else first).append(gate)
+        seen.update(gate.wires)
+    return replace(miter, first=first, second=g.fused(miter.second + late)), error + more

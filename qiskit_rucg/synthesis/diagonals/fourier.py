@@ -6,6 +6,7 @@ only. An X rotation there is the X rotation of that qubit, so the network need n
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -22,8 +23,10 @@ def fourier_candidates(pattern: Fourier, setting: Setting) -> Iterator[Candidate
     """Offer the chain; on a device, also the twine, which needs only a line."""
     size = len(pattern.turns)
     edges = list(pattern.pairs)
-    whole = pairs.filled(edges, size)
-    for graph in (whole, edges) if len(whole) > len(edges) else (whole,):
+    width = max((j - i for i, j in edges), default=1)
+    batches = (1, math.isqrt(2 * width), width) if width < size - 1 else (1,)
+    graphs = [*(pairs.filled(edges, size, batch) for batch in batches), sorted(edges)]
+    for graph in dict.fromkeys(map(tuple, graphs)):
         if len(graph) <= 4 * len(edges):
             links = pairs.chain(graph, size)
             yield Candidate("fourier chain", size, links, partial(_build, pattern, links, False))

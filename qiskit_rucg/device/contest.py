@@ -1,76 +1,51 @@
-"""Compiling circuits to the end, in Qiskit's way and in ours, and keeping the best result."""
+"""The entries for one circuit: each draft as Qiskit compiles it, and the best ones in our ways."""
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
-from qiskit.transpiler import PassManagerConfig, TransformationPass
+from qiskit.transpiler import Layout, TranspilerError
+from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 
-from ..qiskit_internals import is_clifford_t, preset_pipeline
-from ..synthesis.cost import T_GATES, TWO_QUBIT, Cost, CostModel, Objective, rank
-from .routed import TidyOneQubitGates, bettered
-from .stages import Progress, Stages, stages_of
-from .windows import Effort
-
-
-class Rules(NamedTuple):
-    """The user's options, and how a compiled circuit is judged."""
-
-    config: PassManagerConfig
-    level: int
-    objective: Objective
-    measure: Callable[[QuantumCircuit, CostModel], Cost]
-
-    @property
-    def model(self) -> CostModel:
-        return T_GATES if is_clifford_t(self.config) else TWO_QUBIT
+from ..patterns.shapes import Link
+from ..synthesis.cost import TWO_QUBIT, Cost, rank
+from .commuting import commuting_routes
+from .entries import Compiler, Entry, Rules, Snapshot
+from .graph import bad_couplers, graph_of
+from .program import Program, Request, program_of
+from .route import Route
+from .routed import prefers_p
+from .stages import Progress, Stages
+from .windows import Effort, resynthesised
+from .wiring import Wiring, cost_of_nodes
 
 
-class Snapshot(NamedTuple):
-    """A circuit between two stages, safe from the passes that follow."""
+class _Prospect(NamedTuple):
+    """An entry that could be made, and its cost before resynthesis."""
 
-    circuit: QuantumCircuit
-    properties: PropertySet
-
-    @classmethod
-    def of(cls, progress: Progress) -> Snapshot:
-        return cls(dag_to_circuit(progress.dag), progress.properties)
-
-
-class Entry(NamedTuple):
-    """One way through all the stages.
-
-    Attributes:
-        source: What the caller entered it under.
-        routed: The circuit before the optimization stage.
-        result: The circuit after it.
-        cost: That of the result.
-        methods: What was done to it that the stages would not have done.
-    """
-
-    source: Hashable
-    routed: Snapshot
-    result: Progress
     cost: Cost
-    methods: tuple[str, ...] = ()
+    uses_bad_couplers: bool
+    make: Callable[[], Entry | None]
 
 
-class Contest:
-    """The entries for one circuit."""
+class Contest(Compiler):
+    """Keeps each draft that is entered, the original first, to find the best way through."""
 
     def __init__(self, stages: Stages, rules: Rules) -> None:
-        self._stages, self._rules = stages, rules
-        self.entries: dict[Hashable, Entry] = {}
-        self._logical: dict[Hashable, Snapshot] = {}
+        super().__init__(stages, rules)
+        self.entries: dict[Any, Entry] = {}
+        self._logical: dict[Any, Snapshot] = {}
 
-    def enter(self, source: Hashable, start: Progress, *first: Task) -> Entry:
+    @cached_property
+    def _bad(self) -> set[Link]:
+        return bad_couplers(self._rules.config.target)
+
+    def enter(self, source: Any, start: Progress, *first: Task) -> Entry:
         """Compile a circuit as Qiskit does, after some tasks of the caller's."""
         stages = self._stages
         logical = start.through(*first, stages.init)
@@ -79,49 +54,82 @@ class Contest:
         self.entries[source] = self.finished(source, routed)
         return self.entries[source]
 
-    def finished(self, source: Hashable, routed: Progress, *methods: str) -> Entry:
-        """Return the entry of a circuit that has only the optimization stage to go."""
-        snapshot, result = Snapshot.of(routed), routed.through(self._stages.optimization)
-        cost = self._rules.measure(dag_to_circuit(result.dag, False), self._rules.model)
-        return Entry(source, snapshot, result, cost, methods)
-
-    def resynthesised(self, entry: Entry, everywhere: bool = False) -> Entry:
-        """Return an entry with its windows resynthesised: all, or those around its swaps."""
+    def best(self, holder: Entry, places: Mapping[int, int], bounded_rzz: bool) -> Entry:
+        """Return the best entry that can be made and is no worse than ``holder``."""
         config, level, objective, _ = self._rules
-        effort = Effort(objective, level, everywhere)
-        circuit = bettered(entry.routed.circuit, effort, config.basis_gates or ())
-        if circuit is entry.routed.circuit:
-            return entry
-        tidy = [] if level else [TidyOneQubitGates(config.basis_gates, config.target)]
-        start = Progress(circuit_to_dag(circuit, False), entry.routed.properties)
-        routed = start.through(*tidy, self._stages.translation)
-        return self.finished(entry.source, routed, *entry.methods, "shortest networks")
-
-    def best(self, holder: Entry, places) -> Entry:
-        """Return the best entry that can be made and that beats ``holder``, or else that one."""
-        objective, model = self._rules.objective, self._rules.model
-        if model is not TWO_QUBIT:  # routing adds no T gate
+        if self._rules.model is not TWO_QUBIT or config.coupling_map is None:
             return holder
-        entries = [self.resynthesised(holder)]
-        good = [entry for entry in entries if model.beats(entry.cost, holder.cost, objective)]
-        return min(good, key=lambda entry: rank(entry.cost, objective), default=holder)
 
+        def key(cost: Cost, uses_bad_couplers: bool) -> tuple[bool, bool, tuple[int, int]]:
+            is_allowed = cost == holder.cost or TWO_QUBIT.beats(cost, holder.cost, objective)
+            return not is_allowed, uses_bad_couplers, rank(cost, objective)
 
-class BestOptimization(TransformationPass):
-    """Qiskit's optimization stage, on the circuit as it is or resynthesised, as ends better."""
+        def hope(prospect: _Prospect) -> tuple[bool, bool, tuple[int, int]]:
+            """Resynthesis seldom saves more than a quarter of the count and of the depth."""
+            return key(Cost(*(3 * own // 4 for own in prospect.cost)), prospect.uses_bad_couplers)
 
-    def __init__(self, rules: Rules) -> None:
-        super().__init__()
-        config = copy.copy(rules.config)
-        config.init_method = config.optimization_method = None
-        self._rules, self._stages = rules, stages_of(preset_pipeline(config, rules.level))
+        best, least = holder, key(holder.cost, self._uses_bad_couplers(holder))
+        prospects = [_Prospect(holder.cost, least[1], partial(self.resynthesised, holder))]
+        for source in dict.fromkeys((next(iter(self.entries)), holder.source)):
+            prospects += self._own_routes(source, places, bounded_rzz)
+        for prospect in sorted(prospects, key=hope)[: max(level, 1)]:
+            entry = prospect.make() if hope(prospect) < least else None
+            if entry and (own := key(entry.cost, self._uses_bad_couplers(entry))) < least:
+                best, least = entry, own
+        return best
 
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        """Return the optimised circuit."""
-        contest = Contest(self._stages, self._rules)
-        best = contest.finished(None, Progress(dag, self.property_set))
-        if self._rules.model is TWO_QUBIT:
-            other = contest.resynthesised(best, everywhere=True)
-            best = other if TWO_QUBIT.beats(other.cost, best.cost, self._rules.objective) else best
-        self.property_set.update(best.result.properties)
-        return best.result.dag
+    def _uses_bad_couplers(self, entry: Entry) -> bool:
+        dag = entry.result.dag
+        links = dag.two_qubit_ops() if self._bad else ()
+        pairs = {tuple(sorted(dag.find_bit(q).index for q in node.qargs)) for node in links}
+        return not self._bad.isdisjoint(pairs)
+
+    def _own_routes(
+        self, source: Any, places: Mapping[int, int], bounded_rzz: bool
+    ) -> Iterator[_Prospect]:
+        """Yield the best route of each method, if the user has left layout and routing open."""
+        config, level, objective, _ = self._rules
+        logical, size = self._logical[source].circuit, self._logical[source].circuit.num_qubits
+        is_fixed = len(places) == size
+        is_open = config.initial_layout is None and config.layout_method in (None, "default")
+        if (
+            not (self._stages.has_stock_layout and (is_fixed or is_open))
+            or config.routing_method not in (None, "default")
+            or not logical.num_nonlocal_gates()
+        ):
+            return
+        graph, wiring = graph_of(config.coupling_map, self._bad), Wiring(logical)
+        fixed = [places[wire] for wire in range(size)] if is_fixed else None
+        program = program_of(wiring)
+        if program is None or not graph.connects(fixed or graph.ball(size)):
+            return
+        has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and logical.num_parameters)
+        routes = commuting_routes(Request(program, graph, fixed, objective, level, has_rzz))
+        costed = [(cost_of_nodes(route.nodes), route) for route in routes]
+        costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
+        for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
+            yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
+
+    def _along(self, route: Route, source: Any, wiring: Wiring, program: Program) -> Entry | None:
+        """Compile a route of ours; ``None`` if its qubits lack an instruction that it needs."""
+        config, level, objective, _ = self._rules
+        logical, properties = self._logical[source]
+        empty = circuit_to_dag(logical.copy_empty_like())
+        layout = Layout(dict(zip(empty.qubits, route.start, strict=False)))
+        for register in empty.qregs.values():
+            layout.add_register(register)
+        embed = FullAncillaAllocation(config.coupling_map), EnlargeWithAncilla(), ApplyLayout()
+        shell, properties = Progress(empty, PropertySet(properties, layout=layout)).through(*embed)
+        outputs = [*program.outputs, *range(program.size, len(route.start))]
+        ends = {place: route.places[q] for place, q in zip(route.start, outputs, strict=True)}
+        earlier = properties["final_layout"] or Layout.generate_trivial_layout(*shell.qubits)
+        properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
+        nodes = resynthesised(route.nodes, Effort(objective, level))
+        circuit = wiring.circuit(nodes, prefers_p(config.basis_gates), dag_to_circuit(shell))
+        try:
+            routed = Progress(circuit_to_dag(circuit, False), properties).through(
+                self._stages.routing, *self._retranslation()
+            )
+            return self.finished(source, routed, route.method)
+        except TranspilerError:
+            return None

@@ -33,6 +33,12 @@ class Progress(NamedTuple):
         dag, state = FlowControllerLinear(tasks).execute(self.dag, state)
         return Progress(dag, state.property_set)
 
+    def adopted(self, properties: PropertySet) -> DAGCircuit:
+        """Make a pass's properties these, and return the DAG that the pass is to return."""
+        properties.clear()
+        properties.update(self.properties)
+        return self.dag
+
 
 class Stages(NamedTuple):
     """The stages that each contender goes through, with the user's hooks around them."""

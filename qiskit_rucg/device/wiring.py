@@ -133,9 +133,12 @@ class Wiring:
                     self._pending[index[qubits[0]]] += self._unbound(name, step.params)
                     continue
             wires = tuple([index[qubit] for qubit in qubits])
-            if is_plain and name in ENTANGLERS:
+            is_block = name == "unitary" and step.label is None and step.matrix is not None
+            if is_block and len(wires) == 1:
+                self._pending[wires[0]].append(su2.from_array(step.matrix))
+            elif is_plain and name in ENTANGLERS:
                 self._entangle(name, *wires)
-            elif not is_plain or len(wires) != 2 or name in self._kept:
+            elif not (is_plain or is_block) or len(wires) != 2 or name in self._kept:
                 is_classical = step.clbits or step.is_control_flow() or name == "store" or not wires
                 span = (*wires, self.size) if is_classical else wires
                 self._add(Node("fence", span, self._take(wires), step))

@@ -12,7 +12,8 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
-from ..device.contest import Contest, Entry, Rules
+from ..device.contest import Contest
+from ..device.entries import Entry, Rules
 from ..device.stages import ContestManager, Progress, Stages
 from ..qiskit_internals import preset_pipeline
 from ..synthesis.cost import Cost, Objective, checked_objective
@@ -77,9 +78,8 @@ class BestCompilation(GuardedSynthesis):
         trial = _Entering(self._rules, job, self._stages, self.property_set)
         winner = trial.winner(drafts)
         holder = trial.contest.entries.get(winner) or trial.entry(winner)
-        best = trial.contest.best(holder, job.machine.places)
-        self.property_set.update(best.result.properties)
-        self._result, method = best.result.dag, ", ".join(best.methods)
+        best = trial.contest.best(holder, job.machine.places, job.machine.bounded_rzz)
+        self._result, method = best.result.adopted(self.property_set), ", ".join(best.methods)
         record = Rewrite("routing", (), 0, True, "", method, holder.cost, best.cost)
         return replace(best.source, records=[*best.source.records, *[record] * bool(method)])
 

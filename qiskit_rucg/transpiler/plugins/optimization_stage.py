@@ -16,7 +16,7 @@ class BalancedOptimization(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        from ...device.contest import BestOptimization, Rules
+        from ...device.entries import BestOptimization, Rules
         from ..choosing.measure import measured
 
         level = 2 if optimization_level is None else optimization_level

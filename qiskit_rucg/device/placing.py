@@ -1,0 +1,48 @@
+"""A layout that keeps the qubits that meet close together, by annealing."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable
+
+from ..patterns.shapes import Link
+from .graph import Graph
+
+
+def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
+    """Return a place for each qubit, with a small sum of distances over the pairs.
+
+    Each qubit is offered about ``sweeps`` moves, every one to a place beside a partner's.
+    """
+    partners: list[list[int]] = [[] for _ in range(graph.size + 1)]
+    for a, b in Counter(pairs):
+        partners[a].append(b)
+        partners[b].append(a)
+    busiest = sorted(range(size), key=lambda qubit: -len(partners[qubit]))
+    places, at, idle = [0] * size, [graph.size] * graph.size, graph.size
+    for qubit, place in zip(busiest, graph.ball(size), strict=True):
+        places[qubit], at[place] = place, qubit
+    movers = [qubit for qubit in range(size) if partners[qubit]]
+    draw, distances, neighbours = random.Random(0).random, graph.distances, graph.neighbours
+    hottest = math.sqrt(sum(map(len, partners)) / max(len(movers), 1))
+    for sweep in range(sweeps):
+        heat = hottest * (1 - sweep / sweeps)
+        for qubit in movers:
+            own, old = partners[qubit], places[qubit]
+            new = places[own[int(draw() * len(own))]] if draw() < 0.5 else old
+            for _ in range(1 + int(draw() * 3)):
+                new = neighbours[new][int(draw() * len(neighbours[new]))]
+            other, there, here, change = at[new], distances[new], distances[old], 0
+            for partner in own:
+                if partner != other:
+                    change += there[places[partner]] - here[places[partner]]
+            for partner in partners[other]:
+                if partner != qubit:
+                    change += here[places[partner]] - there[places[partner]]
+            if change <= 0 or draw() < math.exp(-change / heat):
+                places[qubit], at[new], at[old] = new, qubit, other
+                if other != idle:
+                    places[other] = old
+    return places

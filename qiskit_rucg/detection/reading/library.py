@@ -36,6 +36,8 @@ from .readings import Reading, Unreadable, Whole, in_frames, one_qubit, tabled
 _TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
 _MALFORMED = Unreadable("its table has the wrong length, holds NaN or is not unitary")
 NO_STRUCTURE = Unreadable("")
+INVERSE_STATE = Unreadable("")
+"""Stays closed while reflections are sought. If it is in none, it means its definition."""
 
 
 def _table(gate: Any, bits: int, dtype: type, shape: tuple[int, ...] = ()) -> Any:
@@ -93,7 +95,7 @@ def _unitary(gate: UnitaryGate) -> Reading:
 
 def _state(gate: StatePreparation) -> Reading:
     if not prepares_amplitudes(gate):
-        return NO_STRUCTURE
+        return INVERSE_STATE if gate.name == "state_preparation_dg" else NO_STRUCTURE
     table = _table(gate, gate.num_qubits, complex)
     if isinstance(table, Unreadable):
         return table

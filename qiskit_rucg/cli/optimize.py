@@ -16,6 +16,7 @@ from ..explanation.explain import Explanation
 from ..qiskit_internals import is_panic
 from .checking import check
 from .errors import InputError, name_of
+from .limits import BYTES_A_GATE, memory
 from .machines import basis_of, coupling_map_of, snapshot_of
 from .options import DEFAULT_BASIS
 from .progress import Progress
@@ -105,4 +106,7 @@ def _check_fit(file: Path, circuit: QuantumCircuit, options: dict[str, Any]) -> 
     size = options["coupling_map"].size() if "coupling_map" in options else size
     if size < circuit.num_qubits:
         cause = f"its {circuit.num_qubits} qubits do not fit the {size} of the device"
+        raise InputError(file, cause)
+    if (needed := len(circuit) * BYTES_A_GATE) > memory():
+        cause = f"its {len(circuit)} gates need {needed / 1e9:.1f} GB, more memory than there is"
         raise InputError(file, cause)

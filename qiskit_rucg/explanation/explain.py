@@ -96,7 +96,7 @@ def _change(before: int, after: int) -> str:
     if before == after or not before:
         return "none" if before == after else f"+{after}"
     percent = 100 * (after - before) / before
-    return f"{percent:+.{0 if 1 <= abs(percent) <= 99 else 1}f}%"
+    return f"{percent:+.{int(abs(percent) < 1 or percent < -99)}f}%"
 
 
 def _html(part: Rows | str) -> str:

@@ -1,17 +1,22 @@
+import io
 import json
+import os
+import subprocess
+import sys
+import threading
 from itertools import combinations
 
 import pytest
-from qiskit import qasm3, qpy
+from qiskit import ClassicalRegister, QuantumRegister, qasm3, qpy
 from qiskit.quantum_info import Operator
 
 from qiskit_rucg import Verification
-from qiskit_rucg.cli import checking
+from qiskit_rucg.cli import checking, optimize, progress
 from qiskit_rucg.cli.main import main
 from qiskit_rucg.cli.options import FORMATS
 from qiskit_rucg.cli.reading import read_circuit
 
-from ..benchmarks import circuits
+from ..benchmarks import circuits, folder
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 BODY = "qreg q[6];\n" + "".join(f"rzz(0.3) q[{a}],q[{b}];\n" for a, b in combinations(range(6), 2))
@@ -117,6 +122,9 @@ BAD = {
     HEAD + "gate g0 a { x a; }\n" + DOUBLING + "qreg q[1];\ng40 q[0];": "unrolls",
     HEAD + "gate g0 a { x a; }\n" + NESTING + "qreg q[1];\ng2000 q[0];": "nested",
     HEAD + "opaque dark a;\nqreg q[1];\ndark q[0];": "cannot be compiled",
+    HEAD + "qreg q[100000];\n" + "h q;\n" * 1000: "unrolls",
+    "qubit[100000] q;\n" + "h q;\n" * 1000: "line 52: it unrolls",
+    "h $50000000;": "limit of 100000 bits",
     "QISKIT\x0d\x02": "not valid QPY",
     "\x89PNG\0\0": "not UTF-8",
 }
@@ -141,6 +149,10 @@ def test_a_bad_file_gets_one_line(run, text, cause, tmp_path):
         (["two.qpy"], "2 circuits"),
         (["symbols", "-o", "out.qasm2"], "cannot be written as QASM2"),
         (["in.qasm", "-o", "absent/out.qasm"], "absent/out.qasm"),
+        (["in.qasm", "-o", "."], "in.qasm would be lost"),
+        (["-", "-o", "."], "standard input has no name"),
+        (["in.qasm", "symbols", "-o", "out.qasm"], "need a directory"),
+        (["a/in.qasm", "b/in.qasm", "-o", "out/"], "more than one"),
         (["in.qasm", "--basis", "cx,foo"], "foo is not"),
         (["in.qasm", "--basis", "rz,sx"], "cannot be compiled"),
         (["in.qasm", "--coupling-map", "line:3"], "do not fit"),
@@ -166,3 +178,139 @@ def test_a_failed_verification_writes_nothing(run, monkeypatch, tmp_path):
     )
     assert run("in.qasm", "--verify", "-o", "out.qasm")[0] == 1
     assert not (tmp_path / "out.qasm").exists()
+
+
+def test_every_flag_and_key_of_the_first_release(run, tmp_path):
+    flags = "--output out --format qpy --objective count --basis cz,rz,sx,x --level 1"
+    flags += " --coupling-map line:6 --seed 3 --from-zero --verify --atol 1e-6 --json"
+    status, out, err = run("in.qasm", *flags.split())
+    summary = json.loads(out)
+    assert (status, err, summary["qubits"], summary["output"]) == (0, "", 6, "out")
+    assert summary["before"].keys() == summary["after"].keys() == {"gates", "depth"}
+    assert sorted(summary["initial_layout"]) == sorted(summary["final_layout"]) == [*range(6)]
+    assert summary["verification"].keys() >= {"status", "method", "error", "reason"}
+    keys = {"pattern", "qubits", "applied", "method", "before", "after", "reason"}
+    assert summary["found"][0].keys() >= keys
+    circuit, kind = read_circuit(tmp_path / "out")
+    assert (kind, circuit.count_ops()["cz"]) == ("qpy", summary["after"]["gates"])
+
+
+def test_t_figures_and_measure_in_the_basis(run, tmp_path):
+    (tmp_path / "t").write_text("qubit[3] q; ccx q[0], q[1], q[2]; h q[2]; t q[0]; measure q;")
+    basis = ["--basis", "cx,h,s,sdg,t,tdg,x,z,measure,reset,barrier"]
+    summary = json.loads(run("t", *basis, "--json", "-o", "out")[1])
+    counts = read_circuit(tmp_path / "out")[0].count_ops()
+    assert counts["t"] + counts.get("tdg", 0) == summary["t_after"]["gates"]
+    assert summary["t_after"]["gates"] <= summary["t_before"]["gates"] <= 8
+    assert ("T depth" in run("t", *basis)[1], counts["measure"]) == (True, 3)
+    assert json.loads(run("t", "--json")[1])["t_after"] is None
+
+
+def test_several_files(run, tmp_path):
+    (tmp_path / "bell.qasm").write_text("qubit[2] q; h q[0]; cx q[0], q[1];")
+    status, out, err = run("in.qasm", "absent", "--verify", "bell.qasm", "-o", "out/")
+    rows = {line.split()[0]: line.split()[1:] for line in out.splitlines() if line}
+    assert (status, err.count("\n"), rows["absent"]) == (2, 1, ["refused"])
+    assert rows["in.qasm"][:5] == ["6", "30/18", "20/11", "1.50/1.64", "equal,"]
+    assert (rows["geometric"], "1 of 2 unchanged" in out) == (["mean", "1.22/1.28"], True)
+    assert sorted(os.listdir("out")) == ["bell.qasm", "in.qasm"]
+    good, bad = json.loads(run("bell.qasm", "absent", "--json", "-o", "out", "--format", "qpy")[1])
+    assert (good["output"], bad.keys()) == (os.path.join("out", "bell.qpy"), {"file", "error"})
+
+
+def test_standard_streams(run, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode("utf-16"))))
+    status, out, err = run("-", "-o", "-", "--json")
+    run("in.qasm", "-o", "out")
+    assert (status, out, json.loads(err)["qubits"]) == (0, (tmp_path / "out").read_text(), 6)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs links and pipes")
+def test_a_link_and_a_pipe_are_written_through(run, tmp_path):
+    real, link, pipe = (tmp_path / name for name in ("real", "link", "pipe"))
+    real.touch(0o640), link.symlink_to(real), os.mkfifo(pipe)
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    assert run("in.qasm", "-o", "link")[0] == run("in.qasm", "-o", "pipe")[0] == 0
+    assert (link.is_symlink(), pipe.is_fifo(), real.stat().st_mode & 0o777) == (True, True, 0o640)
+    assert os.read(reader, 1 << 16) == real.read_bytes() != b""
+    os.close(reader)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("source", ["let", "aliases.qpy"])
+def test_aliases_can_be_written(run, source, kind, tmp_path):
+    (tmp_path / "let").write_text("qubit[3] q; bit[2] c; let a = q[1:2]; h a[0]; cx a[1], q[0];")
+    circuit = read_circuit(tmp_path / "let")[0]
+    circuit.add_register(QuantumRegister(name="a", bits=circuit.qubits[1:]))
+    circuit.add_register(ClassicalRegister(name="b", bits=circuit.clbits[1:]))
+    with open("aliases.qpy", "wb") as file:
+        qpy.dump(circuit, file)
+    assert run(source, "-o", f"out.{kind}")[0] == 0
+    assert Operator(read_circuit(tmp_path / f"out.{kind}")[0]).equiv(circuit)
+
+
+def test_a_device_snapshot(run, tmp_path):
+    provider = pytest.importorskip("qiskit_ibm_runtime.fake_provider")
+    assert run("in.qasm", "--backend", "ibm_nairobi", "--verify", "-o", "out.qpy")[0] == 0
+    circuit, target = read_circuit(tmp_path / "out.qpy")[0], provider.FakeNairobiV2().target
+    for step in circuit.data:
+        assert target.instruction_supported(
+            step.name, tuple(map(circuit.qubits.index, step.qubits))
+        )
+    assert "nearest are nairobi" in run("in.qasm", "--backend", "nairoby")[2]
+    assert "do not fit the 5" in run("in.qasm", "--backend", "FakeManilaV2")[2]
+
+
+def test_a_snapshot_without_the_extra(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime.fake_provider", None)
+    status, _, err = run("in.qasm", "--backend", "torino")
+    assert (status, "qiskit-rucg[ibm]" in err) == (2, True)
+
+
+def test_too_little_memory(run, monkeypatch):
+    monkeypatch.setattr(optimize, "memory", lambda: 10_000)
+    assert "15 gates need" in run("in.qasm")[2]
+
+
+def test_ctrl_c(run, monkeypatch, tmp_path):
+    def interrupted(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(optimize, "both_ways", interrupted)
+    assert run("in.qasm", "-o", "out") == (130, "", "qiskit-rucg: interrupted\n")
+    assert os.listdir(tmp_path) == ["in.qasm"]
+
+
+def test_qiskit_is_loaded_only_where_ctrl_c_is_caught():
+    code = "import sys, qiskit_rucg.cli.main; sys.exit('qiskit' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_on_a_long_run(monkeypatch, terminal):
+    shown = threading.Event()
+
+    class Stream(io.StringIO):
+        def isatty(self):
+            return terminal
+
+        def flush(self):
+            if "verifying" in self.getvalue():
+                shown.set()
+
+    monkeypatch.setattr(sys, "stderr", stream := Stream())
+    monkeypatch.setattr(progress, "TERMINAL_SECONDS" if terminal else "LOG_SECONDS", 0.01)
+    with progress.Progress("in.qasm") as running:
+        running.step("verifying")
+        assert shown.wait(60)
+    assert "s] in.qasm: verifying" in stream.getvalue()
+    assert stream.getvalue().endswith(" \r" if terminal else "\n")
+
+
+def test_the_benchmark_of_a_folder(tmp_path, capsys):
+    (tmp_path / "a.qasm").write_text(TEXT)
+    (tmp_path / "b.qasm").write_text("qubit[2] q; cx q[0], q[1];")
+    (tmp_path / "c.qasm").write_text("damaged")
+    assert folder.main([str(tmp_path), "--machine", "connected"]) == 0
+    out = capsys.readouterr().out
+    assert (out.count("| 1.22 | 1.28 | 1 of 2 |"), "1 of 3 files skipped" in out) == (2, True)

@@ -210,6 +210,10 @@ REFUSED = {
     "gate g a { g a; } g q;": "nested",
     "qubit[10**6] r;": "limit of 100000 bits",
     "rz(9**9**9) q;": "limit of 4096 bits",
+    "while (true) { }": "rounds or calls with no gate",
+    "gate g0(x) a { rz(x) a; }"
+    + "".join(f"gate g{i + 1}(x) a {{ g{i}(x/3) a; g{i}(x+1) a; }}" for i in range(40))
+    + "g40(1) q;": "unrolls",
     "pow(10**9) @ h q;": "unrolls",
     "for int i in [0:10**9] x q[i % 2];": "unrolls",
 }

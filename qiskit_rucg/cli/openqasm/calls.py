@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit.circuit import CircuitError, Operation, ParameterExpression, QuantumCircuit, Qubit
 
-from ..limits import MAX_BITS, MAX_NESTING, TOO_MANY_BITS
+from ..limits import MAX_BITS, MAX_GATES, MAX_NESTING, TOO_MANY_BITS, TOO_MANY_GATES
 from . import gates
 from .expressions import Expressions, Variable, bits
 from .tape import Tape, play
@@ -33,7 +33,7 @@ class Calls:
     ) -> None:
         self._tokens, self._tape, self._values, self._run = tokens, tape, values, run
         self._makers = dict(gates.KNOWN)
-        self._own: set[str] = set()
+        self._own: dict[str, int] = {}  # the program's gates, with the size that their text shows
         self._built: dict[tuple[Any, ...], tuple[Operation, int]] = {}
         self._depth = 0
         self.in_gate = False
@@ -115,9 +115,12 @@ class Calls:
         wires = [tokens.name()]
         while tokens.accept(",") and tokens.next != "{":
             wires.append(tokens.name())
-        place = self._body()
+        place, words = self._body()
+        size = max(sum(self._own.get(word, 0) for word in words), words.count(";"))
 
         def build(*angles: Any) -> Operation:
+            if size > MAX_GATES:
+                raise TooLarge(TOO_MANY_GATES)
             body = QuantumCircuit(len(wires))
             arguments = zip([*params, *wires], [*angles, *body.qubits], strict=True)
             outer, self.in_gate = self.in_gate, True
@@ -133,7 +136,7 @@ class Calls:
         maker = gates.Maker(build, len(params), len(wires))
         if not gates.is_standard(name, maker):
             self._makers[name] = maker
-            self._own.add(name)
+            self._own[name] = size
 
     def define_subroutine(self) -> None:
         """Read a ``def``. Each call is replaced by its body."""
@@ -141,7 +144,7 @@ class Calls:
         tokens.expect("(")
         params = tokens.listed(self._parameter, ")")
         result = self._values.kind() if tokens.accept("->") else None
-        place = self._body()
+        place, _ = self._body()
 
         def call(*arguments: Any) -> Any:
             if len(arguments) != len(params):
@@ -168,19 +171,18 @@ class Calls:
             return Kind("qubit", self._values.size()), name
         return self._values.kind(), self._tokens.name()
 
-    def _body(self) -> int:
+    def _body(self) -> tuple[int, list[str]]:
         place = self._tokens.place
         if self._tokens.next != "{":
             raise self._tokens.unexpected("'{'")
-        self._tokens.skip_statement()
-        return place
+        return place, self._tokens.skip_statement()
 
     @contextmanager
     def _entered(self, place: int, arguments: dict[str, Any]) -> Iterator[None]:
         """Go to a body, where only its arguments and the global names can be seen."""
         if self._depth >= MAX_NESTING:
             raise TooLarge(f"calls are nested over the limit of {MAX_NESTING} deep")
-        self._tape.spend(0, steps=1)
+        self._tape.go_round()
         outer = self._values.scopes
         self._values.scopes = [outer[0], {name: Variable(v) for name, v in arguments.items()}]
         self._depth += 1

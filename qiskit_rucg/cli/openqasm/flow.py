@@ -181,7 +181,7 @@ class Flow:
         self._loops.append(block)
         try:
             for names in rounds:
-                self._tape.spend(0, steps=1)
+                self._tape.go_round()
                 try:
                     with self.scope(**names):
                         self._run()

@@ -18,7 +18,7 @@ from qiskit.circuit import (
 from qiskit.circuit.library import GlobalPhaseGate
 
 from ...qiskit_internals import appender
-from ..limits import MAX_BITS, MAX_GATES, TOO_MANY_BITS, TOO_MANY_GATES
+from ..limits import MAX_BITS, MAX_GATES, MAX_IDLE_ROUNDS, TOO_MANY_BITS, TOO_MANY_GATES
 from .tokens import Invalid, Tokens, TooLarge
 
 Step: TypeAlias = CircuitInstruction | Callable[[QuantumCircuit], Any]
@@ -31,16 +31,23 @@ class Tape:
         self._tokens = tokens
         self.block: list[Step] = []
         self.gates = 0
-        self._steps = 0
+        self._steps = self._idle_rounds = 0
         self._circuit = QuantumCircuit()
         self._physical: list[Qubit] = []
 
     def spend(self, gates: int, steps: int = 0) -> None:
-        """Count gates, with definitions unrolled, and steps of the reader that write none."""
+        """Count gates, with definitions unrolled, and bits or gates that are only listed."""
         self.gates += gates
         self._steps += steps
+        self._idle_rounds *= not gates
         if self.gates > MAX_GATES or self._steps > MAX_GATES:
             raise TooLarge(TOO_MANY_GATES)
+
+    def go_round(self) -> None:
+        """Count a round of a loop or a call, so that an endless, empty one is soon refused."""
+        self._idle_rounds += 1
+        if self._idle_rounds > MAX_IDLE_ROUNDS:
+            raise TooLarge(f"it passes the limit of {MAX_IDLE_ROUNDS} rounds or calls with no gate")
 
     def new(self, kind: type[Register], name: str, size: int | None) -> Any:
         """Add a register; with no size, a single bit."""

@@ -95,22 +95,22 @@ class Tokens:
         self.seek(self.place + len(rest))
         return rest
 
-    def skip_statement(self) -> set[str]:
+    def skip_statement(self) -> list[str]:
         """Move past one statement or block without running it, and return the tokens in it."""
-        first, seen = self.next, set()
+        first, seen = self.next, []
         if first in ("if", "while", "for"):
             while self.next not in ("in" if first == "for" else "(", ""):
                 self.take()
             self.accept("in")
-            seen = self._skip_until(")", "]", "}") if self.next in "([{" else {self.take()}
-            seen |= self.skip_statement()
-            return seen | self.skip_statement() if first == "if" and self.accept("else") else seen
+            seen = self._skip_until(")", "]", "}") if self.next in "([{" else [self.take()]
+            seen += self.skip_statement()
+            return seen + self.skip_statement() if first == "if" and self.accept("else") else seen
         return self._skip_until("}" if first in ("{", "box", "switch") else ";")
 
-    def _skip_until(self, *ends: str) -> set[str]:
-        depth, seen = 0, set()
+    def _skip_until(self, *ends: str) -> list[str]:
+        depth, seen = 0, []
         while token := self.take():
-            seen.add(token)
+            seen.append(token)
             depth += (token in "([{") - (token in ")]}")
             if depth <= 0 and token in ends:
                 return seen

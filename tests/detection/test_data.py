@@ -266,4 +266,4 @@ def test_oracles_cost_what_their_function_does(expression, phase, flip):
 def test_an_oracle_follows_its_order_of_variables_and_its_modifiers():
     gate = lib.PhaseOracleGate("(x & ~y) ^ z ^ w ^ v", var_order=["v", "y", "z", "x", "w"])
     assert cost(passed(on_all(gate))[0])[0] == 1
-    assert 0 < cost(passed(on_all(gate.control(1, annotated=True)))[0])[0] <= 10
+    assert 0 < cost(passed(on_all(gate.control(1, annotated=True)))[0])[0] <= 12

@@ -29,7 +29,7 @@ _MAX_SHARED = 4  # the wires of an AND that is no dearer as parities, which it c
 
 
 def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
-    """Read the oracle as a table of signs, and also as a sum of ANDs if that may be cheaper."""
+    """Read the oracle as a table of signs, and as a sum of ANDs."""
     size, expression = gate.num_qubits, gate.boolean_expression
     names = expression.args
     if size > MAX_TABLE_BITS:
@@ -42,13 +42,17 @@ def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
     frames = [su2.ID] * len(names)
     if isinstance(gate, BitFlipOracleGate):
         frames, truth = [*frames, su2.H], truth & columns[-1]
-    table = in_frames(frames, table=math.pi * gf2.to_matrix([truth & ones], 1 << size)[0])
-    region, cubes = table.region(), _cubes(truth & ones, size)
-    parities = sum(mask.bit_count() > 1 for mask in region.polynomial.angles)
-    widths = list(map(len, cubes))  # even with ancillas, a wide AND takes over 3 CX a wire
-    if parities <= sum((1 << k) - k - 1 if k <= _MAX_SHARED else 3 * k for k in widths):
-        return table
-    return Whole("oracle", Either((region, _by_cubes(cubes, frames))), range(size))
+    signs = in_frames(frames, table=math.pi * gf2.to_matrix([truth & ones], 1 << size)[0])
+    cubes = _cubes(truth & ones, size)
+    ands = [(tuple((w,) for w in c), _state(c), math.pi) for c in cubes if len(c) <= _MAX_SHARED]
+    narrow = in_frames(frames, ands=ands)
+    if all(len(cube) <= 2 for cube in cubes):  # CZ gates, which can join their neighbours
+        return narrow
+    by_cubes: Pattern = narrow.region()
+    if wide := tuple(_gate(cube, frames) for cube in cubes if len(cube) > _MAX_SHARED):
+        wires = tuple(range(size))
+        by_cubes = Product(size, ((by_cubes, wires), (ControlledRun(size, (), wide), wires)))
+    return Whole("oracle", Either((signs.region(), by_cubes)), range(size))
 
 
 def _column(wire: int, size: int) -> int:
@@ -106,21 +110,13 @@ def _cubes(truth: int, size: int) -> list[Cube]:
     return listed(truth, size)
 
 
-def _by_cubes(cubes: list[Cube], frames: list[su2.Matrix]) -> Pattern:
-    wires = tuple(range(len(frames)))
-    ands, gates = [], []
-    for cube in cubes:
-        state = gf2.mask_of(i for i, bit in enumerate(cube.values()) if bit)
-        if len(cube) <= _MAX_SHARED:
-            ands.append((tuple((wire,) for wire in cube), state, math.pi))
-            continue
-        *controls, target = cube
-        phases = (0.0, math.pi) if cube[target] else (math.pi, 0.0)
-        state &= (1 << len(controls)) - 1
-        gates.append(Controlled(tuple(controls), state, target, frames[target], *phases))
-    narrow = in_frames(frames, ands=ands).region()
-    if not gates:
-        return narrow
-    return Product(
-        len(wires), ((narrow, wires), (ControlledRun(len(wires), (), tuple(gates)), wires))
-    )
+def _state(cube: Cube) -> int:
+    return gf2.mask_of(i for i, bit in enumerate(cube.values()) if bit)
+
+
+def _gate(cube: Cube, frames: list[su2.Matrix]) -> Controlled:
+    """Return the AND as a gate on its highest wire, the only one that may have a frame."""
+    *controls, target = cube
+    phases = (0.0, math.pi) if cube[target] else (math.pi, 0.0)
+    state = _state(cube) & (1 << len(controls)) - 1
+    return Controlled(tuple(controls), state, target, frames[target], *phases)

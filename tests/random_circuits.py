@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
 
+from .pieces import data
 from .reference import BASIS, haar, special
 
 SYMBOLS = [Parameter(name) for name in ("alpha", "beta", "gamma")]
@@ -329,6 +330,9 @@ class Writer:
         kind = lib.Initialize if len(wires) < 4 and self._chance(0.3) else lib.StatePreparation
         self.circuit.append(kind(vector, normalize=True), wires)
 
+    isometry, sparse_matrix = data.isometry, data.sparse_matrix
+    reflection, oracle = data.reflection, data.oracle
+
     def boundary(self):
         circuit, (wire,) = self.circuit, self._wires(1, 1)
         self._pick(
@@ -359,7 +363,7 @@ FLAT = [
 ]
 PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
-    *("smooth", "labelled", "exported"),
+    *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
 ]
 
 

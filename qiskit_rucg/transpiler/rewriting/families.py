@@ -48,12 +48,11 @@ CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_stairca
 MULTI_CONTROLLED = Family(
     (find_subroutines,), (find_increments, find_pauli_selects, find_lookups), ("multi-controlled",)
 )
-STATES = Family(opened=(find_reflections,), singles=("state",))
+STATES = Family((find_reflections,), singles=("state",))
 LOGIC = Family(values=True)
 EVERYTHING = Family(
-    (*CASCADES.closed, *MULTI_CONTROLLED.closed),
+    (*STATES.closed, *CASCADES.closed, *MULTI_CONTROLLED.closed),
     (
-        *STATES.opened,
         *MULTI_CONTROLLED.opened,
         find_multiplexers,
         *DIAGONALS.opened,

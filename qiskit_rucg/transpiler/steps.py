@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from qiskit.circuit import QuantumCircuit
 
+from ..device.relabelling import with_swaps
 from ..synthesis.cost import T_GATES
 from .choosing.planner import Planner
 from .job import Draft, Job
+from .report import Rewrite
 from .rewriting.emission import Writer
 from .rewriting.families import EVERYTHING
 from .rewriting.sites import SiteFinder
@@ -24,7 +27,17 @@ def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
         job = replace(job, machine=replace(job.machine, merges=True))
     drafts = by_patterns(Draft(circuit), job)
     drafts = with_values(drafts, job, by_patterns) if job.family.values else drafts
+    drafts = [*_relabelled(drafts), *drafts] if job.machine.may_permute else drafts
     return with_fewer_t_gates(drafts, job) if job.machine.merges else drafts
+
+
+def _relabelled(drafts: list[Draft]) -> Iterator[Draft]:
+    """Yield the first draft that permutes, or else the first, with its three-CX swaps absorbed."""
+    draft = next((draft for draft in drafts if draft.permutes), drafts[0])
+    circuit, count = with_swaps(draft.circuit)
+    if count:
+        records = [*draft.records, Rewrite("swaps", (), 3 * count, True, method="relabelled")]
+        yield Draft(circuit, records, True, draft.rounding)
 
 
 def by_patterns(start: Draft, job: Job) -> list[Draft]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 from ..patterns.shapes import Link
-from .gate_list import Entry
+from .gate_list import Entry, GateList
 from .spelling import ROTATION, spelled, t_price
 
 if TYPE_CHECKING:
@@ -77,6 +77,10 @@ class CostModel:
         """Return what a candidate costs before routing."""
         return candidate.cost
 
+    def named(self, gates: GateList) -> GateList:
+        """Return the gates in the form that Qiskit compiles at that cost."""
+        return gates
+
     def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
         """Say whether a cost is strictly better than the baseline, and keeps the promise."""
         if objective == "balanced" and cost.depth > baseline.depth:
@@ -94,6 +98,9 @@ class TGates(CostModel):
 
     def of(self, candidate: Candidate) -> TCost:
         return t_cost(spelled(candidate.gates).entries, candidate.gates.num_qubits)
+
+    def named(self, gates: GateList) -> GateList:
+        return spelled(gates).gate_list(gates.num_qubits)
 
     def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
         return self.allows(cost, baseline) and super().beats(cost, baseline, objective)

@@ -19,7 +19,7 @@ from ..clifford_t.circuits import lookup_table
 from ..reference import CLIFFORD_T, compiled, cost, t_cost
 from .tables import table
 
-PYZX_T_GATES = 600  # beyond this, full_reduce takes minutes
+PYZX_T_GATES = 1000  # beyond this, full_reduce takes minutes
 
 
 def multiplier(bits):
@@ -89,11 +89,12 @@ def against_ancillas(bits=8, width=4):
     for spare in (0, 2, 7, 13, 21, 40):
         step = CliffordTSynthesis("count", qubits_initially_zero=True)
         result = step(lookup_table(bits, width, spare))
-        methods = [r.method for r in step.property_set["rucg_report"] if r.applied]
+        records = [r for r in step.property_set["rucg_report"] if r.applied]
+        method = max(records, key=lambda r: r.t_before or (0, 0)).method
         lows = [low for low in range(1, bits) if (width << low) + bits - low - 1 <= spare]
         swaps = [8 * (count >> low) + 8 * width * ((1 << low) - 1) for low in lows]
         unary = 4 * count if spare >= bits - 1 else ""
-        rows.append([spare, unary, min(swaps, default=""), t_cost(result)[0], methods[0]])
+        rows.append([spare, unary, min(swaps, default=""), t_cost(result)[0], method])
     return table(["Clean qubits", "Unary iteration", "Select-swap", "Ours", "Built by"], rows)
 
 

@@ -165,3 +165,12 @@ def test_a_chosen_method_is_obeyed():
 def test_another_basis_is_refused():
     with pytest.raises(ValueError, match=r"not a Clifford\+T basis: \['cx', 'rz', 't'\]"):
         CliffordTSynthesis(basis_gates=["cx", "rz", "t"])
+
+
+@pytest.mark.parametrize("spare", [4, 6])
+def test_a_lookup_table_uses_the_qubits_that_are_idle(spare):
+    step = CliffordTSynthesis("count", qubits_initially_zero=True)
+    result, records = rewritten(lookup_table(5, 2, spare), step, range(7, 7 + spare))
+    assert "products" in [record.method for record in records]
+    assert set(result.count_ops()) <= NAMES
+    assert t_cost(result)[0] <= 4 * 32

@@ -9,7 +9,7 @@ from typing import Any
 from qiskit.circuit import AnnotatedOperation, Gate, Operation, QuantumCircuit
 from qiskit.circuit.library import PauliGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Pauli
+from qiskit.quantum_info import Pauli, PauliList
 
 from ..patterns import arguments
 
@@ -32,7 +32,8 @@ class SelectGate(Gate):
         *,
         label: str | None = None,
     ) -> None:
-        if isinstance(gates, str | Pauli | QuantumCircuit) or not isinstance(gates, Iterable):
+        is_single = isinstance(gates, str | Pauli | QuantumCircuit)
+        if is_single or not isinstance(gates, Iterable | PauliList):
             raise TypeError(f"gates must be a sequence or a mapping, not {type(gates).__name__}")
         pairs = gates.items() if isinstance(gates, Mapping) else enumerate(gates)
         given = {arguments.whole_number(address, "an address"): gate for address, gate in pairs}

@@ -51,6 +51,12 @@ def _branches(op: Op, address: set[int]) -> list[Branch] | None:
     return [Branch(literals_of(wires[:-1], gate.state), Routine([step]))]
 
 
+def is_subroutine(op: Op) -> bool:
+    """Say whether an operation is more than one gate, or a matrix, under controls."""
+    pattern = op.reading.pattern if type(op.reading) is Whole else None
+    return type(op.reading) is Subroutine or type(pattern) is ControlledBlock
+
+
 def _is_plain(op: Op) -> bool:
     return type(op.reading) is Phased
 
@@ -148,7 +154,7 @@ def _match(ops: Sequence[Op], run: _Run) -> Match:
 
 def find_subroutines(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find controlled subroutines, alone or in runs, with the addressed gates among them."""
-    if not any(type(op.reading) in (Subroutine, Whole) for op in nonstandard(ops)):
+    if not any(map(is_subroutine, nonstandard(ops))):
         return
     for group in _Selects(size, 3).run(ops):
         readings = [op.reading for op in group.items if op.matrix is None]

@@ -7,6 +7,7 @@ the two, so a base is believed only once it has been shown to give that definiti
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,18 @@ def _controlled(base: Gate, count: int, definition: QuantumCircuit) -> Iterator[
     if isinstance(base, UnitaryGate):
         return
     last = len(definition.qregs[0]) if len(definition.qregs) == 2 else count
+    if (
+        last == count and is_qiskits_own(base) and not base.params and base.num_qubits == 1
+    ):  # a Pauli gate or the like, of which tables are made
+        yield _remembered(base.base_class, count)
+        return
     for inner in _nestings(base, count - last) if 0 < last <= count else ():
         yield Gate.control(inner, last, annotated=False).definition
+
+
+@lru_cache(maxsize=64)
+def _remembered(kind: type[Gate], count: int) -> QuantumCircuit:
+    return Gate.control(kind(), count, annotated=False).definition
 
 
 def _nestings(base: Gate, count: int) -> Iterator[Gate]:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra import su2
-from ...algebra.limits import MAX_MATRIX_QUBITS
+from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Multiplexer
 from ...patterns.subroutines import Branch, Routine, Select, joined, literals_of, state_of
 from ..candidate import Candidate, Setting, best, built
+from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_candidates
 from . import eigenbases
@@ -23,6 +24,9 @@ from .lowering import lowered, widened
 from .slots import Item, Table, at_address, is_layer, layer_of, layer_tables, one_skeleton
 from .stages import price
 from .unary import unary_iteration
+
+TABLE_FORMS = ("one by one", "pauli tables", "one skeleton", "joint eigenbasis", "multiplexer")
+"""What the other patterns can make of plain controlled gates too."""
 
 _SLACK = 3
 """A form is built unless its price is this many times another's: sharing saves at most so much."""
@@ -63,7 +67,9 @@ def select_ancillas(select: Select) -> tuple[int, int]:
     """Return the most clean and the most dirty ancillas that a candidate may use."""
     inner = max((len(s.literals) for b in select.branches for s in b.routine.steps), default=0)
     widest = max(len(branch.address) for branch in select.branches) + inner
-    return widest - 1, int(3 < widest == select.num_qubits - 1)
+    parities = len(eigenbases.targets_of(select.branches)) << min(widest, MAX_TABLE_BITS)
+    walkers = useful_walkers(parities, select.num_qubits) if len(select.branches) > 1 else 0
+    return max(widest - 1, walkers), int(3 < widest == select.num_qubits - 1)
 
 
 def select_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:

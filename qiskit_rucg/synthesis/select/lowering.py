@@ -22,6 +22,7 @@ from ..diagonals.networks.schedule import compact
 from ..diagonals.networks.trees import parity_tree
 from ..gate_list import GateList
 from ..multiplexers.candidates import unitary_gates
+from ..parts import append_part, lending
 from .fouriers import Transform
 from .halves import wide_rotations
 from .slots import Item, Slot
@@ -49,7 +50,7 @@ def lowered(
         for (controls, state), angles in stage.wide.items():
             for piece in wide_rotations(controls, state, angles, size, setting):
                 widened(out, piece)
-        _write_polynomial(out, stage, address, part)
+        _write_polynomial(out, stage, address, size, lending(setting))
         gates: list[Controlled] = []
         for before, item in stage.others:
             is_gate = isinstance(item, Slot) and len(item.wires) < 2
@@ -70,7 +71,7 @@ def lowered(
 
 
 def _write_polynomial(
-    out: GateList, stage: Stage, address: Collection[int], setting: Setting
+    out: GateList, stage: Stage, address: Collection[int], size: int, setting: Setting
 ) -> None:
     """Build it on the wires that it uses, so that like stages share their networks."""
     used = gf2.mask_of({wire for link in stage.linear for wire in link})
@@ -92,7 +93,7 @@ def _write_polynomial(
     region = PhaseRegion({}, builder.build(), linear, {})
     controls = gf2.mask_of(local[wire] for wire in wires if wire in address)
     found = [*region_candidates(region, setting), *_by_families(region, controls)]
-    out.extend(best(found, setting).gates, wires)
+    append_part(out, best(found, setting).gates, wires, size)
 
 
 def _by_families(region: PhaseRegion, controls: int) -> Iterator[Candidate]:

@@ -41,7 +41,10 @@ def is_tabled(slot: Slot, has_ancillas: bool) -> bool:
         and any(isinstance(angle, Form) for pair in slot.cases.values() for angle in pair)
     ):
         return False
-    return count < 3 or 1 << count <= len(slot.cases) * count * (3 if has_ancillas else 8)
+    # An AND takes about 8 CX a control, or 3 on ancillas. Several run one after the other, where
+    # the parities of their table run side by side, so there the table may be twice as large.
+    each = 16 if len(slot.cases) > 1 else 3 if has_ancillas else 8
+    return count < 3 or 1 << count <= len(slot.cases) * count * each
 
 
 def price(items: Iterable[Item], has_ancillas: bool) -> int:

@@ -10,15 +10,16 @@ from qiskit.circuit import BoxOp, QuantumCircuit
 from ...detection.finding.block_staircases import is_wide_block
 from ...detection.finding.pairs import fold_pairs
 from ...detection.finding.runs import find_controlled_runs
-from ...detection.finding.selects import find_lookups, find_subroutines
+from ...detection.finding.selects import find_lookups, find_subroutines, is_subroutine
 from ...detection.finding.templates import fold_rotations, may_hold_rotations
 from ...detection.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
 from ...detection.reading.composites import hold_subroutine, opened, released
 from ...detection.reading.gates import read_all
-from ...detection.reading.readings import Subroutine, Unreadable, Whole
+from ...detection.reading.readings import Unreadable, Whole
 from ...detection.rounding import Rounding
 from ...patterns.shapes import Cliffords
 from ...synthesis.cost import rank
+from ...synthesis.select.candidates import TABLE_FORMS
 from ...synthesis.table import useful_ancillas
 from ..choosing.estimates import block, of_bodies
 from ..choosing.options import Option, Site
@@ -57,10 +58,7 @@ class SiteFinder:
             busy = {wire for wires in {op.wires for op in ops} for wire in wires}
             self._idle = [wire for wire in range(self._size) if wire not in busy]
         ops = opened(ops, machine.kept, self._hold if closed else None)
-        if closed and any(
-            type(op.reading) is Subroutine or is_wide_block(op) or type(op.reading) is Whole
-            for op in nonstandard(ops)
-        ):
+        if closed and any(is_subroutine(op) or is_wide_block(op) for op in nonstandard(ops)):
             read_all(ops, machine.kept)
             for finder in closed:
                 ops = self._with_sites(ops, finder)
@@ -104,11 +102,11 @@ class SiteFinder:
         """Qubits that nothing ever touches can be lent already, whatever the final order."""
         sites = []
         for site in map(Site, finder(ops, self._size)):
-            wanted = useful_ancillas(site.pattern)[0] if self._idle else 0
+            wanted = useful_ancillas(site.pattern, self._job.machine.model)[0] if self._idle else 0
             site.offer(self._job.objective, self._job.machine, self._idle[:wanted], (), self._size)
             best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
-            if finder is find_lookups and best.wires == site.wires:
-                continue  # with no use for ancillas it is a table, which can take in its neighbours
+            if finder is find_lookups and best.method in ("as written", *TABLE_FORMS):
+                continue  # the finders of tables do as well, and take in the neighbours too
             if len(site.options) > 1:
                 sites.append((site, site.parts))
             else:
@@ -135,7 +133,9 @@ class SiteFinder:
             site.price(job.machine)
             self.declined.append(site_record(site, 0, "its qubits are not known to be clean"))
         else:
-            clean, dirty = pool.lend(site.wires, *useful_ancillas(site.pattern))
+            clean, dirty = pool.lend(
+                site.wires, *useful_ancillas(site.pattern, self._job.machine.model)
+            )
             if not site.options or dirty or len(clean) > len(site.clean):
                 site.offer(job.objective, job.machine, clean, dirty, self._size)
                 site.clean += zeros

@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
 
+from .clifford_t.circuits import random_exact
 from .pieces import data
 from .reference import BASIS, haar, special
 
@@ -69,6 +70,16 @@ class Writer:
 
     def _state(self, count):
         return int(self.rng.integers(1 << count))
+
+    def t_gates(self):
+        """Clifford+T gates and Toffolis, with many rotations by one angle among them."""
+        wires, angle = self._wires(3, 6), self._angle()
+        extras = [lib.RZGate(angle), lib.RXGate(angle), lib.RZZGate(angle)] * self.rng.integers(3)
+        piece = random_exact(max(len(wires), 3), 40, self._state(30), extras)
+        for step in piece.data:
+            places = [piece.find_bit(qubit).index for qubit in step.qubits]
+            if max(places) < len(wires):
+                self.circuit.append(step.operation, [wires[place] for place in places])
 
     def standard(self):
         for _ in range(self.rng.integers(1, 15)):
@@ -364,6 +375,7 @@ FLAT = [
 PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
+    "t_gates",
 ]
 
 

@@ -31,7 +31,7 @@ def circuit_for(
     setting = machine.setting(objective, reading.order)
     out = GateList(size)
     out.extend(best(candidates(reading.pattern, setting), setting).build(), reading.order)
-    return out.to_circuit(machine.prefers_p)
+    return machine.model.named(out).to_circuit(machine.prefers_p)
 
 
 def circuit_for_matrix(

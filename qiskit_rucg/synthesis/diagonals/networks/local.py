@@ -44,16 +44,25 @@ def _to_root(parents: Sequence[int], node: int) -> list[int]:
     return path
 
 
+def tree_steps(parents: Sequence[int]) -> list[list[Link]]:
+    """For each node but the root, the links that add the parity of its path to the root.
+
+    The middle link is the one on the root; those around it fetch the parity and put it back.
+    """
+    steps = []
+    for node in range(1, len(parents)):
+        *fetch, use = pairwise(_to_root(parents, node))
+        steps.append([*fetch, use, *fetch[::-1]])
+    return steps
+
+
 def tree_rotation(parents: Sequence[int]) -> list[Link]:
     """Visit every parity that holds the root's bit; nodes must be in breadth-first order.
 
     A far bit is fetched along its path and put back. It arrives mixed with nearer bits, which a
     Gray path tolerates. A line takes 5/3 CX a parity, and three legs 9/7.
     """
-    steps = []
-    for node in range(1, len(parents)):
-        *fetch, use = pairwise(_to_root(parents, node))
-        steps.append([*fetch, use, *fetch[::-1]])
+    steps = tree_steps(parents)
     return [link for bit in gray_cycle(len(steps)) for link in steps[bit]]
 
 

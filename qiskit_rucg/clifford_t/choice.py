@@ -49,8 +49,8 @@ def best_versions(
 ) -> list[tuple[Version, Version]]:
     """Return versions that beat the last of the circuits, each after the circuit that it is of.
 
-    The best comes first. In case compiling spoils it, the best that keeps its circuit's own Clifford
-    gates follows, if that saves T gates too.
+    The best comes first. In case compiling spoils it, the best that keeps its circuit's own
+    Clifford gates follows, if that saves T gates too.
     """
     size = circuits[-1].num_qubits
 

@@ -59,7 +59,7 @@ def monomial_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candi
 def _monomials(polynomial: PhasePolynomial) -> dict[int, float]:
     """Return the phase that each product of bits adds, leaving out the polynomial's own."""
     spectrum = np.zeros(1 << polynomial.num_qubits)
-    spectrum[list(polynomial.angles)] = list(polynomial.angles.values())
+    spectrum[list(polynomial.angles)] = np.array(list(polynomial.angles.values()))
     phases = wrapped(mobius(wrapped(walsh(spectrum) / -2)))
     noise = min(ZERO * len(phases), ATOL)
     phases[np.abs(np.abs(phases) - math.pi) < noise] = math.pi

@@ -10,7 +10,7 @@ from .program import Change, Program, Step, flip, is_scalar, snapped, turn
 from .values import Values
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Run:
     """Consecutive steps on a wire that commute there.
 
@@ -76,9 +76,12 @@ class _Sweep:
             run.size -= 1
         return step
 
-    def note(self, first: Step, second: Step) -> None:
-        if len(first.wires) > 1 and (first.op or second.op):
-            self.program.changes.append(Change("inverse pair", "cancelled", (first, second)))
+    def undo(self, place: int, step: Step) -> None:
+        """Drop an earlier step for its inverse. Plain CX pairs are no news: Qiskit finds those."""
+        is_plain = len(step.wires) < 3 and self.runs[place] == list(map(self.top, step.wires))
+        first = self.drop(place)
+        if not is_plain and (first.op or step.op):
+            self.program.changes.append(Change("inverse pair", "cancelled", (first, step)))
 
     def take(self, step: Step) -> None:
         kind, held = step.kind, self.values.held
@@ -92,7 +95,7 @@ class _Sweep:
         elif kind == "sign":
             key = frozenset([held[wire] for wire in step.wires])
             if key in self.signs:
-                self.note(self.drop(self.signs.pop(key)), step)
+                self.undo(self.signs.pop(key), step)
             else:
                 self.signs[key] = len(self.out)
                 self.push(step)
@@ -127,7 +130,7 @@ class _Sweep:
                 self.push(step, key)
             return
         place = run.members.pop(key)
-        self.note(self.drop(place), step)
+        self.undo(place, step)
         held[target] ^= self.terms[place]
         left = term ^ self.terms[place]
         both = len(factors) == 2 and left >> 1 == (factors[0] ^ factors[1]) >> 1

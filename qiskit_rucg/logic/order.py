@@ -13,10 +13,12 @@ from ..detection.kept import Kept
 from ..detection.ops import Op, ops_of
 from ..detection.reading.composites import opened
 from ..detection.reading.gates import read_all
-from ..qiskit_internals import appender
+from ..qiskit_internals import STANDARD_GATES, appender
 from .reading import axes_of
 
 _SMALLEST_PATTERN = 3
+_NO_KIND = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
+_NO_KIND |= {"measure", "reset", "barrier", "delay"}
 
 
 def _kind(op: Op) -> object:
@@ -136,6 +138,9 @@ def _joins_enough(old: Sequence[Op], new: Sequence[Op]) -> bool:
 
 def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumCircuit | None:
     """Return an equal circuit in which patterns may have come together; else ``None``."""
+    names = circuit.count_ops().keys() - _NO_KIND
+    if len(names) < 2:
+        return None
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
     ops, moved = _unswapped(ops) if past_swaps else (ops, False)
     if len({_kind(op) for op in ops if len(op.wires) > 1 and not op.is_directive()}) > 1:

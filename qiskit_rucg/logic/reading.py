@@ -7,13 +7,14 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from qiskit.circuit import Measure
+from qiskit.circuit.library import DiagonalGate
 
 from ..algebra import su2
-from ..algebra.angles import multiple_of
+from ..algebra.angles import multiple_of, to_angle
 from ..algebra.su2 import H, Matrix
 from ..detection.finding.templates import fold_rotations
 from ..detection.kept import Kept
-from ..detection.ops import Composite, Op
+from ..detection.ops import Composite, Op, nonstandard, ops_of
 from ..detection.reading.composites import opened
 from ..detection.reading.gates import read_all
 from ..detection.reading.readings import Phased, Whole
@@ -42,7 +43,11 @@ _BY_NAME: dict[str, Callable[[Op], list[Step]]] = {
 def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) -> Program:
     """Return the program of some operations. Composites are opened, but for those in ``closed``."""
     program = Program(size)
-    flat = fold_rotations(opened(ops, kept, closed.__contains__), size, kept)
+    flat = opened(ops, kept, closed.__contains__)
+    if any(map(_is_oracle, nonstandard(flat))):
+        parts = (_clauses(op) if _is_oracle(op) and op not in closed else [op] for op in flat)
+        flat = opened([op for part in parts for op in part], kept, closed.__contains__)
+    flat = fold_rotations(flat, size, kept)
     read_all(flat, kept)
     steps = program.steps
     for op in flat:
@@ -58,6 +63,21 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
             steps += _steps(op)
     program.phases += [composite.phase for composite in composites_of(flat)]
     return program
+
+
+def _is_oracle(op: Op) -> bool:
+    return type(op.reading) is Whole and op.reading.kind == "oracle"
+
+
+def _clauses(op: Op) -> list[Op]:
+    """Open a Boolean oracle: the finders take it whole, but it is its flips that can pair."""
+    assert op.operation is not None
+    circuit = op.operation.definition
+    inner = ops_of(circuit.data, dict(zip(circuit.qubits, op.wires, strict=True)))
+    composite = Composite(op, to_angle(circuit.global_phase))
+    for leaf in inner:
+        leaf.parent = composite
+    return inner or [op]
 
 
 def composites_of(ops: Iterable[Op]) -> list[Composite]:
@@ -143,6 +163,8 @@ def axes_of(op: Op) -> str:
         controls = reading.order[reading.pattern.num_targets :]
     elif isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
         controls = reading.order[: reading.pattern.num_controls]
+    elif isinstance(reading, Whole) and isinstance(op.operation, DiagonalGate):
+        controls = range(len(op.wires))
     elif op.name == "cswap":
         controls = (0,)
     elif op.clbits and isinstance(op.operation, Measure):

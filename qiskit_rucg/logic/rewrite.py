@@ -8,85 +8,138 @@ from typing import NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
+from ..algebra.angles import multiple_of
 from ..detection.kept import Kept
-from ..detection.ops import ops_of
+from ..detection.ops import Op, ops_of
+from ..qiskit_internals import STANDARD_GATES
 from ..synthesis.candidate import Setting
 from ..verification.verify import Verification, verify
 from .cancelling import cancel
 from .folding import fold
 from .layers import LAYER, build_layers
-from .program import Change, Program
+from .program import EIGHTH, Change, Program, Step, is_triple
 from .reading import composites_of, read
 from .spellings import drop_hadamards, recompose
 from .tables import pair_tables
-from .targets import absorb_parities, align_controls
+from .targets import CARRY, absorb_parities, align_controls
 from .toffolis import relax, spell_out
+from .trees import TREE, rebalance
 from .writing import written
 
 _EXACT = 1e-8
+_MOVE_NO_VALUE = frozenset(
+    {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
+    | {"rxx", "ryy", "rzz", "cp", "cz", "measure", "reset", "barrier", "delay"}
+)
 
 
 class Result(NamedTuple):
-    """A rewritten circuit, and what was done to it."""
+    """A rewritten circuit.
+
+    Attributes:
+        circuit: It equals the original, global phase included.
+        changes: What was done.
+        is_pure: It is nothing but logic: no table, no wide gate and no fine rotation is left.
+        verification: The comparison with the original, if that was asked for.
+    """
 
     circuit: QuantumCircuit
     changes: Sequence[Change]
-
-    def checked(self, original: QuantumCircuit) -> Verification:
-        """Compare the whole circuit, since no rewrite is exact alone, and raise if it differs."""
-        result = verify(original, self.circuit, atol=_EXACT)
-        if result.status == "different":
-            raise TranspilerError(f"the rewrites on values are wrong by {result.error:.2g}")
-        return result
+    is_pure: bool
+    verification: Verification | None
 
 
-def versions(circuit: QuantumCircuit, kept: Kept, setting: Setting, as_p: bool) -> list[Result]:
-    """Return the rewritten circuit and, if it has networks, the one without: either may be best."""
-    found = [rewritten(circuit, kept, setting, as_p)]
-    if found[0] and any(change.pattern == LAYER for change in found[0].changes):
-        found.append(rewritten(circuit, kept, setting, as_p, layers=False))
-    return [result for result in found if result]
+class Task(NamedTuple):
+    """What the rewrites may rely on.
 
-
-def rewritten(
-    circuit: QuantumCircuit, kept: Kept, setting: Setting, as_p: bool = False, layers: bool = True
-) -> Result | None:
-    """Return an equal circuit, scheduled for depth; ``None`` if there is nothing to rewrite.
-
-    Args:
-        circuit: What to rewrite. Composites in which nothing is rewritten stay closed.
+    Attributes:
         kept: The gates to leave alone.
         setting: What to minimise, and for which machine.
         as_p: Write Z rotations as phase gates.
-        layers: Build commuting Toffolis as one network where that seems better.
+        eager: Merge rotations even if that saves no two-qubit gate.
+        starts_at_zero: Every ``AncillaQubit`` starts clean. Other qubits are data even so.
     """
+
+    kept: Kept
+    setting: Setting
+    as_p: bool = False
+    eager: bool = False
+    starts_at_zero: bool = False
+
+
+def versions(circuit: QuantumCircuit, task: Task, check: bool = False) -> list[Result]:
+    """Return the rewritten circuit, scheduled for depth; nothing if there is nothing to rewrite.
+
+    Some rewrites trade count against depth, or suit a device badly. For each such kind that was
+    made, a version without it follows. ``check`` verifies each version, and raises if it is wrong.
+    """
+    if not task.eager and _MOVE_NO_VALUE.issuperset(circuit.count_ops()):
+        return []
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
-    program = read(ops, circuit.num_qubits, kept)
+    ancillas = circuit.ancillas if task.starts_at_zero else []
+    clean = [circuit.find_bit(qubit).index for qubit in ancillas]
+    programs = [_program(ops, circuit.num_qubits, task, clean, "")]
+    made = {change.pattern for change in programs[0].changes}
+    for trade in (trade for trade in (LAYER, TREE, CARRY) if trade in made):
+        programs.append(_program(ops, circuit.num_qubits, task, clean, trade))
+    results = []
+    for program in (program for program in programs if program.changes):
+        new = written(program, circuit, native_rzz=task.setting.native_rzz, as_p=task.as_p)
+        # No rewrite is exact by itself, so the whole circuit is compared.
+        outcome = verify(circuit, new, clean_qubits=clean, atol=_EXACT) if check else None
+        if outcome is not None and outcome.status == "different":
+            raise TranspilerError(f"the rewrites on values are wrong by {outcome.error:.2g}")
+        results.append(Result(new, program.changes, all(map(_is_logic, program.steps)), outcome))
+    return results
+
+
+def _program(ops: Sequence[Op], size: int, task: Task, clean: list[int], without: str) -> Program:
+    """Return the simplified program. Composites in which nothing is rewritten stay closed."""
+    program = read(ops, size, task.kept)
     opened = composites_of(step.op for step in program.steps if step.op)
-    _simplify(program, setting.for_part(), layers)
-    if not program.changes:
-        return None
+    if not _simplify(program, task.setting.for_part(), clean, without) and not task.eager:
+        return Program(size)
     changed = composites_of(s.op for change in program.changes for s in change.steps if s.op)
-    if untouched := {c.op for c in opened if c.depth == 1} - {c.op for c in changed}:
-        program = read(ops, circuit.num_qubits, kept, untouched)
-        _simplify(program, setting.for_part(), layers)
-    new = written(program, circuit, native_rzz=setting.native_rzz, as_p=as_p)
-    return Result(new, program.changes) if program.changes else None
+    untouched = {c.op for c in opened if c.depth == 1} - {c.op for c in changed}
+    if untouched and program.changes:
+        program = read(ops, size, task.kept, untouched)
+        _simplify(program, task.setting.for_part(), clean, without)
+    return program
 
 
-def _simplify(program: Program, setting: Setting, layers: bool) -> None:
+def _is_logic(step: Step) -> bool:
+    if step.angles:
+        return multiple_of(step.angles[-1], EIGHTH) is not None
+    if step.body is not None or len(step.wires) < 2 or (step.op and step.op.is_directive()):
+        return True
+    return len(step.wires) == 2 and step.kind != "other"
+
+
+def _links(program: Program) -> int:
+    return sum(len(step.wires) == 2 for step in program.steps)
+
+
+def _simplify(program: Program, setting: Setting, clean: list[int], without: str) -> bool:
+    """Make every rewrite; say whether any did more than merge one-qubit gates."""
     recompose(program)
     cancel(program)
     if any(len(step.wires) > 2 for step in program.steps) and drop_hadamards(program):
         cancel(program)
+    cancelled, links = len(program.changes), _links(program)
     fold(program)
-    if program.changes:
+    if program.changes[cancelled:]:
         cancel(program)
+    saves, folded = cancelled or _links(program) < links, len(program.changes)
     pair_tables(program, setting)
-    absorb_parities(program)
-    align_controls(program)
-    if layers:
-        build_layers(program, setting.objective)
-    relax(program)
+    if any(map(is_triple, program.steps)):
+        if without != TREE:
+            rebalance(program, clean)
+        absorb_parities(program)
+        if without != CARRY:
+            align_controls(program)
+        if without != LAYER:
+            build_layers(program, setting.objective)
+        relax(program)
     if spell_out(program):
         cancel(program)
+    return bool(saves or program.changes[folded:])

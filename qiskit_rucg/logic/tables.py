@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -83,6 +84,8 @@ def _runs(program: Program) -> list[_Run]:
         run.members.append((index, [held[wire] for wire in roles[:-1]]))
         values.apply(step)
         wires = [*(wire for wire, _ in run.controls.values()), *roles[:-1]]
+        for wire in wires:  # the run will read them all here
+            open_runs.pop(wire, None)
         run.controls = {held[wire] >> 1: (wire, held[wire]) for wire in wires}
         run.end = held[target]
         if run.end >> 1 in starts or len(run.controls) > MAX_TABLE_BITS:
@@ -157,7 +160,7 @@ def _shared_form(
     if not np.abs(_blocks(second, steps, first.controls) @ blocks - np.eye(2)).max() <= ATOL / 4:
         return None
     found = relative.multiplexer(blocks)
-    return found and ("multiplexer pair", found)
+    return None if found is None else ("multiplexer pair", found)
 
 
 def _pair_runs(program: Program, setting: Setting) -> None:
@@ -224,7 +227,9 @@ def _note(program: Program, pattern: str, form: Candidate, members: Sequence[int
 
 def pair_tables(program: Program, setting: Setting) -> None:
     """Pair whole runs, where that is cheaper than pairing their gates, and then wide flips."""
-    if setting.model is TWO_QUBIT:  # the angles of a table are too fine for T gates
+    steps = (step for step in program.steps if len(step.wires) + (step.kind == "other") > 2)
+    # A run of CX gains nothing, and the angles of a table are too fine for T gates.
+    if setting.model is TWO_QUBIT and len(list(islice(filter(_roles, steps), 2))) == 2:
         _pair_runs(program, setting)
     if any(step.kind == "flip" and len(step.wires) > 3 for step in program.steps):
         _pair_wide(program, numbered(program), setting)

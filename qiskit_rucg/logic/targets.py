@@ -8,6 +8,8 @@ from itertools import pairwise
 from .program import Change, Program, Step, flip, is_triple
 from .values import Values, numbered
 
+CARRY = "carry"
+
 
 def target_runs(program: Program) -> Iterator[list[int]]:
     """Yield the indices of the flips in each such run that has a Toffoli and another flip."""
@@ -95,13 +97,20 @@ def _moved(
     values, steps = Values(program.size), program.steps
     products = Values(0, seed=1)
     new: dict[int, Iterable[Step]] = {}
+    moving = {guest for guest, _ in guests.values()} | guests.keys()
+    unsettled: set[int] = set()  # wires whose value here depends on whether some guest moves
     for host, step in enumerate(steps):
+        unsettled -= {w for w, axis in zip(step.wires, step.axes, strict=True) if axis != "x"}
+        if host in moving:
+            unsettled.add(step.wires[2])
         if host in guests and new.keys().isdisjoint((host, guests[host][0])):
             guest, slot = guests[host]
             own = zip(steps[guest].wires[:2], inputs[guest], strict=False)
-            for wire in [wire for wire, old in own if values.held[wire] >> 1 == old >> 1][:1]:
+            standing = (wire for wire, old in own if values.held[wire] >> 1 == old >> 1)
+            for wire in [wire for wire in standing if wire not in unsettled][:1]:
                 held = {w: values.held[w] for w in (wire, step.wires[slot])}
                 moved = _adding(products.product(inputs[guest][:2]), products, held, steps[guest])
                 new[guest], new[host] = (), [*moved, step] if guest < host else [step, *moved]
+                program.changes.append(Change(CARRY, "shared control", (steps[guest], step)))
         values.apply(step)
     return new

@@ -7,40 +7,53 @@ from dataclasses import replace
 from functools import cache
 
 from ...logic.order import reordered
-from ...logic.rewrite import versions
-from ...synthesis.cost import Cost, rank
+from ...logic.rewrite import Task, versions
+from ...synthesis.cost import rank
 from ..choosing.estimates import estimated
 from ..job import Draft, Job
 from ..report import Rewrite
 
-_OUTDONE = 16  # values save a small factor: no match for patterns that leave 1/16 of the gates
+_REACH = 4  # about the most that values divide a count by, or multiply the instructions by
 
 
 def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]) -> list[Draft]:
     """Add the drafts that values or another order improve; ``again`` builds a draft's patterns."""
-    *planned, original = drafts
-    machine, lead = job.machine, drafts[0]
+    (*planned, original), lead, machine = drafts, drafts[0], job.machine
+    if machine.merges:  # the next step prices every draft
+        return [*(draft for draft, _ in _by_values(lead, job)), *drafts]
     cost = cache(lambda draft: estimated(draft.circuit, machine))
-    found = [*_by_values(lead, job, cost)] if planned else []
-    if len(original.circuit) <= _OUTDONE * len(lead.circuit):
-        own = sorted(_by_values(original, job, cost), key=lambda d: rank(cost(d), job.objective))
-        found += own + (again(own[0], job)[:-1][:1] if own and planned else [])
+
+    def gains(new: Draft, old: Draft) -> bool:
+        is_tie = not job.family.opened and cost(new) == cost(old)  # merging is the own pass's job
+        return is_tie or machine.model.beats(cost(new), cost(old), job.objective)
+
+    def order(draft: Draft) -> tuple[int, int]:
+        return rank(cost(draft), job.objective)
+
+    def by_patterns(start: Draft) -> list[Draft]:
+        return [new for new in again(start, job)[:-1][:1] if gains(new, lead)]
+
+    found = [new for new, _ in _by_values(lead, job) if gains(new, lead)] if planned else []
+    if len(original.circuit) <= _REACH**2 * len(lead.circuit):
+        own = {new: is_pure for new, is_pure in _by_values(original, job) if gains(new, original)}
+        found += own
+        if planned and own and not own[best := min(own, key=order)]:
+            is_near = cost(best).gates <= _REACH * cost(lead).gates
+            found += by_patterns(best) if is_near else []
         free = machine.neighbours is None or machine.may_permute
         if job.family.opened and (moved := reordered(original.circuit, machine.kept, free)):
             record = Rewrite("order", (), len(moved), True, method="commuted")
-            first = again(Draft(moved, [record]), job)[:-1][:1]
-            found += [d for d in first if machine.model.beats(cost(d), cost(lead), job.objective)]
+            found += by_patterns(Draft(moved, [record]))
     if found:
-        found = sorted(found + planned[:1], key=lambda draft: rank(cost(draft), job.objective))
-    return [*found[:3], *(d for d in planned if d not in found[:3]), original]
+        found = sorted(found + planned[:1], key=order)[:3]
+    return [*found, *(draft for draft in planned if draft not in found), original]
 
 
-def _by_values(start: Draft, job: Job, cost: Callable[[Draft], Cost]) -> Iterator[Draft]:
+def _by_values(start: Draft, job: Job) -> Iterator[tuple[Draft, bool]]:
     machine, setting = job.machine, job.machine.setting(job.objective, ())
-    for result in versions(start.circuit, machine.kept, setting, machine.prefers_p):
-        check = result.checked(start.circuit) if job.verify else None
-        records = [Rewrite(*change.summary(), verification=check) for change in result.changes]
-        new = replace(start, circuit=result.circuit, records=[*records, *start.records])
-        is_enough = not job.family.opened and cost(new) == cost(start)  # the own pass merges anyway
-        if is_enough or machine.model.beats(cost(new), cost(start), job.objective):
-            yield new
+    task = Task(
+        machine.kept, setting, machine.prefers_p, not job.family.opened, machine.starts_at_zero
+    )
+    for circuit, changes, is_pure, check in versions(start.circuit, task, job.verify):
+        records = [Rewrite(*change.summary(), verification=check) for change in changes]
+        yield replace(start, circuit=circuit, records=[*records, *start.records]), is_pure

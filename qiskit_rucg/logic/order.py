@@ -16,7 +16,7 @@ from ..detection.reading.gates import read_all
 from ..qiskit_internals import STANDARD_GATES, appender
 from .reading import axes_of
 
-_SMALLEST_PATTERN = 3
+_SMALLEST_PATTERN = 4
 _NO_KIND = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
 _NO_KIND |= {"measure", "reset", "barrier", "delay"}
 
@@ -129,11 +129,25 @@ def _clusters(ops: Sequence[Op]) -> list[list[Op]]:
     return [[graph[node] for node in nodes] for nodes in rx.connected_components(graph)]
 
 
-def _joins_enough(old: Sequence[Op], new: Sequence[Op]) -> bool:
-    """Say whether some cluster has outgrown the largest of its parts by a pattern's worth."""
-    before = {op: i for i, cluster in enumerate(_clusters(old)) for op in cluster}
-    parts = (Counter(map(before.__getitem__, cluster)) for cluster in _clusters(new))
-    return any(found.total() - max(found.values()) >= _SMALLEST_PATTERN for found in parts)
+def _interruptions(ops: Sequence[Op], clusters: dict[Op, int]) -> Counter[int]:
+    """Count how often each cluster comes back to a wire after another gate had it."""
+    found: Counter[int] = Counter()
+    last: dict[int, int] = {}
+    seen: set[tuple[int, int]] = set()
+    for op in filter(clusters.__contains__, ops):
+        for wire in op.wires:
+            found[clusters[op]] += last.get(wire) != clusters[op] and (wire, clusters[op]) in seen
+            last[wire] = clusters[op]
+            seen.add((wire, clusters[op]))
+    return found
+
+
+def _is_clearer(old: Sequence[Op], new: Sequence[Op]) -> bool:
+    """Say whether some cluster that could be a pattern has lost most of its interruptions."""
+    members = _clusters(new)
+    clusters = {op: i for i, own in enumerate(members) for op in own}
+    before, after = _interruptions(old, clusters), _interruptions(new, clusters)
+    return any(2 * after[i] < before[i] for i in before if len(members[i]) >= _SMALLEST_PATTERN)
 
 
 def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumCircuit | None:
@@ -146,7 +160,7 @@ def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumC
     if len({_kind(op) for op in ops if len(op.wires) > 1 and not op.is_directive()}) > 1:
         read_all(opened(ops, kept, lambda _: True), kept)
         gathered = _gathered(ops)
-        if _joins_enough(ops, gathered):
+        if _is_clearer(ops, gathered):
             ops, moved = gathered, True
     if not moved:
         return None

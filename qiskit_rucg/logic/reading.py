@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from qiskit.circuit import Measure
-from qiskit.circuit.library import DiagonalGate
+from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, PhaseOracleGate
 
 from ..algebra import su2
 from ..algebra.angles import multiple_of, to_angle
@@ -66,7 +66,7 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
 
 
 def _is_oracle(op: Op) -> bool:
-    return type(op.reading) is Whole and op.reading.kind == "oracle"
+    return isinstance(op.reading, Phased | Whole) and isinstance(op.operation, BitFlipOracleGate)
 
 
 def _clauses(op: Op) -> list[Op]:
@@ -163,7 +163,7 @@ def axes_of(op: Op) -> str:
         controls = reading.order[reading.pattern.num_targets :]
     elif isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
         controls = reading.order[: reading.pattern.num_controls]
-    elif isinstance(reading, Whole) and isinstance(op.operation, DiagonalGate):
+    elif isinstance(reading, Whole) and isinstance(op.operation, DiagonalGate | PhaseOracleGate):
         controls = range(len(op.wires))
     elif op.name == "cswap":
         controls = (0,)

@@ -34,7 +34,10 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
         return [new for new in again(start, job)[:-1][:1] if gains(new, lead)]
 
     found = [new for new, _ in _by_values(lead, job) if gains(new, lead)] if planned else []
-    if len(original.circuit) <= _REACH**2 * len(lead.circuit):
+    # Opening the subroutines that were built whole would only undo that work.
+    whole = (r for r in lead.records if r.applied and r.pattern in ("subroutine", "select"))
+    rest = len(original.circuit) - sum(record.num_instructions for record in whole)
+    if len(original.circuit) <= min(_REACH**2 * len(lead.circuit), 2 * rest):
         own = {new: is_pure for new, is_pure in _by_values(original, job) if gains(new, original)}
         found += own
         if planned and own and not own[best := min(own, key=order)]:

@@ -14,6 +14,7 @@ from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncill
 
 from ..patterns.shapes import Link
 from ..synthesis.cost import TWO_QUBIT, Cost, rank
+from .beam import block_routes
 from .commuting import commuting_routes
 from .entries import Compiler, Entry, Rules, Snapshot
 from .graph import bad_couplers, graph_of
@@ -71,7 +72,7 @@ class Contest(Compiler):
         best, least = holder, key(holder.cost, self._uses_bad_couplers(holder))
         prospects = [_Prospect(holder.cost, least[1], partial(self.resynthesised, holder))]
         for source in dict.fromkeys((next(iter(self.entries)), holder.source)):
-            prospects += self._own_routes(source, places, bounded_rzz)
+            prospects += self._own_routes(source, source is holder.source, places, bounded_rzz)
         for prospect in sorted(prospects, key=hope)[: max(level, 1)]:
             entry = prospect.make() if hope(prospect) < least else None
             if entry and (own := key(entry.cost, self._uses_bad_couplers(entry))) < least:
@@ -85,7 +86,7 @@ class Contest(Compiler):
         return not self._bad.isdisjoint(pairs)
 
     def _own_routes(
-        self, source: Any, places: Mapping[int, int], bounded_rzz: bool
+        self, source: Any, is_holder: bool, places: Mapping[int, int], bounded_rzz: bool
     ) -> Iterator[_Prospect]:
         """Yield the best route of each method, if the user has left layout and routing open."""
         config, level, objective, _ = self._rules
@@ -104,7 +105,10 @@ class Contest(Compiler):
         if program is None or not graph.connects(fixed or graph.ball(size)):
             return
         has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and logical.num_parameters)
-        routes = commuting_routes(Request(program, graph, fixed, objective, level, has_rzz))
+        request = Request(program, graph, fixed, objective, level, has_rzz)
+        routes = [*commuting_routes(request)]
+        if is_holder and self.entries[source].cost.gates > cost_of_nodes(program.body).gates:
+            routes += block_routes(request)
         costed = [(cost_of_nodes(route.nodes), route) for route in routes]
         costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
         for cost, route in {route.method: (cost, route) for cost, route in costed}.values():

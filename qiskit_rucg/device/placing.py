@@ -14,12 +14,13 @@ from .graph import Graph
 def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
     """Return a place for each qubit, with a small sum of distances over the pairs.
 
-    Each qubit is offered about ``sweeps`` moves, every one to a place beside a partner's.
+    Each qubit is offered ``sweeps`` moves, to near its own place or a partner's. A pair weighs
+    the logarithm of how often it meets, as two qubits that are brought together tend to stay so.
     """
     partners: list[list[int]] = [[] for _ in range(graph.size + 1)]
-    for a, b in Counter(pairs):
-        partners[a].append(b)
-        partners[b].append(a)
+    for (a, b), count in Counter(pairs).items():
+        partners[a] += [b] * count.bit_length()
+        partners[b] += [a] * count.bit_length()
     busiest = sorted(range(size), key=lambda qubit: -len(partners[qubit]))
     places, at, idle = [0] * size, [graph.size] * graph.size, graph.size
     for qubit, place in zip(busiest, graph.ball(size), strict=True):

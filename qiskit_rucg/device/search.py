@@ -24,6 +24,7 @@ LONGEST = 18
 _ENOUGH = 12
 """Networks of the least count among which the caller may choose for depth."""
 
+_STEPS_AN_ORDER = 2000
 _Z_TERMS = (1 << DUAL) - 1
 
 
@@ -116,7 +117,8 @@ _graph = cache(_Graph)
 class _Search:
     """Depth first, from the final map back to the identity, cut off by what is still in reach."""
 
-    def __init__(self, problem: Problem, steps: int) -> None:
+    def __init__(self, problem: Problem, steps: int, enough: int = _ENOUGH) -> None:
+        self.enough = enough
         self.graph = graph = _graph(problem.edges, len(problem.rows))
         self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
         terms = problem.terms
@@ -175,7 +177,7 @@ class _Search:
                 self.path.append(move)
                 self._visit(after, owed, needed, left - 1)
                 self.path.pop()
-                if self.steps <= 0 or len(found) >= _ENOUGH:
+                if self.steps <= 0 or len(found) >= self.enough:
                     return
         if len(found) == before:
             self.failed[state, owed] = left
@@ -189,3 +191,21 @@ def shortest(problem: Problem, most: int, steps: int) -> Found:
         most = min(map(len, found)) - 1
         best = [network for network in found if len(network) == most + 1]
     return Found(tuple(best), steps - search.steps, search.steps > 0)
+
+
+@lru_cache(maxsize=1 << 12)
+def up_to_order(problem: Problem) -> tuple[dict[tuple[int, ...], tuple[Link, ...]], int]:
+    """Return a shortest network for each order of the final rows, and the states visited.
+
+    Row ``i`` ends on wire ``order[i]``. Orders that cost a swap more than the best are left out.
+    """
+    size, found, most = len(problem.rows), {}, LONGEST
+    searches = {}
+    for order in permutations(range(size)):
+        rows = tuple(problem.rows[order.index(wire)] for wire in range(size))
+        searches[order] = _Search(problem._replace(rows=rows), _STEPS_AN_ORDER, enough=1)
+    for gates in range(LONGEST + 1):
+        for order, search in searches.items() if gates <= most else ():
+            if order not in found and search.steps > 0 and (networks := search.within(gates)):
+                found[order], most = networks[0], min(most, gates + 2)
+    return found, sum(_STEPS_AN_ORDER - search.steps for search in searches.values())

@@ -56,8 +56,10 @@ class Expressions:
     def kind(self) -> Kind:
         """Read a type."""
         name = self._tokens.name()
+        if name in ("complex", "stretch", "array", "readonly", "mutable", "creg"):
+            raise Unsupported(f"{name} in this place")
         if name not in (*TYPES, "qubit"):
-            raise Unsupported(f"the type {name} in this place")
+            raise Invalid(f"expected a type, not {name!r}")
         return Kind(name, self.size())
 
     def size(self) -> int | None:

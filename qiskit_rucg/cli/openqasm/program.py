@@ -151,8 +151,10 @@ class _Program:
             tokens.listed(values.read, "]")
         elif word in TYPES:
             element = kind = Kind(word, values.size())
+        elif word in _NOT_READ:
+            raise Unsupported(_NOT_READ[word])
         else:
-            raise Unsupported(_NOT_READ.get(word, f"the type {word}"))
+            raise Invalid(f"expected a type, not {word!r}")
         name = tokens.name()
         has_value = tokens.accept("=")
         value = values.read() if has_value and tokens.next != "measure" else None

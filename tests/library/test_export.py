@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import GlobalPhaseGate, RXXGate
+from qiskit.circuit.library import GlobalPhaseGate, RXXGate, XGate
 from qiskit.quantum_info import Operator
 from scipy.linalg import expm
 
@@ -59,7 +59,11 @@ def test_two_gates_over_a_custom_group_are_exported(group, targets, dumps, read)
 
 @pytest.mark.parametrize(
     "make",
-    [lambda v: RUCGGate(v, TargetGroup(2, framed)), lambda v: MultiplexedRotationGate(v, "y")],
+    [
+        lambda v: RUCGGate(v, TargetGroup(2, framed)),
+        lambda v: MultiplexedRotationGate(v, "y"),
+        lambda v: RUCGGate(v, TargetGroup(1, lambda a: XGate().power(0))),
+    ],
 )
 def test_unbound_angles_are_exported_in_any_order(make):
     a, b = Parameter("a"), Parameter("b")

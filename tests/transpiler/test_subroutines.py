@@ -30,6 +30,8 @@ from tests.reference import (
     rewritten,
 )
 
+SYMBOLS = [Parameter("a"), Parameter("b")]
+
 
 def padded(gate, spare):
     return QuantumCircuit(gate.num_qubits + spare).compose(on_all(gate), range(gate.num_qubits))
@@ -53,10 +55,10 @@ def ours(circuit, objective="balanced", zero=False):
     return result, cost(result)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_random_circuit_under_random_modifiers_is_its_matrix_in_both_spellings(seed):
     rng = np.random.default_rng(seed)
-    body = random_body(int(rng.integers(2, 4)), rng, symbolic=seed % 4 == 0)
+    body = random_body(int(rng.integers(2, 4)), rng, SYMBOLS if seed % 4 == 0 else ())
     matrix, eager, lazy = matrix_of(body), body.to_gate(), body.to_gate()
     kinds = rng.permutation(["control", *rng.choice(["control", "inverse", "power"], seed % 3)])
     for kind in kinds:

@@ -12,11 +12,18 @@ from qiskit.circuit import (
     AnnotatedOperation,
     CircuitInstruction,
     ControlledGate,
+    ControlModifier,
     Gate,
     Operation,
     QuantumCircuit,
 )
-from qiskit.circuit.library import PauliEvolutionGate, PauliGate, PermutationGate, UnitaryGate
+from qiskit.circuit.library import (
+    MCMTGate,
+    PauliEvolutionGate,
+    PauliGate,
+    PermutationGate,
+    UnitaryGate,
+)
 from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import synth_permutation_basic
 
@@ -64,7 +71,12 @@ def has_controls(operation: Operation) -> bool:
         operators = operation.operator
         first = operators[0] if isinstance(operators, list) else operators
         return isinstance(first, SparseObservable)
-    return isinstance(operation, ControlledGate | AnnotatedOperation | SelectGate)
+    while isinstance(operation, AnnotatedOperation):
+        if any(isinstance(modifier, ControlModifier) for modifier in operation.modifiers):
+            return True
+        operation = operation.base_op
+    is_controlled = isinstance(operation, ControlledGate) and not isinstance(operation, MCMTGate)
+    return is_controlled or isinstance(operation, SelectGate)
 
 
 def read_select(operation: Operation, kept: Kept) -> Select | None:

@@ -14,6 +14,7 @@ from ..kept import Kept
 from ..ops import Composite, Op, nonstandard, ops_of
 from .base_gates import parameters_of
 from .gates import read_operation
+from .library import INVERSE_STATE
 from .modifiers import Modified, unwrapped
 from .readings import Phased, Subroutine, Whole, is_numeric, matrix_of
 from .routines import MAX_NESTING, has_controls, read_select
@@ -66,7 +67,8 @@ def released(ops: Sequence[Op], kept: Kept) -> list[Op]:
     for op in nonstandard(ops):
         if isinstance(op.reading, Subroutine):
             op.reading = op.reading.otherwise
-    return opened(ops, kept)
+    inner = (_contents(op) if op.reading is INVERSE_STATE else None for op in ops)
+    return opened([leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], kept)
 
 
 def _is_gate_like(op: Op, kept: Kept) -> bool:

@@ -15,6 +15,7 @@ from ...detection.finding.templates import fold_rotations, may_hold_rotations
 from ...detection.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
 from ...detection.reading.composites import hold_subroutine, opened, released
 from ...detection.reading.gates import read_all
+from ...detection.reading.library import INVERSE_STATE
 from ...detection.reading.readings import Unreadable, Whole
 from ...detection.rounding import Rounding
 from ...patterns.shapes import Cliffords
@@ -29,6 +30,10 @@ from .ancillas import AncillaPool, needed_clean
 from .families import Finder
 
 _NO_GAIN = "no construction is cheaper"
+
+
+def _is_held(op: Op) -> bool:
+    return is_subroutine(op) or is_wide_block(op) or op.reading is INVERSE_STATE
 
 
 class SiteFinder:
@@ -58,7 +63,7 @@ class SiteFinder:
             busy = {wire for wires in {op.wires for op in ops} for wire in wires}
             self._idle = [wire for wire in range(self._size) if wire not in busy]
         ops = opened(ops, machine.kept, self._hold if closed else None)
-        if closed and any(is_subroutine(op) or is_wide_block(op) for op in nonstandard(ops)):
+        if closed and any(map(_is_held, nonstandard(ops))):
             read_all(ops, machine.kept)
             for finder in closed:
                 ops = self._with_sites(ops, finder)

@@ -26,6 +26,7 @@ from ..diagonals.networks.catalogue import networks, renamed
 from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
 from ..parts import append_part, joined, lending
+from .tree import on_a_tree
 
 _EXACT = 5e-11
 
@@ -65,6 +66,8 @@ def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[C
             links = ladder + renamed(network.links, range(size))
             build = partial(_up_to_diagonal, blocks, alone)
             yield Candidate("up to a diagonal", size, links, build)
+        if setting.degree is not None:
+            yield on_a_tree(blocks, setting, _ladder, partial(_euler, blocks, alone))
 
 
 def multiplexer_ancillas(pattern: Multiplexer) -> tuple[int, int]:
@@ -105,12 +108,12 @@ def _euler(blocks: np.ndarray, setting: Setting) -> GateList:
     )
 
 
-def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
-    """Qiskit's ``2**k - 1`` CX that are right up to a diagonal, then that diagonal."""
+def _ladder(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the gates between Qiskit's ``2**k - 1`` CX, and the phases that they leave out."""
     try:
         circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
     except (QiskitError, ValueError):  # near special blocks, it finds its own gates not unitary
-        return _euler(blocks, setting)
+        return None
     singles = np.array([gate.matrix for gate in circuit.data if len(gate.qubits) == 1])
     product = singles[:, None]
     while len(product) > 1:
@@ -118,15 +121,22 @@ def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
         product = np.concatenate([late @ early, late @ early[:, :, ::-1]], axis=1)
     rest = blocks @ product[0].conj().swapaxes(1, 2)
     if not np.abs(rest[:, 0, 1]).max() <= _EXACT:  # Qiskit loses digits near special blocks
+        return None
+    return singles, np.angle(np.diagonal(rest, axis1=1, axis2=2))
+
+
+def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
+    """Qiskit's ladder, which is right up to a diagonal, then that diagonal."""
+    if (parts := _ladder(blocks)) is None:
         return _euler(blocks, setting)
+    singles, phases = parts
     controls = len(blocks).bit_length() - 1
     out = GateList(controls + 1)
     out.one(su2.from_array(singles[0]), 0)
     for bit, single in zip(gray_flips(controls), singles[1:], strict=True):
         out.cx(1 + bit, 0)
         out.one(su2.from_array(single), 0)
-    phases = np.angle(np.diagonal(rest, axis1=1, axis2=2)).ravel()
-    out.extend(polynomial_gates(table_polynomial(phases), setting))
+    out.extend(polynomial_gates(table_polynomial(phases.ravel()), setting))
     return out
 
 

@@ -66,13 +66,12 @@ class Contest(Compiler):
             return not is_allowed, uses_bad_couplers, rank(cost, objective)
 
         def hope(prospect: _Prospect) -> tuple[bool, bool, tuple[int, int]]:
-            """Resynthesis seldom saves more than a quarter of the count and of the depth."""
-            return key(Cost(*(3 * own // 4 for own in prospect.cost)), prospect.uses_bad_couplers)
+            """Resynthesis saves about a sixth of the count and of the depth."""
+            return key(Cost(*(5 * own // 6 for own in prospect.cost)), prospect.uses_bad_couplers)
 
         best, least = holder, key(holder.cost, self._uses_bad_couplers(holder))
         prospects = [_Prospect(holder.cost, least[1], partial(self.resynthesised, holder))]
-        for source in dict.fromkeys((next(iter(self.entries)), holder.source)):
-            prospects += self._own_routes(source, source is holder.source, places, bounded_rzz)
+        prospects += self._own_routes(holder.source, places, bounded_rzz)
         for prospect in sorted(prospects, key=hope)[: max(level, 1)]:
             entry = prospect.make() if hope(prospect) < least else None
             if entry and (own := key(entry.cost, self._uses_bad_couplers(entry))) < least:
@@ -86,33 +85,39 @@ class Contest(Compiler):
         return not self._bad.isdisjoint(pairs)
 
     def _own_routes(
-        self, source: Any, is_holder: bool, places: Mapping[int, int], bounded_rzz: bool
+        self, holder: Any, places: Mapping[int, int], bounded_rzz: bool
     ) -> Iterator[_Prospect]:
-        """Yield the best route of each method, if the user has left layout and routing open."""
+        """Yield the best route of each method, if the user has left layout and routing open.
+
+        Commuting layers are sought in the original, where no network hides them. Blocks are sought
+        in the draft that holds the lead, unless that needed no swap.
+        """
         config, level, objective, _ = self._rules
-        logical, size = self._logical[source].circuit, self._logical[source].circuit.num_qubits
-        is_fixed = len(places) == size
+        original, circuit = next(iter(self.entries)), self._logical[holder].circuit
+        size, graph = circuit.num_qubits, graph_of(config.coupling_map, self._bad)
+        fixed = [places[wire] for wire in range(size)] if len(places) == size else None
         is_open = config.initial_layout is None and config.layout_method in (None, "default")
         if (
-            not (self._stages.has_stock_layout and (is_fixed or is_open))
+            not (self._stages.has_stock_layout and (fixed or is_open))
             or config.routing_method not in (None, "default")
-            or not logical.num_nonlocal_gates()
+            or not circuit.num_nonlocal_gates()
+            or 2 * len(graph.edges) == graph.size * (graph.size - 1)
+            or not graph.connects(fixed or graph.ball(size))
         ):
             return
-        graph, wiring = graph_of(config.coupling_map, self._bad), Wiring(logical)
-        fixed = [places[wire] for wire in range(size)] if is_fixed else None
-        program = program_of(wiring)
-        if program is None or not graph.connects(fixed or graph.ball(size)):
-            return
-        has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and logical.num_parameters)
-        request = Request(program, graph, fixed, objective, level, has_rzz)
-        routes = [*commuting_routes(request)]
-        if is_holder and self.entries[source].cost.gates > cost_of_nodes(program.body).gates:
-            routes += block_routes(request)
-        costed = [(cost_of_nodes(route.nodes), route) for route in routes]
-        costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
-        for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
-            yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
+        has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and circuit.num_parameters)
+        for source in dict.fromkeys((original, holder)):
+            wiring = Wiring(self._logical[source].circuit)
+            if (program := program_of(wiring)) is None:
+                continue
+            request = Request(program, graph, fixed, objective, level, has_rzz)
+            routes = [*commuting_routes(request)] if source is original else []
+            needed_swaps = self.entries[source].cost.gates > cost_of_nodes(program.body).gates
+            routes += block_routes(request) if source is holder and needed_swaps else ()
+            costed = [(cost_of_nodes(route.nodes), route) for route in routes]
+            costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
+            for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
+                yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
 
     def _along(self, route: Route, source: Any, wiring: Wiring, program: Program) -> Entry | None:
         """Compile a route of ours; ``None`` if its qubits lack an instruction that it needs."""

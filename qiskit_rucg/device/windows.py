@@ -28,7 +28,7 @@ class Effort(NamedTuple):
 
     def work(self, swaps: int) -> int:
         """Return how many states and cells may be examined for a circuit with so many swaps."""
-        return self.steps * (400 + 2 * swaps)
+        return self.steps * (200 + 2 * swaps)
 
 
 class _Offer(NamedTuple):

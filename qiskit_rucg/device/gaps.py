@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..algebra import su2
 from ..algebra.angles import Angle, Form, multiple_of
+from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
 
 Factor: TypeAlias = Matrix | Form
@@ -99,4 +100,6 @@ def _numeric(matrix: Matrix) -> Gap:
         return Gap((first - last, math.pi, 0.0), phase)
     if su2.is_balanced(matrix) and not (is_pauli(first) and is_pauli(last)):
         return Gap((first - _QUARTER, last - _QUARTER), phase - _QUARTER)
-    return Gap((first, turn, last), phase)
+    noise = math.remainder(first, _QUARTER)  # a small turn leaves its axis uncertain
+    noise = noise if abs(noise * matrix[2]) < ZERO else 0.0
+    return Gap((first - noise, turn, last + noise), phase)

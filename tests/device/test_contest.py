@@ -86,20 +86,14 @@ def test_the_sampler_and_the_estimator_see_the_same_circuit():
     assert found == pytest.approx(wanted)
 
     circuit = QuantumCircuit(8)
-    circuit.x([0, 1, 5])
-    circuit.compose(synth_qft_full(8), inplace=True)
-    circuit.rz(np.pi, 7)  # adds 128 in the Fourier basis of one wire, which the inverse reads
-    circuit.barrier()
-    circuit.compose(synth_qft_full(8, inverse=True), inplace=True)
+    circuit.h(range(8))
+    for qubit in range(8):
+        circuit.p(2 * np.pi * 35 * 2**qubit / 256, qubit)
+    circuit.compose(synth_qft_full(8).inverse(), inplace=True)
     circuit.measure_all()
     result = manager.run(circuit)
-    assert method(manager)
-    wanted, found = (
-        pub.data.meas.get_counts()
-        for pub in SamplerV2().run([circuit.decompose(), result], shots=20).result()
-    )
-    assert len(wanted) == 1
-    assert found == wanted
+    assert method(manager) == ["twine on a ladder"]
+    assert SamplerV2().run([result], shots=9).result()[0].data.meas.get_int_counts() == {35: 9}
 
 
 def test_measurements_in_the_middle_keep_their_order_and_final_ones_come_last():

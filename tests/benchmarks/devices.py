@@ -1,0 +1,143 @@
+"""Snapshots of real devices: estimated error beside stock Qiskit's, and noisy runs of small circuits.
+
+Needs the ``ibm`` extra.
+"""
+
+import math
+import time
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector, hellinger_fidelity
+from qiskit.synthesis import adder_ripple_c04, synth_qft_full
+from qiskit.transpiler import generate_preset_pass_manager
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
+
+from qiskit_rucg import generate_pass_manager
+
+from ..device.circuits import cost, qaoa, sparse_graph, star
+from .tables import table
+
+SHOTS = 2000
+
+
+def adder(bits):
+    """All ones plus one: every carry is set."""
+    circuit = QuantumCircuit(2 * bits + 2)
+    circuit.x(range(1, bits + 2))
+    return circuit.compose(adder_ripple_c04(bits, kind="full"))
+
+
+def read_phase(size):
+    """An inverse QFT of the Fourier state of 5."""
+    circuit = QuantumCircuit(size)
+    circuit.h(range(size))
+    for qubit in range(size):
+        circuit.p(10 * math.pi * 2 ** (qubit - size), qubit)
+    return circuit.compose(synth_qft_full(size).inverse())
+
+
+def hidden_string(size):
+    """Bernstein and Vazirani's circuit for the string of all ones."""
+    circuit = QuantumCircuit(size)
+    circuit.x(0)
+    circuit.h(range(size))
+    circuit.compose(star(size, "cx"), inplace=True)
+    circuit.h(range(size))
+    return circuit
+
+
+LARGE = {
+    "Ripple adder, 18 qubits": adder(8),
+    "Bernstein-Vazirani, 30": hidden_string(30),
+    "Inverse QFT, 14": read_phase(14),
+    "QAOA, complete graph, 16": qaoa(16, symbolic=False),
+    "QAOA, degree 4, two layers, 24": qaoa(24, sparse_graph(24, 4), 2, symbolic=False),
+}
+SMALL = {
+    "Ripple adder, 6 qubits": adder(2),
+    "Bernstein-Vazirani, 8": hidden_string(8),
+    "Inverse QFT, 6": read_phase(6),
+}
+
+
+def timeline(circuit, target):
+    """Yield each instruction as soon as it can run: it, its qubits, properties and their waits."""
+    clocks = {}
+    for step in circuit.data:
+        if step.name != "barrier":
+            qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
+            properties = target[step.name][qubits]
+            start = max(clocks.get(qubit, 0) for qubit in qubits)
+            yield step, qubits, properties, [start - (clocks.get(q) or start) for q in qubits]
+            clocks |= dict.fromkeys(qubits, start + (properties.duration or 0))
+
+
+def relaxation(target, qubit):
+    """Return T1 and T2; the device's medians where the snapshot has none."""
+    own, every = target.qubit_properties[qubit], target.qubit_properties
+    t1 = own.t1 or np.median([other.t1 for other in every if other.t1])
+    t2 = own.t2 or np.median([other.t2 for other in every if other.t2])
+    return t1, min(t2, 2 * t1)
+
+
+def expected_errors(circuit, target):
+    """Return the sum of the errors of all instructions, and of each wait's average infidelity."""
+    errors = 0
+    for _, qubits, properties, waits in timeline(circuit, target):
+        errors += properties.error or 0
+        for qubit, wait in zip(qubits, waits, strict=True):
+            t1, t2 = relaxation(target, qubit)
+            errors += (3 - math.exp(-wait / t1) - 2 * math.exp(-wait / t2)) / 6
+    return errors
+
+
+def noisy_counts(circuit, target):
+    """Run on the qubits in use, with depolarising gates, relaxing waits and readout errors."""
+    steps = list(timeline(circuit, target))
+    used = sorted({qubit for _, qubits, _, _ in steps for qubit in qubits})
+    narrow, model = QuantumCircuit(len(used), circuit.num_clbits), NoiseModel()
+    for step, qubits, properties, waits in steps:
+        wires, error = [used.index(qubit) for qubit in qubits], properties.error or 0
+        for qubit, wire, wait in zip(qubits, wires, waits, strict=True):
+            if wait > 0:
+                narrow.append(thermal_relaxation_error(*relaxation(target, qubit), wait), [wire])
+        narrow.append(step.operation, wires, [circuit.find_bit(bit).index for bit in step.clbits])
+        if step.name == "measure":
+            model.add_readout_error(ReadoutError([[1 - error, error], [error, 1 - error]]), wires)
+        elif error:
+            strength = min(error / (1 - 0.5 ** len(wires)), 1)
+            narrow.append(depolarizing_error(strength, len(wires)), wires)
+    simulator = AerSimulator(method="density_matrix", noise_model=model, seed_simulator=1)
+    return simulator.run(narrow, shots=SHOTS).result().get_counts()
+
+
+def sections():
+    from qiskit_ibm_runtime.fake_provider import FakeFez, FakeMiami
+
+    estimates, runs = [], []
+    for backend in (FakeFez(), FakeMiami()):
+        target, device = backend.target, backend.name.removeprefix("fake_")
+        managers = [generate_preset_pass_manager(k, backend, seed_transpiler=1) for k in (2, 3)]
+        managers.append(generate_pass_manager(2, backend, seed_transpiler=1))
+        for name, circuit in LARGE.items():
+            row, seconds = [device, name], []
+            for manager in managers:
+                start = time.process_time()
+                result = manager.run(circuit.measure_all(inplace=False))
+                seconds.append(time.process_time() - start)
+                row += ["{}/{}".format(*cost(result)), f"{expected_errors(result, target):.2f}"]
+            estimates.append([*row, f"{seconds[2] / seconds[0]:.1f}"])
+        for name, circuit in SMALL.items():
+            ideal, row = Statevector(circuit).probabilities_dict(), [device, name]
+            for manager in managers:
+                counts = noisy_counts(manager.run(circuit.measure_all(inplace=False)), target)
+                row.append(f"{hellinger_fidelity(ideal, counts):.2f}")
+            runs.append(row)
+    ways = ["Stock, level 2", "Stock, level 3", "Ours, level 2"]
+    head = ["Device", "Circuit", *(title for way in ways for title in (way, "Errors")), "Time"]
+    return {
+        "device-errors": table(head, estimates),
+        "device-runs": table(["Device", "Circuit", *ways], runs),
+    }

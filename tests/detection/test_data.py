@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, InverseModifier, Parameter
 from qiskit.circuit import library as lib
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Statevector
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
@@ -267,3 +267,18 @@ def test_an_oracle_follows_its_order_of_variables_and_its_modifiers():
     gate = lib.PhaseOracleGate("(x & ~y) ^ z ^ w ^ v", var_order=["v", "y", "z", "x", "w"])
     assert cost(passed(on_all(gate))[0])[0] == 1
     assert 0 < cost(passed(on_all(gate.control(1, annotated=True)))[0])[0] <= 12
+
+
+def test_a_small_amplitude_survives_level_one():
+    vector = np.zeros(64)
+    vector[[3, 40, 21]] = 0.6, 0.8, 1e-8
+    circuit = on_all(lib.StatePreparation(vector))
+    result = compiled(circuit, optimization_level=1, qubits_initially_zero=True)
+    assert cost(result)[0] < 12
+    assert np.linalg.norm(Statevector(result).data - vector) < EXACT
+
+
+def test_a_kept_inverse_is_in_no_reflection():
+    basis = ["cx", "u", "state_preparation_dg"]
+    result = rucg.RUCGSynthesis(basis_gates=basis)(sandwich(5, about_zero))
+    assert result.count_ops()["state_preparation_dg"] == 1

@@ -13,7 +13,7 @@ import numpy as np
 from ...algebra import gf2, su2
 from ...algebra.transforms import walsh, wrapped
 from ...patterns.data import Permutation
-from ...patterns.forms import framed, rotation_table, table_polynomial
+from ...patterns.forms import framed, table_polynomial
 from ...patterns.polynomial import PhasePolynomial
 from ..candidate import Candidate, Setting, built
 from ..diagonals.candidates import polynomial_gates, region_gates
@@ -68,14 +68,15 @@ def _sides(images: np.ndarray, wire: int) -> np.ndarray:
 
 
 def _flipping(flips: np.ndarray) -> tuple[PhasePolynomial, np.ndarray]:
-    """Return the terms that flip wire 0 in the X frame, and the phase that each address takes."""
+    """Return the terms that flip the last wire in the X frame, and the phase of each address."""
     half_turns = math.pi * flips
     options = []
-    for phases in (rotation_table(half_turns), np.outer(half_turns, [0, 1]).ravel()):
-        options.append({m: a for m, a in table_polynomial(phases).angles.items() if m & 1})
+    for shares in ([-0.5, 0.5], [0, 1]):  # as a rotation, and as an exact X
+        terms = table_polynomial(np.outer(shares, half_turns).ravel()).angles
+        options.append({mask: angle for mask, angle in terms.items() if mask >= len(flips)})
     angles = min(options, key=lambda own: sum(mask.bit_count() - 1 for mask in own))
     spectrum = np.zeros(len(flips))
-    spectrum[[mask >> 1 for mask in angles]] = np.array(list(angles.values()), float)
+    spectrum[[mask - len(flips) for mask in angles]] = np.array(list(angles.values()), float)
     return PhasePolynomial(len(flips).bit_length(), angles), walsh(spectrum) / -2
 
 
@@ -85,8 +86,8 @@ def _network(pattern: Permutation, order: Sequence[int], setting: Setting) -> Ga
     for wire, flips in _stages(pattern.images, order):
         polynomial, taken = _flipping(flips.reshape(-1, 2, 1 << wire)[:, 0].ravel())
         others = [other for other in range(size) if other != wire]
-        table = region_gates(framed(polynomial, {0: su2.H}), setting)
-        append_part(out, table, [wire, *others], size)
+        table = region_gates(framed(polynomial, {size - 1: su2.H}), setting)
+        append_part(out, table, [*others, wire], size)
         owed -= taken[states >> wire + 1 << wire | states & (1 << wire) - 1]
         states = states ^ flips[states] << wire
     return joined(size, polynomial_gates(table_polynomial(wrapped(owed)), setting), out)

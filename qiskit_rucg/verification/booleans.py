@@ -9,11 +9,15 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Set
+from functools import reduce
+from operator import or_
 
+from .diagrams import Diagrams
 from .gates import Uncheckable
 from .paulis import bits
 
 _POINTS = 8
+_MAX_OPENED = 5000  # monomials; above this a decision diagram takes over
 _MAX_FLAT = 64  # monomials of an atom that is also known by its polynomial in the free variables
 
 Polynomial = Set[int]
@@ -93,26 +97,25 @@ class Booleans:
             known ^= row[1]
         if not rest:
             return linear ^ known
-        form = self._atom(products)
+        # With its factors' linear terms inside, an AND of negated bits is one atom and no long sum.
+        own = linear & reduce(or_, products)
+        form = self._atom(products | polynomial(own)) ^ own
         self._rows[max(rest)] = rest, form ^ known
         return linear ^ form
 
-    def _atom(self, products: Polynomial) -> int:
-        flat = self._flattened(products)
+    def _atom(self, function: Polynomial) -> int:
+        flat = self._flattened(function)
         key = frozenset(monomial for monomial in flat or () if monomial & (monomial - 1))
         linear = sum(monomial or 1 for monomial in (flat or key) - key)
         if flat is not None and (not key or key in self._by_flat):
             return self._by_flat.get(key, 0) ^ linear
-        atom = self._new(sum(m & p == m for m in products) & 1 for p in self.points)
-        used = 0
-        for monomial in products:
-            used |= monomial
-        self._below[atom] = below = self.support(used)
+        atom = self._new(sum(m & p == m for m in function) & 1 for p in self.points)
+        self._below[atom] = below = self.support(reduce(or_, function))
         self.spend(below.bit_count())
         for variable in bits(below & ~self.atoms):
             self._above[variable] = self._above.get(variable, 0) | 1 << atom
         self.atoms |= 1 << atom
-        self.definitions[atom], self._flat[atom] = products, flat
+        self.definitions[atom], self._flat[atom] = function, flat
         if flat is not None:
             self._by_flat[key] = 1 << atom ^ linear
         return 1 << atom
@@ -167,7 +170,27 @@ class Booleans:
         while top := max((monomial & self.atoms for monomial in function), default=0):
             atom = top.bit_length() - 1
             holders = {monomial for monomial in function if monomial >> atom & 1}
+            if len(function) + len(holders) * len(self.definitions[atom]) > _MAX_OPENED:
+                return not self._diagram(form)
             function -= holders
             function ^= self._multiplied({m ^ 1 << atom for m in holders}, self.definitions[atom])
             self.spend(len(function))
         return not function
+
+    def _diagram(self, form: int) -> int:
+        diagrams, known = Diagrams(self.spend), dict[int, int]()
+
+        def of(function: Polynomial) -> int:
+            total = 0
+            for monomial in function:
+                term = 1
+                for variable in bits(monomial):
+                    if variable not in known:
+                        known[variable] = diagrams.variable()
+                    term = diagrams.combined(True, term, known[variable])
+                total = diagrams.combined(False, total, term)
+            return total
+
+        for atom in reversed(list(bits(self.support(form) & self.atoms))):
+            known[atom] = of(self.definitions[atom])
+        return of(polynomial(form))

@@ -11,24 +11,15 @@ import math
 from collections.abc import Sequence
 
 from .booleans import Booleans
-from .gates import FAINT
-from .phases import GRID, PI, UNIT, Angles, centred, value_at
+from .gates import Uncheckable
+from .phases import PI, UNIT, Angles, centred, oddness, value_at
 from .prepare import Bounds, Miter
+from .tables import summed
 from .words import run
 
 _MAX_PARITIES = 3  # wires of a phase that is paid on their parities and not on their AND
-_WORK = 3_000_000, 300  # steps of about a microsecond: to begin with, and for each gate
-_WITNESSES = 32
-
-
-def _distance(angle: int) -> float:
-    return abs(2 * math.sin(centred(angle) * UNIT / 2))
-
-
-def _oddness(angles: Sequence[int]) -> bool | None:
-    """Say whether the angles are all odd multiples of pi/2 or all even ones, if either."""
-    odd = abs(centred(angles[0], PI)) > PI // 4
-    return None if any(abs(centred(a - odd * PI // 2, PI)) > PI >> 28 for a in angles) else odd
+_WORK = 1_000_000, 200  # steps of about a microsecond: to begin with, and for each gate
+_MAX_TOGETHER = 8  # path variables in one table
 
 
 class PathSum:
@@ -59,12 +50,9 @@ class PathSum:
     def phase(self, wires: Sequence[int], angle: float) -> None:
         """Pay a phase if all the wires are one."""
         self._fresh.difference_update(wires)
-        forms = [self._values[wire] for wire in wires]
-        if not 0 < len(forms) <= _MAX_PARITIES:
-            forms = [self._booleans.conjunction(forms)]
-        share = round(angle / UNIT / 2 ** (len(forms) - 1))
-        self.error += abs(angle - share * UNIT * 2 ** (len(forms) - 1))
-        self._pay_all(forms, share)
+        units = round(angle / UNIT)
+        self.error += abs(angle - units * UNIT)
+        self._pay_all([self._values[wire] for wire in wires], units)
 
     def hadamard(self, wire: int) -> None:
         """Apply H."""
@@ -72,7 +60,7 @@ class PathSum:
         old, new = self._values[wire], 1 << self._booleans.free()
         self._values[wire] = new
         self._paths |= new
-        self._pay_all([old, new], PI // 2)
+        self._pay_all([old, new], PI)
         if self._booleans.support(old) & self._paths:
             self._reduce(False)
 
@@ -83,9 +71,16 @@ class PathSum:
             return True
         terms = {form: self._terms[form] for form in self._holders(variable)}
         points, bit = self._booleans.points, 1 << variable
-        return _oddness([value_at(terms, p ^ bit) - value_at(terms, p) for p in points]) is not None
+        return oddness([value_at(terms, p ^ bit) - value_at(terms, p) for p in points]) is not None
 
-    def _pay_all(self, forms: list[int], share: int) -> None:
+    def _pay_all(self, forms: list[int], angle: int) -> None:
+        """Pay an angle on the AND of forms."""
+        if not (angle := self._angles.rounded(angle)):
+            return
+        if not 0 < len(forms) <= _MAX_PARITIES:
+            forms = [self._booleans.conjunction(forms)]
+        share, rest = divmod(centred(angle), 1 << len(forms) - 1)
+        self.error += rest * UNIT
         terms = [(0, -share)]
         for form in forms:
             terms += [(parity ^ form, -angle) for parity, angle in terms]
@@ -127,7 +122,7 @@ class PathSum:
             self._stuck &= ~(held | locked)
             if loose := self._paths & ~(held | locked | self._stuck):
                 variable = loose.bit_length() - 1
-                if not self._sum(variable):
+                if not (self._sum(variable) or self._sum_with_others(variable)):
                     self._stuck |= 1 << variable
                 seek = thorough
             elif not (seek and self._loosen(self._paths & held & ~locked)):
@@ -166,23 +161,56 @@ class PathSum:
         if (found := self._half_turns(gap)) is None:
             return False
         odd, form = found
-        solvable = form & self._paths & ~booleans.support(form & booleans.atoms)
-        if not odd and not solvable and not booleans.is_zero(form):
+        if not odd and not self._solvable(form) and not booleans.is_zero(form):
             return False
         self._replace(variable, 0)
         if odd:
             self._pay(1, PI // 4)
             self._pay(form, -PI // 2)
-        elif solvable:
-            other = solvable.bit_length() - 1
-            self._replace(other, form ^ 1 << other)
-            self._paths ^= 1 << other
+        elif self._solvable(form):
+            self._solve([form])
         self._paths ^= 1 << variable
         return True
 
+    def _solvable(self, form: int) -> int:
+        return form & self._paths & ~self._booleans.support(form & self._booleans.atoms)
+
+    def _solve(self, zeros: list[int]) -> None:
+        """Make each form zero, by the choice of one path variable."""
+        while zeros:
+            if (variable := self._solvable(form := zeros.pop()).bit_length() - 1) < 0:
+                raise Uncheckable("the sum over paths has a condition that cannot be solved")
+            zeros = self._booleans.replaced(zeros, variable, form ^ 1 << variable)
+            self._replace(variable, form ^ 1 << variable)
+            self._paths ^= 1 << variable
+
+    def _sum_with_others(self, variable: int) -> bool:
+        """Sum over a variable together with the latest ones that share its terms and are stuck."""
+        terms: dict[int, int] = {}
+        group = near = 0
+        while group.bit_count() < _MAX_TOGETHER and self._booleans.above(variable) == 1 << variable:
+            group |= 1 << variable
+            for form in self._holders(variable):
+                terms[form], near = self._terms[form], near | form
+            if group != 1 << variable and (
+                result := summed(terms, group, self._paths, self._booleans)
+            ):
+                for form in terms:
+                    del self._terms[form]
+                self._paths &= ~group
+                self._stuck &= ~self._booleans.support(near)
+                self.error += result.error
+                for forms, angle in result.phases:
+                    self._pay_all(forms, angle)
+                self._solve(result.zeros)
+                return True
+            if (variable := (near & self._stuck & ~group).bit_length() - 1) < 0:
+                break
+        return False
+
     def _half_turns(self, gap: dict[int, int]) -> tuple[bool, int] | None:
         """Return ``odd`` and ``form`` if the angles add up to ``odd * pi/2 + form * pi``."""
-        if (odd := _oddness([value_at(gap, point) for point in self._booleans.points])) is None:
+        if (odd := oddness([value_at(gap, point) for point in self._booleans.points])) is None:
             return None
         self._angles.add(gap, 1, -(odd * PI // 2))
         form = 0
@@ -202,22 +230,8 @@ class PathSum:
             bounds = Bounds()
         elif not all(map(self._booleans.is_zero, moves)):
             bounds = Bounds(0.0 if self._paths else 1.0 if self._watched else math.sqrt(2))
+        elif self._watched is None:
+            bounds = self._angles.bounds(self._settled)
         else:
-            bounds = Bounds(0.0, 0.0) if self._watched is not None else self._phase_bounds()
+            bounds = Bounds(0.0, 0.0)
         return bounds.widened(self.error + self._angles.error)
-
-    def _phase_bounds(self) -> Bounds:
-        terms = self._settled
-        low = max(_distance(value_at(terms, point)) for point in self._booleans.points)
-        if low > 100 * FAINT:
-            return Bounds(low)
-        # What Qiskit rounded away would have too many monomials, so it counts as it stands.
-        faint = {f for f, angle in terms.items() if _distance(angle) <= FAINT and angle % GRID}
-        slack = sum(_distance(terms[form]) for form in faint)
-        table = self._angles.expanded({f: terms[f] for f in terms.keys() - faint}, 2 * PI)
-        # At the input with just the bits of a lowest monomial, few others are paid.
-        real = [monomial for monomial, angle in table.items() if _distance(angle) > FAINT]
-        for point in sorted(real or table, key=int.bit_count)[:_WITNESSES]:
-            paid = sum(angle for monomial, angle in table.items() if monomial & point == monomial)
-            low = max(low, _distance(paid) - slack)
-        return Bounds(low, slack + sum(map(_distance, table.values())))

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from .booleans import Booleans, Polynomial, polynomial
+from .gates import FAINT
+from .prepare import Bounds
 
 PI = 1 << 44
 UNIT = math.pi / PI
-GRID = PI >> 24  # an angle within _NOISE units of a multiple of this is that multiple
+_GRID = PI >> 24  # an angle within _NOISE units of a multiple of this is that multiple
 _NOISE = 256
+_WITNESSES = 32  # inputs at which a phase is evaluated
 
 
 def centred(angle: int, period: int = 2 * PI) -> int:
     """Return the remainder that is nearest to zero."""
     return (angle + period // 2) % period - period // 2
+
+
+def _distance(angle: int) -> float:
+    return abs(2 * math.sin(centred(angle) * UNIT / 2))
+
+
+def oddness(angles: Sequence[int]) -> bool | None:
+    """Say whether the angles are all odd multiples of pi/2 or all even ones, if either."""
+    odd = abs(centred(angles[0], PI)) > PI // 4
+    return None if any(abs(centred(a - odd * PI // 2, PI)) > PI >> 28 for a in angles) else odd
 
 
 class Angles:
@@ -24,13 +37,16 @@ class Angles:
     def __init__(self, booleans: Booleans) -> None:
         self.booleans, self.error = booleans, 0.0
 
-    def add(self, table: dict[int, int], key: int, angle: int) -> None:
-        """Add an angle to a table that holds no zeros."""
-        angle += table.pop(key, 0)
-        if angle % GRID and abs(noise := centred(angle, GRID)) <= _NOISE:
+    def rounded(self, angle: int) -> int:
+        """Return an angle without its noise and its whole turns."""
+        if angle % _GRID and abs(noise := centred(angle, _GRID)) <= _NOISE:
             angle -= noise
             self.error += abs(noise) * UNIT
-        if angle := angle % (2 * PI):
+        return angle % (2 * PI)
+
+    def add(self, table: dict[int, int], key: int, angle: int) -> None:
+        """Add an angle to a table that holds no zeros."""
+        if angle := self.rounded(angle + table.pop(key, 0)):
             table[key] = angle
 
     def _pay(self, table: dict[int, int], function: Polynomial, factor: int, angle: int) -> None:
@@ -62,6 +78,22 @@ class Angles:
                 definition = self.booleans.definitions[atom]
                 self._pay(table, definition, monomial ^ 1 << atom, table.pop(monomial))
         return table
+
+    def bounds(self, terms: Mapping[int, int]) -> Bounds:
+        """Return how far the phase that angles on forms add up to gets from one."""
+        low = max(_distance(value_at(terms, point)) for point in self.booleans.points)
+        if low > 100 * FAINT:
+            return Bounds(low)
+        # What Qiskit rounded away would have too many monomials, so it counts as it stands.
+        faint = {f for f, angle in terms.items() if _distance(angle) <= FAINT and angle % _GRID}
+        slack = sum(_distance(terms[form]) for form in faint)
+        table = self.expanded({f: terms[f] for f in terms.keys() - faint}, 2 * PI)
+        # At the input with just the bits of a lowest monomial, few others are paid.
+        real = [monomial for monomial, angle in table.items() if _distance(angle) > FAINT]
+        for point in sorted(real or table, key=int.bit_count)[:_WITNESSES]:
+            paid = sum(angle for monomial, angle in table.items() if monomial & point == monomial)
+            low = max(low, _distance(paid) - slack)
+        return Bounds(low, slack + sum(map(_distance, table.values())))
 
 
 def value_at(terms: Mapping[int, int], point: int) -> int:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import cmath
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from .contract import contracted
 from .folding import Folding
-from .gates import FAINT, Uncheckable
+from .gates import FAINT, Uncheckable, inverse
 from .pairs import unswapped
 from .paths import PathSum
 from .prepare import Bounds, Miter
@@ -59,6 +60,20 @@ def by_rotations(miter: Miter) -> Bounds:
 
 def _paths(miter: Miter) -> Bounds:
     return PathSum(miter).bounds()
+
+
+def _paths_backwards(miter: Miter) -> Bounds:
+    """Sum the inverse; which variables get stuck depends on the order of the gates."""
+    if miter.watched is not None:
+        return Bounds()
+    return _paths(replace(miter, first=inverse(miter.second), second=inverse(miter.first)))
+
+
+def _paths_mirrored(miter: Miter) -> Bounds:
+    if miter.watched is not None or (mirror := miter.mirrored()).zero != miter.zero:
+        return Bounds()
+    plain, error = unswapped(mirror)
+    return _paths_backwards(plain).widened(error)
 
 
 def _contraction(miter: Miter) -> Bounds:
@@ -119,6 +134,8 @@ def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[Finding]
     order += [
         ("paths", _paths, short),
         ("paths", _paths, folded),
+        ("paths", _paths_backwards, given),
+        ("paths", _paths_mirrored, given),
         ("contraction", _contraction, short),
         ("sparse", partial(_only_input, cutoff=_CUTOFFS[1]), given),
     ]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import RZGate, quantum_volume
+from qiskit.circuit.library import RZGate
+from qiskit.quantum_info import random_unitary
 from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
@@ -36,6 +37,35 @@ def test_a_fault_that_only_one_basis_state_shows():
     circuit = QuantumCircuit(14)
     circuit.mcp(0.1, list(range(13)), 13)
     assert verify(circuit, QuantumCircuit(14)).status == "different"
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_sample_finds_a_fault_at_nearly_its_norm(seed):
+    circuit, rounded = QuantumCircuit(12), QuantumCircuit(12)
+    circuit.mcp(np.pi, list(range(11)), 11, ctrl_state=0x2AA)
+    rounded.rx(5e-3, 0)
+    result = verify(circuit, rounded, atol=1e-2, seed=seed)
+    assert (result.method, result.error) == ("statevector", pytest.approx(2, rel=0.01))
+
+
+@pytest.mark.parametrize("size", [5, 12, 30])
+def test_a_missing_gate_shows_in_the_outcomes(size):
+    circuit, empty = QuantumCircuit(size), QuantumCircuit(size)
+    circuit.mcx(list(range(size - 1)), size - 1, ctrl_state=5)
+    circuit.measure_all()
+    empty.measure_all()
+    assert verify(circuit, empty, atol=1e-2).status == "different"
+
+
+def test_a_verdict_says_whether_it_is_a_proof():
+    a, b = Parameter("a"), Parameter("b")
+    one, two = QuantumCircuit(1), QuantumCircuit(1)
+    one.rx(a * (b + 1), 0)
+    two.rx(a * b, 0)
+    two.rx(a, 0)
+    assert str(verify(one, one)).endswith(", proof)")
+    assert str(verify(one, two)).endswith(", sample)")
+    assert rucg.Verification("equal", "unitary", 0.0, "").proof is False
 
 
 def test_layouts_and_parameters(rng):
@@ -111,7 +141,11 @@ def test_what_cannot_be_checked_is_not_called_equal(write, reason):
 
 
 def test_a_state_that_cannot_fit_is_never_allocated(rng):
-    a, b = (quantum_volume(30, 6, seed=seed) for seed in (1, 2))
+    a, b = (QuantumCircuit(45) for _ in range(2))
+    for circuit in (a, b):
+        circuit.h(range(45))
+        circuit.cz(range(44), range(1, 45))
+        circuit.unitary(random_unitary(2**9, seed=rng), range(9))
     assert "too entangled" in verify(a, b).reason
 
 

@@ -37,7 +37,9 @@ def _staircase(size, rng):
 def _wide_flips(size, rng):
     circuit = QuantumCircuit(size)
     for _ in range(3):
-        *controls, target = rng.permutation(size)[: rng.integers(3, size // 2 + 3)].tolist()
+        *controls, target = rng.permutation(size)[
+            : rng.integers(3, min(size // 2, 16) + 3)
+        ].tolist()
         circuit.mcx(controls, target, ctrl_state="".join(rng.choice(["0", "1"], len(controls))))
     return circuit
 

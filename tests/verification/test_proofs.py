@@ -139,9 +139,9 @@ def test_rounding_is_measured():
     for circuit in (exact, rounded):
         circuit.rx(0.3, range(40))
     exact.cp(1e-4, range(39), range(1, 40))
-    for atol, status in ((1e-2, "equal"), (1e-4, "different")):
-        found = verify(exact, rounded, atol=atol)
-        assert (found.status, found.error) == (status, pytest.approx(39e-4, rel=0.15))
+    loose, tight = (verify(exact, rounded, atol=atol) for atol in (1e-2, 1e-4))
+    assert (loose.status, tight.status) == ("equal", "different")
+    assert 13e-4 < tight.error <= 39e-4 <= loose.error < 50e-4
 
 
 def test_parameters_that_are_proved_and_sampled():

@@ -90,9 +90,13 @@ def _matrix(step):
     gate = step.operation
     if isinstance(gate, DiagonalGate):
         return np.diag(gate.params)
-    whole_table = isinstance(gate, UCGate) and 2 * len(gate.params) == 1 << gate.num_qubits
-    if whole_table and not gate.up_to_diagonal:  # Qiskit's definition can be off by 5e-9
-        return block_diag(*gate.params)
+    if isinstance(gate, UCGate) and not gate.up_to_diagonal:  # its definition can be off by 5e-9
+        blocks = np.array(gate.params)
+        if 2 * len(blocks) < 1 << gate.num_qubits:  # it stores repeated blocks once
+            rough = Operator(gate).data
+            tiles = (rough[i : i + 2, i : i + 2] for i in range(0, len(rough), 2))
+            blocks = [blocks[np.abs(blocks - tile).sum(axis=(1, 2)).argmin()] for tile in tiles]
+        return block_diag(*blocks)
     if isinstance(gate, AnnotatedOperation):
         return Operator(gate).data
     is_known = step.is_standard_gate() or isinstance(gate, UnitaryGate)

@@ -39,6 +39,16 @@ FAULTS = {
         [("standard", 1819), ("table", 482), ("standard", 1819), ("composite", 4096)],
         *(False, "balanced", False, 0, 0, "full"),
     ),
+    "the same with repeated blocks": Case(
+        4,
+        [("state", 62), ("cascade", 6346106), ("table", 6346106)],
+        *(False, "depth", False, 0, 5, "full"),
+    ),
+    "an endless search after routing": Case(
+        7,
+        [("mcmt", 0), ("standard", 68339)],
+        *(True, "balanced", False, 2, 0, "line", "both stages"),
+    ),
     "a block that older Qiskit negates": Case(
         7,
         [("state", 1647329), ("cascade", 500), ("graph", 2679), ("cascade", 2)],

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ....patterns.shapes import Link
-from .pairs import coloured
 from .trees import fan_out
 
 
@@ -39,16 +38,19 @@ def by_hub(triples: Sequence[Sequence[int]]) -> list[tuple[int, list[Link]]]:
     return hubs
 
 
-def _matchings(pairs: Sequence[Link]) -> Iterator[list[Link]]:
-    matching: list[Link] = []
-    busy: set[int] = set()
-    for pair in coloured(pairs):
-        if not busy.isdisjoint(pair):
-            yield matching
-            matching, busy = [], set()
-        matching.append(pair)
-        busy.update(pair)
-    yield matching
+def _matchings(pairs: Sequence[Link]) -> list[list[Link]]:
+    """Put each pair in the first matching that has room for it."""
+    matchings: list[list[Link]] = []
+    busy: defaultdict[int, int] = defaultdict(int)
+    for a, b in pairs:
+        taken = busy[a] | busy[b]
+        slot = ~taken & (taken + 1)
+        busy[a] |= slot
+        busy[b] |= slot
+        if slot.bit_length() > len(matchings):
+            matchings.append([])
+        matchings[slot.bit_length() - 1].append((a, b))
+    return matchings
 
 
 def shared_control(hub: int, pairs: Sequence[Link]) -> list[Link]:

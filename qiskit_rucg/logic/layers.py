@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import combinations
 
 from ..algebra import gf2
 from ..detection.finding.frontier import Frontier, Group
@@ -13,7 +14,7 @@ from ..patterns.polynomial import PolynomialBuilder
 from ..synthesis.cost import Cost, Objective, cost_of, rank
 from ..synthesis.diagonals.candidates import place
 from ..synthesis.diagonals.networks.schedule import compact
-from ..synthesis.diagonals.networks.triples import triple_networks
+from ..synthesis.diagonals.networks.triples import by_hub, triple_networks
 from ..synthesis.gate_list import GateList
 from .program import Change, Program, Step, body_of, hadamard, is_triple, span_of, spelled
 from .toffolis import mirrors
@@ -58,7 +59,13 @@ def _one_by_one(gates: Sequence[Step], paired: Collection[Step]) -> Cost:
     for gate in gates:
         for wire, axis in zip(gate.wires, gate.axes, strict=True):
             loads[wire] += 4 if gate not in paired else 3 if axis == "x" else 1
-    return Cost(sum(3 if gate in paired else 6 for gate in gates), max(loads.values()) + 2)
+    sides = [list(combinations(sorted(gate.wires), 2)) for gate in gates]
+    uses = Counter(side for own in sides for side in own)
+    counts = (
+        3 if gate in paired else 4 if any(uses[side] % 2 == 0 for side in own) else 6
+        for gate, own in zip(gates, sides, strict=True)
+    )
+    return Cost(sum(counts), max(loads.values()) + 2)
 
 
 def _network(
@@ -69,11 +76,14 @@ def _network(
         return None
     axes = {w: axis for gate in gates for w, axis in zip(gate.wires, gate.axes, strict=True)}
     local = {wire: i for i, wire in enumerate(axes)}
-    found = triple_networks([[local[wire] for wire in gate.wires] for gate in gates])
-    options = [(name, compact(links, len(local))) for name, links in found]
-    method, links = min(options, key=lambda o: rank(cost_of(o[1], len(local)), objective))
-    before, after = _one_by_one(gates, paired), cost_of(links, len(local))
-    if rank(after, objective) >= rank(before, objective):
+    before, hubs = _one_by_one(gates, paired), by_hub([[local[w] for w in g.wires] for g in gates])
+    options = {"": before}
+    networks = {name: compact(links, len(local)) for name, links in triple_networks(hubs)}
+    options |= {name: cost_of(links, len(local)) for name, links in networks.items()}
+    if options["hub rounds"].gates >= before.gates:  # it is for count: scheduling does the rest
+        del options["hub rounds"]
+    method = min(options, key=lambda name: rank(options[name], objective))
+    if not method:
         return None
     builder, flipped = PolynomialBuilder(len(local)), set[int]()
     for step in members:
@@ -83,11 +93,11 @@ def _network(
         elif step.kind == "flip" and axes[step.wires[0]] == "z":
             flipped ^= {step.wires[0]}
     out = GateList(len(local))
-    place(out, builder.build(), links)
+    place(out, builder.build(), networks[method])
     frames = [hadamard(wire) for wire, axis in axes.items() if axis == "x"]
     singles = [step for step in members if not is_triple(step)]
     steps = [*frames, *spelled(body_of(out), list(axes)), *frames, *singles]
-    return steps, Change(LAYER, method, gates, before, after)
+    return steps, Change(LAYER, method, gates, before, options[method])
 
 
 def build_layers(program: Program, objective: Objective) -> None:

@@ -18,6 +18,7 @@ from ..detection.ops import Composite, Op, nonstandard, ops_of
 from ..detection.reading.composites import opened
 from ..detection.reading.gates import read_all
 from ..detection.reading.readings import Phased, Whole
+from ..detection.reading.routines import has_controls
 from ..patterns.shapes import Controlled, ControlledBlock, Multiplexer
 from .program import Program, Step, flip, hadamard, sign, turn
 
@@ -43,17 +44,26 @@ _BY_NAME: dict[str, Callable[[Op], list[Step]]] = {
 def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) -> Program:
     """Return the program of some operations. Composites are opened, but for those in ``closed``."""
     program = Program(size)
-    flat = opened(ops, kept, closed.__contains__)
+
+    def hold(op: Op) -> bool:
+        """A subroutine under controls is built whole elsewhere, and its result is read then."""
+        return op in closed or has_controls(op.operation)
+
+    flat = opened(ops, kept, hold)
     if any(map(_is_oracle, nonstandard(flat))):
         parts = (_clauses(op) if _is_oracle(op) and op not in closed else [op] for op in flat)
-        flat = opened([op for part in parts for op in part], kept, closed.__contains__)
+        flat = opened([op for part in parts for op in part], kept, hold)
     flat = fold_rotations(flat, size, kept)
     read_all(flat, kept)
+    held = {op for op in nonstandard(flat) if _is_unread(op) and hold(op)}
+    if held and not any(len(op.wires) > 2 for op in flat if op not in held):
+        held = set()  # no pair can reach across them, so their values do not matter
     steps = program.steps
     for op in flat:
         name = op.name
-        if op in closed:
-            inner = read([op], size, kept).steps
+        if op in closed or op in held:
+            parts = opened([op], kept)
+            inner = read(parts, size, kept).steps if parts != [op] or _is_oracle(op) else []
             steps.append(Step("other", op.wires, "-" * len(op.wires), (), op, inner=inner))
         elif name in kept.chosen or (len(op.wires) > 2 and name in kept):
             steps.append(Step("other", op.wires, "-" * len(op.wires), (), op))
@@ -63,6 +73,10 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
             steps += _steps(op)
     program.phases += [composite.phase for composite in composites_of(flat)]
     return program
+
+
+def _is_unread(op: Op) -> bool:
+    return op.instruction is not None and op.reading is None and op.matrix is None
 
 
 def _is_oracle(op: Op) -> bool:

@@ -12,6 +12,7 @@ from .program import Body, Step, span_of
 
 _WINDOW = 2048  # how many layers back a gate may look for a gap, which keeps the time linear
 _MAX_ROUNDS = 3
+_WORTH_A_ROUND = 0.95  # each round gains less than the last, so a small gain ends them
 
 
 class Use(NamedTuple):
@@ -156,7 +157,8 @@ def scheduled(steps: Sequence[Step], size: int) -> list[Placed]:
     best, order, depth = _pass(list(map(_item, steps)), size, 0)
     for _ in range(_MAX_ROUNDS):
         placed, order, reached = _pass(_pass(order, size, 1)[1], size, 0)
-        if reached >= depth:
+        best = placed if reached < depth else best
+        if reached > depth * _WORTH_A_ROUND:
             break
-        best, depth = placed, reached
+        depth = reached
     return best

@@ -10,7 +10,7 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_integer_c
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
 from qiskit_rucg.algebra import gf2
 from qiskit_rucg.synthesis.cost import cost_of
-from qiskit_rucg.synthesis.diagonals.networks.triples import shared_control, triple_networks
+from qiskit_rucg.synthesis.diagonals.networks.triples import by_hub, shared_control, triple_networks
 
 from ..reference import CLIFFORD_T, COMPILED, METHODS, compiled, cost, distance, haar, rewritten
 from . import circuits
@@ -182,7 +182,7 @@ def test_triple_networks_visit_every_parity_and_return(seed):
     size = int(rng.integers(3, 12))
     triples = [rng.permutation(size)[:3].tolist() for _ in range(rng.integers(1, 30))]
     wanted = {mask for triple in triples for mask in gf2.span(1 << wire for wire in triple)}
-    for _, links in triple_networks(triples):
+    for _, links in triple_networks(by_hub(triples)):
         held = gf2.identity(size)
         seen = {0, *held}
         for control, target in links:

@@ -133,6 +133,17 @@ def test_an_untouched_composite_stays_closed_and_is_still_followed():
     ]
 
 
+@pytest.mark.parametrize("annotated", [True, False])
+def test_a_pair_reaches_across_the_subroutine_that_its_flag_controls(annotated):
+    inner = QuantumCircuit(2)
+    inner.h(0)
+    inner.rxx(0.4, 0, 1)
+    compute, act = QuantumCircuit(5), QuantumCircuit(5)
+    compute.ccx(0, 1, 2)
+    act.append(inner.to_gate().control(1, annotated=annotated), [2, 3, 4])
+    assert every_version_is_exact(circuits.sandwich(compute, act)) == {"toffoli pair"}
+
+
 def test_verify_checks_the_whole_circuit(monkeypatch):
     circuit = circuits.ladder(3)
     circuit.ccx(2, 5, 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from operator import le
 
 from ...logic.order import reordered
 from ...logic.rewrite import Task, versions
@@ -33,22 +34,24 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     def by_patterns(start: Draft) -> list[Draft]:
         return [new for new in again(start, job)[:-1][:1] if gains(new, lead)]
 
-    found = [new for new, _ in _by_values(lead, job) if gains(new, lead)] if planned else []
     # Opening the subroutines that were built whole would only undo that work.
     whole = (r for r in lead.records if r.applied and r.pattern in ("subroutine", "select"))
     rest = len(original.circuit) - sum(record.num_instructions for record in whole)
-    if len(original.circuit) <= min(_REACH**2 * len(lead.circuit), 2 * rest):
-        own = {new: is_pure for new, is_pure in _by_values(original, job) if gains(new, original)}
-        found += own
-        if planned and own and not own[best := min(own, key=order)]:
-            is_near = cost(best).gates <= _REACH * cost(lead).gates
-            found += by_patterns(best) if is_near else []
-        free = machine.neighbours is None or machine.may_permute
-        if job.family.opened and (moved := reordered(original.circuit, machine.kept, free)):
-            record = Rewrite("order", (), len(moved), True, method="commuted")
-            found += by_patterns(Draft(moved, [record]))
-    if found:
-        found = sorted(found + planned[:1], key=order)[:3]
+    is_open = len(original.circuit) <= min(_REACH**2 * len(lead.circuit), 2 * rest)
+    own = (
+        {d: pure for d, pure in _by_values(original, job) if gains(d, original)} if is_open else {}
+    )
+    found = sorted(own, key=order)
+    if found and own[found[0]] and all(map(le, cost(found[0]), cost(lead))):
+        # Pure logic that is nowhere worse than the patterns: only routing could still favour them.
+        return [*found, *(planned if machine.neighbours else ()), original]
+    if planned and found and not own[found[0]]:
+        found += by_patterns(found[0]) if cost(found[0]).gates <= _REACH * cost(lead).gates else []
+    found += [new for new, _ in _by_values(lead, job) if gains(new, lead)] if planned else []
+    free = machine.neighbours is None or machine.may_permute
+    if is_open and job.family.opened and (moved := reordered(original.circuit, machine.kept, free)):
+        found += by_patterns(Draft(moved, [Rewrite("order", (), len(moved), True, "", "commuted")]))
+    found = sorted(found + planned[:1], key=order)[:3] if found else []
     return [*found, *(draft for draft in planned if draft not in found), original]
 
 

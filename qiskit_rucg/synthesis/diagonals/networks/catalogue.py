@@ -19,7 +19,7 @@ from .greedy import layered
 from .rounds import MAX_SUFFIX, sparse_rounds
 from .schedule import compact
 from .trees import fan_out, gadgets, parity_tree
-from .triples import triple_networks
+from .triples import by_hub, triple_networks
 
 _MAX_GREEDY_WIRES = 40
 _MAX_GREEDY_TERMS = 3000
@@ -158,7 +158,7 @@ def _triple_networks(supports: Sequence[Sequence[int]], size: int) -> Iterator[N
     inside = {pair for triple in triples for pair in combinations(triple, 2)}
     rest = [s for s in supports if len(s) != 3 and tuple(s) not in inside]
     if len(triples) > 2 and len(supports) - len(rest) >= 2 * len(triples) > len(rest):
-        for method, links in triple_networks(triples):
+        for method, links in triple_networks(by_hub(triples)):
             yield Network(method, compact(links + gadgets(rest), size))
 
 

@@ -127,8 +127,7 @@ def hub_rounds(hubs: Sequence[tuple[int, Sequence[Link]]]) -> list[Link]:
     return shifts.links
 
 
-def triple_networks(triples: Sequence[Sequence[int]]) -> Iterator[tuple[str, list[Link]]]:
-    """Yield the named networks for these triples."""
-    hubs = by_hub(triples)
+def triple_networks(hubs: Sequence[tuple[int, Sequence[Link]]]) -> Iterator[tuple[str, list[Link]]]:
+    """Yield the named networks for triples that are split by hub."""
     yield "hub rounds", hub_rounds(hubs)
     yield "shared control", [link for hub, pairs in hubs for link in shared_control(hub, pairs)]

@@ -120,7 +120,7 @@ class _Beam:
         """Return the best end from a layout."""
         beam = [_State(0, 0, 0, 0, tuple(places), [0] * self._graph.size, None)]
         for index, block in enumerate(self._blocks):
-            ahead, done = self._look_ahead(index + 1), []
+            ahead, done = self._look_ahead(index + 1), list[_State]()
             waiting: dict[int, list[_State]] = {}
             for state in beam:
                 pull = sum([weight * self._swaps(qubits, state.places) for qubits, weight in ahead])

@@ -65,7 +65,7 @@ def _is_knit(window: Window) -> bool:
 def blocks_of(program: Program) -> list[Block]:
     """Return the body's blocks, layer by layer."""
     members: dict[Node, list[Node]] = {}
-    ends = [Node("fence", (wire,)) for wire in range(program.size)]
+    ends = dict.fromkeys(Node("fence", (wire,)) for wire in range(program.size))
 
     def gather(seed: Cell) -> Sequence[int]:
         window = max(filter(_is_knit, windows_from(seed, 3, _MOST)), key=lambda own: own.cost)
@@ -75,11 +75,11 @@ def blocks_of(program: Program) -> list[Block]:
         return stand_in.wires
 
     nodes = Sweep([*program.body, *ends]).run(gather)
-    return [Block(members.get(node, [node])) for node in nodes if node in members or node.gaps]
+    return [Block(members.get(node, [node])) for node in nodes if node not in ends]
 
 
 def find_ways(blocks: Sequence[Block], steps: int) -> bool:
-    """Give each block its ways, and say whether so many steps of search were enough."""
+    """Give each block its ways, and say whether all have some within so many steps."""
     known: dict[Problem, list[Way]] = {}
     for block in blocks:
         qubits = block.qubits
@@ -93,7 +93,7 @@ def find_ways(blocks: Sequence[Block], steps: int) -> bool:
             if problem not in known:
                 networks, spent = up_to_order(problem)
                 known[problem], steps = [Way(*item) for item in networks.items()], steps - spent
-            if steps < 0 or not known[problem]:
+            if steps < 0 or not known[problem] or parities.is_fragile:
                 return False
             block.ways[line] = known[problem]
     return True

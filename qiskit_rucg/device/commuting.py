@@ -38,9 +38,7 @@ def commuting_routes(request: Request) -> Iterator[Route]:
         return
     if all(_is_complete(layer.angles, len(active)) for layer in busy):
         return
-    places = request.places or annealed(
-        size, dict.fromkeys(pairs).keys(), request.graph, 100 << request.level
-    )
+    places = request.places or annealed(size, pairs, request.graph, 100 << request.level)
     has_stars = any(next(stars(layer.angles), None) for layer in busy)
     for patience, has_arms in product(_PATIENCES, {False, has_stars}):
         method = "arms" if has_arms else "commuting swaps"

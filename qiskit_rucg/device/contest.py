@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
-from qiskit.transpiler import Layout, TranspilerError
+from qiskit.transpiler import Layout
 from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 
-from ..patterns.shapes import Link
 from ..synthesis.cost import TWO_QUBIT, Cost, rank
 from .beam import block_routes
 from .commuting import commuting_routes
 from .entries import Compiler, Entry, Rules, Snapshot
-from .graph import bad_couplers, graph_of
+from .graph import Graph, graph_of
 from .program import Program, Request, program_of
 from .route import Route
 from .routed import prefers_p
@@ -43,8 +42,8 @@ class Contest(Compiler):
         self._logical: dict[Any, Snapshot] = {}
 
     @cached_property
-    def _bad(self) -> set[Link]:
-        return bad_couplers(self._rules.config.target)
+    def _graph(self) -> Graph:
+        return graph_of(self._rules.config.coupling_map, self._rules.config.target)
 
     def enter(self, source: Any, start: Progress, *first: Task) -> Entry:
         """Compile a circuit as Qiskit does, after some tasks of the caller's."""
@@ -79,10 +78,11 @@ class Contest(Compiler):
         return best
 
     def _uses_bad_couplers(self, entry: Entry) -> bool:
-        dag = entry.result.dag
-        links = dag.two_qubit_ops() if self._bad else ()
+        dag, couplings = entry.result.dag, self._rules.config.coupling_map.get_edges()
+        bad = {tuple(sorted(edge)) for edge in couplings}.difference(self._graph.edges)
+        links = dag.two_qubit_ops() if bad else ()
         pairs = {tuple(sorted(dag.find_bit(q).index for q in node.qargs)) for node in links}
-        return not self._bad.isdisjoint(pairs)
+        return not bad.isdisjoint(pairs)
 
     def _own_routes(
         self, holder: Any, places: Mapping[int, int], bounded_rzz: bool
@@ -94,7 +94,7 @@ class Contest(Compiler):
         """
         config, level, objective, _ = self._rules
         original, circuit = next(iter(self.entries)), self._logical[holder].circuit
-        size, graph = circuit.num_qubits, graph_of(config.coupling_map, self._bad)
+        size, graph = circuit.num_qubits, self._graph
         fixed = [places[wire] for wire in range(size)] if len(places) == size else None
         is_open = config.initial_layout is None and config.layout_method in (None, "default")
         if (
@@ -120,7 +120,7 @@ class Contest(Compiler):
                 yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
 
     def _along(self, route: Route, source: Any, wiring: Wiring, program: Program) -> Entry | None:
-        """Compile a route of ours; ``None`` if its qubits lack an instruction that it needs."""
+        """Compile a route of ours; ``None`` if that fails."""
         config, level, objective, _ = self._rules
         logical, properties = self._logical[source]
         empty = circuit_to_dag(logical.copy_empty_like())
@@ -135,10 +135,5 @@ class Contest(Compiler):
         properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
         nodes = resynthesised(route.nodes, Effort(objective, level))
         circuit = wiring.circuit(nodes, prefers_p(config.basis_gates), dag_to_circuit(shell))
-        try:
-            routed = Progress(circuit_to_dag(circuit, False), properties).through(
-                self._stages.routing, *self._retranslation()
-            )
-            return self.finished(source, routed, route.method)
-        except TranspilerError:
-            return None
+        entry = self._entered(self.entries[source], circuit, properties, self._stages.routing)
+        return entry and entry._replace(method=route.method)

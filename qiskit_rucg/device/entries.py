@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.exceptions import QiskitError
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import PassManagerConfig, TransformationPass
 
-from ..qiskit_internals import is_clifford_t, preset_pipeline
+from ..qiskit_internals import is_clifford_t, is_panic, preset_pipeline
 from ..synthesis.cost import T_GATES, TWO_QUBIT, Cost, CostModel, Objective
 from .routed import TidyOneQubitGates, bettered
 from .stages import Progress, Stages, stages_of
@@ -52,14 +53,16 @@ class Entry(NamedTuple):
         routed: The circuit before the optimization stage.
         result: The circuit after it.
         cost: That of the result.
-        methods: What was done to it that the stages would not have done.
+        parameters: How many the result has.
+        method: What was done to it that the stages would not have done.
     """
 
     source: Any
     routed: Snapshot
     result: Progress
     cost: Cost
-    methods: tuple[str, ...] = ()
+    parameters: int
+    method: str = ""
 
 
 class Compiler:
@@ -68,17 +71,27 @@ class Compiler:
     def __init__(self, stages: Stages, rules: Rules) -> None:
         self._stages, self._rules = stages, rules
 
-    def finished(self, source: Any, routed: Progress, *methods: str) -> Entry:
+    def finished(self, source: Any, routed: Progress) -> Entry:
         """Return the entry of a circuit that has only the optimization stage to go."""
         snapshot, result = Snapshot.of(routed), routed.through(self._stages.optimization)
-        cost = self._rules.measure(dag_to_circuit(result.dag, False), self._rules.model)
-        return Entry(source, snapshot, result, cost, methods)
+        circuit = dag_to_circuit(result.dag, False)
+        cost = self._rules.measure(circuit, self._rules.model)
+        return Entry(source, snapshot, result, cost, circuit.num_parameters)
 
-    def _retranslation(self) -> list[Task]:
-        """Return the translation of gates that we wrote, which at level 0 no later pass tidies."""
-        config, translation = self._rules.config, self._stages.translation
+    def _entered(
+        self, rival: Entry, circuit: QuantumCircuit, properties: PropertySet, *first: Task
+    ) -> Entry | None:
+        """Compile a routed circuit of ours; ``None`` if Qiskit refuses it or loses a parameter."""
+        config, stages = self._rules.config, self._stages
         tidy = [] if self._rules.level else [TidyOneQubitGates(config.basis_gates, config.target)]
-        return [*tidy, translation]
+        try:
+            start = Progress(circuit_to_dag(circuit, False), properties)
+            entry = self.finished(rival.source, start.through(*first, *tidy, stages.translation))
+        except BaseException as error:  # a TypeError when level 3 cancels a parameter
+            if isinstance(error, QiskitError | TypeError) or is_panic(error):
+                return None
+            raise
+        return entry if entry.parameters >= rival.parameters else None
 
     def resynthesised(self, entry: Entry, everywhere: bool = False) -> Entry:
         """Return an entry with its windows resynthesised: all, or those around its swaps."""
@@ -87,9 +100,8 @@ class Compiler:
         circuit = bettered(entry.routed.circuit, effort, config.basis_gates or ())
         if circuit is entry.routed.circuit:
             return entry
-        start = Progress(circuit_to_dag(circuit, False), entry.routed.properties)
-        routed = start.through(*self._retranslation())
-        return self.finished(entry.source, routed, *entry.methods, "shortest networks")
+        new = self._entered(entry, circuit, entry.routed.properties)
+        return entry if new is None else new._replace(method="shortest networks")
 
 
 class BestOptimization(TransformationPass):

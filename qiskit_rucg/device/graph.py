@@ -18,14 +18,22 @@ _DETOUR = 7
 _COIN = 0.5
 """An operation that errs this often does not work at all."""
 
+STEP = 3
+"""The gates that a step of distance costs: one swap."""
+
 FAR = 10**6
 
 
 class Graph:
-    """Some couplings of a device with ``size`` qubits, without direction."""
+    """Some couplings of a device with ``size`` qubits, without direction.
+
+    Attributes:
+        tolls: The error of each qubit's readout and mean coupler, in median two-qubit gates.
+    """
 
     def __init__(self, size: int, edges: Iterable[Link]) -> None:
         self.size, self.edges = size, sorted({(min(edge), max(edge)) for edge in edges})
+        self.tolls = [0.0] * size
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         for a, b in self.edges:
             self.neighbours[a].append(b)
@@ -60,33 +68,41 @@ class Graph:
         """Say whether there is a path between any two of these qubits."""
         return all(self.distances[min(qubits)][qubit] < FAR for qubit in qubits)
 
-    def ball(self, count: int) -> list[int]:
-        """Return so many qubits as close to one of them as can be, the nearest first."""
-        centre = min(self.distances, key=lambda row: sum(sorted(row)[:count]))
-        return sorted(range(self.size), key=centre.__getitem__)[:count]
+    def ball(self, count: int, trips: float = 1) -> list[int]:
+        """Return so many qubits around one of them, the nearest first, for ``trips`` to it each."""
+        prices = STEP * trips * np.array(self.distances) + self.tolls
+        centre = np.sort(prices)[:, :count].sum(1).argmin()
+        chosen = np.argsort(prices[centre], kind="stable")[:count].tolist()
+        return sorted(chosen, key=self.distances[centre].__getitem__)
 
 
-def bad_couplers(target: Target | None) -> set[Link]:
-    """Return the pairs, lower qubit first, whose best gate the target marks as bad."""
-    errors: dict[Link, float] = {}
-    broken: set[int] = set()
-    for name in () if target is None else target.operation_names:
-        for qubits, properties in target[name].items():  # type: ignore[index]
+def _errors(target: Target | None) -> tuple[dict[Link, float], dict[int, float]]:
+    """Return the error of each pair's best gate, and of each qubit's worst operation."""
+    pairs: dict[Link, float] = {}
+    singles: dict[int, float] = {}
+    for entries in () if target is None else target.values():
+        for qubits, properties in entries.items():
             error = getattr(properties, "error", None)
             if error is not None and len(qubits or ()) == 2:
                 pair = min(qubits), max(qubits)
-                errors[pair] = min(error, errors.get(pair, error))
-            elif error is not None and error >= _COIN:
-                broken.update(qubits or ())
-    usual = statistics.median(errors.values() or [0.0])
-    return {
-        pair
-        for pair, error in errors.items()
-        if error > _DETOUR * usual or error >= _COIN or not broken.isdisjoint(pair)
-    }
+                pairs[pair] = min(error, pairs.get(pair, error))
+            elif error is not None and len(qubits or ()) == 1:
+                singles[qubits[0]] = max(error, singles.get(qubits[0], error))
+    return pairs, singles
 
 
-def graph_of(couplings: CouplingMap, bad: Collection[Link] = ()) -> Graph:
-    """Return a device's couplings, less the bad ones."""
-    edges = ((a, b) for a, b in couplings.get_edges() if (min(a, b), max(a, b)) not in bad)
-    return Graph(couplings.size(), edges)
+def graph_of(couplings: CouplingMap, target: Target | None = None) -> Graph:
+    """Return a device's couplings, less those that its target marks as bad."""
+    pairs, singles = _errors(target)
+    edges = sorted({(min(edge), max(edge)) for edge in couplings.get_edges()})
+    usual = statistics.median([pairs.get(edge, 0.0) for edge in edges] or [0.0])
+
+    def is_good(edge: Link) -> bool:
+        error = pairs.get(edge, 0.0)
+        return error <= _DETOUR * usual and max(error, *(singles.get(q, 0) for q in edge)) < _COIN
+
+    graph = Graph(couplings.size(), filter(is_good, edges))
+    for qubit, others in enumerate(graph.neighbours if usual else ()):
+        own = [pairs.get((min(qubit, other), max(qubit, other)), usual) for other in others]
+        graph.tolls[qubit] = (singles.get(qubit, 0.0) + statistics.fmean(own or [1.0])) / usual
+    return graph

@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 from ..algebra import su2
 from ..algebra.angles import Angle, Form
 from ..algebra.limits import ZERO
+from ..detection.rounding import IN_A_BLOCK, LONE
 from ..patterns.shapes import Link
 from .gaps import NOTHING, Factor, gap_of, z_turn
 from .search import DUAL, anticommute
@@ -41,8 +42,9 @@ class Parities:
         for node in nodes:
             a, b = names[node.wires[0]], names[node.wires[1]]
             if node.kind == "swap":
-                for values in (rows, duals, origins, seen):
-                    values[a], values[b] = values[b], values[a]  # type: ignore[call-overload]
+                seen[a], seen[b] = seen[b], seen[a]
+                for values in (rows, duals, origins):
+                    values[a], values[b] = values[b], values[a]
                 continue
             first, second = node.gaps
             if seen[a] is None or (seen[b] is not None and len(first.angles) > len(second.angles)):
@@ -60,6 +62,12 @@ class Parities:
             control, target = (b, a) if seen[a] else (a, b)
             rows[target] ^= rows[control]
             duals[control] ^= duals[target] ^ DUAL
+
+    @property
+    def is_fragile(self) -> bool:
+        """Another network could put a small rotation where Qiskit would round it away."""
+        numbers = (angle for angle in self._angles if not isinstance(angle, Form))
+        return any(LONE < abs(math.remainder(angle, math.pi)) < IN_A_BLOCK for angle in numbers)
 
     def _cross(self, wire: int, angles: Sequence[Angle], phase: float) -> None:
         self._phase += phase

@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ..patterns.shapes import Link
-from .graph import Graph
+from .graph import STEP, Graph
 
 
 def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
-    """Return a place for each qubit, with a small sum of distances over the pairs.
+    """Return a place for each qubit, with a small sum of distances over the pairs, and of tolls.
 
     Each qubit is offered ``sweeps`` moves, to near its own place or a partner's. A pair weighs
     the logarithm of how often it meets, as two qubits that are brought together tend to stay so.
@@ -23,19 +23,21 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
         partners[b] += [a] * count.bit_length()
     busiest = sorted(range(size), key=lambda qubit: -len(partners[qubit]))
     places, at, idle = [0] * size, [graph.size] * graph.size, graph.size
-    for qubit, place in zip(busiest, graph.ball(size), strict=True):
-        places[qubit], at[place] = place, qubit
     movers = [qubit for qubit in range(size) if partners[qubit]]
+    degree = sum(map(len, partners)) / len(movers)
+    for qubit, place in zip(busiest, graph.ball(size, degree), strict=True):
+        places[qubit], at[place] = place, qubit
     draw, distances, neighbours = random.Random(0).random, graph.distances, graph.neighbours
-    hottest = math.sqrt(sum(map(len, partners)) / max(len(movers), 1))
+    tolls = graph.tolls
     for sweep in range(sweeps):
-        heat = hottest * (1 - sweep / sweeps)
+        heat = math.sqrt(degree) * (1 - sweep / sweeps)
         for qubit in movers:
             own, old = partners[qubit], places[qubit]
             new = places[own[int(draw() * len(own))]] if draw() < 0.5 else old
             for _ in range(1 + int(draw() * 3)):
                 new = neighbours[new][int(draw() * len(neighbours[new]))]
-            other, there, here, change = at[new], distances[new], distances[old], 0
+            other, there, here = at[new], distances[new], distances[old]
+            change = (tolls[new] - tolls[old]) / STEP if other == idle else 0
             for partner in own:
                 if partner != other:
                     change += there[places[partner]] - here[places[partner]]

@@ -40,7 +40,7 @@ class Node:
         kind: A swap has no gaps, which travel through it. A fence is left as it is.
         wires: Its qubits; a fence with a classical part also has the wire after the last qubit.
         instruction: What a fence holds; ``None`` at the end of a wire.
-        angle: That of a ``"zz"`` rotation.
+        angle: That of a ``"zz"`` rotation, which is written as one ``rzz``.
     """
 
     __slots__ = ("angle", "gaps", "instruction", "kind", "wires")
@@ -61,7 +61,7 @@ class Node:
         """Its two-qubit gates, in a basis with CZ."""
         if self.kind == "fence":
             return int(len(self.gaps) == 2 and not is_directive(self))
-        return 1 if self.kind == "cz" else 2 if self.kind == "zz" else 3
+        return 3 if self.kind == "swap" else 1
 
     def preceded(self, wire: int, factors: Sequence[Factor]) -> Node:
         """Return the node with more gates at the start of one gap."""

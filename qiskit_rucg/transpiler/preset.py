@@ -45,8 +45,8 @@ def generate_pass_manager(
     config, level = copy.copy(guard._config), guard._level
     if not config.basis_gates:
         return manager
-    for key in ("init_method", "optimization_method"):
-        setattr(config, key, None if options.get(key) in _METHODS.values() else options.get(key))
+    named = options.get("init_method")
+    config.init_method = None if named in _METHODS.values() else named
     rules = Rules(config, level, objective, measured)
     return ContestManager(preset_pipeline(config, level), partial(BestCompilation, rules))
 
@@ -79,7 +79,7 @@ class BestCompilation(GuardedSynthesis):
         winner = trial.winner(drafts)
         holder = trial.contest.entries.get(winner) or trial.entry(winner)
         best = trial.contest.best(holder, job.machine.places, job.machine.bounded_rzz)
-        self._result, method = best.result.adopted(self.property_set), ", ".join(best.methods)
+        self._result, method = best.result.adopted(self.property_set), best.method
         record = Rewrite("routing", (), 0, True, "", method, holder.cost, best.cost)
         return replace(best.source, records=[*best.source.records, *[record] * bool(method)])
 

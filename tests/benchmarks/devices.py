@@ -1,4 +1,4 @@
-"""Snapshots of real devices: estimated error beside stock Qiskit's, and noisy runs of small circuits.
+"""Snapshots of real devices: estimated error beside stock Qiskit's, and small noisy runs.
 
 Needs the ``ibm`` extra.
 """

@@ -79,6 +79,14 @@ def test_an_unbound_rotation_joins_a_swap():
     assert_same_operator(result, circuit)
 
 
+def test_a_rotation_that_qiskit_could_round_away_keeps_its_window():
+    for angle, gates in ((3e-5, 5), (3e-3, 3)):
+        circuit = QuantumCircuit(2)
+        circuit.rzz(angle, 0, 1)
+        circuit.swap(0, 1)
+        assert cost(RoutedSynthesis()(circuit).decompose(["rzz", "swap"]))[0] == gates
+
+
 def test_a_circuit_with_nothing_to_gain_is_returned_as_it_is():
     circuit = QuantumCircuit(3)
     circuit.cp(0.3, 0, 1)

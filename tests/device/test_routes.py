@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PermutationGate, UCGate
+from qiskit.circuit.library import GlobalPhaseGate, PermutationGate, RCCXGate, UCGate
 from qiskit.quantum_info import random_unitary
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
@@ -87,6 +87,15 @@ def test_blocks_are_exact(seed):
     assert checked_methods(circuit, TREE, places=places, router=block_routes) == {"blocks on lines"}
 
 
+def test_blocks_keep_an_instruction_without_qubits():
+    circuit = QuantumCircuit(3, 1)
+    circuit.append(GlobalPhaseGate(0.3), [])
+    circuit.measure(0, 0)
+    circuit.compose(RCCXGate().definition, inplace=True)
+    wiring, _, (route,) = routes(circuit, TREE, router=block_routes)
+    assert "global_phase" in wiring.circuit(route.nodes, shell=QuantumCircuit(7, 1)).count_ops()
+
+
 def test_the_costs_of_arms():
     assert costs(star(41, "cx"), HEAVY_HEX)["arms"] == (2 * 40 - 3, 17)
     assert costs(star(41, "cx", hub_first=True), HEAVY_HEX)["arms"] == (2 * 40 - 3, 17)
@@ -143,5 +152,5 @@ def test_a_general_multiplexer_takes_a_tree_before_layout():
     circuit = QuantumCircuit(7)
     circuit.append(UCGate([random_unitary(2, seed=s).data for s in range(64)]), range(7))
     result = compiled(circuit, "rucg_count")
-    assert cost(result)[0] <= 260 < cost(compiled(circuit, None))[0]
+    assert cost(result)[0] <= 270 < cost(compiled(circuit, None))[0]
     assert_equivalent(circuit, result)

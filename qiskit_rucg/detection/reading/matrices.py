@@ -7,12 +7,10 @@ it in Frobenius norm, so a matrix that merely comes close is never rounded into 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 
 from ...algebra import gf2, su2
-from ...algebra.limits import ATOL
 from ...algebra.su2 import ID, Matrix
 from ...patterns.arguments import is_unitary
 from ...patterns.data import Either, Levels
@@ -20,6 +18,7 @@ from ...patterns.forms import cascade_of, commuting_form, layer, reordered, tabl
 from ...patterns.permutations import permutation_of, sparse_forms
 from ...patterns.shapes import ControlledBlock, Multiplexer, Pattern, PhaseRegion, Product
 from .readings import Phased, Reading, Unreadable, Whole, tabled
+from .tensors import blocks_of, is_control, is_idle, is_small, probed, split, width
 
 _HINT = 1e-7
 
@@ -38,7 +37,7 @@ def read_matrix(matrix: np.ndarray) -> Reading:
 
 def matrix_pattern(matrix: np.ndarray, is_needed: bool) -> Pattern | None:
     """Return a unitary's structure on its own wires; if it is needed, also as the plain matrix."""
-    size = _width(matrix)
+    size = width(matrix)
     found: list[Pattern] = [Multiplexer(matrix[None])] if is_needed else []
     if size > 1 and (reading := _structure(matrix)) is not None:
         found.append(Product(size, (_placed(reading, range(size)),)))
@@ -71,16 +70,8 @@ def _may_have_a_control(matrix: np.ndarray) -> bool:
     return not abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)) > _HINT
 
 
-def _width(matrix: np.ndarray) -> int:
-    return len(matrix).bit_length() - 1
-
-
-def _small(values: np.ndarray) -> bool:
-    return bool(np.linalg.norm(values.ravel()) <= ATOL)
-
-
 def _structure(matrix: np.ndarray) -> Phased | Whole | None:
-    size = _width(matrix)
+    size = width(matrix)
     controls = [wire for wire in range(size) if is_control(matrix, wire)]
     if len(controls) == size:
         return tabled([ID] * size, np.angle(np.diagonal(matrix)), [ID] * size)
@@ -93,7 +84,7 @@ def _structure(matrix: np.ndarray) -> Phased | Whole | None:
     if size > 2:
         if (region := _affine(matrix)) is not None:
             return Whole("diagonal", region, range(size))
-        active = [c for c, block in enumerate(blocks) if not _small(block - np.eye(len(block)))]
+        active = [c for c, block in enumerate(blocks) if not is_small(block - np.eye(len(block)))]
         if controls and len(active) == 1:
             block = ControlledBlock(len(controls), active[0], blocks[active[0]])
             return Whole("multi-controlled", block, controls + targets)
@@ -103,7 +94,7 @@ def _structure(matrix: np.ndarray) -> Phased | Whole | None:
 
 def _with_sparse(matrix: np.ndarray, known: Whole | None) -> Whole | None:
     """Add what a matrix that is mostly zeros is besides: a permutation, a counter, a few levels."""
-    order = range(_width(matrix)) if known is None else known.order
+    order = range(width(matrix)) if known is None else known.order
     matrix = reordered(matrix, order)
     if not (forms := sparse_forms(matrix)):
         return known
@@ -115,55 +106,16 @@ def _with_sparse(matrix: np.ndarray, known: Whole | None) -> Whole | None:
     return Whole(kind, Either(tuple(forms)), order)
 
 
-def is_control(matrix: np.ndarray, wire: int) -> bool:
-    """Say whether the matrix never changes the wire's bit."""
-    if abs(matrix[1 << wire, 0]) > ATOL:
-        return False
-    quarters = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
-    return _small(quarters[:, 0, :, :, 1]) and _small(quarters[:, 1, :, :, 0])
-
-
-def blocks_of(matrix: np.ndarray, targets: Sequence[int], controls: Sequence[int]) -> np.ndarray:
-    """Return what the matrix does to the targets for each value of the controls."""
-    shape = [1 << len(controls), 1 << len(targets)] * 2
-    return np.einsum("cicj->cij", reordered(matrix, [*targets, *controls]).reshape(shape)).copy()
-
-
-def _probe(matrix: np.ndarray, kept: Sequence[int], seed: int) -> np.ndarray:
-    """Close all but the kept wires with random product states on both sides."""
-    size = _width(matrix)
-    states = np.random.default_rng(seed).normal(size=(2, size, 1, 2, 2)) @ [1, 1j]
-    left, right = (
-        reduce(np.kron, [np.eye(2) if w in kept else side[w] for w in reversed(range(size))])
-        for side in states
-    )
-    probe = left @ matrix @ right.T
-    return probe / (np.linalg.norm(probe) or 1)
-
-
-def _split(matrix: np.ndarray, low: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return the factors on the first ``low`` wires and, scaled as a unitary, on the rest."""
-    side = 1 << low
-    tiles = matrix.reshape(len(matrix) // side, side, -1, side).transpose(0, 2, 1, 3)
-    norms = np.linalg.norm(tiles, axis=(2, 3))
-    if not norms.max():
-        return None
-    lower = tiles[np.unravel_index(norms.argmax(), norms.shape)]
-    upper = np.tensordot(tiles, lower.conj(), 2) / norms.max() ** 2
-    scale = np.linalg.norm(upper) / np.sqrt(len(upper))
-    return (lower * scale, upper / scale) if _small(np.kron(upper, lower) - matrix) else None
-
-
 def _factors(matrix: np.ndarray) -> Product | None:
-    size = _width(matrix)
+    size = width(matrix)
     group = [0]
     for wire in group:
         for other in (other for other in range(size) if other not in group):
-            pair = _probe(matrix, (wire, other), 0).reshape(2, 2, 2, 2).swapaxes(1, 2)
+            pair = probed(matrix, (wire, other), 0).reshape(2, 2, 2, 2).swapaxes(1, 2)
             if np.linalg.svd(pair.reshape(4, 4), compute_uv=False)[1] > _HINT:
                 group.append(other)
     rest = [wire for wire in range(size) if wire not in group]
-    factors = _split(reordered(matrix, group + rest), len(group)) if rest else None
+    factors = split(reordered(matrix, group + rest), len(group)) if rest else None
     if factors is None:
         return None
     return Product(size, (_part(factors[0], group), _part(factors[1], rest)))
@@ -182,7 +134,7 @@ def _placed(reading: Phased | Whole, wires: Sequence[int]) -> tuple[Pattern, tup
 
 def _affine(matrix: np.ndarray) -> PhaseRegion | None:
     """Read a diagonal followed by CX and X gates."""
-    size = _width(matrix)
+    size = width(matrix)
     if (permutation := permutation_of(matrix)) is None:
         return None
     offset, *images = permutation.images[[0, *gf2.identity(size)]].tolist()
@@ -196,7 +148,7 @@ def _affine(matrix: np.ndarray) -> PhaseRegion | None:
 
 def _cascade(matrix: np.ndarray, control: int) -> Whole | None:
     """Peel blocks off the front: each acts where the two branches of its control differ."""
-    wires = [wire for wire in range(_width(matrix)) if wire != control]
+    wires = [wire for wire in range(width(matrix)) if wire != control]
     order, blocks = [control], []
     branches = blocks_of(matrix, wires, [control])
     while (peeled := _peel(branches)) is not None:
@@ -211,9 +163,9 @@ def _cascade(matrix: np.ndarray, control: int) -> Whole | None:
 
 def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | None:
     """Return the first block's wires, the next control last; the block; and the branches left."""
-    size = _width(branches[0])
+    size = width(branches[0])
     ratio = branches[0].conj().T @ branches[1]
-    moved = [wire for wire in range(size) if not _is_idle(ratio, wire)]
+    moved = [wire for wire in range(size) if not is_idle(ratio, wire)]
     others = [wire for wire in range(size) if wire not in moved]
     for top in moved if others else ():
         own = [wire for wire in moved if wire != top] + [top]
@@ -223,7 +175,7 @@ def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | No
         for bit in (0, 1):  # with the next control fixed, the block and the rest must factor
             padded = np.zeros_like(rows)
             padded[:, bit] = rows[:, bit]
-            halves.append(_split(padded.reshape(count * side, -1), len(own)))
+            halves.append(split(padded.reshape(count * side, -1), len(own)))
         if halves[0] is not None and halves[1] is not None:
             first = halves[0][0] + halves[1][0]
             second = first @ reordered(ratio, own + others)[:side, :side]
@@ -231,20 +183,15 @@ def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | No
     return None
 
 
-def _is_idle(matrix: np.ndarray, wire: int) -> bool:
-    quarters = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
-    return is_control(matrix, wire) and _small(quarters[:, 0, :, :, 0] - quarters[:, 1, :, :, 1])
-
-
 def _in_other_frames(matrix: np.ndarray, plain: list[int]) -> Phased | Whole | None:
     """Look for wires that are controls between one-qubit gates, which a probe's SVD reveals."""
-    size = _width(matrix)
+    size = width(matrix)
     before: list[Matrix] = [ID] * size
     after: list[Matrix] = [ID] * size
     controls = list(plain)
     for wire in (wire for wire in range(size) if wire not in plain):
-        left, _, right = np.linalg.svd(_probe(matrix, [wire], 1))
-        if abs((left.conj().T @ _probe(matrix, [wire], 2) @ right.conj().T)[0, 1]) > _HINT:
+        left, _, right = np.linalg.svd(probed(matrix, [wire], 1))
+        if abs((left.conj().T @ probed(matrix, [wire], 2) @ right.conj().T)[0, 1]) > _HINT:
             continue
         legs = matrix.reshape([len(matrix) >> wire + 1, 2, 1 << wire] * 2)
         turned = np.einsum("ix,aibcjd,yj->axbcyd", left.conj(), legs, right.conj(), optimize=True)

@@ -131,15 +131,16 @@ def _network(words: Sequence[int], size: int, plan: _Plan) -> list[Link]:
 def _loaded(wanted: Sequence[int], size: int) -> list[Link]:
     """Put the parities on zero wires; all those of ``t`` inputs take about ``t`` layers.
 
-    One that is another plus a higher bit gets that bit first, and then the other.
+    One that is another plus one bit gets that bit first, and then the other.
     """
     places = {word: wire for wire, word in enumerate([*gf2.identity(size), *wanted]) if word}
     seeds, sums = list(wanted), []
     for i, word in sorted(enumerate(wanted), key=lambda pair: pair[1]):
-        top = 1 << word.bit_length() >> 1
-        if word ^ top in places:
-            seeds[i] = top
-            sums.append((places[word ^ top], size + i))
+        for bit in reversed(gf2.bits(word)):
+            if word ^ 1 << bit in places:
+                seeds[i] = 1 << bit
+                sums.append((places[word ^ 1 << bit], size + i))
+                break
     return _passed_on(seeds, size) + sums
 
 

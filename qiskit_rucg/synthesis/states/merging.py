@@ -1,4 +1,4 @@
-"""A sparse state by merging its basis states two at a time (after Gleinig and Hoefler, DAC 2021).
+"""A sparse state by merging its basis states two at a time (after Gleinig and Hoefler).
 
 Everything here runs backward, from the state to zero. CX gates make two strings differ in one bit,
 and a reflection under the few controls that single them out makes them one. The other strings may

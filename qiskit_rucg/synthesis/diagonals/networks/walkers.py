@@ -1,4 +1,4 @@
-"""Parity networks on clean ancillas, after Sun, Tian, Yang, Yuan and Zhang (arXiv:2108.06150).
+"""Parity networks on clean ancillas, after Sun, Tian, Yang, Yuan and Zhang.
 
 Some ancillas hold copies of the inputs. Each of the others, a *walker*, visits its own cosets of a
 few *prefix* wires in Gray order, so that nearly every wire works in every layer.

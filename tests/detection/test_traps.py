@@ -183,10 +183,8 @@ def test_state_preparation_needs_clean_qubits(rng):
     assert "not known to be clean" in reasons(
         circuits.ghz(7, rng).compose(circuit), qubits_initially_zero=True, objective="count"
     )
-    assert (
-        "state_preparation_dg"
-        in rucg.RUCGSynthesis(qubits_initially_zero=True)(circuit.inverse()).count_ops()
-    )
+    _, records = rewritten(circuit.inverse(), rucg.RUCGSynthesis(qubits_initially_zero=True))
+    assert "state" not in [record.pattern for record in records]  # it keeps its whole matrix
 
 
 @pytest.mark.parametrize(

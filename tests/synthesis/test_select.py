@@ -13,7 +13,7 @@ from qiskit_rucg.detection.ops import ops_of
 from qiskit_rucg.detection.reading.composites import hold_subroutine, opened
 from qiskit_rucg.detection.reading.gates import read_all
 from qiskit_rucg.synthesis.candidate import Setting
-from qiskit_rucg.synthesis.select.candidates import select_candidates
+from qiskit_rucg.synthesis.table import candidates
 from tests.pieces.subroutines import error, matrix_of, random_body
 from tests.reference import EXACT, haar, on_all
 
@@ -89,7 +89,7 @@ def forms(bits, entries, clean, objective="balanced"):
     read_all(ops, Kept())
     (match,) = find_subroutines(ops, bits + 3)
     costs = {}
-    for candidate in select_candidates(match.pattern(), Setting(objective, clean=clean)):
+    for candidate in candidates(match.pattern(), Setting(objective, clean=clean)):
         built = QuantumCircuit(candidate.num_qubits)
         wires = [*match.wires, *range(bits + 3, candidate.num_qubits)]
         built.compose(candidate.gates.to_circuit(), wires, inplace=True)

@@ -9,7 +9,9 @@ from functools import partial
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.su2 import ID, Matrix
-from ...patterns.shapes import ControlledBlock
+from ...patterns.blocks import as_blocks
+from ...patterns.data import Either
+from ...patterns.shapes import ControlledBlock, Pattern
 from ...patterns.subroutines import Action, Block, Branch, Routine, Select, Term, literals_of, term
 from ..ops import Match, Op, nonstandard, widest
 from ..reading.readings import Phased, Reading, Subroutine, Whole
@@ -140,16 +142,17 @@ def _moved(branches: list[Branch], after: dict[int, Matrix]) -> list[Branch] | N
     return found
 
 
-def _select(run: _Run) -> Select:
+def _pattern(run: _Run) -> Pattern:
     local = {wire: i for i, wire in enumerate(run.after)}
     after = {local[wire]: matrix for wire, matrix in run.after.items()}
-    branches = [branch.on(local) for branch in run.branches]
-    return Select(len(local), branches, after)
+    select = Select(len(local), [branch.on(local) for branch in run.branches], after)
+    blocks = as_blocks(select)
+    return select if blocks is None else Either((select, blocks))
 
 
 def _match(ops: Sequence[Op], run: _Run) -> Match:
     kind = "select" if len({branch.address for branch in run.branches}) > 1 else "subroutine"
-    return Match(kind, ops, tuple(run.after), partial(_select, run))
+    return Match(kind, ops, tuple(run.after), partial(_pattern, run))
 
 
 def find_subroutines(ops: Sequence[Op], size: int) -> Iterator[Match]:

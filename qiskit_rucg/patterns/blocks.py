@@ -1,0 +1,29 @@
+"""A SELECT of plain matrices as controlled blocks, in which permutations and the like are seen."""
+
+from __future__ import annotations
+
+import cmath
+
+from ..algebra.angles import Form
+from .forms import layer
+from .shapes import ControlledBlock, Pattern, Product
+from .subroutines import Block, Select, state_of
+
+
+def as_blocks(select: Select) -> Product | None:
+    """Return the branches one by one, if each is a product of matrices on the same wires."""
+    parts: list[tuple[Pattern, tuple[int, ...]]] = []
+    for address, (steps, phase) in select.branches:
+        blocks = [step for step in steps if isinstance(step, Block) and not step.literals]
+        if (
+            len(blocks) < len(steps)
+            or len({b.wires for b in blocks}) != 1
+            or isinstance(phase, Form)
+        ):
+            return None
+        matrix = blocks[0].matrix * cmath.rect(1, phase)
+        for block in blocks[1:]:
+            matrix = block.matrix @ matrix
+        wires = (*(wire for wire, _ in address), *blocks[0].wires)
+        parts.append((ControlledBlock(len(address), state_of(address), matrix), wires))
+    return Product(select.num_qubits, (*parts, layer(select.after, select.num_qubits)))

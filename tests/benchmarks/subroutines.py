@@ -5,14 +5,12 @@ import time
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
-from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import adder_qft_d00
-from qiskit.transpiler.passes import HighLevelSynthesis
 
 from qiskit_rucg import MultiControlledSynthesis
 
-from ..reference import BASIS, compiled, cost, haar, on_all
+from ..reference import compiled, cost, haar, on_all
 from .tables import table
 
 WIDTH = 20
@@ -64,10 +62,8 @@ def shown(circuit):
 
 
 def by_stock(circuit):
-    """Qiskit's synthesis and translation alone; its level 2 takes minutes at this size."""
-    options = {"equivalence_library": SessionEquivalenceLibrary, "basis_gates": BASIS}
-    built = HighLevelSynthesis(qubits_initially_zero=True, **options)(circuit)
-    return compiled(built, None, optimization_level=0)
+    """At level 1: at this size, level 2 takes many minutes."""
+    return compiled(circuit, None, optimization_level=1, qubits_initially_zero=True)
 
 
 def timed(run, circuit):

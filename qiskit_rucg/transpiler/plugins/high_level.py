@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from qiskit.circuit import Operation, QuantumCircuit
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler import CouplingMap, OptimizationMetric, Target
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 
@@ -32,13 +32,15 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         from .single_gate import circuit_for
 
         machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits
+        if options.get("optimization_metric") == OptimizationMetric.COUNT_T:
+            machine = machine_of(None, ("cx", "h", "t"))  # that pipeline passes on no target
         if not isinstance(high_level_object, SelectGate):
             return circuit_for(read_operation(high_level_object), size, self.objective, machine)
         if (select := read_select(high_level_object, Kept())) is None:
             return None
         clean = options.get("num_clean_ancillas", 0)
         setting = replace(machine.setting(self.objective, range(size)), clean=clean)
-        return pattern_gates(select, setting).to_circuit(machine.prefers_p)
+        return machine.model.named(pattern_gates(select, setting)).to_circuit(machine.prefers_p)
 
 
 class DepthSynthesis(BalancedSynthesis):

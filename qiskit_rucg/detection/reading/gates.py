@@ -17,7 +17,7 @@ from ...qiskit_internals import Instruction
 from ..kept import Kept
 from ..ops import Op, Row
 from .exported import exported_gate
-from .library import NO_STRUCTURE, reader_of
+from .library import INVERSE_STATE, NO_STRUCTURE, reader_of
 from .modifiers import Modified, unwrapped
 from .readings import Phased, Reading, Unreadable, Whole
 from .standard import read_phased, read_standard
@@ -52,6 +52,8 @@ def read_operation(operation: Operation) -> Reading:
         return reading
     if isinstance(reading, Whole) and reading.kind == "oracle":
         return None  # the gates of its definition take the modifiers
+    if isinstance(reading, Whole) and reading.kind == "state" and (count, power) == (0, -1):
+        return INVERSE_STATE
     return _as_block(modified) or NO_STRUCTURE
 
 

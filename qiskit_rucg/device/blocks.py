@@ -93,7 +93,7 @@ def find_ways(blocks: Sequence[Block], steps: int) -> bool:
             if problem not in known:
                 networks, spent = up_to_order(problem)
                 known[problem], steps = [Way(*item) for item in networks.items()], steps - spent
-            if steps < 0 or not known[problem] or parities.is_fragile:
+            if steps < 0 or not known[problem]:
                 return False
             block.ways[line] = known[problem]
     return True

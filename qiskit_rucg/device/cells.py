@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from .gaps import is_fragile
 from .wiring import Node
 
 _LOOK_BACK = 32
@@ -13,7 +14,14 @@ _LOOK_BACK = 32
 
 
 class Cell:
-    """A node among its neighbours, with the longest paths that end and that start with it."""
+    """A node among its neighbours, with the longest paths that end and that start with it.
+
+    Attributes:
+        is_open: It may be part of a window.
+        is_passed: The sweep has left it behind.
+        is_new: Routing or resynthesis made it, so no draft has seen it.
+        is_retimed: It is of a network that saved no gate.
+    """
 
     def __init__(self, node: Node) -> None:
         self.node, self.cost, self.is_open = node, node.cost, node.kind in ("cz", "swap")
@@ -21,7 +29,7 @@ class Cell:
         self.after: dict[int, Cell] = {}
         self.head = self.tail = 0
         self.is_passed = self.is_retimed = False
-        self.is_new = node.kind == "swap"  # made by routing or since, so no draft has seen it
+        self.is_new = node.kind == "swap"
 
     def time_head(self) -> None:
         self.head = self.cost + max([cell.head for cell in self.before.values()], default=0)
@@ -120,6 +128,9 @@ class Sweep:
         cells = linked([*(Node("fence", (wire,)) for wire in wires), *nodes], {})
         for cell in reversed(cells):
             cell.time_tail()
+            for wire, gap in zip(cell.node.wires, cell.node.gaps, strict=False):
+                if is_fragile(gap):  # in another network, Qiskit might round it away
+                    cell.is_open = cell.before[wire].is_open = False
         self._front = dict(zip(wires, cells, strict=False))
         for cell in self._front.values():
             cell.is_passed = True

@@ -23,6 +23,10 @@ _PATIENCES = (math.inf, 100, 30)
 """From the fewest gates to the least depth; see :func:`schedule`."""
 
 
+_ROUTED = 24
+"""More CX than a ZZ rotation takes with its share of swaps, on devices of a few hundred qubits."""
+
+
 def commuting_routes(request: Request) -> Iterator[Route]:
     """Yield the routes that suit the circuit's layers; none if those leave no choice of order."""
     size, layers = request.program.size, layers_of(request.program)
@@ -34,13 +38,14 @@ def commuting_routes(request: Request) -> Iterator[Route]:
     fourier = _as_one_layer(layers, active)
     if fourier is not None or any(_is_dense(layer.angles, len(active)) for layer in busy):
         yield from _twines(request, layers, active, fourier)
-    if 2 * len(pairs) < len(busy) * len(active) or fourier is not None:
+    if fourier is not None or all(_is_complete(layer.angles, len(active)) for layer in busy):
         return
-    if all(_is_complete(layer.angles, len(active)) for layer in busy):
+    in_stars = sum(len(partners) for layer in busy for _, partners in stars(layer.angles))
+    is_wide = 2 * len(pairs) >= len(busy) * len(active)  # a mean layer could reach every qubit
+    if not is_wide and 2 * in_stars < len(pairs):
         return
     places = request.places or annealed(size, pairs, request.graph, 100 << request.level)
-    has_stars = any(next(stars(layer.angles), None) for layer in busy)
-    for patience, has_arms in product(_PATIENCES, {False, has_stars}):
+    for patience, has_arms in product(_PATIENCES, (False, True) if in_stars else (False,)):
         method = "arms" if has_arms else "commuting swaps"
         route = Route(method, request.graph, places, request.has_rzz)
         yield _written(request, route, layers, patience, has_arms=has_arms)
@@ -51,8 +56,9 @@ def _degrees(layer: Layer) -> Counter[int]:
 
 
 def _is_dense(angles: Mapping[Link, Angle], size: int) -> bool:
-    """A twine takes at least 2n²/3 gates, and a gate seldom costs more than its n/3 swaps."""
-    return len(angles) > 2 * size or _is_complete(angles, size)
+    """Say whether a twine's n² gates are worth pricing. No lattice holds a crowded graph."""
+    is_crowded = len(angles) > 2 * size or _is_complete(angles, size)
+    return is_crowded and size**2 < _ROUTED * len(angles)
 
 
 def _is_complete(angles: Mapping[Link, Angle], size: int) -> bool:

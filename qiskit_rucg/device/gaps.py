@@ -12,6 +12,7 @@ from ..algebra import su2
 from ..algebra.angles import Angle, Form, multiple_of
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
+from ..detection.rounding import IN_A_BLOCK, LONE
 
 Factor: TypeAlias = Matrix | Form
 """A one-qubit matrix, or a Z rotation by an unbound angle."""
@@ -50,6 +51,13 @@ NOTHING = Gap()
 def is_pauli(angle: Angle) -> bool:
     """Say whether a rotation by this angle is a Pauli matrix or the identity, up to a phase."""
     return multiple_of(angle, math.pi) is not None
+
+
+@lru_cache(maxsize=4096)
+def is_fragile(gap: Gap) -> bool:
+    """Say whether it has a rotation that Qiskit keeps alone, but drops between two CX on a pair."""
+    numbers = (angle for angle in gap.angles if not isinstance(angle, Form))
+    return any(LONE < abs(math.remainder(angle, math.pi)) < IN_A_BLOCK for angle in numbers)
 
 
 def z_turn(angle: Angle) -> Factor:

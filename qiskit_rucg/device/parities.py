@@ -12,7 +12,6 @@ from collections.abc import Mapping, Sequence
 from ..algebra import su2
 from ..algebra.angles import Angle, Form
 from ..algebra.limits import ZERO
-from ..detection.rounding import IN_A_BLOCK, LONE
 from ..patterns.shapes import Link
 from .gaps import NOTHING, Factor, gap_of, z_turn
 from .search import DUAL, anticommute
@@ -62,12 +61,6 @@ class Parities:
             control, target = (b, a) if seen[a] else (a, b)
             rows[target] ^= rows[control]
             duals[control] ^= duals[target] ^ DUAL
-
-    @property
-    def is_fragile(self) -> bool:
-        """Another network could put a small rotation where Qiskit would round it away."""
-        numbers = (angle for angle in self._angles if not isinstance(angle, Form))
-        return any(LONE < abs(math.remainder(angle, math.pi)) < IN_A_BLOCK for angle in numbers)
 
     def _cross(self, wire: int, angles: Sequence[Angle], phase: float) -> None:
         self._phase += phase

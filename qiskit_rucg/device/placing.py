@@ -18,9 +18,10 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
     the logarithm of how often it meets, as two qubits that are brought together tend to stay so.
     """
     partners: list[list[int]] = [[] for _ in range(graph.size + 1)]
-    for (a, b), count in Counter(pairs).items():
-        partners[a] += [b] * count.bit_length()
-        partners[b] += [a] * count.bit_length()
+    weights = {pair: count.bit_length() for pair, count in Counter(pairs).items()}
+    for (a, b), weight in weights.items():
+        partners[a] += [b] * weight
+        partners[b] += [a] * weight
     busiest = sorted(range(size), key=lambda qubit: -len(partners[qubit]))
     places, at, idle = [0] * size, [graph.size] * graph.size, graph.size
     movers = [qubit for qubit in range(size) if partners[qubit]]
@@ -29,8 +30,10 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
         places[qubit], at[place] = place, qubit
     draw, distances, neighbours = random.Random(0).random, graph.distances, graph.neighbours
     tolls = graph.tolls
+    # The spread of the change that a random step of one qubit makes.
+    hottest = math.sqrt(2 * sum(weight**2 for weight in weights.values()) / len(movers))
     for sweep in range(sweeps):
-        heat = math.sqrt(degree) * (1 - sweep / sweeps)
+        heat = hottest * (1 - sweep / sweeps)
         for qubit in movers:
             own, old = partners[qubit], places[qubit]
             new = places[own[int(draw() * len(own))]] if draw() < 0.5 else old

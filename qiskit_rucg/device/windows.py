@@ -86,8 +86,6 @@ class _Resynthesis:
         order, edges = canonical(frozenset([(place[a], place[b]) for a, b in pairs]), size)
         names = {wire: order[i] for wire, i in place.items()}
         parities = Parities([cell.node for cell in window.cells], names)
-        if parities.is_fragile:
-            return None
         problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
         # A network of the same count must take in a cell that no such network made, or the sweep
         # could go round in circles.

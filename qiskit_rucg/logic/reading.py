@@ -62,8 +62,8 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
     for op in flat:
         name = op.name
         if op in closed or op in held:
-            parts = opened([op], kept)
-            inner = read(parts, size, kept).steps if parts != [op] or _is_oracle(op) else []
+            own = opened([op], kept)
+            inner = read(own, size, kept).steps if own != [op] or _is_oracle(op) else []
             steps.append(Step("other", op.wires, "-" * len(op.wires), (), op, inner=inner))
         elif name in kept.chosen or (len(op.wires) > 2 and name in kept):
             steps.append(Step("other", op.wires, "-" * len(op.wires), (), op))

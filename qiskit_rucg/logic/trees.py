@@ -112,8 +112,9 @@ def rebalance(program: Program, clean: Collection[int]) -> None:
         if index in firsts:
             entries[firsts[index]] = _negations(trees[firsts[index]], values.held)
         values.apply(step)
-        if (root := lasts.get(index)) is None:
+        if index not in lasts:
             continue
+        root = lasts[index]
         tree = trees[root]
         entry, exit_ = entries.get(root), _negations(tree, values.held)
         members = [*root, *(i for node in tree.nodes for i in node)]

@@ -141,4 +141,9 @@ def written(
         append(instruction)
     phase = total([to_angle(shell.global_phase), *program.phases, *spelling.phases])
     circuit.global_phase = to_parameter(pruned(phase))
+    if circuit.num_parameters < shell.num_parameters:
+        # A parameter that was only in phases which cancel must still be there to be bound.
+        for symbol in sorted(set(shell.parameters) - set(circuit.parameters), key=str):
+            for angle in (-symbol, symbol):
+                circuit.data.insert(0, standard(STANDARD_GATES["rz"], (qubits[0],), (angle,)))
     return circuit

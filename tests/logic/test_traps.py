@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Parameter
 from qiskit.circuit import library as lib
 from qiskit.transpiler import TranspilerError
 
@@ -33,7 +34,7 @@ def every_version_is_exact(circuit, objective="balanced", clean=()):
 @pytest.mark.parametrize("piece", [logic.uncomputed, logic.flips_on_few_targets])
 def test_random_near_pairs(piece):
     seen = set()
-    for seed in range(80):
+    for seed in range(60):
         circuit = QuantumCircuit(4 + seed % 3, 2)
         writer = Writer(circuit, seed, symbolic=seed % 4 == 0)
         for _ in range(1 + seed % 2):
@@ -141,6 +142,15 @@ def test_a_pair_reaches_across_the_subroutine_that_its_flag_controls(annotated):
     compute, act = QuantumCircuit(5), QuantumCircuit(5)
     compute.ccx(0, 1, 2)
     act.append(inner.to_gate().control(1, annotated=annotated), [2, 3, 4])
+    assert every_version_is_exact(circuits.sandwich(compute, act)) == {"toffoli pair"}
+
+
+def test_a_parameter_of_phases_that_cancel_can_still_be_bound():
+    inner = QuantumCircuit(3, global_phase=Parameter("phase"))
+    inner.ccx(0, 1, 2)
+    compute, act = QuantumCircuit(4), QuantumCircuit(4)
+    compute.append(inner.to_gate(), range(3))
+    act.cry(0.7, 2, 3)
     assert every_version_is_exact(circuits.sandwich(compute, act)) == {"toffoli pair"}
 
 

@@ -31,6 +31,7 @@ from tests.reference import (
 )
 
 SYMBOLS = [Parameter("a"), Parameter("b")]
+STANDARD = {n: g for n, g in lib.get_standard_gate_name_mapping().items() if n != "delay"}
 
 
 def padded(gate, spare):
@@ -232,6 +233,17 @@ def test_evolutions_under_controls_keep_their_product_formula(labels, annotated)
         matrix = controlled_matrix(Operator(gate.definition).data, len(wires))
         wanted.unitary(matrix, [*wires, 2, 3, 4])
     assert distance(wanted, ours(circuit)[0]) < EXACT
+
+
+@pytest.mark.parametrize("name", [n for n, g in STANDARD.items() if g.num_qubits > 1 or g.params])
+def test_every_standard_gate_with_unbound_angles_inside_a_subroutine(name):
+    kind = STANDARD[name]
+    gate = kind.base_class(*[Parameter(f"p{i}") for i in range(len(kind.params))])
+    body = QuantumCircuit(max(gate.num_qubits, 2))
+    body.append(gate, range(gate.num_qubits))
+    body.rxx(0.3, 0, 1)
+    result, _ = ours(on_all(control(body, 2, 1, annotated=True)))
+    assert error(result, controlled_matrix(matrix_of(body), 2, 1)) < EXACT
 
 
 def test_a_method_that_the_user_chose_holds_inside_a_subroutine():

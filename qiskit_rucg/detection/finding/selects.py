@@ -15,7 +15,7 @@ from ...patterns.shapes import ControlledBlock, Pattern
 from ...patterns.subroutines import Action, Block, Branch, Routine, Select, Term, literals_of, term
 from ..ops import Match, Op, nonstandard, widest
 from ..reading.readings import Phased, Reading, Subroutine, Whole
-from ..reading.routines import sparse_table
+from ..reading.terms import sparse_table
 from .frontier import Group
 from .sweep import Sweep
 

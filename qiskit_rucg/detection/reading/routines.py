@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,10 +25,7 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import synth_permutation_basic
 
-from ...algebra import gf2, su2
-from ...algebra.angles import Angle, Form, to_angle, total
-from ...algebra.limits import ZERO
-from ...algebra.transforms import wrapped
+from ...algebra.angles import Form, to_angle, total
 from ...library.select import SelectGate
 from ...patterns.arguments import is_unitary
 from ...patterns.skeletons import under
@@ -41,10 +36,8 @@ from ...patterns.subroutines import (
     Routine,
     Select,
     Term,
-    gate_term,
     joined,
     literals_of,
-    term,
 )
 from ...qiskit_internals import STANDARD_GATES, Instruction
 from ..kept import Kept
@@ -54,11 +47,10 @@ from .exported import exported_gate
 from .library import reader_of
 from .modifiers import Modified, unwrapped
 from .readings import Phased, Unreadable
-from .standard import read_phased
+from .terms import pauli_term, phased_routine, standard_routine
 
 MAX_NESTING = 64
 MAX_STEPS = 1_000_000
-_LEAST_PER_ENTRY = 8  # CX that unary iteration spends on a rotation; a table spends one an address
 
 
 class _CannotRead(Exception):
@@ -146,13 +138,13 @@ class _Reader:
 
     def _base(self, gate: Any, params: Sequence[Any]) -> Routine:
         if CircuitInstruction(gate).is_standard_gate():
-            return _standard(gate.name, params)
+            return _known(standard_routine(gate.name, params))
         # Qiskit builds a gate that is named like a standard one by that name.
         if not isinstance(gate, Gate) or gate.name in STANDARD_GATES:
             raise _CannotRead
         if type(gate) is PauliGate:
             letters = enumerate(reversed(gate.params[0].lower()))
-            return Routine([_pauli(letter, wire) for wire, letter in letters if letter != "i"])
+            return Routine([pauli_term(letter, wire) for wire, letter in letters if letter != "i"])
         if type(gate) is PermutationGate:
             return self._circuit(synth_permutation_basic(gate.pattern))
         if (reader := reader_of(gate)) is not None:
@@ -193,7 +185,7 @@ class _Reader:
         if instruction.is_standard_gate():
             if instruction.name in self._kept:
                 raise _CannotRead
-            return _standard(instruction.name, instruction.params)
+            return _known(standard_routine(instruction.name, instruction.params))
         operation = instruction.operation
         if not isinstance(operation, Gate | AnnotatedOperation) or self._kept.holds(instruction):
             raise _CannotRead
@@ -230,72 +222,3 @@ def _power(routine: Routine, power: int) -> Routine:
     if len(steps) * abs(power) > MAX_STEPS:
         raise _CannotRead
     return Routine(list((routine if power > 0 else routine.inverse()).steps) * abs(power), phase)
-
-
-def phased_routine(reading: Phased) -> Routine:
-    """Return a gate that is diagonal between one-qubit gates."""
-    if (gate := reading.controlled) is not None:
-        literals = literals_of(gate.controls, gate.state)
-        return Routine([term(literals, {gate.target: gate.frame}, gate.zero, gate.one)])
-    rotations, phase = list(reading.rotations), reading.phase
-    if reading.ands or reading.table is not None:
-        polynomial = reading.region().polynomial
-        rotations = [(tuple(gf2.bits(mask)), a) for mask, a in polynomial.angles.items()]
-        phase = polynomial.phase
-    steps: list[Action] = [
-        term((), {wire: reading.before[wire] for wire in parity}, angle * -0.5, angle * 0.5)
-        for parity, angle in rotations
-        if parity
-    ]
-    for wire, rest in enumerate(map(su2.mul, reading.after, reading.before)):
-        if abs(rest[0] - 1) + abs(rest[1]) + abs(rest[3] - 1) > ZERO:
-            steps.append(gate_term(rest, wire))
-    return Routine(steps, total([phase, *(a * -0.5 for parity, a in rotations if not parity)]))
-
-
-def sparse_table(reading: Phased) -> Select | None:
-    """Return a table on wire 0 as branches, if it has few enough entries for a walk to visit."""
-    table = reading.table
-    if table is None or table.dtype == object or reading.rotations or reading.ands:
-        return None
-    frame, *others = reading.before
-    if reading.phase or any(m is not su2.ID for m in (*others, *reading.after[1:])):
-        return None
-    pairs = wrapped(table).reshape(-1, 2)
-    marked = np.flatnonzero(np.abs(pairs).max(axis=1) > ZERO).tolist()
-    if not 1 < len(marked) <= len(pairs) // _LEAST_PER_ENTRY:
-        return None
-    address = range(1, len(others) + 1)
-    branches = [
-        Branch(literals_of(address, value), Routine([term((), {0: frame}, *pairs[value].tolist())]))
-        for value in marked
-    ]
-    return Select(len(others) + 1, branches, {0: su2.mul(reading.after[0], frame)})
-
-
-@cache
-def _pauli(letter: str, wire: int) -> Term:
-    return term((), {wire: su2.FRAMES[letter]}, 0.0, math.pi)
-
-
-def _standard(name: str, params: Sequence[Any]) -> Routine:
-    return _fixed(name) if not params else _parametric(name, params)
-
-
-@cache
-def _fixed(name: str) -> Routine:
-    return Routine() if name == "id" else _parametric(name, ())
-
-
-def _parametric(name: str, params: Sequence[Any]) -> Routine:
-    if name != "ecr" and (reading := read_phased(name, params)) is not None:
-        return phased_routine(reading)
-    if name not in ("u", "u3"):
-        if name in ("rx", "ry", "rz", "p", "global_phase"):  # its angle is not a finite real
-            raise _CannotRead
-        own = CircuitInstruction.from_standard(STANDARD_GATES[name], (), params).operation
-        return _Reader(Kept())._circuit(_known(own.definition))
-    theta, phi, lam, *extra = params
-    turns = [_standard(axis, [a]) for axis, a in (("p", lam), ("ry", theta), ("p", phi))]
-    phase: Angle = to_angle(extra[0]) if extra else 0.0  # the fourth angle of a CUGate
-    return joined([*turns, Routine((), phase)])

@@ -29,7 +29,7 @@ TABLE_FORMS = ("one by one", "pauli tables", "one skeleton", "joint eigenbasis",
 """What the other patterns can make of plain controlled gates too."""
 
 _SLACK = 3
-"""A form is built unless its price is this many times another's: sharing saves at most so much."""
+"""A form is built unless its price is this many times another's, which sharing seldom makes up."""
 
 _HALVED_CONTROLS = range(3, 6)  # with fewer, a table is cheaper; with more, there is no table
 _MAX_MATRIX_WORK = 1 << 28
@@ -100,11 +100,8 @@ def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> It
     for method, items in forms.items():
         if prices.get(method, 0) <= _SLACK * least:
             yield built(method, lowered(items, address, size, setting))
-    if (
-        len(branches) == 1
-        and len(address) in _HALVED_CONTROLS
-        and len(branches[0].routine.steps) > 2
-    ):
+    may_share = len(branches) == 1 and len(branches[0].routine.steps) > 2
+    if may_share and len(address) in _HALVED_CONTROLS:
         yield built("halves", lowered(forms["bare skeleton"], address, size, setting, halved=True))
 
 
@@ -133,9 +130,8 @@ def _from_matrices(
         return
     address = {wire for segment in segments for wire in segment.wires}
     if (turned := eigenbases.by_matrices(branches, matrices, wires)) is not None:
-        yield built(
-            "joint eigenbasis", lowered(_in_eigenbasis(turned, setting), address, size, setting)
-        )
+        items = _in_eigenbasis(turned, setting)
+        yield built("joint eigenbasis", lowered(items, address, size, setting))
     elif len(segments) == 1 and entries << len(address) <= 2 * _SLACK * least:
         blocks = np.tile(np.eye(len(matrices[0]), dtype=complex), (1 << len(address), 1, 1))
         blocks[list(segments[0].table)] = matrices
@@ -150,15 +146,9 @@ def _with_flags(segment: _Segment, size: int, setting: Setting) -> Iterator[Cand
     wires, table = segment
     first = next(iter(table))
     shared = [i for i in range(len(wires)) if all((a ^ first) >> i & 1 == 0 for a in table)]
-    yield built(
-        "unary iteration" if len(table) > 1 else "shared and",
-        _iterated(
-            wires,
-            {value: _Segment((), {0: routine}) for value, routine in table.items()},
-            size,
-            setting,
-        ),
-    )
+    leaves = {value: _Segment((), {0: routine}) for value, routine in table.items()}
+    method = "unary iteration" if len(table) > 1 else "shared and"
+    yield built(method, _iterated(wires, leaves, size, setting))
     if 1 < len(shared) < len(wires):
         rest = [i for i in range(len(wires)) if i not in shared]
         inner = _Segment(

@@ -1,0 +1,114 @@
+"""Standard gates and tables as routines of terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import (
+    CircuitInstruction,
+)
+
+from ...algebra import gf2, su2
+from ...algebra.angles import total
+from ...algebra.limits import ZERO
+from ...algebra.transforms import wrapped
+from ...patterns.subroutines import (
+    Action,
+    Branch,
+    Routine,
+    Select,
+    Term,
+    gate_term,
+    joined,
+    literals_of,
+    term,
+)
+from ...qiskit_internals import STANDARD_GATES
+from .readings import Phased
+from .standard import read_phased
+
+_LEAST_PER_ENTRY = 8  # CX that unary iteration spends on a rotation; a table spends one an address
+
+
+def phased_routine(reading: Phased) -> Routine:
+    """Return a gate that is diagonal between one-qubit gates."""
+    if (gate := reading.controlled) is not None:
+        literals = literals_of(gate.controls, gate.state)
+        return Routine([term(literals, {gate.target: gate.frame}, gate.zero, gate.one)])
+    rotations, phase = list(reading.rotations), reading.phase
+    if reading.ands or reading.table is not None:
+        polynomial = reading.region().polynomial
+        rotations = [(tuple(gf2.bits(mask)), a) for mask, a in polynomial.angles.items()]
+        phase = polynomial.phase
+    steps: list[Action] = [
+        term((), {wire: reading.before[wire] for wire in parity}, angle * -0.5, angle * 0.5)
+        for parity, angle in rotations
+        if parity
+    ]
+    for wire, rest in enumerate(map(su2.mul, reading.after, reading.before)):
+        if abs(rest[0] - 1) + abs(rest[1]) + abs(rest[3] - 1) > ZERO:
+            steps.append(gate_term(rest, wire))
+    return Routine(steps, total([phase, *(a * -0.5 for parity, a in rotations if not parity)]))
+
+
+def sparse_table(reading: Phased) -> Select | None:
+    """Return a table on wire 0 as branches, if it has few enough entries for a walk to visit."""
+    table = reading.table
+    if table is None or table.dtype == object or reading.rotations or reading.ands:
+        return None
+    frame, *others = reading.before
+    if reading.phase or any(m is not su2.ID for m in (*others, *reading.after[1:])):
+        return None
+    pairs = wrapped(table).reshape(-1, 2)
+    marked = np.flatnonzero(np.abs(pairs).max(axis=1) > ZERO).tolist()
+    if not 1 < len(marked) <= len(pairs) // _LEAST_PER_ENTRY:
+        return None
+    address = range(1, len(others) + 1)
+    branches = [
+        Branch(literals_of(address, value), Routine([term((), {0: frame}, *pairs[value].tolist())]))
+        for value in marked
+    ]
+    return Select(len(others) + 1, branches, {0: su2.mul(reading.after[0], frame)})
+
+
+@cache
+def pauli_term(letter: str, wire: int) -> Term:
+    """Return ``"x"``, ``"y"`` or ``"z"`` on a wire."""
+    return term((), {wire: su2.FRAMES[letter]}, 0.0, math.pi)
+
+
+def standard_routine(name: str, params: Sequence[Any]) -> Routine | None:
+    """Return a standard gate; ``None`` if an angle is neither unbound nor a finite real number."""
+    return _parametric(name, params) if params else _fixed(name)
+
+
+@cache
+def _fixed(name: str) -> Routine | None:
+    return Routine() if name == "id" else _parametric(name, ())
+
+
+def _parametric(name: str, params: Sequence[Any]) -> Routine | None:
+    if name != "ecr" and (reading := read_phased(name, params)) is not None:
+        return phased_routine(reading)
+    if name in ("rx", "ry", "rz", "p", "global_phase"):
+        return None
+    parts: list[tuple[str, Sequence[Any], Sequence[int]]]
+    if name in ("u", "u3"):
+        theta, phi, lam, *extra = params  # a CUGate has a fourth angle, its phase
+        parts = [("p", [lam], [0]), ("ry", [theta], [0]), ("p", [phi], [0])]
+        parts += [("global_phase", extra, [])] if extra else []
+    else:
+        gate = CircuitInstruction.from_standard(STANDARD_GATES[name], (), params).operation
+        inner, qubits = gate.definition, gate.definition.qubits
+        parts = [(s.name, s.params, [qubits.index(q) for q in s.qubits]) for s in inner.data]
+        parts.append(("global_phase", [inner.global_phase], []))
+    routines = []
+    for part, angles, wires in parts:
+        if (routine := standard_routine(part, angles)) is None:
+            return None
+        routines.append(routine.on(wires))
+    return joined(routines)

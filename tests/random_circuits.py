@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 import qiskit_rucg as rucg
 
 from .clifford_t.circuits import random_exact
-from .pieces import data, subroutines
+from .pieces import data, logic, subroutines
 from .reference import BASIS, haar, special
 
 SYMBOLS = [Parameter(name) for name in ("alpha", "beta", "gamma")]
@@ -343,6 +343,7 @@ class Writer:
 
     isometry, sparse_matrix = data.isometry, data.sparse_matrix
     reflection, oracle = data.reflection, data.oracle
+    uncomputed, flips = logic.uncomputed, logic.flips_on_few_targets
     subroutine, select = subroutines.subroutine, subroutines.select
 
     def boundary(self):
@@ -376,7 +377,7 @@ FLAT = [
 PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
-    *("t_gates", "subroutine", "select"),
+    *("t_gates", "subroutine", "select", "uncomputed", "flips"),
 ]
 
 

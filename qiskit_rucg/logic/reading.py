@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from qiskit.circuit import Measure
-from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, PhaseOracleGate
+from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, MCXGate, PhaseOracleGate
 
 from ..algebra import su2
 from ..algebra.angles import multiple_of, to_angle
@@ -47,7 +47,8 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
 
     def hold(op: Op) -> bool:
         """A subroutine under controls is built whole elsewhere, and its result is read then."""
-        return op in closed or has_controls(op.operation)
+        gate = op.operation  # an MCX on work qubits is a ladder, and no subroutine
+        return op in closed or (has_controls(gate) and not isinstance(gate, MCXGate))
 
     flat = opened(ops, kept, hold)
     if any(map(_is_oracle, nonstandard(flat))):

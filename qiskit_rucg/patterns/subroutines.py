@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -119,6 +119,13 @@ class Select:
     num_qubits: int
     branches: Sequence[Branch]
     after: dict[int, Matrix] = field(default_factory=dict)
+
+    def atoms(self) -> dict[Any, None]:
+        """Return the symbolic expressions in its angles."""
+        terms = (s for b in self.branches for s in b.routine.steps if isinstance(s, Term))
+        angles = [angle for step in terms for angle in (step.zero, step.one)]
+        angles += [branch.routine.phase for branch in self.branches]
+        return {atom: None for angle in angles if isinstance(angle, Form) for atom in angle.terms}
 
 
 def literals_of(wires: Iterable[int], state: int) -> Literals:

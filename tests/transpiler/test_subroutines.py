@@ -246,6 +246,27 @@ def test_every_standard_gate_with_unbound_angles_inside_a_subroutine(name):
     assert error(result, controlled_matrix(matrix_of(body), 2, 1)) < EXACT
 
 
+@pytest.mark.parametrize("count", [1, 4, 7])
+def test_a_parameter_that_cancels_can_still_be_bound(count):
+    angle, body = Parameter("angle"), QuantumCircuit(2)
+    body.append(lib.GlobalPhaseGate(angle), [])
+    body.rxx(0.3, 0, 1)
+    body.append(lib.GlobalPhaseGate(np.pi - angle), [])
+    circuit = on_all(control(body, count, annotated=True))
+    result, _ = ours(circuit)
+    assert set(result.parameters) == {angle}
+    wanted = on_all(lib.UnitaryGate(-lib.RXXGate(0.3).to_matrix()).control(count, annotated=True))
+    assert distance(wanted, result) < EXACT
+
+
+@pytest.mark.parametrize("count", [1, 4])
+def test_a_cu_gate_keeps_its_unbound_phase(count):
+    gate = lib.CUGate(0.3, 0.4, 0.5, Parameter("phase")).control(count, annotated=True)
+    result, _ = ours(on_all(gate))
+    wanted = controlled_matrix(lib.CUGate(0.3, 0.4, 0.5, 0.6).to_matrix(), count)
+    assert error(result.assign_parameters([0.6]), wanted) < EXACT
+
+
 def test_a_method_that_the_user_chose_holds_inside_a_subroutine():
     gate = control(on_all(lib.MCXGate(4)), annotated=True)
     config = HLSConfig(mcx=["gray_code"])

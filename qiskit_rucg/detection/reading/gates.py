@@ -72,6 +72,8 @@ def _as_block(modified: Modified) -> Whole | None:
     numeric = isinstance(base, UnitaryGate) or (
         CircuitInstruction(base).is_standard_gate() and not base.is_parameterized()
     )
+    if numeric and len(modified.params) > len(base.params):  # a CUGate's phase, not in its base
+        return None
     if not modified.controls or not numeric or not is_unitary(matrix := base.to_matrix()):
         return None
     matrix = np.linalg.matrix_power(matrix, modified.power)

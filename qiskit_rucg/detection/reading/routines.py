@@ -25,7 +25,7 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import synth_permutation_basic
 
-from ...algebra.angles import Form, to_angle, total
+from ...algebra.angles import to_angle, total
 from ...library.select import SelectGate
 from ...patterns.arguments import is_unitary
 from ...patterns.skeletons import under
@@ -77,17 +77,11 @@ def read_select(operation: Operation, kept: Kept) -> Select | None:
         branches = _Reader(kept).branches(operation)
     except _CannotRead:
         return None
-    if not branches or not branches[0].address or _symbols(branches) != parameters_of(operation):
+    if not branches or not branches[0].address:
         return None
-    return Select(operation.num_qubits, branches)
-
-
-def _symbols(branches: Sequence[Branch]) -> set[Any]:
-    angles = [branch.routine.phase for branch in branches]
-    for branch in branches:
-        angles += [a for s in branch.routine.steps if isinstance(s, Term) for a in (s.zero, s.one)]
-    atoms = {atom for angle in angles if isinstance(angle, Form) for atom in angle.terms}
-    return {symbol for atom in atoms for symbol in atom.parameters}
+    select = Select(operation.num_qubits, branches)
+    symbols = {symbol for atom in select.atoms() for symbol in atom.parameters}
+    return select if symbols == parameters_of(operation) else None
 
 
 class _Reader:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...algebra import su2
+from ...algebra.angles import Form
 from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Multiplexer
@@ -74,10 +75,20 @@ def select_ancillas(select: Select) -> tuple[int, int]:
 
 def select_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
     """Offer each form that fits the branches and the ancillas."""
-    inner = replace(setting, may_permute=False)
+    inner, atoms = replace(setting, may_permute=False), select.atoms()
     for candidate in _candidates(_segments(select.branches), select.num_qubits, inner):
         candidate.gates.layer(select.after)
+        if atoms:
+            _keep_atoms(candidate.gates, atoms)
         yield candidate
+
+
+def _keep_atoms(gates: GateList, atoms: Iterable[Any]) -> None:
+    """A parameter whose terms all cancel stays, with coefficient zero, so it can still be bound."""
+    angles = (angle for _, _, params in gates.entries for angle in params)
+    kept = {atom for angle in angles if isinstance(angle, Form) for atom in angle.terms}
+    if lost := {atom: 0.0 for atom in atoms if atom not in kept}:
+        gates.rz(Form(lost), 0)
 
 
 def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> Iterator[Candidate]:

@@ -13,7 +13,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     *("qiskit_internals", "algebra", "patterns", "synthesis", "library", "detection"),
-    *("verification", "logic", "clifford_t", "device", "transpiler", "explanation", "cli"),
+    *("verification", "logic", "clifford_t", "device", "machine"),
+    *("transpiler", "explanation", "cli"),
 ]
 FORBIDDEN = {
     "algebra": {"qiskit_internals", "qiskit"},

@@ -332,7 +332,8 @@ def test_structure_in_a_plain_matrix(name, rng):
     make, most = MATRICES[name]
     circuit = scrambled(make(rng), rng)
     result, records = rewritten(circuit, rucg.RUCGSynthesis("count"))
-    assert (len(records), cost(result)[0] <= most) == (1, True)
+    whole = [record for record in records if record.pattern != "equal values"]
+    assert (len(whole), cost(result)[0] <= most) == (1, True)
 
 
 @pytest.mark.parametrize("name", ["diagonal", "multiplexer", "tensor product", "cascade"])

@@ -191,7 +191,6 @@ def test_state_preparation_needs_clean_qubits(rng):
     "boundary",
     [
         lambda c: c.barrier(),
-        lambda c: c.measure(range(6), range(6)),
         lambda c: c.reset(range(6)),
         lambda c: c.delay(10, range(6)),
         lambda c: c.append(Gate("opaque", 6, []), range(6)),
@@ -209,6 +208,15 @@ def test_boundaries_are_neither_crossed_nor_lost(boundary, rng):
     assert middle.count_ops().items() <= counts.items()
     places = [i for i, step in enumerate(result.data) if step.name in middle.count_ops()]
     assert sum(step.name == "cx" for step in result.data[: max(places)]) >= 65
+
+
+def test_only_phases_move_across_a_measurement(rng):
+    half = circuits.diagonal(6, rng)
+    circuit = QuantumCircuit(6, 6).compose(half)
+    circuit.measure(range(6), range(6))
+    result, _ = rewritten(circuit.compose(half.inverse()), rucg.RUCGSynthesis())
+    assert result.count_ops()["measure"] == 6
+    assert result.count_ops()["cx"] <= 2 * 65
 
 
 def test_stores_keep_their_order(rng):
@@ -252,7 +260,7 @@ import qiskit_rucg.transpiler.passes.guarded
 print("qiskit_aer" in sys.modules or "matplotlib" in sys.modules)
 """
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
-    assert output.stdout.split() == [b"6", b"False"]
+    assert output.stdout.split() == [b"7", b"False"]
 
 
 @pytest.mark.parametrize("make", [circuits.multiplexer, circuits.controlled_u, circuits.qaoa])

@@ -21,6 +21,7 @@ GATES = [
     rucg.ParametricDiagonalGate(ANGLES),
     rucg.MultiplexedRotationGate(ANGLES, "x"),
     rucg.CascadeGate([haar(2, RNG) for _ in range(7)]),
+    rucg.SelectGate([lib.PauliGate(label) for label in ("XY", "ZZ", "YI", "XZ")]),
     lib.DiagonalGate(np.exp(1j * np.array(ANGLES))),
     lib.UCGate([haar(2, RNG) for _ in range(8)]),
     *(kind(ANGLES) for kind in (lib.UCRXGate, lib.UCRYGate, lib.UCRZGate)),
@@ -58,7 +59,7 @@ def test_transpile_calls_every_entry_point(entry, monkeypatch, rng):
 
 
 def test_all_entry_points_are_installed():
-    assert len(ENTRIES) == 3 * len(GATES) + 2 + 1 + 3
+    assert len(ENTRIES) == 3 * len(GATES) + 3 + 1 + 3
 
 
 def test_the_method_sets_the_objective(rng):

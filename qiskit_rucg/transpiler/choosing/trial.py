@@ -25,6 +25,7 @@ _ONE_GATE_EACH = {"cx", "cz", "ecr"}
 _ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
 _NOT_GATES = {"measure", "reset", "barrier", "delay"}
 _UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry"})
+_CRASHED = Cost(1 << 60, 1 << 60)
 
 
 def budget(level: int) -> int:
@@ -48,9 +49,9 @@ class Trial:
         stock = self.cost(original)
         if stock is None:  # the user is to get stock Qiskit's error
             return original
-        bound = self._bound(rewritten[0].circuit) if len(rewritten) == 1 else None
-        if bound is not None and self._model.beats(bound, stock, self._objective):
-            return rewritten[0]
+        bounds = {d: bound for d in rewritten if (bound := self._bound(d.circuit)) is not None}
+        if len(bounds) == len(rewritten) and (proved := self._best(bounds, stock)):
+            return proved
         costs: dict[Draft, Cost] = {}
         for draft in islice(self._contenders(rewritten, costs), budget(self._level)):
             if (cost := self.cost(draft)) is not None:
@@ -58,19 +59,24 @@ class Trial:
         if costs:
             best = min(costs.values(), key=lambda cost: rank(cost, self._objective))
             log_costs(original.circuit, stock, best)
+        return self._best(costs, stock) or original
+
+    def _best(self, costs: dict[Draft, Cost], stock: Cost) -> Draft | None:
         good = [d for d, cost in costs.items() if self._model.beats(cost, stock, self._objective)]
-        return min(good, key=lambda draft: rank(costs[draft], self._objective), default=original)
+        return min(good, key=lambda draft: rank(costs[draft], self._objective), default=None)
 
     def _contenders(self, drafts: list[Draft], costs: dict[Draft, Cost]) -> Iterator[Draft]:
-        """Yield the drafts, then variants of the best, so that one bad part spoils no good one."""
+        """Yield the drafts; then variants of the best, since routing may spoil just one part."""
         yield from drafts
         leader = min(costs, key=lambda d: rank(costs[d], self._objective), default=drafts[0])
-        yield from leader.variants()
+        yield from leader.variants() if self._config.coupling_map is not None else ()
 
     @cached_property
     def _pipeline(self) -> StagedPassManager:
         config = copy.copy(self._config)
         config.init_method = None
+        if not config.basis_gates and config.target is not None:  # it does not survive pickling
+            config.target = config.target.from_configuration([], coupling_map=config.coupling_map)
         pipeline = preset_pipeline(config, self._level)
         pipeline.scheduling = None
         if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
@@ -82,8 +88,10 @@ class Trial:
         try:
             return self._compiled_cost(draft)
         except BaseException as error:  # a TypeError when level 3 cancels a parameter
-            if isinstance(error, QiskitError | TypeError) or is_panic(error):
+            if isinstance(error, QiskitError | TypeError):
                 return None
+            if is_panic(error):  # a crash is no refusal: anything that compiles is better
+                return _CRASHED
             raise
 
     def _compiled_cost(self, draft: Draft) -> Cost:

@@ -17,6 +17,7 @@ from ..qiskit_internals import STANDARD_GATES, appender
 from .reading import axes_of
 
 _SMALLEST_PATTERN = 4
+_LEAST_SHARE = 0.1  # of the gates: a smaller pattern is not worth searching them all again
 _NO_KIND = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
 _NO_KIND |= {"measure", "reset", "barrier", "delay"}
 
@@ -142,27 +143,30 @@ def _interruptions(ops: Sequence[Op], clusters: dict[Op, int]) -> Counter[int]:
     return found
 
 
-def _is_clearer(old: Sequence[Op], new: Sequence[Op]) -> bool:
-    """Say whether some cluster that could be a pattern has lost most of its interruptions."""
+def _is_clearer(old: Sequence[Op], new: Sequence[Op], unswapped: bool) -> bool:
+    """Say whether some cluster that is worth a second search has lost most of its interruptions."""
     members = _clusters(new)
+    least = max(_SMALLEST_PATTERN, _LEAST_SHARE * sum(map(len, members)))
+    large = [i for i, own in enumerate(members) if len(own) >= least]
+    if unswapped or not large:
+        return bool(large)
     clusters = {op: i for i, own in enumerate(members) for op in own}
     before, after = _interruptions(old, clusters), _interruptions(new, clusters)
-    return any(2 * after[i] < before[i] for i in before if len(members[i]) >= _SMALLEST_PATTERN)
+    return any(2 * after[i] < before[i] for i in large)
 
 
 def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumCircuit | None:
     """Return an equal circuit in which patterns may have come together; else ``None``."""
-    names = circuit.count_ops().keys() - _NO_KIND
-    if len(names) < 2:
+    if len(circuit.count_ops().keys() - _NO_KIND) < 2:
         return None
-    ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
-    ops, moved = _unswapped(ops) if past_swaps else (ops, False)
-    if len({_kind(op) for op in ops if len(op.wires) > 1 and not op.is_directive()}) > 1:
-        read_all(opened(ops, kept, lambda _: True), kept)
-        gathered = _gathered(ops)
-        if _is_clearer(ops, gathered):
-            ops, moved = gathered, True
-    if not moved:
+    written = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
+    kinds = Counter(_kind(op) for op in written if len(op.wires) > 1 and not op.is_directive())
+    if len(kinds) < 2 or max(kinds.values()) < max(_SMALLEST_PATTERN, _LEAST_SHARE * kinds.total()):
+        return None
+    written, unswapped = _unswapped(written) if past_swaps else (written, False)
+    read_all(opened(written, kept, lambda _: True), kept)
+    ops = _gathered(written)
+    if not _is_clearer(written, ops, unswapped):
         return None
     result = circuit.copy_empty_like()
     append, qubits = appender(result), result.qubits

@@ -11,7 +11,6 @@ from qiskit.transpiler import TranspilerError
 from ..algebra.angles import multiple_of
 from ..detection.kept import Kept
 from ..detection.ops import Op, ops_of
-from ..qiskit_internals import STANDARD_GATES
 from ..synthesis.candidate import Setting
 from ..verification.verify import Verification, verify
 from .cancelling import cancel
@@ -27,10 +26,6 @@ from .trees import TREE, rebalance
 from .writing import written
 
 _EXACT = 1e-8
-_MOVE_NO_VALUE = frozenset(
-    {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
-    | {"rxx", "ryy", "rzz", "cp", "cz", "measure", "reset", "barrier", "delay"}
-)
 
 
 class Result(NamedTuple):
@@ -73,8 +68,6 @@ def versions(circuit: QuantumCircuit, task: Task, check: bool = False) -> list[R
     Some rewrites trade count against depth, or suit a device badly. For each such kind that was
     made, a version without it follows. ``check`` verifies each version, and raises if it is wrong.
     """
-    if not task.eager and _MOVE_NO_VALUE.issuperset(circuit.count_ops()):
-        return []
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
     ancillas = circuit.ancillas if task.starts_at_zero else []
     clean = [circuit.find_bit(qubit).index for qubit in ancillas]

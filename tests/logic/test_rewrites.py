@@ -9,6 +9,7 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_integer_c
 
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
 from qiskit_rucg.algebra import gf2
+from qiskit_rucg.logic.screening import Prospect, prospect_of
 from qiskit_rucg.synthesis.cost import cost_of
 from qiskit_rucg.synthesis.diagonals.networks.triples import by_hub, shared_control, triple_networks
 
@@ -246,3 +247,19 @@ def test_patterns_behind_commuting_gates_and_swaps(obstacle, rng):
     _, records = rewritten(circuit, RUCGSynthesis("count"))
     assert records[0].pattern == "order"
     assert max(record.num_instructions for record in records[1:]) >= len(pairs)
+
+
+def test_the_quick_look_tells_what_there_is_to_find():
+    assert prospect_of(lib.efficient_su2(6, reps=3)) == Prospect.NOTHING
+    assert prospect_of(circuits.barenco(4).decompose()) == Prospect.PAIRS
+    circuit = QuantumCircuit(3)
+    circuit.rzz(0.3, 0, 1)
+    circuit.cx(0, 2)
+    assert prospect_of(circuit) == Prospect.NOTHING
+    circuit.cx(0, 1)
+    assert prospect_of(circuit) == Prospect.FOLDING
+    assert cost(compiled(circuit))[0] == 2
+    circuit.cry(0.7, 0, 1)
+    circuit.cx(1, 2)
+    circuit.cry(-0.7, 0, 1)
+    assert prospect_of(circuit) == Prospect.PAIRS

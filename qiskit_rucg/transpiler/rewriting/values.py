@@ -9,6 +9,7 @@ from operator import le
 
 from ...logic.order import reordered
 from ...logic.rewrite import Task, versions
+from ...logic.screening import Prospect, prospect_of
 from ...synthesis.cost import rank
 from ..choosing.estimates import estimated
 from ..job import Draft, Job
@@ -21,7 +22,8 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     """Add the drafts that values or another order improve; ``again`` builds a draft's patterns."""
     (*planned, original), lead, machine = drafts, drafts[0], job.machine
     if machine.merges:  # the next step prices every draft
-        return [*(draft for draft, _ in _by_values(lead, job)), *drafts]
+        tried = _by_values(lead, job) if prospect_of(lead.circuit) else ()
+        return [*(draft for draft, _ in tried), *drafts]
     cost = cache(lambda draft: estimated(draft.circuit, machine))
 
     def gains(new: Draft, old: Draft) -> bool:
@@ -38,21 +40,30 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     whole = (r for r in lead.records if r.applied and r.pattern in ("subroutine", "select"))
     rest = len(original.circuit) - sum(record.num_instructions for record in whole)
     is_open = len(original.circuit) <= min(_REACH**2 * len(lead.circuit), 2 * rest)
-    own = (
-        {d: pure for d, pure in _by_values(original, job) if gains(d, original)} if is_open else {}
-    )
+    prospect = prospect_of(original.circuit) if job.family.opened and is_open else Prospect.PAIRS
+    # Patterns hide no parity from folding, so where that is all there is, it can wait for them.
+    is_first = is_open and prospect > (Prospect.FOLDING if planned else Prospect.NOTHING)
+    tried = _by_values(original, job) if is_first else ()
+    own = {draft: is_pure for draft, is_pure in tried if gains(draft, original)}
     found = sorted(own, key=order)
     if found and own[found[0]] and all(map(le, cost(found[0]), cost(lead))):
         # Pure logic that is nowhere worse than the patterns: only routing could still favour them.
         return [*found, *(planned if machine.neighbours else ()), original]
-    if planned and found and not own[found[0]]:
+    if planned and found and not own[found[0]] and any(map(_is_built, found[0].records)):
         found += by_patterns(found[0]) if cost(found[0]).gates <= _REACH * cost(lead).gates else []
-    found += [new for new, _ in _by_values(lead, job) if gains(new, lead)] if planned else []
+    # One construction has nothing to fold within itself.
+    is_lone = sum(record.applied for record in lead.records) == 1 and prospect != Prospect.FOLDING
+    if planned and prospect and prospect_of(lead.circuit) > is_lone:
+        found += [new for new, _ in _by_values(lead, job) if gains(new, lead)]
     free = machine.neighbours is None or machine.may_permute
     if is_open and job.family.opened and (moved := reordered(original.circuit, machine.kept, free)):
         found += by_patterns(Draft(moved, [Rewrite("order", (), len(moved), True, "", "commuted")]))
     found = sorted(found + planned[:1], key=order)[:3] if found else []
     return [*found, *(draft for draft in planned if draft not in found), original]
+
+
+def _is_built(record: Rewrite) -> bool:
+    return record.applied and record.after is not None
 
 
 def _by_values(start: Draft, job: Job) -> Iterator[tuple[Draft, bool]]:

@@ -40,7 +40,7 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
 
     Folding saves a CX only where some parity of two or more atoms comes up twice. A decomposed
     Toffoli has T gates on four such parities, so two on some wire, which then gets an old value
-    back. A multiplexer pair has one control twice on one target.
+    back. A multiplexer pair has one control twice on one target, with opposite angles.
     """
     names = circuit.count_ops().keys()
     if not _NARROW.issuperset(names):
@@ -50,7 +50,7 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
     draw = random.Random(0).getrandbits
     held: dict[Qubit, int] = {qubit: draw(128) for qubit in circuit.qubits}
     atoms, parities = set(held.values()), set[int]()
-    made_under: dict[int, int] = {}  # for an atom, the control of the gate that made it
+    made_under: dict[int, tuple[int, Any]] = {}  # the control and angle of the gate behind an atom
     eighths: dict[Qubit, set[int]] = {}  # the parities on which a wire has had a T gate
     found = Prospect.NOTHING
     for instruction in circuit.data:
@@ -75,10 +75,15 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
             held[qubits[0]], held[qubits[1]] = held[qubits[1]], held[qubits[0]]
         elif name in _CONTROLLED:
             control, target = qubits
-            if name not in ("ch", "cy") and made_under.get(held[target]) == held[control]:
+            angle = instruction.params[0] if instruction.params else 0.0
+            if (
+                type(angle) is float
+                and angle
+                and made_under.get(held[target]) == (held[control], -angle)
+            ):
                 return Prospect.PAIRS
             atoms.add(atom := draw(128))
-            held[target], made_under[atom] = atom, held[control]
+            held[target], made_under[atom] = atom, (held[control], angle)
         else:
             for qubit in qubits:
                 atoms.add(atom := draw(128))

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -177,11 +176,14 @@ def _findings(miter: Miter, records: Records, rng: np.random.Generator | None) -
     if not records:
         yield from findings(miter, rng)
     elif watching := _watching(miter, records):
-        if watching.zero == miter.zero:
-            yield from findings(watching, rng)
-        else:  # either form asks for more than equal outcomes, so it can show no difference
-            for pair in zip_longest(findings(watching, None), findings(miter, None)):
-                yield from ((name, Bounds(high=b.high)) for name, b in filter(None, pair))
+        # A form that asks for more than equal outcomes can show no difference.
+        exact = watching.zero == miter.zero
+        for method, bounds in findings(watching, rng if exact else None):
+            yield method, bounds if exact else Bounds(high=bounds.high)
+        for method, bounds in findings(miter, None):
+            if bounds.low > 0.1:
+                return
+            yield method, Bounds(high=bounds.high)
 
 
 def _proved(found: Iterable[Finding], atol: float) -> Verification:

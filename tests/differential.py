@@ -2,11 +2,11 @@
 
 import copy
 import math
+import random
 from collections import Counter
 from typing import NamedTuple
 
 import qiskit
-from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import CouplingMap, PassManager
@@ -62,18 +62,22 @@ def _affordable(case):
     return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
 
 
-cases = st.builds(
-    Case,
-    st.sampled_from([3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 11]),
-    st.lists(st.tuples(st.sampled_from(PIECES), st.integers(0, 2**31)), min_size=1, max_size=4),
-    st.sampled_from([False, False, True]),
-    st.sampled_from(list(METHODS)),
-    st.booleans(),
-    st.integers(0, 3),
-    st.integers(0, len(BASES) - 1),
-    st.sampled_from(["full", "full", "line", "grid"]),
-    st.sampled_from(ENTRIES),
-).map(_affordable)
+def drawn(seed):
+    """Yield cases without end. They depend on the seed alone."""
+    rng = random.Random(seed)
+    while True:
+        case = Case(
+            rng.choice([3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 11]),
+            [(rng.choice(PIECES), rng.getrandbits(31)) for _ in range(rng.choice([1, 1, 2, 3, 4]))],
+            rng.random() < 1 / 3,
+            rng.choice(list(METHODS)),
+            rng.random() < 1 / 2,
+            rng.randrange(4),
+            rng.randrange(len(BASES)),
+            rng.choice(["full", "full", "line", "grid"]),
+            rng.choice(ENTRIES),
+        )
+        yield _affordable(case)
 
 
 def whole_cost(circuit, in_t):

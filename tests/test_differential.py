@@ -1,23 +1,20 @@
 """The quick, seeded part of the campaign, the cases that it once failed, and planted bugs."""
 
+from itertools import islice
+
 import pytest
-from hypothesis import HealthCheck, Phase, given, seed, settings
 
 from qiskit_rucg.detection.finding import frontier, phase_regions, runs
 from qiskit_rucg.synthesis.cost import CostModel
 from qiskit_rucg.transpiler.rewriting import ancillas
 
-from .differential import Case, cases, check
+from .differential import Case, check, drawn
 from .random_circuits import PIECES
 
-QUICK = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
 
-
-@pytest.mark.parametrize("number", range(4))
-def test_random_circuits(number):
-    seed(number)(
-        settings(QUICK, max_examples=40)(given(cases)(lambda case: check(case) and None))
-    )()
+@pytest.mark.parametrize("case", list(islice(drawn(0), 100)))
+def test_random_circuits(case):
+    check(case)
 
 
 @pytest.mark.parametrize("kind", PIECES)
@@ -95,6 +92,7 @@ def _skip_the_trial(patch):
 )
 def test_the_campaign_finds_a_planted_bug(plant, monkeypatch):
     plant(monkeypatch)
-    search = settings(QUICK, max_examples=400, phases=[Phase.generate], report_multiple_bugs=False)
+    small = (case for case in drawn(1) if case.size < 7 and case.basis < 3 and not case.symbolic)
     with pytest.raises(AssertionError):
-        seed(0)(search(given(cases)(lambda case: check(case) and None)))()
+        for case in islice(small, 400):
+            check(case._replace(entry="init"))

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
 
+from ..machine.measure import measured
 from ..qiskit_internals import is_clifford_t
 from ..synthesis.cost import T_GATES, Cost
-from ..transpiler.choosing.measure import measured
 from ..transpiler.job import Draft
 from ..transpiler.preset import generate_pass_manager
 from ..transpiler.report import DRAFT_KEY, REPORT_KEY, Rewrite

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from qiskit.circuit import QuantumCircuit
 
+from ..machine.description import Machine
 from ..synthesis.cost import Objective
-from .machine import Machine
 from .report import Rewrite
 from .rewriting.families import Family
 

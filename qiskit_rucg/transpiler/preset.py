@@ -15,9 +15,9 @@ from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 from ..device.contest import Contest
 from ..device.entries import Entry, Rules
 from ..device.stages import ContestManager, Progress, Stages
+from ..machine.measure import measured
 from ..qiskit_internals import preset_pipeline
 from ..synthesis.cost import Cost, Objective, checked_objective
-from .choosing.measure import measured
 from .choosing.trial import Trial
 from .job import Draft, Job
 from .passes.guarded import GuardedSynthesis

@@ -10,11 +10,11 @@ import time
 import traceback
 import warnings
 from collections import Counter
+from itertools import islice
 
-from hypothesis import HealthCheck, Phase, given, seed, settings
 from tqdm import tqdm
 
-from ..differential import by_stock, cases, check
+from ..differential import by_stock, check, drawn
 from ..random_circuits import random_circuit
 from ..reference import distance
 
@@ -77,30 +77,13 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     worker = Worker()
-    tally, seen, progress = Counter(), set(), tqdm(total=args.circuits, mininterval=10)
-
-    @seed(args.seed)
-    @settings(
-        max_examples=2 * args.circuits,  # many differ in their options alone
-        deadline=None,
-        database=None,
-        phases=[Phase.generate],
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(cases)
-    def run(case):
-        if repr(case[:3]) in seen or len(seen) == args.circuits:
-            return
-        seen.add(repr(case[:3]))
-        progress.update()
+    tally = Counter()
+    for case in tqdm(islice(drawn(args.seed), args.circuits), total=args.circuits, mininterval=10):
         marks, fault = worker.outcome(case)
         tally.update(marks)
         if fault:
             print(f"{case}\n    {fault}", flush=True)
-
-    run()
-    progress.close()
-    print(dict(tally), f"distinct circuits: {len(seen)}")
+    print(dict(tally))
     return int("FAILED" in tally)
 
 

@@ -10,15 +10,15 @@ from qiskit.circuit import Operation
 
 from ...clifford_t.stock import is_left_to_merging, stock_entries, strides_of
 from ...detection.ops import Match, Op
+from ...machine.description import Machine
+from ...machine.estimates import Footprint, block, linked, stock
 from ...patterns.shapes import Link, Pattern
 from ...synthesis.candidate import Candidate, routed
 from ...synthesis.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
 from ...synthesis.gate_list import Entry
 from ...synthesis.spelling import Spelling, spelled
-from ..machine import Machine
 from ..report import Rewrite
 from ..rewriting.rounding import rounded_candidates
-from .estimates import Footprint, block, linked, stock
 
 
 @dataclass

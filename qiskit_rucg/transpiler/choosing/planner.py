@@ -11,9 +11,9 @@ from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from ...detection.ops import Op, nonstandard
+from ...machine.description import Machine
+from ...machine.estimates import Footprint, pass_strides, stock
 from ...synthesis.cost import Cost, Objective, TCost, rank
-from ..machine import Machine
-from .estimates import Footprint, pass_strides, stock
 from .options import Site
 
 Plan: TypeAlias = tuple[int, ...]

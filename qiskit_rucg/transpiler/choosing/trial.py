@@ -13,13 +13,13 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
+from ...machine.measure import measured
 from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline
 from ...synthesis.cost import Cost, rank
 from ...wording import log_costs
 from ..job import Draft, Job
 from ..passes.relabelling import ElideOurSwaps
 from ..report import overruled
-from .measure import measured
 
 _ONE_GATE_EACH = {"cx", "cz", "ecr"}
 _ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}

@@ -9,10 +9,10 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig
 
+from ...machine.description import machine_for, places_in
 from ...synthesis.cost import Objective
 from ..choosing.trial import Trial
 from ..job import Draft, Job
-from ..machine import machine_for, places_in
 from ..report import DRAFT_KEY
 from ..steps import drafts_of
 from .patterns import RUCGSynthesis

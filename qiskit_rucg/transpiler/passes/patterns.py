@@ -12,10 +12,10 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from ...detection.order import as_written
+from ...machine.description import machine_of
 from ...synthesis.cost import Objective, checked_objective
 from ...wording import log
 from ..job import Draft, Job
-from ..machine import machine_of
 from ..report import REPORT_KEY
 from ..rewriting import families
 from ..steps import drafts_of

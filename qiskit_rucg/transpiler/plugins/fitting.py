@@ -12,7 +12,7 @@ from qiskit.transpiler import CouplingMap, PassManager, Target
 from qiskit.transpiler.passes import BasisTranslator, GateDirection, SabreSwap
 from qiskit.transpiler.passes.routing.algorithms import ApproximateTokenSwapper
 
-from ..machine import Machine
+from ...machine.description import Machine
 
 
 def fitted(

@@ -27,8 +27,8 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         from ...detection.reading.gates import read_operation
         from ...detection.reading.routines import read_select
         from ...library.select import SelectGate
+        from ...machine.description import machine_of
         from ...synthesis.table import pattern_gates
-        from ..machine import machine_of
         from .single_gate import circuit_for
 
         machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits

@@ -17,7 +17,7 @@ class BalancedOptimization(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         from ...device.entries import BestOptimization, Rules
-        from ..choosing.measure import measured
+        from ...machine.measure import measured
 
         level = 2 if optimization_level is None else optimization_level
         rules = Rules(pass_manager_config, level, self.objective, measured)

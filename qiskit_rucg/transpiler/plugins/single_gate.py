@@ -9,13 +9,13 @@ from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
 from ...detection.reading.matrices import read_matrix
 from ...detection.reading.readings import Phased, Reading, Whole
+from ...machine.description import Machine
 from ...synthesis.candidate import best
 from ...synthesis.cost import Objective
 from ...synthesis.gate_list import GateList
 from ...synthesis.table import candidates
 from ..choosing.trial import Trial
 from ..job import Job
-from ..machine import Machine
 from ..rewriting.families import EVERYTHING
 from ..steps import drafts_of
 

@@ -21,11 +21,11 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         return 3
 
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
+        from ...machine.description import machine_of
         from ...qiskit_internals import is_before_layout, is_panic
         from ...synthesis.candidate import Setting
         from ...synthesis.cost import checked_objective
         from ...synthesis.multiplexers.candidates import unitary_gates
-        from ..machine import machine_of
         from .fitting import fitted
         from .single_gate import circuit_for_matrix
 

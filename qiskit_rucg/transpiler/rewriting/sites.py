@@ -18,11 +18,11 @@ from ...detection.reading.gates import read_all
 from ...detection.reading.library import INVERSE_STATE
 from ...detection.reading.readings import Unreadable, Whole
 from ...detection.rounding import Rounding
+from ...machine.estimates import block, of_bodies
 from ...patterns.shapes import Cliffords
 from ...synthesis.cost import rank
 from ...synthesis.select.candidates import TABLE_FORMS
 from ...synthesis.table import useful_ancillas
-from ..choosing.estimates import block, of_bodies
 from ..choosing.options import Option, Site
 from ..job import Draft, Job
 from ..report import Rewrite, site_record

@@ -10,8 +10,8 @@ from operator import le
 from ...logic.order import reordered
 from ...logic.rewrite import Task, versions
 from ...logic.screening import Prospect, prospect_of
+from ...machine.estimates import estimated
 from ...synthesis.cost import rank
-from ..choosing.estimates import estimated
 from ..job import Draft, Job
 from ..report import Rewrite
 

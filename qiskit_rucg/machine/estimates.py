@@ -21,23 +21,23 @@ from qiskit.circuit.library import (
     UnitaryGate,
 )
 
-from ...algebra import su2
-from ...algebra.angles import Form, multiple_of
-from ...clifford_t.stock import stock_entries, strides_of
-from ...detection.ops import Op, ops_of
-from ...detection.reading.composites import hold_subroutine, opened
-from ...detection.reading.evolution import terms_of
-from ...detection.reading.gates import read_all
-from ...detection.reading.readings import Phased, Subroutine, Whole
-from ...library.pattern_gate import PatternGate
-from ...patterns.shapes import Controlled, ControlledBlock, Link
-from ...synthesis.candidate import Setting, best
-from ...synthesis.controlled.candidates import is_whole
-from ...synthesis.cost import T_GATES, Cost, t_cost
-from ...synthesis.gate_list import zz_gates
-from ...synthesis.select.stock import one_by_one
-from ...synthesis.table import candidates
-from ..machine import Machine
+from ..algebra import su2
+from ..algebra.angles import Form, multiple_of
+from ..clifford_t.stock import stock_entries, strides_of
+from ..detection.ops import Op, ops_of
+from ..detection.reading.composites import hold_subroutine, opened
+from ..detection.reading.evolution import terms_of
+from ..detection.reading.gates import read_all
+from ..detection.reading.readings import Phased, Subroutine, Whole
+from ..library.pattern_gate import PatternGate
+from ..patterns.shapes import Controlled, ControlledBlock, Link
+from ..synthesis.candidate import Setting, best
+from ..synthesis.controlled.candidates import is_whole
+from ..synthesis.cost import T_GATES, Cost, t_cost
+from ..synthesis.gate_list import zz_gates
+from ..synthesis.select.stock import one_by_one
+from ..synthesis.table import candidates
+from .description import Machine
 
 Stride: TypeAlias = tuple[tuple[int, ...], int]
 """Wires that wait for each other, and the two-qubit depth that they then gain."""

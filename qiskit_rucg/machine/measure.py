@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qiskit.circuit import Bit, QuantumCircuit
 
-from ...synthesis.cost import T_GATES, TWO_QUBIT, Cost, CostModel, TCost
+from ..synthesis.cost import T_GATES, TWO_QUBIT, Cost, CostModel, TCost
 
 
 def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:

@@ -1,0 +1,1 @@
+"""What a circuit is compiled for, and what circuits cost there."""

@@ -7,19 +7,17 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from qiskit.circuit.library import UCGate
-from qiskit.exceptions import QiskitError
 
 from ..algebra import gf2, su2
-from ..algebra.gray import gray_flips, gray_rank
-from ..algebra.limits import ATOL, ZERO
+from ..algebra.gray import gray_rank
+from ..algebra.limits import ZERO
 from ..algebra.transforms import walsh
 from ..patterns.shapes import Controlled, ControlledRun
 from ..synthesis.candidate import Candidate, Setting, best, built
 from ..synthesis.controlled.ancilla_free import by_parities
 from ..synthesis.controlled.conjunction import around, conjoin
 from ..synthesis.gate_list import GateList
-from ..synthesis.multiplexers.candidates import rotation_gates
+from ..synthesis.multiplexers.candidates import ladder_gates, rotation_gates
 from ..synthesis.table import candidates
 
 _QUARTER = math.pi / 2
@@ -95,20 +93,8 @@ def table_flip(marks: np.ndarray, offset: int, setting: Setting) -> Candidate:
 def multiplexer(blocks: np.ndarray) -> Candidate | None:
     """Qiskit's ``2**k - 1`` CX, after which only a diagonal is missing; ``None`` if inexact."""
     count = len(blocks).bit_length() - 1
-    try:
-        circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
-    except (QiskitError, ValueError):  # near special blocks, it finds its own gates not unitary
-        return None
-    singles = np.array([gate.matrix for gate in circuit.data if len(gate.qubits) == 1])
-    product = singles[:, None]
-    while len(product) > 1:
-        early, late = product[0::2], product[1::2]
-        product = np.concatenate([late @ early, late @ early[:, :, ::-1]], axis=1)
-    if not np.abs((blocks @ product[0].conj().swapaxes(1, 2))[:, 0, 1]).max() <= ATOL / 4:
+    if (parts := ladder_gates(blocks)) is None:
         return None
     out = GateList(count + 1)
-    out.one(su2.from_array(singles[0]), count)
-    for bit, single in zip(gray_flips(count), singles[1:], strict=True):
-        out.cx(bit, count)
-        out.one(su2.from_array(single), count)
+    out.extend(parts[0], [count, *range(count)])
     return built("up to a diagonal", out)

@@ -42,7 +42,6 @@ class Machine:
     merges: bool = False
     rounding: Rounding = field(default_factory=Rounding)
     bounded_rzz: bool = False
-    negligible: float = 0.0
 
     @property
     def native(self) -> frozenset[str]:

@@ -125,10 +125,10 @@ def _ladder(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     return singles, np.angle(np.diagonal(rest, axis1=1, axis2=2))
 
 
-def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
-    """Qiskit's ladder, which is right up to a diagonal, then that diagonal."""
+def ladder_gates(blocks: np.ndarray) -> tuple[GateList, np.ndarray] | None:
+    """Return Qiskit's ladder on wire 0 and the phases that it leaves out; ``None`` if inexact."""
     if (parts := _ladder(blocks)) is None:
-        return _euler(blocks, setting)
+        return None
     singles, phases = parts
     controls = len(blocks).bit_length() - 1
     out = GateList(controls + 1)
@@ -136,6 +136,14 @@ def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
     for bit, single in zip(gray_flips(controls), singles[1:], strict=True):
         out.cx(1 + bit, 0)
         out.one(su2.from_array(single), 0)
+    return out, phases
+
+
+def _up_to_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
+    """Qiskit's ladder, which is right up to a diagonal, then that diagonal."""
+    if (parts := ladder_gates(blocks)) is None:
+        return _euler(blocks, setting)
+    out, phases = parts
     out.extend(polynomial_gates(table_polynomial(phases.ravel()), setting))
     return out
 

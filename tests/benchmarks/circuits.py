@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.circuit.random import random_circuit, random_clifford_circuit
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.synthesis import adder_qft_d00, multiplier_qft_r17
+from qiskit.synthesis import adder_qft_d00, adder_ripple_c04, multiplier_qft_r17
 from scipy.linalg import block_diag
 
 from ..reference import compiled, haar, on_all, special
@@ -151,6 +151,32 @@ def quantum_walk(size, rng):
             for top in reversed(range(coin)):
                 circuit.mcx([coin, *range(top)], top, ctrl_state=state * ((2 << top) - 1))
     return circuit
+
+
+def ripple_adder(size, rng):
+    return adder_ripple_c04(size // 2 - 1, kind="full")
+
+
+def controlled_qft(size, rng):
+    return on_all(qft(size - 1, rng).to_gate().control(1, annotated=False))
+
+
+def pauli_select(size, rng):
+    circuit = QuantumCircuit(size)
+    for address in range(32):
+        gate = lib.PauliGate("".join(rng.choice(list("IXYZ"), size - 5)))
+        circuit.append(gate.control(5, ctrl_state=address, annotated=True), circuit.qubits)
+    return circuit
+
+
+def sparse_state(size, rng):
+    vector = np.zeros(1 << size)
+    vector[rng.choice(len(vector), 16, replace=False)] = rng.uniform(0.3, 1, 16)
+    return on_all(lib.StatePreparation(vector, normalize=True))
+
+
+def permutation(size, rng):
+    return on_all(lib.UnitaryGate(np.eye(1 << size)[rng.permutation(1 << size)]))
 
 
 def ghz(size, rng):

@@ -5,9 +5,10 @@ from statistics import median
 
 import numpy as np
 
+from qiskit_rucg import generate_pass_manager
 from qiskit_rucg.synthesis.diagonals.networks import catalogue
 
-from ..reference import compiled
+from ..reference import CLIFFORD_T, compiled
 from . import circuits
 from .comparison import CONNECTED, ROUTED, cases_of
 from .compilers import HEAVY_HEX
@@ -20,32 +21,55 @@ LONG = """random_gates:60 random_clifford:40 clifford_t:40 ising:100 pairwise_an
     repetition_code:99 compiled_clifford:40 compiled_volume:50 compiled_paulis:12
     compiled_toffolis:12"""
 LONG_ROUTED = "toffoli_network:12 ghz:60 pairwise_ansatz:100"
+NESTED = "ripple_adder:66 controlled_qft:11 pauli_select:13 sparse_state:11 permutation:6"
+MANAGED = "qaoa:32 qaoa_degree_six:40 qft:32 ripple_adder:34 diagonal:8"
+IN_T = "image:6 lookup_table:10 ripple_adder:34 pauli_select:9 toffoli_network:8"
+GROUPS = {
+    "connected": f"{CONNECTED} {LONG} {NESTED}",
+    "heavy-hex": f"{ROUTED} {LONG_ROUTED}",
+    "`generate_pass_manager`, heavy-hex": MANAGED,
+    "Clifford+T": IN_T,
+}
 
 
-def _seconds(name, size, device):
+def _seconds(name, size, group):
     """Time both in turn, so that a slow spell of the machine falls on both."""
     circuit = getattr(circuits, name)(size, np.random.default_rng(0))
-    options = {"qubits_initially_zero": name.endswith("_state"), **(HEAVY_HEX if device else {})}
-    times = {None: [], "rucg": []}
+    options = {"qubits_initially_zero": name.endswith("_state"), "seed_transpiler": 1}
+    options |= HEAVY_HEX if "heavy-hex" in group else {}
+    options |= {"basis_gates": CLIFFORD_T} if group == "Clifford+T" else {}
+
+    def ours():
+        if "manager" in group:
+            return generate_pass_manager(**options).run(circuit)
+        return compiled(circuit, **options)
+
+    times = {lambda: compiled(circuit, None, **options): [], ours: []}
     compiled(circuits.ghz(3, None))  # imports and threads, untimed
     for _ in range(RUNS):
-        for method, seconds in times.items():
+        for run, seconds in times.items():
             catalogue._remembered.cache_clear()
             start = time.perf_counter()
-            compiled(circuit, method, **options)
+            run()
             seconds.append(time.perf_counter() - start)
     return [median(seconds) for seconds in times.values()]
 
 
+def _summary(group, times):
+    over = sum(ours > FACTOR * stock + ALLOWANCE for stock, ours in times)
+    return [group, len(times), f"{median(ours / stock for stock, ours in times):.1f}", over]
+
+
 def sections():
-    cases = cases_of(f"{CONNECTED} {LONG}") + cases_of(f"{ROUTED} {LONG_ROUTED}", device=True)
-    rows, ratios, over = [], [], 0
-    for name, size, device in cases:
-        stock, ours = isolated(_seconds, name, size, device)
-        ratios.append(ours / stock)
-        over += ours > FACTOR * stock + ALLOWANCE
-        label = f"`{name}`" + ", heavy-hex" * device
-        rows.append([label, size, f"{stock:.2f} s", f"{ours:.2f} s", f"{ratios[-1]:.1f}"])
-    text = table(["Circuit", "Qubits", "Qiskit 2", "rucg", "Ratio"], rows)
-    text += f"\n\nThe median ratio is {median(ratios):.1f}. Of {len(rows)} circuits, {over} take"
-    return {"timing": f"{text} more than {FACTOR} times stock's time plus {ALLOWANCE:.0f} s."}
+    rows, times = [], {group: [] for group in GROUPS}
+    for group, text in GROUPS.items():
+        for name, size, _ in cases_of(text):
+            stock, ours = isolated(_seconds, name, size, group)
+            times[group].append((stock, ours))
+            figures = f"{stock:.2f} s", f"{ours:.2f} s", f"{ours / stock:.1f}"
+            rows.append([f"`{name}`", size, group, *figures])
+    times["All"] = [pair for pairs in times.values() for pair in pairs]
+    head = ["Group", "Circuits", "Median ratio", f"Over {FACTOR} times plus {ALLOWANCE:.0f} s"]
+    summary = table(head, [_summary(*entry) for entry in times.items()])
+    details = table(["Circuit", "Qubits", "Group", "Qiskit 2", "rucg", "Ratio"], rows)
+    return {"timing": f"{summary}\n\n{details}"}

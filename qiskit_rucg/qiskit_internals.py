@@ -11,9 +11,17 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import StatePreparation, UCGate, get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGOpNode
-from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, preset_passmanagers
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    StagedPassManager,
+    Target,
+    preset_passmanagers,
+)
 from qiskit.transpiler.passes import UnitarySynthesis
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
+from qiskit.transpiler.target import _FakeTarget
 
 STANDARD_GATES: dict[str, Any] = {
     name: gate._standard_gate
@@ -53,6 +61,13 @@ def preset_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
         build = getattr(module, "clifford_t_pass_manager_legacy", module.clifford_t_pass_manager)
         return build(config, level)
     return getattr(preset_passmanagers, f"level_{level}_pass_manager")(config)
+
+
+def restored(target: Target | None, coupling_map: CouplingMap | None) -> Target | None:
+    """Return a usable target: the stand-in for "no basis" loses its couplings when pickled."""
+    if isinstance(target, _FakeTarget):
+        return _FakeTarget.from_configuration(coupling_map=coupling_map)
+    return target
 
 
 def stock_init(config: PassManagerConfig, level: int) -> PassManager | None:

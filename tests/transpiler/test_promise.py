@@ -196,7 +196,7 @@ def test_the_users_swap_stays_a_gate(level):
 def test_no_unbound_rzz_is_written_for_a_target_with_angle_bounds(method):
     target = Target.from_configuration(["cz", "rz", "rx", "sx", "x"], 8)
     angle = lib.get_standard_gate_name_mapping()["rzz"]
-    target.add_instruction(angle, angle_bounds=[(0, np.pi / 2)])
+    target.add_instruction(angle, angle_bounds=[(-np.pi, np.pi)])
     circuit = lib.zz_feature_map(8, entanglement="linear")
     ours, stock = (compiled(circuit, m, target=target) for m in (method, None))
     assert not any(step.name == "rzz" and step.is_parameterized() for step in ours.data)

@@ -14,7 +14,7 @@ from qiskit.transpiler import PassManagerConfig, StagedPassManager
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ...machine.measure import measured
-from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline
+from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline, restored
 from ...synthesis.cost import Cost, rank
 from ...wording import log_costs
 from ..job import Draft, Job
@@ -75,8 +75,7 @@ class Trial:
     def _pipeline(self) -> StagedPassManager:
         config = copy.copy(self._config)
         config.init_method = None
-        if not config.basis_gates and config.target is not None:  # it does not survive pickling
-            config.target = config.target.from_configuration([], coupling_map=config.coupling_map)
+        config.target = restored(config.target, config.coupling_map)
         pipeline = preset_pipeline(config, self._level)
         pipeline.scheduling = None
         if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
@@ -87,8 +86,9 @@ class Trial:
         """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
         try:
             return self._compiled_cost(draft)
-        except BaseException as error:  # a TypeError when level 3 cancels a parameter
-            if isinstance(error, QiskitError | TypeError):
+        except BaseException as error:
+            # Also when level 3 cancels a parameter, or an angle has no rule to fold it into bounds.
+            if isinstance(error, QiskitError | TypeError | KeyError):
                 return None
             if is_panic(error):  # a crash is no refusal: anything that compiles is better
                 return _CRASHED

@@ -6,12 +6,12 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-import qiskit
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import CouplingMap, PassManager
 
 from qiskit_rucg import RUCGSynthesis, generate_pass_manager
+from qiskit_rucg.qiskit_internals import is_panic
 
 from .random_circuits import LABEL, PIECES, random_circuit
 from .reference import (
@@ -20,6 +20,7 @@ from .reference import (
     COMPILED,
     EXACT,
     METHODS,
+    OLD_QISKIT,
     breaks_promise,
     compiled,
     cost,
@@ -33,8 +34,6 @@ BASES = (
     *(["iswap", "rz", "sx"], CLIFFORD_T),
 )
 ENTRIES = ("init", "init", "manager", "optimization", "both stages")
-# Before 2.6, Qiskit's two-qubit synthesis negates some blocks of a swap and a phase.
-FLIPS_SIGNS = tuple(map(int, qiskit.__version__.split(".")[:2])) < (2, 6)
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
 DEVICES = {
     "full": lambda size: None,
@@ -141,6 +140,10 @@ def by_stock(circuit, case):
         return compiled(circuit, None, **_options(case))
     except (QiskitError, TypeError) as error:  # the latter when its own passes cancel a parameter
         return error
+    except BaseException as error:
+        if not is_panic(error):
+            raise
+        return error
 
 
 def _by_us(circuit, case):
@@ -163,8 +166,8 @@ def _error_of(function, *args):
 def check_transpile(circuit, case):
     """The plugin is right and never worse. Returns False where stock Qiskit itself fails."""
     stock, in_t = by_stock(circuit, case), BASES[case.basis] is CLIFFORD_T
-    if isinstance(stock, Exception):
-        assert _error_of(_by_us, circuit, case) is type(stock)
+    if isinstance(stock, BaseException):
+        assert is_panic(stock) or _error_of(_by_us, circuit, case) is type(stock)
         return False
     before = _fingerprint(circuit)
     ours = _by_us(circuit, case)
@@ -177,7 +180,7 @@ def check_transpile(circuit, case):
     clean = range(case.size) if case.from_zero else ()
     if distance(circuit, ours, clean, routed=True) < COMPILED:
         return True
-    if FLIPS_SIGNS and case.level > 1:
+    if OLD_QISKIT and case.level > 1:  # it negates some blocks of a swap and a phase
         ours.global_phase += math.pi
         if distance(circuit, ours, clean, routed=True) < COMPILED:
             return True

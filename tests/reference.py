@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+import qiskit
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, IfElseOp
 from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UCGate, UnitaryGate
@@ -10,6 +11,7 @@ from qiskit.quantum_info import Operator, random_unitary
 from qiskit_aer import AerSimulator
 from scipy.linalg import block_diag
 
+OLD_QISKIT = tuple(map(int, qiskit.__version__.split(".")[:2])) < (2, 6)
 EXACT = 1e-9
 COMPILED = 1e-3  # Qiskit's later passes drop small rotations
 BASIS = ["cx", "rz", "sx", "x"]

@@ -37,7 +37,7 @@ def _stock_alone(case):
     circuit = random_circuit(case.size, case.pieces, case.symbolic)
     start = time.perf_counter()
     result = by_stock(circuit, case)
-    if not isinstance(result, Exception):  # the reference simulation is not ours either
+    if not isinstance(result, BaseException):  # the reference simulation is not ours either
         distance(circuit, result, routed=True)
     return time.perf_counter() - start
 

@@ -78,6 +78,10 @@ def oracle(writer):
     wires = writer._wires(2, 7)
     names = [f"x{writer.rng.integers(len(wires) - 1)}" for _ in range(2 * len(wires))]
     gate = writer._pick([lib.PhaseOracleGate, lib.BitFlipOracleGate])(_expression(writer, names))
+    try:
+        _ = gate.definition
+    except ValueError:  # Qiskit 2.3 cannot build a constant function
+        return
     if gate.num_qubits < len(wires) and writer._chance(0.3):
         gate = gate.control(1, annotated=True)
     writer.circuit.append(gate, wires[: gate.num_qubits])

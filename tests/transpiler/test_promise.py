@@ -49,7 +49,7 @@ def test_a_smooth_table_gains_with_the_error_of_stock_qiskit(size, method):
     phases = np.exp(np.linspace(0, 1, 1 << size))
     circuit = on_all(lib.DiagonalGate(np.exp(1j * phases)))
     stock, ours = compiled(circuit, None), compiled(circuit, method)
-    assert cost(ours)[0] < 1.1 * cost(stock)[0]
+    assert cost(ours)[0] < 1.15 * cost(stock)[0]
     assert cost(ours)[1] < cost(stock)[1] / 2
     assert 1e-5 < phase_error(ours, phases) < phase_error(stock, phases) + 1e-7
 

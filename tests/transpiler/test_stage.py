@@ -1,6 +1,7 @@
 from itertools import combinations
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
@@ -8,7 +9,7 @@ from qiskit.circuit import library as lib
 from qiskit.converters import circuit_to_dag
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import SparsePauliOp, Statevector
+from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.transpiler import (
     CouplingMap,
     PassManager,
@@ -22,7 +23,17 @@ from qiskit_rucg import MultiplexedRotationGate
 from qiskit_rucg.transpiler.choosing.trial import Trial
 
 from ..benchmarks import circuits
-from ..reference import BASIS, COMPILED, METHODS, bound, breaks_promise, compiled, cost, distance
+from ..reference import (
+    BASIS,
+    COMPILED,
+    METHODS,
+    OLD_QISKIT,
+    bound,
+    breaks_promise,
+    compiled,
+    cost,
+    distance,
+)
 
 LINE = CouplingMap.from_line(9)
 ONE_WAY = CouplingMap.from_grid(3, 3, bidirectional=False)
@@ -54,7 +65,15 @@ def test_levels_and_targets(name, level, rng):
     ):
         circuit = make(7, rng)
         ours, *costs = both(circuit, objective, optimization_level=level, **OPTIONS[name])
-        assert distance(circuit, ours) < COMPILED
+        if OLD_QISKIT and name == "basic routing":  # which there changes the global phase
+            small = compiled(
+                bound(circuit), METHODS[objective], optimization_level=level, **OPTIONS[name]
+            )
+            assert Operator.from_circuit(small).equiv(
+                Operator(bound(circuit)).expand(np.eye(4)), atol=COMPILED
+            )
+        else:
+            assert distance(circuit, ours) < COMPILED
         assert costs[0] != costs[1] or name in ("native rzz", "initial layout", "directed ecr")
 
 

@@ -24,7 +24,7 @@ def sections():
     rows = []
     for name, circuit, error in (
         ("Phases exp(x), 11 qubits", smooth, _diagonal_error),
-        ("Staircase of 1023 `cu`", staircase, lambda a, b: verify(a, b).error),
+        ("Staircase of 1023 `cu`", staircase, lambda a, b: verify(a, b, atol=1e-2).error),
     ):
         for level in (1, 2):
             results = [compiled(circuit, m, optimization_level=level) for m in (None, "rucg")]

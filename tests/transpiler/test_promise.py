@@ -207,3 +207,7 @@ def test_compiling_keeps_the_bound_that_spares_a_trial(rng):
     circuit = circuits.diagonal(8, rng)
     for basis in (BASIS, ["cz", "u"], ["ecr", "rz", "rx"]):
         assert cost(compiled(circuit, basis_gates=basis)) == (262, 77)
+
+
+def test_a_band_is_never_deeper_than_the_whole_qft():
+    assert cost(compiled(on_all(lib.QFTGate(32)), "rucg_depth"))[1] <= 63

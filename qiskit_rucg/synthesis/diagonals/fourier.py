@@ -24,7 +24,7 @@ def fourier_candidates(pattern: Fourier, setting: Setting) -> Iterator[Candidate
     size = len(pattern.turns)
     edges = list(pattern.pairs)
     width = max((j - i for i, j in edges), default=1)
-    batches = (1, math.isqrt(2 * width), width) if width < size - 1 else (1,)
+    batches = (1, math.isqrt(2 * width), width, size) if width < size - 1 else (1,)
     graphs = [*(pairs.filled(edges, size, batch) for batch in batches), sorted(edges)]
     for graph in dict.fromkeys(map(tuple, graphs)):
         if len(graph) <= 4 * len(edges):

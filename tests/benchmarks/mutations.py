@@ -3,7 +3,7 @@
 python -m tests.benchmarks.mutations
 
 A compiled circuit is checked against its original, first as it is and then with one fault in
-either of the two. This takes minutes, so it runs apart from the other benchmarks.
+either of the two. This takes half an hour, so it runs apart from the other benchmarks.
 """
 
 from collections import Counter, defaultdict
@@ -20,8 +20,7 @@ from qiskit_rucg import verify
 from ..verification import circuits
 from .tables import fill, table
 
-CIRCUITS = 100
-FAULTS_PER_CIRCUIT = 10
+CIRCUITS = 1000
 SIZES = 4, 6, 8, 12, 14, 28, 40, 64, 100, 5
 STATUSES = "different", "could not check", "equal"
 ATOL = 1e-2  # loose enough for whatever Qiskit rounds, which makes a fault the harder to see
@@ -126,7 +125,7 @@ def mutated(circuit, rng):
     return faulty
 
 
-def run(numbers, faults=FAULTS_PER_CIRCUIT):
+def run(numbers, faults=1):
     """Count the statuses by kind, and the circuits that are proved equal without a fault."""
     counts = defaultdict(Counter)
     for number in numbers:

@@ -12,7 +12,7 @@ from ..synthesis.cost import T_GATES, Cost, Objective, TCost, cost_of, rank, t_c
 from ..synthesis.spelling import Spelling
 from .hamming import has_equal_rotations, phased
 from .lowering import lowered
-from .merging import merged
+from .merging import merged, wires_of
 from .reduction import Budget
 from .resynthesis import rebuilt
 
@@ -34,14 +34,18 @@ class Version(NamedTuple):
 
     def two_qubit(self) -> Cost:
         """Return the count and depth of the two-qubit gates."""
-        pairs = [(name, w) for name, w, _ in self.spelling.entries if name and len(w) == 2]
-        links = [(w[0], w[1]) for name, w in pairs for _ in range(3 if name == "swap" else 1)]
-        size = max(map(max, links), default=0) + 1
+        links = [
+            (wires[0], wires[1])
+            for name, wires, _ in self.spelling.entries
+            if len(wires) == 2 and name
+            for _ in range(3 if name == "swap" else 1)
+        ]
+        size = max(map(max, set(links)), default=0) + 1
         return Cost(self.cost.links, cost_of(links, size).depth)
 
     def wires(self) -> set[int]:
         """Return the wires on which it has gates."""
-        return {wire for name, wires, _ in self.spelling.entries if name for wire in wires}
+        return set(wires_of([entry for entry in self.spelling.entries if entry[0]]))
 
 
 def best_versions(

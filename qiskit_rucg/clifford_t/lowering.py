@@ -23,6 +23,7 @@ from ..synthesis.spelling import ROTATION, Spelling, one_qubit
 
 _NOT_GATES = frozenset(("measure", "reset", "barrier", "delay", "store", *CONTROL_FLOW_OP_NAMES))
 _SPELLED = frozenset(STANDARD_GATES) - {"mcx", "c3x"}  # Qiskit builds these on ancillas
+_FIXED = frozenset(name for name in _SPELLED if not STANDARD_GATES[name].num_params)
 _FREE = TCost(0, 0)
 
 
@@ -35,13 +36,21 @@ def lowered(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool = False) -
     circuit = _unrolled(circuit, kept, starts_at_zero)
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     placed: dict[Any, tuple[int, ...]] = {}
+    fixed: dict[tuple[str, tuple[int, ...]], Spelling] = {}
     out = Spelling((), [to_angle(circuit.global_phase)])
     for step in circuit.data:
-        qubits = step.qubits
+        name, qubits = step.name, step.qubits
         if (wires := placed.get(qubits)) is None:
             wires = placed[qubits] = tuple([numbers[qubit] for qubit in qubits])
-        if step.label is None and is_spelled(step) and step.name not in kept.chosen:
-            out.add(step.name, wires, step.params)
+        is_open = step.label is None and name not in kept.chosen
+        if is_open and name in _FIXED and step.is_standard_gate():
+            if (known := fixed.get((name, wires))) is None:
+                known = fixed[name, wires] = Spelling()
+                known.add(name, wires)
+            out.entries += known.entries
+            out.phases += known.phases
+        elif is_open and is_spelled(step):
+            out.add(name, wires, step.params)
         elif _is_matrix(step) and len(wires) == 1 and not kept.holds(step):
             out.extend(one_qubit(su2.from_array(step.matrix)), wires)
         else:
@@ -119,14 +128,17 @@ def written(spelling: Spelling, shell: QuantumCircuit) -> QuantumCircuit:
     circuit = shell.copy_empty_like()
     gates = spelling.gate_list(circuit.num_qubits)
     append, standard, qubits = appender(circuit), CircuitInstruction.from_standard, circuit.qubits
-    for name, wires, params in gates.entries:
-        own = [qubits[wire] for wire in wires]
+    made: dict[Entry, CircuitInstruction] = {}
+    for entry in gates.entries:
+        name, wires, params = entry
         if not name:
             append(params[0])
-        elif params and isinstance(params[0], Form):
-            for part in summands(params[0]):
-                append(standard(STANDARD_GATES[name], own, (part,)))
+        elif params:
+            for part in summands(params[0]) if isinstance(params[0], Form) else params:
+                append(standard(STANDARD_GATES[name], (qubits[wires[0]],), (part,)))
         else:
-            append(standard(STANDARD_GATES[name], own, params))
+            if (step := made.get(entry)) is None:
+                step = made[entry] = standard(STANDARD_GATES[name], [qubits[w] for w in wires], ())
+            append(step)
     circuit.global_phase = to_parameter(total(gates.phases))
     return circuit

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 from ..algebra.angles import Angle
 from ..synthesis.gate_list import Entry
+from ..synthesis.inverses import without_inverses
 from ..synthesis.spelling import INVERSES, Spelling
-from .paulis import Frame, Table, about
+from .paulis import Frame, Pauli
 
 _HORIZON = 1 << 15
 """Rotations that one sweep remembers, a bit each on every wire: this keeps the time linear."""
@@ -20,7 +21,7 @@ _HORIZON = 1 << 15
 def merged(spelling: Spelling) -> Spelling:
     """Return the same Clifford gates with fewer rotations, or as many."""
     out = Spelling((), spelling.phases)
-    for entries in pieces(without_inverse_pairs(spelling.entries), _HORIZON):
+    for entries in pieces(spelling.entries, _HORIZON):
         again = True
         while again:
             part, again = _swept(entries)
@@ -39,70 +40,69 @@ def pieces(entries: list[Entry], most: int) -> Iterator[list[Entry]]:
         yield entries[start:end]
 
 
+def wires_of(entries: list[Entry]) -> list[int]:
+    """Return the wires that have an entry, in order."""
+    return sorted({wire for own in {entry[1] for entry in entries} for wire in own})
+
+
 def _swept(entries: list[Entry]) -> tuple[Spelling, bool]:
-    """Merge each rotation into the next like it. Say too whether another sweep may find more."""
-    wires_used = sorted({wire for _, wires, _ in entries for wire in wires})
-    local = {wire: i for i, wire in enumerate(wires_used)}
-    placed = {own: tuple([local[wire] for wire in own]) for own in {e[1] for e in entries}}
-    frame, table, out = Frame(len(local)), Table(), Spelling()
+    """Merge each rotation into the next like it. Say too whether another sweep may find more.
+
+    Each rotation sets a bit of its own in the frame's X on its wire, above the string. The gates
+    carry that *mark* into just the rows that anticommute with the rotation.
+    """
+    frame = Frame(wires_of(entries))
+    xs, zs, apply, bit = frame.xs, frame.zs, frame.apply, len(frame.xs)
+    string, out, live = (1 << bit) - 1, Spelling(), 0
     latest: dict[tuple[int, int], tuple[int, int, Angle]] = {}  # its bit, its place, its angle
-    live = bit = 0
     gone: set[int] = set()
     blocked = vanished = False
+
+    def mark(rows: dict[int, Pauli], wire: int) -> None:
+        nonlocal bit, live
+        (x, z, k), own = rows[wire], 1 << bit
+        rows[wire], live, bit = (x | own, z, k), live | own, bit + 1
+
     for entry in entries:
-        name, own = entry[0], placed[entry[1]]
+        name, wires, params = entry
         if name == "rz":
-            wire, angle = own[0], entry[2][0]
-            x, z, signed = about(frame.zs[wire], angle)
+            (marked, z, k), place = zs[wires[0]], len(out.entries)
+            x = marked & string
+            is_negated = (k - (x & z).bit_count()) & 2
+            signed = -params[0] if is_negated else params[0]
             earlier = latest.pop((x, z), None)
-            if earlier is not None and (table.xs[wire] & live) >> earlier[0]:
-                blocked = True
-            elif earlier is not None:
+            if earlier is None or (marked & live) >> earlier[0]:
+                blocked |= earlier is not None
+                out.entries.append(entry)
+            else:
                 live ^= 1 << earlier[0]
                 gone.add(earlier[1])
                 signed = signed + earlier[2]
-                angle = about(frame.zs[wire], signed).angle
-            start = len(out.entries)
-            out.rz(angle, entry[1][0])
-            if out.entries[start:] and out.entries[start][0] == "rz":
-                latest[x, z] = bit, start, signed
-                table.zs[wire] |= 1 << bit
-                live |= 1 << bit
-                bit += 1
-                continue
-            vanished |= blocked
-            for clifford, _, _ in out.entries[start:]:
-                frame.apply(clifford, own)
-                table.apply(clifford, own)
+                out.rz(-signed if is_negated else signed, wires[0])
+                if len(out.entries) == place or out.entries[place][0] != "rz":
+                    vanished |= blocked
+                    for clifford, _, _ in out.entries[place:]:
+                        apply(clifford, wires)
+                    continue
+            latest[x, z] = bit, place, signed
+            mark(xs, wires[0])
             continue
         out.entries.append(entry)
         if name:
-            frame.apply(name, own)
-            table.apply(name, own)
+            apply(name, wires)
             continue
-        for wire in own:  # only what leaves its wires alone can pass an unknown gate
-            table.xs[wire] |= 1 << bit
-            table.zs[wire] |= 2 << bit
-            live |= 3 << bit
-            bit += 2
-    out.entries = [entry for place, entry in enumerate(out.entries) if place not in gone]
+        for wire in wires:  # only what leaves its wires alone can pass an unknown gate
+            mark(xs, wire)
+            mark(zs, wire)
+    if gone:
+        out.entries = [entry for place, entry in enumerate(out.entries) if place not in gone]
     return out, vanished
+
+
+def _undoes(first: Entry, second: Entry) -> bool:
+    return INVERSES.get(first[0]) == second[0] and first[1] == second[1]
 
 
 def without_inverse_pairs(entries: list[Entry]) -> list[Entry]:
     """Drop each Clifford gate that stands right beside its inverse."""
-    kept: list[Entry | None] = []
-    lines: dict[int, list[int]] = {wire: [] for own in {e[1] for e in entries} for wire in own}
-    for entry in entries:
-        name, wires, _ = entry
-        if name in INVERSES:
-            first, last = lines[wires[0]], lines[wires[-1]]
-            if first and first[-1:] == last[-1:] and kept[first[-1]] == (INVERSES[name], wires, ()):
-                kept[first[-1]] = None
-                for wire in wires:
-                    lines[wire].pop()
-                continue
-        for wire in wires:
-            lines[wire].append(len(kept))
-        kept.append(entry)
-    return [entry for entry in kept if entry is not None]
+    return without_inverses(entries, [entry[1] for entry in entries], _undoes)

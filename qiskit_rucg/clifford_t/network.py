@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from qiskit.quantum_info import Clifford
@@ -13,8 +15,11 @@ from ..algebra import gf2
 from ..algebra.angles import Angle
 from ..synthesis.gate_list import Entry
 from ..synthesis.spelling import INVERSES, Spelling
-from .paulis import Frame, Rotation, Table, about
+from .paulis import Frame, Rotation, Table, about, clashes_of
 from .stabilizer import State
+
+_Part: TypeAlias = tuple[int, int, int]
+"""The strings that have X on a wire, those that have Z, and how many have either."""
 
 
 @dataclass(frozen=True)
@@ -38,95 +43,112 @@ class PauliForm:
     images: Sequence[Rotation]
     phase: Angle = 0.0
 
+    @cached_property
+    def clashes(self) -> list[int]:
+        """For each rotation, those that anticommute with it."""
+        return clashes_of(self.rotations, self.size)
+
 
 def pauli_form(entries: Sequence[Entry], size: int) -> PauliForm:
     """Push the Clifford gates of a spelling to its end."""
-    frame, rotations, cliffords = Frame(size), [], []
+    frame, rotations, cliffords = Frame(range(size)), [], []
     for entry in entries:
-        if entry[0] == "rz":
-            rotations.append(about(frame.zs[entry[1][0]], entry[2][0]))
+        name, wires, params = entry
+        if params:
+            rotations.append(about(frame.zs[wires[0]], params[0]))
         else:
-            frame.apply(*entry[:2])
+            frame.apply(name, wires)
             cliffords.append(entry)
-    return PauliForm(size, rotations, (), cliffords, [about(p, 1.0) for p in frame.xs + frame.zs])
+    images = [about(pauli, 1.0) for rows in (frame.xs, frame.zs) for pauli in rows.values()]
+    return PauliForm(size, rotations, (), cliffords, images)
 
 
-class _Network:
-    """Writes gates, and pushes the rotations that are still to come through them."""
+def _isolate(
+    table: Table, out: list[Entry], bit: int, wires: list[int], taken: Container[int], ahead: int
+) -> int:
+    """Write gates that turn a string into Z on a wire that is not taken, and return that wire.
 
-    def __init__(self, rotations: Sequence[Rotation]) -> None:
-        self.table, self.out = Table(rotations), Spelling()
+    Taken wires keep their Z. Each CX is the one that leaves the strings ``ahead`` lightest.
+    """
+    xs, zs = table.xs, table.zs
+    for wire in wires:
+        if xs[wire] & bit:
+            if zs[wire] & bit:
+                table.sdg(wire)
+                out.append(("sdg", (wire,), ()))
+            table.h(wire)
+            out.append(("h", (wire,), ()))
+    if len(wires) == 1:
+        return wires[0]
 
-    def gate(self, name: str, *wires: int) -> None:
-        self.table.apply(name, wires)
-        self.out.entries.append((name, wires, ()))
+    def part(wire: int) -> _Part:
+        x, z = xs[wire] & ahead, zs[wire] & ahead
+        return x, z, (x | z).bit_count()
 
-    def isolate(self, bit: int, wires: list[int], taken: set[int], ahead: int) -> int:
-        """Turn a string into Z on a wire that is not taken, and return that wire.
+    free = {wire: part(wire) for wire in wires if wire not in taken}
+    for control in [wire for wire in wires if wire in taken]:
+        target = list(free)[_least(_growths([part(control)], free.values()))]
+        table.cx(control, target)
+        out.append(("cx", (control, target), ()))
+        free[target] = part(target)
+    while len(free) > 1:
+        (first, *others), (own, *parts) = free, free.values()
+        back, other = divmod(_least(_growths([own], parts) + _growths(parts, [own])), len(parts))
+        control, target = (others[other], first) if back else (first, others[other])
+        table.cx(control, target)
+        out.append(("cx", (control, target), ()))
+        free[target] = part(target)
+        del free[control]
+    return next(iter(free))
 
-        Taken wires keep their Z. Each CX is the one that leaves the strings ``ahead`` lightest.
-        """
-        xs, zs = self.table.xs, self.table.zs
-        for wire in wires:
-            if xs[wire] & bit:
-                if zs[wire] & bit:
-                    self.gate("sdg", wire)
-                self.gate("h", wire)
-        parts = {w: (xs[w] & ahead, zs[w] & ahead) for w in wires}
 
-        def growth(link: tuple[int, int]) -> int:
-            (xc, zc), (xt, zt) = parts[link[0]], parts[link[1]]
-            old = (xc | zc).bit_count() + (xt | zt).bit_count()
-            return (xc | zc ^ zt).bit_count() + (xt ^ xc | zt).bit_count() - old
+def _growths(controls: Collection[_Part], targets: Collection[_Part]) -> list[int]:
+    """Return the weight that each CX would add to the strings."""
+    return [
+        (xc | zc ^ zt).bit_count() + (xt ^ xc | zt).bit_count() - control - target
+        for xc, zc, control in controls
+        for xt, zt, target in targets
+    ]
 
-        free = [wire for wire in wires if wire not in taken]
-        left = [wire for wire in wires if wire in taken] + free
-        while len(left) > 1:
-            first = left[0]
-            links = [(first, wire) for wire in free if wire != first]
-            if first not in taken:
-                links += [(wire, first) for _, wire in links]
-            control, target = min(links, key=growth)
-            self.gate("cx", control, target)
-            parts[target] = xs[target] & ahead, zs[target] & ahead
-            left.remove(control)
-            if control not in taken:
-                free.remove(control)
-        return left[0]
+
+def _least(values: list[int]) -> int:
+    return values.index(min(values))
 
 
 def built(form: PauliForm, layers: Sequence[Sequence[Rotation]]) -> Spelling:
     """Return gates for a form whose rotations are given in layers, each of T depth one."""
     rotations = [rotation for layer in layers for rotation in layer]
-    network, start = _Network([*rotations, *form.images]), 0
-    table, out = network.table, network.out
+    table, out, start = Table([*rotations, *form.images], form.size), Spelling(), 0
+    xs, zs = table.xs, table.zs
     for layer in layers:
-        todo, turns = list(range(start, start + len(layer))), dict[int, Angle]()
-        start += len(layer)
-        own = gf2.mask_of(todo)
-        ahead = own | ((1 << 4 * form.size) - 1) << start
-        wires = [wire for wire in range(form.size) if (table.xs[wire] | table.zs[wire]) & own]
-        while todo:
-            held = [(table.xs[wire] | table.zs[wire]) & own for wire in wires]
-            i = _lightest(held, own)
-            todo.remove(i)
+        own, turns = (1 << len(layer)) - 1, dict[int, Angle]()
+        ahead = (1 << len(layer) + 4 * form.size) - 1 << start
+        strings = {wire: (xs[wire] | zs[wire]) >> start & own for wire in range(form.size)}
+        held = {wire: mask for wire, mask in strings.items() if mask}
+        while own:
+            i = _lightest(held.values(), own)
+            bit = 1 << start + i
             own ^= 1 << i
-            ahead ^= 1 << i
-            support = [wire for wire, strings in zip(wires, held, strict=True) if strings >> i & 1]
-            wire = network.isolate(1 << i, support, set(turns), ahead)
-            turns[wire] = -rotations[i].angle if table.signs >> i & 1 else rotations[i].angle
-        for wire, angle in turns.items():
-            out.rz(angle, wire)
+            ahead ^= bit
+            support = [wire for wire, mask in held.items() if mask >> i & 1]
+            wire = _isolate(table, out.entries, bit, support, turns, ahead)
+            turns[wire] = -layer[i].angle if table.signs & bit else layer[i].angle
+            for wire in support:
+                held[wire] = (xs[wire] | zs[wire]) >> start & own
+        out.entries += [("rz", (wire,), (angle,)) for wire, angle in turns.items()]
+        start += len(layer)
     rest = _undone(table, start, form)
     out.phases += [form.phase, _phase(form, out.entries, rest)]
     out.entries += _inverse(rest)
     return out
 
 
-def _lightest(columns: Sequence[int], strings: int) -> int:
+def _lightest(columns: Collection[int], strings: int) -> int:
     """Return the string that is in the fewest columns; the counts are added bit by bit."""
+    if not strings & strings - 1:
+        return strings.bit_length() - 1
     digits = [0] * len(columns).bit_length()
-    for carry in columns:
+    for carry in filter(None, columns):
         place = 0
         while carry:
             digits[place], carry = digits[place] ^ carry, digits[place] & carry

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..algebra import gf2
@@ -24,10 +23,6 @@ class Rotation(NamedTuple):
         """Return ``P``."""
         return self.x, self.z, (self.x & self.z).bit_count()
 
-    def anticommutes(self, other: Rotation) -> bool:
-        """Say whether the two strings anticommute."""
-        return bool((self.x & other.z ^ self.z & other.x).bit_count() & 1)
-
 
 def product(a: Pauli, b: Pauli, k: int = 0) -> Pauli:
     """Return ``i**k a b``."""
@@ -41,26 +36,35 @@ def about(pauli: Pauli, angle: Angle) -> Rotation:
 
 
 class Frame:
-    """A Clifford circuit ``C``, as ``C† X C`` and ``C† Z C`` for each wire."""
+    """A Clifford circuit ``C``, as ``C† X C`` and ``C† Z C`` for each wire.
 
-    def __init__(self, size: int) -> None:
-        self.xs: list[Pauli] = [(1 << wire, 0, 0) for wire in range(size)]
-        self.zs: list[Pauli] = [(0, 1 << wire, 0) for wire in range(size)]
+    Bit ``i`` of a string is the ``i``-th of the wires. Higher bits of its ``x`` are carried along.
+    """
+
+    def __init__(self, wires: Sequence[int]) -> None:
+        self.xs: dict[int, Pauli] = {wire: (1 << i, 0, 0) for i, wire in enumerate(wires)}
+        self.zs: dict[int, Pauli] = {wire: (0, 1 << i, 0) for i, wire in enumerate(wires)}
 
     def apply(self, name: str, wires: tuple[int, ...]) -> None:
         """Append a gate to ``C``."""
-        xs, zs, a, b = self.xs, self.zs, wires[0], wires[-1]
-        if name == "cx":
-            xs[a], zs[b] = product(xs[a], xs[b]), product(zs[a], zs[b])
+        xs, zs, a = self.xs, self.zs, wires[0]
+        if name == "cx":  # two products, written out since most gates come here
+            b = wires[1]
+            (x, z, k), (u, v, turns) = xs[a], xs[b]
+            xs[a] = x ^ u, z ^ v, (k + turns + 2 * (z & u).bit_count()) & 3
+            (x, z, k), (u, v, turns) = zs[a], zs[b]
+            zs[b] = x ^ u, z ^ v, (k + turns + 2 * (z & u).bit_count()) & 3
         elif name == "h":
             xs[a], zs[a] = zs[a], xs[a]
         elif name == "swap":
+            b = wires[1]
             xs[a], xs[b], zs[a], zs[b] = xs[b], xs[a], zs[b], zs[a]
         elif name in ("s", "sdg"):
             xs[a] = product(xs[a], zs[a], 3 if name == "s" else 1)
         else:
             rows = zs if name == "x" else xs
-            rows[a] = product(rows[a], (0, 0, 2))
+            x, z, k = rows[a]
+            rows[a] = x, z, k ^ 2
 
 
 class Table:
@@ -69,40 +73,40 @@ class Table:
     Bit ``i`` of ``xs[wire]``, ``zs[wire]`` and ``signs`` belongs to string ``i``.
     """
 
-    def __init__(self, rotations: Iterable[Rotation] = ()) -> None:
-        self.xs: defaultdict[int, int] = defaultdict(int)
-        self.zs: defaultdict[int, int] = defaultdict(int)
-        self.signs = 0
-        for i, (x, z, _) in enumerate(rotations):
-            for columns, mask in ((self.xs, x), (self.zs, z)):
-                for wire in gf2.bits(mask):
-                    columns[wire] |= 1 << i
+    def __init__(self, rotations: Iterable[Rotation], size: int) -> None:
+        columns = gf2.transposed([z << size | x for x, z, _ in rotations], 2 * size)
+        self.xs, self.zs, self.signs = columns[:size], columns[size:], 0
 
-    def apply(self, name: str, wires: tuple[int, ...]) -> None:
-        """Push every string through a gate."""
-        xs, zs, a, b = self.xs, self.zs, wires[0], wires[-1]
-        if name == "cx":
-            self.signs ^= xs[a] & zs[b] & ~(xs[b] ^ zs[a])
-            xs[b] ^= xs[a]
-            zs[a] ^= zs[b]
-        elif name == "h":
-            self.signs ^= xs[a] & zs[a]
-            xs[a], zs[a] = zs[a], xs[a]
-        elif name == "swap":
-            xs[a], xs[b], zs[a], zs[b] = xs[b], xs[a], zs[b], zs[a]
-        elif name in ("s", "sdg"):
-            self.signs ^= xs[a] & (zs[a] if name == "s" else ~zs[a])
-            zs[a] ^= xs[a]
-        else:
-            self.signs ^= zs[a] if name == "x" else xs[a]
+    def cx(self, a: int, b: int) -> None:
+        """Push every string through a CX."""
+        xs, zs = self.xs, self.zs
+        self.signs ^= xs[a] & zs[b] & ~(xs[b] ^ zs[a])
+        xs[b] ^= xs[a]
+        zs[a] ^= zs[b]
 
-    def anticommuting(self, rotation: Rotation) -> int:
-        """Return the strings that anticommute with a rotation's."""
-        found = 0
-        for columns, mask in ((self.zs, rotation.x), (self.xs, rotation.z)):
-            for wire in gf2.bits(mask):
-                found ^= columns[wire]
-        return found
+    def h(self, wire: int) -> None:
+        """Push every string through an H."""
+        self.signs ^= self.xs[wire] & self.zs[wire]
+        self.xs[wire], self.zs[wire] = self.zs[wire], self.xs[wire]
+
+    def sdg(self, wire: int) -> None:
+        """Push every string through the inverse of an S."""
+        self.signs ^= self.xs[wire] & ~self.zs[wire]
+        self.zs[wire] ^= self.xs[wire]
+
+
+def clashes_of(rotations: Sequence[Rotation], size: int) -> list[int]:
+    """Return for each rotation those that anticommute with it, a bit each."""
+    table = Table(rotations, size)
+    columns, found = [0, *table.zs, *table.xs], []
+    for x, z, _ in rotations:
+        left, others = z << size | x, 0
+        while left:
+            top = left.bit_length()
+            others ^= columns[top]
+            left ^= 1 << top - 1
+        found.append(others)
+    return found
 
 
 class Span:

@@ -9,13 +9,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
 
 from ..algebra import gf2
 from ..algebra.angles import Angle
 from ..synthesis.spelling import EIGHTH, eighths
 from .paulis import Pauli, Rotation, Span, about, product
+
+_FEWEST_RELATIONS = 4
+"""Such a subset has seven distinct members or more, and at most half of them are independent."""
 
 
 class Budget:
@@ -46,6 +49,8 @@ def reduced(
             mask = 1 << len(basis)
             basis.append(rotation.pauli())
         terms.append(mask)
+    if len(set(terms)) == len(terms) < len(basis) + _FEWEST_RELATIONS:
+        return None
     masks = fewer_parities(terms, len(basis), budget)
     if len(masks) == len(terms):
         return None
@@ -79,10 +84,11 @@ def _as_quarter_turns(terms: Sequence[tuple[int, int]], width: int) -> dict[int,
 def fewer_parities(masks: Sequence[int], width: int, budget: Budget) -> list[int]:
     """Return at most as many parities that have the same cubic form."""
     found = [mask for mask, count in Counter(masks).items() if count % 2]
+    square = cache(_square)
     while budget.pairs > 0:
         budget.pairs -= len(found) * width
         present = dict.fromkeys(found)
-        for subset in sorted(_movable(found, width), key=len):
+        for subset in sorted(_movable(found, square), key=len):
             if budget.pairs > 0 and all(mask in present for mask in subset):
                 _move(subset, present, budget)
         if len(present) == len(found):
@@ -91,12 +97,16 @@ def fewer_parities(masks: Sequence[int], width: int, budget: Budget) -> list[int
     return found
 
 
-def _movable(masks: Sequence[int], width: int) -> Iterator[list[int]]:
+def _square(mask: int) -> int:
+    """Return the pairs of bits that a parity holds, as one vector."""
+    return sum([(mask & (2 << bit) - 1) << bit * (bit + 1) // 2 for bit in gf2.bits(mask)])
+
+
+def _movable(masks: Sequence[int], square: Callable[[int], int]) -> Iterator[list[int]]:
     """Yield a basis of the subsets in which every pair of bits occurs an even number of times."""
     span = Span()
     for i, mask in enumerate(masks):
-        square = sum((mask & (2 << bit) - 1) << bit * (bit + 1) // 2 for bit in gf2.bits(mask))
-        if (others := span.add(square, 1 << i)) is not None:
+        if (others := span.add(square(mask), 1 << i)) is not None:
             yield [masks[j] for j in gf2.bits(others | 1 << i)]
 
 
@@ -113,8 +123,8 @@ def _move(subset: list[int], present: dict[int, None], budget: Budget) -> None:
         return 2 * meetings[shift] + (shift in inside) - padded
 
     most = max(meetings.values(), default=0)
-    shifts = [shift for shift, count in meetings.items() if count == most]
-    shift = max([*subset, *shifts[:1]], key=saving)
+    commonest = [list(meetings)[list(meetings.values()).index(most)]] if most else []
+    shift = max([*subset, *commonest], key=saving)
     if saving(shift) <= 0:
         return
     for mask in subset:

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
 
 from ..synthesis.cost import T_GATES, Cost, Objective, rank, t_cost
 from ..synthesis.gate_list import Entry
-from ..synthesis.spelling import Spelling, eighths, t_price
-from .layers import layered, levels
+from ..synthesis.spelling import Spelling, eighths
+from .layers import Scheduler, levels
 from .lowering import pass_clean
-from .merging import pieces, without_inverse_pairs
+from .merging import pieces, wires_of, without_inverse_pairs
 from .network import PauliForm, built, pauli_form
-from .paulis import Rotation, about, product
+from .paulis import Rotation
 from .reduction import Budget, reduced
 
 _PIECES = 2048, 512, 128
@@ -31,43 +34,60 @@ def rebuilt(
     out, clean = Spelling((), spelling.phases), set(range(size) if starts_at_zero else ())
     for gates, closed in stretches(spelling.entries, size):
         for most in _PIECES:
-            parts = list(pieces(gates, most))
-            if sum(rows * len(wires) for rows, wires in map(_shape, parts)) <= budget.cells:
+            parts = list(map(_piece, pieces(gates, most)))
+            if sum(part.rows * len(part.wires) for part in parts) <= budget.cells:
                 break
-        for entries in parts:
-            pass_clean(clean, entries)
-            _write(out, entries, set() if starts_at_zero is None else clean, objective, budget)
+        for part in parts:
+            clean.difference_update(part.wires)
+            _write(out, part, set() if starts_at_zero is None else clean, objective, budget)
         out.entries += closed
         pass_clean(clean, closed)
     return out
 
 
-def _shape(entries: list[Entry]) -> tuple[int, list[int]]:
-    """Return the larger of the numbers of rotations and of Clifford images, and the wires."""
-    wires = sorted({wire for own in {entry[1] for entry in entries} for wire in own})
-    return max(sum(name == "rz" for name, _, _ in entries), 2 * len(wires)), wires
+class _Piece(NamedTuple):
+    """Gates, their wires, their rotations, and the larger of those and of the Clifford images."""
+
+    entries: list[Entry]
+    wires: list[int]
+    rotations: int
+    rows: int
+
+
+def _piece(entries: list[Entry]) -> _Piece:
+    wires, count = wires_of(entries), [entry[0] for entry in entries].count("rz")
+    return _Piece(entries, wires, count, max(count, 2 * len(wires)))
 
 
 def _write(
-    out: Spelling, entries: list[Entry], clean: set[int], objective: Objective, budget: Budget
+    out: Spelling, piece: _Piece, clean: set[int], objective: Objective, budget: Budget
 ) -> None:
-    rows, wires = _shape(entries)
-    count, better = sum(name == "rz" for name, _, _ in entries), None
+    (entries, wires, count, rows), better = piece, None
     if count > 1 and rows * len(wires) <= budget.cells:
         spare = sorted(clean)[: min(count, 2 * len(wires), budget.cells // rows - len(wires))]
-        local = {wire: i for i, wire in enumerate(wires)}
-        own = [(name, tuple([local[w] for w in on]), params) for name, on, params in entries]
-        wires += spare
+        own = _moved(entries, {wire: i for i, wire in enumerate(wires)})
+        wires = wires + spare
         budget.cells -= rows * len(wires)
-        better = _improved(own, len(wires), range(len(local), len(wires)), objective, budget)
+        better = _improved(own, len(wires), range(len(piece.wires), len(wires)), objective, budget)
     if better is None:
         out.entries += entries
     else:
-        out.extend(better, wires)
+        out.entries += _moved(better.entries, dict(enumerate(wires)))
+        out.phases += better.phases
+
+
+def _moved(entries: list[Entry], places: dict[int, int]) -> list[Entry]:
+    if all(wire == place for wire, place in places.items()):
+        return entries
+    placed = {own: tuple([places[w] for w in own]) for own in {entry[1] for entry in entries}}
+    return [(name, placed[own], params) for name, own, params in entries]
 
 
 def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry], list[Entry]]]:
     """Yield by turns all the gates that can run, and the unnamed entries that then can."""
+    if all(map(itemgetter(0), entries)):
+        yield list(entries), []
+        return
     parts: defaultdict[int, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
     rounds, latest = [0] * size, 0
     for entry in entries:
@@ -85,23 +105,20 @@ def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry]
 def _improved(
     entries: list[Entry], size: int, clean: Sequence[int], objective: Objective, budget: Budget
 ) -> Spelling | None:
-    form = pauli_form(entries, size)
-    fewer = with_fewer_t_gates(form, budget)
-    plans = [
-        (f, layered(f.rotations, size, clean, s)) for f in (form, fewer) if f for s in _STRIDES
-    ]
-    form, layers = min(plans, key=lambda plan: rank(_cost(plan[1]), objective))
-    before = t_cost(entries, size)
-    if rank(_cost(layers), objective) >= rank(Cost(*before), objective):
+    whole, before = pauli_form(entries, size), t_cost(entries, size)
+    best, plan = rank(Cost(*before), objective), None
+    for form in filter(None, (with_fewer_t_gates(whole, budget), whole)):
+        scheduler = Scheduler(form.rotations, form.clashes, size)
+        for stride in _STRIDES:
+            if rank(scheduler.least, objective) < best:
+                layers, cost = scheduler.layered(clean, stride)
+                if rank(cost, objective) < best:
+                    best, plan = rank(cost, objective), (form, layers)
+    if plan is None:
         return None
-    out = built(form, layers)
+    out = built(*plan)
     out.entries = without_inverse_pairs(out.entries)
     return out if T_GATES.allows(t_cost(out.entries, size), before) else None
-
-
-def _cost(layers: Sequence[Sequence[Rotation]]) -> Cost:
-    prices = [[t_price(rotation.angle) for rotation in layer] for layer in layers]
-    return Cost(sum(map(sum, prices)), sum(map(max, prices)))
 
 
 def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
@@ -109,17 +126,16 @@ def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
 
     A T gate stays in the set, for another try, until a rotation comes that it cannot pass.
     """
-    heights = levels(form.rotations)
+    heights = levels(form.clashes, range(len(form.rotations)))
     order = sorted(range(len(heights)), key=heights.__getitem__)
     later = [*(form.rotations[i] for i in order), *form.images]
     done, pool, quarters, phase = list[Rotation](), list[Rotation](), list[Rotation](), form.phase
-    for level in range(max(heights) + 1):
-        count = heights.count(level)
+    for count in [len(list(level)) for _, level in groupby(sorted(heights))]:
         fresh, later = later[:count], later[count:]
         budget.pairs -= len(pool) * count
-        stopped = [budget.pairs <= 0 or any(map(r.anticommutes, fresh)) for r in pool]
-        done += [rotation for rotation, stops in zip(pool, stopped, strict=True) if stops]
-        pool = [rotation for rotation, stops in zip(pool, stopped, strict=True) if not stops]
+        waiting, pool = pool, []
+        for rotation in waiting:
+            (pool if budget.pairs > 0 and _commutes(rotation, fresh) else done).append(rotation)
         for rotation in fresh:
             (done if eighths(rotation.angle) is None else pool).append(rotation)
         if budget.pairs > 0 and (found := reduced(pool, form.size, budget)) is not None:
@@ -133,15 +149,24 @@ def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
     return replace(form, rotations=done + pool, quarters=quarters, images=later, phase=phase)
 
 
+def _commutes(rotation: Rotation, others: Sequence[Rotation]) -> bool:
+    x, z, _ = rotation
+    for u, v, _ in others:  # noqa: SIM110, since a generator would double the time
+        if (x & v ^ z & u).bit_count() & 1:
+            return False
+    return True
+
+
 def _before(clifford: Rotation, rotations: Sequence[Rotation]) -> list[Rotation]:
     """Return what the rotations become when they are moved before a Clifford rotation."""
     quarters = (eighths(clifford.angle) or 0) // 2
-    cx, cz, _ = clifford
-    pauli, moved = clifford.pauli(), list(rotations)
+    (cx, cz, turns), moved = clifford.pauli(), list(rotations)
     for i, (x, z, angle) in enumerate(rotations):
         if (x & cz ^ z & cx).bit_count() & 1:
-            if quarters % 2:
-                moved[i] = about(product(pauli, moved[i].pauli(), quarters), angle)
-            else:
-                moved[i] = Rotation(x, z, -angle)
+            k = 2
+            if quarters % 2:  # the power of i in the product of the two strings
+                k = quarters + turns + (x & z).bit_count() + 2 * (cz & x).bit_count()
+                x, z = x ^ cx, z ^ cz
+                k -= (x & z).bit_count()
+            moved[i] = Rotation(x, z, -angle if k & 2 else angle)
     return moved

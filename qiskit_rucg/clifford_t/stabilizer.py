@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..algebra import gf2
 from ..synthesis.spelling import EIGHTH, eighths
 from .paulis import Frame, Pauli, Rotation, product
 
@@ -14,7 +15,7 @@ class State:
     """
 
     def __init__(self, size: int) -> None:
-        self._frame = Frame(size)
+        self._frame = Frame(range(size))
         self._turned = self._bits = self._eighths = 0
 
     def phase(self) -> float:
@@ -40,9 +41,8 @@ class State:
         for _ in range(abs(k) // 2):
             pauli = (0, 0, rotation.pauli()[2] + (3 if k > 0 else 1))
             for rows, mask in ((self._frame.xs, rotation.x), (self._frame.zs, rotation.z)):
-                for wire, row in enumerate(rows):
-                    if mask >> wire & 1:
-                        pauli = product(pauli, row)
+                for wire in gf2.bits(mask):
+                    pauli = product(pauli, rows[wire])
             self._add((0, 0, 0), pauli)
 
     def _image(self, pauli: Pauli) -> tuple[int, int]:
@@ -76,10 +76,10 @@ class State:
     def _absorb(self, pivot: int, rest: int, quarter: bool) -> None:
         """Put before ``C`` the gates that confine a superposition to the pivot, and perhaps S."""
         plain, turned = rest & ~self._turned, rest & self._turned
-        inward = self._turned & pivot
+        inward, touched = self._turned & pivot, rest | pivot
         for rows in (self._frame.xs, self._frame.zs) if rest or quarter else ():
-            for wire, (x, z, k) in enumerate(rows):
-                if not (x | z) & (rest | pivot):
+            for wire, (x, z, k) in rows.items():
+                if not (x | z) & touched:
                     continue
                 odd = (x & turned).bit_count() & 1
                 if inward:  # CX from the rest

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...patterns.skeletons import is_cx, leftover
 from ...patterns.subroutines import Block, Term
+from ..inverses import without_inverses
 from .slots import Item, Slot
 
 
 def shortened(items: Iterable[Item]) -> Iterator[Item]:
     """Return the items without neighbouring inverses, and without swaps that are undone."""
-    return _without_inverses(_without_swaps(list(items)))
+    renamed = _without_swaps(list(items))
+    return iter(without_inverses(renamed, list(map(_wires, renamed)), _undoes))
 
 
 class _Names(dict[int, int]):
@@ -45,24 +46,12 @@ def _is_swap(items: Sequence[Item]) -> bool:
     return len(links) == 3 and links[0] == links[1][::-1] == links[2]
 
 
-def _without_inverses(items: Iterable[Item]) -> Iterator[Item]:
-    """Cancel the V†·V between one power of V·D·V† and the next."""
-    kept: list[Item | None] = []
-    lines: defaultdict[int, list[int]] = defaultdict(list)
-    for item in items:
-        if isinstance(item, Slot):
-            wires = [*item.controls, *item.wires]
-        else:
-            wires = list(item.axes())
-            last = {lines[wire][-1] if lines[wire] else -1 for wire in wires}
-            other = kept[place] if len(last) == 1 and (place := last.pop()) >= 0 else None
-            is_numeric = isinstance(item, Block) or item.is_numeric
-            if is_numeric and isinstance(other, Term | Block) and leftover(other, item) == 0:
-                kept[place] = None
-                for wire in wires:
-                    lines[wire].pop()
-                continue
-        for wire in wires:
-            lines[wire].append(len(kept))
-        kept.append(item)
-    return (item for item in kept if item is not None)
+def _wires(item: Item) -> list[int]:
+    return [*item.controls, *item.wires] if isinstance(item, Slot) else list(item.axes())
+
+
+def _undoes(first: Item, second: Item) -> bool:
+    """Find the V†·V between one power of V·D·V† and the next."""
+    if isinstance(first, Slot) or isinstance(second, Slot):
+        return False
+    return (isinstance(second, Block) or second.is_numeric) and leftover(first, second) == 0

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
 
 from ..algebra.angles import Form
 from .program import Change, Program, Step, flip, is_scalar, snapped, turn
 from .values import Values
 
 
-@dataclass(slots=True, eq=False)
 class _Run:
     """Consecutive steps on a wire that commute there.
 
@@ -21,17 +19,16 @@ class _Run:
         members: The places of those that a later step may cancel, by what they do.
     """
 
-    axis: str
-    size: int
-    value: int
-    members: dict[Hashable, int] = field(default_factory=dict)
+    __slots__ = ("axis", "members", "size", "value")
+
+    def __init__(self, axis: str, size: int, value: int) -> None:
+        self.axis, self.size, self.value = axis, size, value
+        self.members: dict[Hashable, int] = {}
 
 
 def _span(factors: list[int]) -> Hashable:
     """Name a product; those of two factors get one name if they differ by a parity of the two."""
-    if len(factors) < 2:
-        return factors[0] >> 1 if factors else 0
-    if len(factors) > 2:
+    if len(factors) != 2:
         return frozenset(factors)
     a, b = factors[0] >> 1, factors[1] >> 1
     return frozenset((a, b, a ^ b)), 2
@@ -54,13 +51,15 @@ class _Sweep:
 
     def push(self, step: Step, key: Hashable = None) -> None:
         """Keep a step; a later one may find it by ``key`` in the run of its last wire."""
-        runs = []
-        for wire, axis in zip(step.wires, "h" if step.kind == "h" else step.axes, strict=True):
-            run = self.top(wire)
-            if axis == "-" or axis != run.axis:
-                run = _Run(axis, 0, self.values.held[wire])
-                self.stacks[wire].append(run)
-            run.size += 1
+        runs: list[_Run] = []
+        axes = "h" if step.kind == "h" else step.axes
+        for wire in step.wires:
+            axis, stack = axes[len(runs)], self.stacks[wire]
+            run = stack[-1] if stack[-1].size else self.top(wire)
+            if axis == run.axis != "-":
+                run.size += 1
+            else:
+                stack.append(run := _Run(axis, 1, self.values.held[wire]))
             runs.append(run)
         if key is not None:
             runs[-1].members[key] = len(self.out)
@@ -120,12 +119,17 @@ class _Sweep:
 
     def flip(self, step: Step) -> None:
         """Cancel a flip against one that added the same product, or the same but for a parity."""
-        held, (*controls, target) = self.values.held, step.wires
-        factors = [held[wire] for wire in controls]
-        term, run = self.values.product(factors), self.top(target)
-        key = _span(factors)
+        held, controls, target = self.values.held, step.wires[:-1], step.wires[-1]
+        run = self.top(target)
+        key: Hashable
+        if len(controls) == 1:
+            term = held[controls[0]]
+            factors, key = [term], term >> 1
+        else:
+            factors = [held[wire] for wire in controls]
+            term, key = self.values.product(factors), _span(factors)
         if key not in run.members:
-            if len(controls) != 1 or not self.gadget(step, term, run):
+            if len(controls) != 1 or run.axis != "z" or not self.gadget(step, term, run):
                 self.terms[len(self.out)] = term
                 self.push(step, key)
             return
@@ -143,7 +147,7 @@ class _Sweep:
 
     def gadget(self, step: Step, term: int, run: _Run) -> bool:
         """Make one pair of ``cx · turn · cx``, which can then commute and be folded."""
-        if run.axis != "z" or run.size != 1 or not run.members:
+        if run.size != 1 or not run.members:
             return False
         below = self.stacks[step.wires[1]][-2]
         if self.terms.get(below.members.get(term >> 1, -1)) != term:

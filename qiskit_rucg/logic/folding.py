@@ -7,8 +7,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ..algebra.angles import Angle, multiple_of, total
-from .program import Change, Program, Step, is_scalar, snapped, turn
-from .values import Numbering, numbered
+from .program import Change, Numbering, Program, Step, is_scalar, snapped, turn
+from .values import numbered
 
 
 class _Share(NamedTuple):
@@ -20,11 +20,6 @@ class _Share(NamedTuple):
     angle: Angle
 
 
-def is_pair(step: Step) -> bool:
-    """Say whether a step is a diagonal on two wires."""
-    return step.kind == "pair" or (step.kind == "sign" and len(step.wires) == 2)
-
-
 def fold(program: Program) -> None:
     """Merge turns and pairs; a pair whose parity ever stands on a wire becomes a turn there."""
     steps, numbering = program.steps, numbered(program)
@@ -34,14 +29,15 @@ def fold(program: Program) -> None:
         values = numbering.inputs[index]
         if step.kind == "turn":
             shares[values[0] >> 1].append(_Share(index, step.wires[0], values[0], step.angles[1]))
-        elif is_pair(step):
+        elif len(values) == 2 and step.kind in ("pair", "sign"):
             pairs[(values[0] ^ values[1]) >> 1].append(index)
     new: dict[int, list[Step]] = {}
     for key, members in pairs.items():
         if len(members) > 1 or key in numbering.places or steps[members[0]].op is None:
             _fold_pairs(program, numbering, members, shares, new)
     for found in shares.values():
-        _fold_turns(program, found, new)
+        if len(found) > 1 or found[0].place < 0 or steps[found[0].place].kind != "turn":
+            _fold_turns(program, found, new)
     opening = new.pop(-1, [])
     program.replace(dict(new))
     program.steps[:0] = opening
@@ -97,8 +93,6 @@ def _fold_pairs(
 def _fold_turns(program: Program, shares: list[_Share], new: dict[int, list[Step]]) -> None:
     steps, first = program.steps, shares[0]
     written = [s.place for s in shares if s.place >= 0 and steps[s.place].kind == "turn"]
-    if len(shares) == 1 and written:
-        return
     for index in written:
         program.phases.append(steps[index].angles[0])
         new[index] = []

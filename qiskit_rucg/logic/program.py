@@ -75,6 +75,21 @@ class Change(NamedTuple):
         return self.pattern, wires, len(self.steps), True, "", self.method, self.before, self.after
 
 
+class Numbering(NamedTuple):
+    """The values of a whole program.
+
+    Attributes:
+        inputs: For each step, the values on its wires before it.
+        outputs: For each step, the value on its last wire after it.
+        places: For a value without its constant, ``value >> 1``, where it first stands: the index
+            of the step after which it does, or -1; the wire; and the value there.
+    """
+
+    inputs: list[list[int]]
+    outputs: list[int]
+    places: dict[int, tuple[int, int, int]]
+
+
 @dataclass
 class Program:
     """Steps on ``size`` wires, the summands of the global phase, and the rewrites made so far."""
@@ -83,11 +98,20 @@ class Program:
     steps: list[Step] = field(default_factory=list)
     phases: list[Angle] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+    numbering: tuple[list[Step], Numbering] | None = None  # the latest, after the steps it is of
+
+    def copy(self) -> Program:
+        """Return a program that can be rewritten without changing this one."""
+        return Program(self.size, [*self.steps], [*self.phases], [*self.changes], self.numbering)
 
     def replace(self, new: dict[int, Iterable[Step]]) -> None:
         """Put other steps in the place of those with the given indices."""
-        if new:
-            self.steps = [s for i, old in enumerate(self.steps) for s in new.get(i, (old,))]
+        old, self.steps, start = self.steps, [], 0
+        for index in sorted(new):
+            self.steps += old[start:index]
+            self.steps += new[index]
+            start = index + 1
+        self.steps += old[start:]
 
 
 def flip(*wires: int, op: Op | None = None) -> Step:

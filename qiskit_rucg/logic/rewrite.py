@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -10,18 +11,18 @@ from qiskit.transpiler import TranspilerError
 
 from ..algebra.angles import multiple_of
 from ..detection.kept import Kept
-from ..detection.ops import Op, ops_of
+from ..detection.ops import Composite, Op, ops_of
 from ..synthesis.candidate import Setting
 from ..verification.verify import Verification, verify
 from .cancelling import cancel
 from .folding import fold
 from .layers import LAYER, build_layers
-from .program import EIGHTH, Change, Program, Step, is_triple
+from .program import EIGHTH, Change, Program, Step
 from .reading import composites_of, read
 from .spellings import drop_hadamards, recompose
 from .tables import pair_tables
 from .targets import CARRY, absorb_parities, align_controls
-from .toffolis import relax, spell_out
+from .toffolis import relax, spell_out, triples
 from .trees import TREE, rebalance
 from .writing import written
 
@@ -71,10 +72,7 @@ def versions(circuit: QuantumCircuit, task: Task, check: bool = False) -> list[R
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
     ancillas = circuit.ancillas if task.starts_at_zero else []
     clean = [circuit.find_bit(qubit).index for qubit in ancillas]
-    programs = [_program(ops, circuit.num_qubits, task, clean, "")]
-    made = {change.pattern for change in programs[0].changes}
-    for trade in (trade for trade in (LAYER, TREE, CARRY) if trade in made):
-        programs.append(_program(ops, circuit.num_qubits, task, clean, trade))
+    programs = _programs(ops, circuit.num_qubits, task, clean)
     results = []
     for program in (program for program in programs if program.changes):
         new = written(program, circuit, native_rzz=task.setting.native_rzz, as_p=task.as_p)
@@ -86,18 +84,31 @@ def versions(circuit: QuantumCircuit, task: Task, check: bool = False) -> list[R
     return results
 
 
-def _program(ops: Sequence[Op], size: int, task: Task, clean: list[int], without: str) -> Program:
-    """Return the simplified program. Composites in which nothing is rewritten stay closed."""
-    program = read(ops, size, task.kept)
-    opened = composites_of(step.op for step in program.steps if step.op)
-    if not _simplify(program, task.setting.for_part(), clean, without) and not task.eager:
-        return Program(size)
-    changed = composites_of(s.op for change in program.changes for s in change.steps if s.op)
-    untouched = {c.op for c in opened if c.depth == 1} - {c.op for c in changed}
-    if untouched and program.changes:
-        program = read(ops, size, task.kept, untouched)
-        _simplify(program, task.setting.for_part(), clean, without)
-    return program
+def _programs(ops: Sequence[Op], size: int, task: Task, clean: list[int]) -> Iterator[Program]:
+    """Yield the simplified program, and then the same without each trade that it made."""
+    setting = task.setting.for_part()
+
+    @cache
+    def start(closed: frozenset[Op]) -> tuple[Program, bool, list[Composite]]:
+        program = read(ops, size, task.kept, closed)
+        opened = composites_of(step.op for step in program.steps if step.op)
+        return program, _simplify(program, setting), opened
+
+    def finished(without: str) -> Program:
+        """Composites in which nothing is rewritten stay closed."""
+        shared, saves, opened = start(frozenset())
+        program = _built(shared, setting, clean, without)
+        if not (saves or task.eager or len(program.changes) > len(shared.changes)):
+            return Program(size)
+        if opened and program.changes:
+            changed = composites_of(s.op for own in program.changes for s in own.steps if s.op)
+            if untouched := {c.op for c in opened if c.depth == 1} - {c.op for c in changed}:
+                return _built(start(frozenset(untouched))[0], setting, clean, without)
+        return program
+
+    yield (first := finished(""))
+    made = {change.pattern for change in first.changes}
+    yield from (finished(trade) for trade in (LAYER, TREE, CARRY) if trade in made)
 
 
 def _is_logic(step: Step) -> bool:
@@ -112,8 +123,8 @@ def _links(program: Program) -> int:
     return sum(len(step.wires) == 2 for step in program.steps)
 
 
-def _simplify(program: Program, setting: Setting, clean: list[int], without: str) -> bool:
-    """Make every rewrite; say whether any did more than merge one-qubit gates."""
+def _simplify(program: Program, setting: Setting) -> bool:
+    """Make the rewrites that trade nothing; say whether any did more than merge one-qubit gates."""
     recompose(program)
     cancel(program)
     if any(len(step.wires) > 2 for step in program.steps) and drop_hadamards(program):
@@ -124,7 +135,13 @@ def _simplify(program: Program, setting: Setting, clean: list[int], without: str
         cancel(program)
     saves, folded = cancelled or _links(program) < links, len(program.changes)
     pair_tables(program, setting)
-    if any(map(is_triple, program.steps)):
+    return bool(saves or program.changes[folded:])
+
+
+def _built(simplified: Program, setting: Setting, clean: list[int], without: str) -> Program:
+    """Return a copy of the program with its Toffolis built."""
+    program = simplified.copy()
+    if triples(program):
         if without != TREE:
             rebalance(program, clean)
         absorb_parities(program)
@@ -135,4 +152,4 @@ def _simplify(program: Program, setting: Setting, clean: list[int], without: str
         relax(program)
     if spell_out(program):
         cancel(program)
-    return bool(saves or program.changes[folded:])
+    return program

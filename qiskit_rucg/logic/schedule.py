@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..algebra import gf2
 from ..synthesis.gate_list import zz_gates
@@ -15,13 +15,9 @@ _MAX_ROUNDS = 3
 _WORTH_A_ROUND = 0.95  # each round gains less than the last, so a small gain ends them
 
 
-class Use(NamedTuple):
-    """The layers in which a step needs one of its wires, counted from its start."""
-
-    first: int
-    end: int
-    mask: int
-    layers: Sequence[int]
+Use: TypeAlias = tuple[int, int, int, int, Sequence[int]]
+"""Which of a step's wires; from the step's start, the first layer in which it needs that wire and
+the one after the last; the layers as a mask from that first, and as a list."""
 
 
 class Shape(NamedTuple):
@@ -32,20 +28,18 @@ class Shape(NamedTuple):
     symmetric: bool = False
 
 
-class Placed(NamedTuple):
-    """A step, the layer in which it starts, and its wires in the order chosen."""
-
-    step: Step
-    start: int
-    wires: tuple[int, ...]
+Placed: TypeAlias = tuple[Step, int, tuple[int, ...]]
+"""A step, the layer in which it starts, and its wires in the order chosen."""
 
 
 def _shape(layers: Sequence[Sequence[int]], length: int, symmetric: bool = False) -> Shape:
-    def use(own: Sequence[int]) -> Use:
-        return Use(min(own, default=0), max(own, default=-1) + 1, gf2.mask_of(own), own)
+    def use(slot: int, own: Sequence[int]) -> Use:
+        first = min(own, default=0)
+        return slot, first, max(own, default=-1) + 1, gf2.mask_of(own) >> first, own
 
-    backwards = [[length - 1 - layer for layer in own] for own in layers]
-    return Shape(length, (list(map(use, layers)), list(map(use, backwards))), symmetric)
+    forwards = [use(slot, own) for slot, own in enumerate(layers)]
+    backwards = [use(slot, [length - 1 - t for t in own]) for slot, own in enumerate(layers)]
+    return Shape(length, (forwards, backwards), symmetric)
 
 
 @lru_cache(maxsize=256)
@@ -77,15 +71,21 @@ def shape_of(step: Step) -> Shape:
     return _block(width, 1 if width == 2 and step.kind != "other" else min(4 * width - 6, 32))
 
 
-_Item = tuple[Step, tuple[int, ...], str, Shape]
+_Item: TypeAlias = tuple[Step, tuple[int, ...], Sequence[tuple[int, str]], Shape]
+"""A step, the wires that it waits for, those again with its axis on each, and its shape."""
 
 
 def _item(step: Step) -> _Item:
     """Whatever touches classical data keeps its place on all its wires, and on a classical one."""
-    shape, span = shape_of(step), span_of(step)
-    if span == step.wires:
-        return step, span, step.axes, shape
-    return step, span, "-" * len(span), _block(len(span), shape.length)
+    shape, span, axes = shape_of(step), span_of(step), step.axes
+    if span != step.wires:
+        axes, shape = "-" * len(span), _block(len(span), shape.length)
+    return step, span, _paired(span, axes), shape
+
+
+@lru_cache(maxsize=4096)
+def _paired(wires: tuple[int, ...], axes: str) -> Sequence[tuple[int, str]]:
+    return tuple(zip(wires, axes, strict=True))
 
 
 def _pass(items: Sequence[_Item], size: int, way: int) -> tuple[list[Placed], list[_Item], int]:
@@ -100,54 +100,57 @@ def _pass(items: Sequence[_Item], size: int, way: int) -> tuple[list[Placed], li
     ready, base, end, busy = [0] * size, [0] * size, [0] * size, [0] * size
     floor, top = [0] * size, [0] * size  # the latest key before the run, and the latest of all
     placed, keys = [], []
-    for step, wires, axes, shape in items:
-        for wire, own in zip(wires, axes, strict=True):
-            if own == "-" or own != axis[wire]:
+    for step, wires, axes, (length, both, symmetric) in items:
+        key = 0
+        for wire, own in axes:
+            if own != axis[wire] or own == "-":
                 ready[wire] = base[wire] = end[wire]
                 axis[wire], busy[wire], floor[wire] = own, 0, top[wire]
-        if not shape.length:
-            start = ready[wires[0]] if len(wires) == 1 else max([0, *(ready[w] for w in wires)])
-            if len(wires) > 1:
-                for wire in wires:
-                    end[wire] = max(end[wire], start)
-        else:
-            uses = shape.uses[way]
+            if floor[wire] > key:
+                key = floor[wire]
+        if length:
+            uses = both[way]
             start = _gap(wires, uses, base, busy)
-            if shape.symmetric:
+            if symmetric:
                 traded = (wires[1], wires[0], *wires[2:])
                 if (other := _gap(traded, uses, base, busy)) < start:
                     start, wires = other, traded
-            for wire, (first, last, mask, _) in zip(wires, uses, strict=True):
+            for slot, first, last, mask, _ in uses:
+                wire = wires[slot]
                 shift = start + first - base[wire]
                 if shift > 2 * _WINDOW:
                     busy[wire] >>= shift - _WINDOW
                     base[wire] += shift - _WINDOW
                     shift = _WINDOW
-                busy[wire] |= mask >> first << shift
+                busy[wire] |= mask << shift
                 if start + last > end[wire]:
                     end[wire] = start + last
-        key = start + shape.length
-        for wire in wires:
-            if floor[wire] > key:
-                key = floor[wire]
+        elif len(wires) == 1:
+            start = ready[wires[0]]
+        else:
+            start = max([ready[wire] for wire in wires], default=0)
+            for wire in wires:
+                end[wire] = max(end[wire], start)
+        if start + length > key:
+            key = start + length
         for wire in wires:
             if key > top[wire]:
                 top[wire] = key
         keys.append(key)
-        placed.append(Placed(step, start, wires))
+        placed.append((step, start, wires))
     order = sorted(range(len(items)), key=keys.__getitem__)
     return placed, [items[i] for i in reversed(order)], max(end)
 
 
 def _gap(wires: Sequence[int], uses: Sequence[Use], base: list[int], busy: list[int]) -> int:
     start = blocked = 0
-    for wire, use in zip(wires, uses, strict=True):
-        if base[wire] - use.first > start:
-            start = base[wire] - use.first
-    for wire, use in zip(wires, uses, strict=True):
-        if taken := busy[wire]:
-            shift = start - base[wire]
-            for layer in use.layers:
+    for slot, first, _, _, _ in uses:
+        if base[wires[slot]] - first > start:
+            start = base[wires[slot]] - first
+    for slot, _, _, _, layers in uses:
+        if taken := busy[wires[slot]]:
+            shift = start - base[wires[slot]]
+            for layer in layers:
                 blocked |= taken >> shift + layer
     return start + (~blocked & (blocked + 1)).bit_length() - 1
 

@@ -19,8 +19,8 @@ from ..patterns.shapes import Multiplexer
 from ..synthesis.candidate import Candidate, Setting
 from ..synthesis.cost import TWO_QUBIT, Cost
 from . import relative
-from .program import Change, Program, Step, body_of, flip
-from .values import Numbering, Values, numbered
+from .program import Change, Numbering, Program, Step, body_of, flip
+from .values import Values, numbered
 
 _MAX_MULTIPLEXER_BITS = 14
 

@@ -19,8 +19,8 @@ from ..algebra.angles import multiple_of
 from ..synthesis.cost import Cost
 from ..synthesis.gate_list import Entry
 from .folding import fold
-from .program import EIGHTH, Body, Change, Program, Step, is_triple, sign, spelled, turn
-from .values import Numbering, Values, numbered
+from .program import EIGHTH, Body, Change, Numbering, Program, Step, is_triple, sign, spelled, turn
+from .values import Values, numbered
 
 _OTHERS = ((1, 2), (0, 2), (0, 1))
 
@@ -41,7 +41,11 @@ def walk(way: int, length: int, framed: int | None) -> Body:
 
 def triples(program: Program) -> list[int]:
     """Return the indices of the Toffolis and CCZ gates."""
-    return [index for index, step in enumerate(program.steps) if is_triple(step)]
+    return [
+        index
+        for index, step in enumerate(program.steps)
+        if len(step.wires) == 3 and is_triple(step)
+    ]
 
 
 def mirrors(program: Program, numbering: Numbering) -> list[tuple[int, int]]:
@@ -103,6 +107,8 @@ def _middles(
     It is the one that a neighbour on the same target lacks, since their halves then cancel.
     Otherwise it is the one that is ready later, since the walk can begin without it.
     """
+    if not pairs:
+        return {}
     inputs, paired = numbering.inputs, {index for pair in pairs for index in pair}
     last, clocks = [-1] * program.size, [0] * program.size
     shared: dict[int, int] = {}

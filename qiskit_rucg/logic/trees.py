@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import Reset
 
-from .program import Change, Program, Step, flip, is_triple
+from .program import Change, Numbering, Program, Step, flip, is_triple
 from .toffolis import mirrors
-from .values import Numbering, Values, numbered
+from .values import Values, numbered
 
 TREE = "and tree"
 

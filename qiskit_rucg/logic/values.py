@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import random
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
-from .program import Program, Step
+from .program import Numbering, Program, Step
 
 _BITS = 128
+_DIAGONAL, _ONE_TARGET = {"turn", "pair", "sign"}, {"flip", "loose", "h"}
 
 
 class Values:
@@ -51,48 +51,52 @@ class Values:
     def apply(self, step: Step) -> None:
         """Pass a step."""
         held, wires, kind = self.held, step.wires, step.kind
+        if kind in _DIAGONAL:
+            return
         if step.term is not None:
             held[wires[-1]] ^= self.named(step.term)
+        elif kind == "flip" and len(wires) == 2:
+            held[wires[1]] ^= held[wires[0]]
         elif kind == "flip" or kind == "loose":
             held[wires[-1]] ^= self.product([held[wire] for wire in wires[:-1]])
+        elif kind == "h":
+            held[wires[0]] = self.fresh()
         elif kind == "swap":
             held[wires[0]], held[wires[1]] = held[wires[1]], held[wires[0]]
         elif step.inner:
             for inner in step.inner:
                 self.apply(inner)
-        elif kind != "turn":
+        else:
             for wire, axis in zip(wires, step.axes, strict=True):
                 if axis != "z":
                     held[wire] = self.fresh()
 
 
-class Numbering(NamedTuple):
-    """The values of a whole program.
-
-    Attributes:
-        inputs: For each step, the values on its wires before it.
-        outputs: For each step, the value on its last wire after it.
-        places: For a value without its constant, ``value >> 1``, where it first stands: the index
-            of the step after which it does, or -1; the wire; and the value there.
-    """
-
-    inputs: list[list[int]]
-    outputs: list[int]
-    places: dict[int, tuple[int, int, int]]
-
-
 def numbered(program: Program) -> Numbering:
-    """Sweep the program once."""
+    """Sweep the program once; not at all if its steps are those of the last sweep."""
+    if program.numbering is None or program.numbering[0] != program.steps:
+        program.numbering = list(program.steps), _swept(program)
+    return program.numbering[1]
+
+
+def _swept(program: Program) -> Numbering:
     values = Values(program.size)
     held, inputs, outputs = values.held, [], []
     places = {value >> 1: (-1, wire, value) for wire, value in enumerate(held)}
     for index, step in enumerate(program.steps):
-        wires = step.wires
-        before = [held[wire] for wire in wires]
+        wires, kind = step.wires, step.kind
+        if len(wires) == 1:  # most steps, which are spared a loop
+            before = [held[wires[0]]]
+        elif len(wires) == 2:
+            before = [held[wires[0]], held[wires[1]]]
+        else:
+            before = [held[wire] for wire in wires]
         inputs.append(before)
-        values.apply(step)
+        if kind not in _DIAGONAL:
+            values.apply(step)
+            for slot in (-1,) if kind in _ONE_TARGET else range(len(wires)):
+                value = held[wires[slot]]
+                if value != before[slot] and value >> 1 not in places:
+                    places[value >> 1] = index, wires[slot], value
         outputs.append(held[wires[-1]] if wires else 0)
-        for wire, old in zip(wires, before, strict=True):
-            if held[wire] != old:
-                places.setdefault(held[wire] >> 1, (index, wire, held[wire]))
     return Numbering(inputs, outputs, places)

@@ -41,8 +41,10 @@ def eighths(angle: Angle, tolerance: float = ATOL) -> int | None:
 
 def t_price(angle: Angle) -> int:
     """Return the T gates of a Z rotation."""
-    k = eighths(angle, _ROUNDED)
-    return ROTATION if k is None else k % 2
+    if isinstance(angle, Form):
+        return ROTATION
+    rest = abs(math.remainder(angle, 2 * EIGHTH))
+    return 0 if rest < _ROUNDED else 1 if EIGHTH - rest < _ROUNDED else ROTATION
 
 
 class Spelling:
@@ -62,10 +64,11 @@ class Spelling:
 
     def extend(self, other: Spelling, wires: Sequence[int]) -> None:
         """Append another spelling, its wire ``i`` on ``wires[i]``."""
-        self.entries += [
-            (name, tuple([wires[wire] for wire in own]), params)
-            for name, own, params in other.entries
-        ]
+        placed: dict[tuple[int, ...], tuple[int, ...]] = {}
+        for name, own, params in other.entries:
+            if own not in placed:
+                placed[own] = tuple([wires[wire] for wire in own])
+            self.entries.append((name, placed[own], params))
         self.phases += other.phases
 
     def add(self, name: str, wires: tuple[int, ...], params: Sequence[Any] = ()) -> None:
@@ -74,6 +77,8 @@ class Spelling:
             self.entries.append((name, wires, ()))
         elif not params:
             self.extend(_fixed(name), wires)
+        elif name == "rz":
+            self.rz(to_angle(params[0]), wires[0])
         elif name in _AXES:
             self.entries += [(turn, wires, ()) for turn in _AXES[name]]
             self.rz(to_angle(params[0]), wires[0])
@@ -94,7 +99,7 @@ class Spelling:
             for name, angle in (("rz", first), ("ry", turn), ("rz", last)):
                 self.add(name, wires, (angle,))
         else:
-            self.extend(one_qubit(su2.chain(su2.rz(first), su2.ry(turn), su2.rz(last))), wires)
+            self.extend(_by_angles(first, turn, last), wires)
 
     def _add_defined(self, name: str, wires: tuple[int, ...], params: Sequence[Any]) -> None:
         gate = _standard(name, params)
@@ -125,7 +130,10 @@ def spelled(gates: GateList) -> Spelling:
     """Return the spelling of a construction."""
     out = Spelling((), gates.finished().phases)
     for entry in gates.entries:
-        out.add(*entry)
+        if entry[0] in CLIFFORDS:
+            out.entries.append(entry)
+        else:
+            out.add(*entry)
     return out
 
 
@@ -139,6 +147,11 @@ def _fixed(name: str) -> Spelling:
     out = Spelling()
     out._add_defined(name, tuple(range(_standard(name, ()).num_qubits)), ())
     return out
+
+
+@lru_cache(maxsize=4096)
+def _by_angles(first: float, turn: float, last: float) -> Spelling:
+    return one_qubit(su2.chain(su2.rz(first), su2.ry(turn), su2.rz(last)))
 
 
 @lru_cache(maxsize=4096)

@@ -15,6 +15,7 @@ from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
 from ..parts import append_part
 from .affine import affine_core
+from .branches import branch_candidates
 from .dense import by_chain, by_rotations, by_schmidt
 from .merging import by_merging
 from .tree import by_tree, most_gates, peeling_order
@@ -79,6 +80,9 @@ def _core_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate
     if any(len(other.links) * (size + setting.clean) < 1 << size for other in sparse):
         return
     yield built("rotations", by_rotations(vector, setting))
+    # Branches add gates, and their registers must all meet, which no sparse device allows.
+    if setting.objective != "count" and setting.degree is None:
+        yield from branch_candidates(vector, setting)
     if size <= _MAX_SCHMIDT_QUBITS:
         yield built("schmidt", by_schmidt(vector, setting, prepared))
 

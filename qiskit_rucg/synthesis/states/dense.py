@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,20 +13,27 @@ from ..candidate import Setting
 from ..diagonals.candidates import polynomial_gates
 from ..gate_list import GateList
 from ..multiplexers.candidates import rotation_gates
-from ..parts import append_part, lending
+from ..parts import append_part, joined, lending
 from .isometries import isometry_gates
 
 Preparer: TypeAlias = Callable[[np.ndarray], GateList]
 """Returns the best circuit for a smaller state."""
 
 
-def by_rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
-    """One multiplexed Ry for each wire; then a diagonal, unless the signs were all there was.
+class Level(NamedTuple):
+    """A multiplexed Ry on the ``target``, or a diagonal; ``first`` is its angle at address zero."""
+
+    target: int | None
+    first: float
+    gates: GateList
+
+
+def rotation_levels(amplitudes: np.ndarray, setting: Setting) -> Iterator[Level]:
+    """Yield a multiplexed Ry for each wire; then a diagonal, a mere phase if the signs were all.
 
     The wires that have not had their turn are clean, and serve as ancillas too.
     """
     size = len(amplitudes).bit_length() - 1
-    out = GateList(size)
     phase = float(np.angle(amplitudes[np.abs(amplitudes).argmax()]))
     turned = amplitudes * np.exp(-1j * phase)
     real = np.abs(turned.imag).max() < ZERO
@@ -38,13 +45,20 @@ def by_rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
         angles = 2 * np.arctan2(one, zero)
         levels.append(np.where(weights > ZERO, angles, angles[weights.argmax()]))
     for wire in reversed(range(size)):
-        part = rotation_gates(levels[wire], "y", lending(setting, wire))
+        out, part = GateList(size), rotation_gates(levels[wire], "y", lending(setting, wire))
         append_part(out, part, [*range(wire, size), *range(wire)][: part.num_qubits], size)
-    out.phases.append(phase)
+        yield Level(wire, float(levels[wire][0]), out)
+    last = GateList(size)
     if not real:
-        phases = table_polynomial(np.angle(turned))
-        append_part(out, polynomial_gates(phases, lending(setting)), range(size), size)
-    return out
+        last = polynomial_gates(table_polynomial(np.angle(turned)), lending(setting))
+    last.phases.append(phase)
+    yield Level(None, phase + (0 if real else float(np.angle(turned[0]))), last)
+
+
+def by_rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
+    """Prepare a state a wire at a time, each by a shallow table."""
+    size = len(amplitudes).bit_length() - 1
+    return joined(size, *(level.gates for level in rotation_levels(amplitudes, setting)))
 
 
 def _rank_bits(values: np.ndarray) -> int:

@@ -21,12 +21,13 @@ from ...patterns.data import Reflection
 from ...patterns.forms import layer
 from ...patterns.shapes import ControlledRun, Pattern, Product, State
 from ..ops import Match, Op, lines_of, nonstandard
+from ..reading.library import INVERSE_STATE
 from ..reading.readings import Phased, Whole
 
 
 def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Yield each reflection, from the inverse to the preparation."""
-    starts = [(op, gate) for op in nonstandard(ops) if (gate := _undone(op)) is not None]
+    starts = [(op, gate) for op in nonstandard(ops) if (gate := undone(op)) is not None]
     lines = enumerate(lines_of(ops, size)) if starts else ()
     after = {(op, w): then for w, line in lines for op, then in pairwise(line)}
     for start, gate in starts:
@@ -42,15 +43,18 @@ def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:
             yield Match("reflection", [start, *found], wires, pattern)
 
 
-def _undone(op: Op) -> StatePreparation | None:
+def undone(op: Op) -> StatePreparation | None:
     """Return the preparation whose inverse the operation is, unless it is to be kept unread."""
-    if op.reading is None or op.instruction is None:
+    if op.reading is not INVERSE_STATE:
         return None
     gate: Any = op.operation
     name = "state_preparation_dg"
     if isinstance(gate, AnnotatedOperation) and gate.modifiers == [InverseModifier()]:
         gate, name = gate.base_op, "state_preparation"
-    return gate if isinstance(gate, StatePreparation) and gate.name == name else None
+    if not isinstance(gate, StatePreparation) or gate.name != name:
+        return None
+    is_vector = len(gate.params) == 1 << gate.num_qubits  # not a label or an integer
+    return gate if is_vector else None
 
 
 def _up_to_preparation(start: Op, after: dict[tuple[Op, int], Op]) -> list[Op] | None:

@@ -17,7 +17,6 @@ from collections.abc import Iterator, Sequence
 from itertools import count, islice
 
 import numpy as np
-from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ...algebra import su2
 from ...algebra.limits import ZERO
@@ -27,7 +26,7 @@ from ..cost import Cost, cost_of, rank
 from ..gate_list import GateList
 from ..parts import lending
 from .dense import rotation_levels
-from .tree import by_tree
+from .tree import by_tree, matrix_of
 
 _MAX_TREE_WIRES = 6  # a tree is sequential; on more wires, rotations take under half its depth
 
@@ -123,13 +122,9 @@ def _inputs_for_zero(tree: GateList) -> list[tuple[complex, complex]]:
     turns = [su2.ID] * tree.num_qubits
     for name, wires, params in tree.finished().entries:
         if len(wires) == 1:
-            turns[wires[0]] = su2.mul(_matrix(name, params), turns[wires[0]])
-    phase = cmath.exp(1j * sum(tree.phases) / tree.num_qubits)
+            turns[wires[0]] = su2.mul(matrix_of(name, params), turns[wires[0]])
+    phase = cmath.exp(1j * np.array(tree.phases).sum() / tree.num_qubits)
     return [((phase * turn[0]).conjugate(), (phase * turn[1]).conjugate()) for turn in turns]
-
-
-def _matrix(name: str, params: tuple[float, ...]) -> su2.Matrix:
-    return su2.from_array(get_standard_gate_name_mapping()[name].base_class(*params).to_matrix())
 
 
 def _steer(

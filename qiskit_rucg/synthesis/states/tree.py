@@ -78,6 +78,35 @@ def by_tree(state: SparseState, order: Sequence[int]) -> GateList | None:
     return out.inverse()
 
 
+def sparse_ladder(
+    addresses: np.ndarray, blocks: np.ndarray, size: int
+) -> tuple[GateList, np.ndarray]:
+    """Apply each block to wire 0 at its address, in one CZ less than there are addresses at most.
+
+    Returns:
+        The gates, and for each block the two phases that must come before them.
+    """
+    controls, rows = _needed(addresses.tolist(), blocks[:, :, 0], range(size - 1))
+    keys = (addresses[:, None] >> np.array(controls, int) & 1) @ (1 << np.arange(len(controls)))
+    steps = _aligned(keys[rows], blocks[rows, :, 0], len(controls))
+    out = GateList(size)
+    for step in steps:
+        if isinstance(step, int):
+            out.gate("cz", (1 + controls[step], 0))
+        else:
+            out.one(su2.from_array(step), 0)
+    left = [_applied(steps, keys, blocks[:, :, bit])[:, bit] for bit in (0, 1)]
+    return out.inverse(), np.angle(left).T
+
+
+def matrix_of(name: str, params: Sequence[float]) -> su2.Matrix:
+    """Return a numeric one-qubit gate of a finished ``GateList``."""
+    if name == "u":
+        turn, last, first = params
+        return su2.chain(su2.phases(0, first), su2.ry(turn), su2.phases(0, last))
+    return su2.rz(params[0]) if name == "rz" else {"h": su2.H, "x": su2.X}[name]
+
+
 def _needed(
     addresses: Sequence[int], units: np.ndarray, wires: Sequence[int]
 ) -> tuple[list[int], list[int]]:

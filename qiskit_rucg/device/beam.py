@@ -6,10 +6,12 @@ block takes as it stands, so a swap that the block's own network absorbs costs w
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from operator import add, itemgetter
+from typing import Any, NamedTuple, TypeAlias
 
-from ..synthesis.cost import advance
+from ..synthesis.cost import Cost
 from .blocks import Block, blocks_of, find_ways
 from .placing import annealed
 from .program import Request
@@ -26,116 +28,152 @@ _SWAP = 2.5
 """The CX to expect of a swap that is still to come: three, unless a block absorbs it."""
 
 
-class _State(NamedTuple):
-    """``moves`` is a linked list, the latest first, of swaps and of blocks with their ways."""
+_Places: TypeAlias = tuple[int, ...]
 
-    score: float
-    gates: int
-    depth: int
-    pull: float
-    places: tuple[int, ...]
-    clocks: list[int]
-    moves: Any
+_State: TypeAlias = tuple[float, int, int, float, _Places, list[int], Any, Any]
+"""Score, gates, depth, pull and places; the clocks before the last move, and that move's places
+and links; and the moves as a linked list, the latest first, of swaps and of blocks' ways."""
+
+_SCORE, _THREE = itemgetter(0), [(0, 1)] * 3
 
 
 class _Beam:
+    """A state's *pull* is the weighted sum of the swaps that the next blocks would need."""
+
     def __init__(self, request: Request, blocks: Sequence[Block]) -> None:
         self._graph, self._blocks = request.graph, [block for block in blocks if block.qubits]
         self._width = 2 * (request.level + 1)
         self._haste = 0.0 if request.objective == "count" else 0.5
-        self._ahead: dict[int, list[tuple[tuple[int, ...], float]]] = {}
-
-    def _swaps(self, qubits: Sequence[int], places: Sequence[int]) -> int:
-        """Return how many swaps put two or three qubits on a line."""
-        distances = self._graph.distances
-        a, b = places[qubits[0]], places[qubits[1]]
-        if len(qubits) == 2:
-            return distances[a][b] - 1
-        row = distances[places[qubits[2]]]
-        x, y, z = distances[a][b], row[a], row[b]
-        return x + y + z - max(x, y, z) - 2
+        self._is_beaten = request.is_beaten
+        self._least = [
+            min(len(way.links) for ways in block.ways.values() for way in ways)
+            for block in self._blocks
+        ]
+        # A pair is a triple with one qubit twice.
+        self._triples = [(*sorted(b.qubits), max(b.qubits))[:3] for b in self._blocks]
+        self._ahead: dict[int, list[tuple[int, int, float]]] = {}
+        self._pulls: dict[_Places, float] = {}
 
     def _look_ahead(self, index: int) -> list[tuple[tuple[int, ...], float]]:
         """Return the next blocks with their weights, and file them by qubit."""
-        weights: dict[int, float] = {}
-        ahead, self._ahead = [], {}
-        for block in self._blocks[index : index + _HORIZON]:
-            weight = min([weights.get(qubit, _SWAP) for qubit in block.qubits])
-            ahead.append((block.qubits, weight))
-            for qubit in block.qubits:
-                weights[qubit] = weight * _FADE
-                self._ahead.setdefault(qubit, []).append(ahead[-1])
-        return ahead
+        fades: dict[int, float] = {}
+        weights: dict[tuple[int, ...], float] = {}
+        for triple in self._triples[index : index + _HORIZON]:
+            a, b, c = triple
+            weight = min(fades.get(a, _SWAP), fades.get(b, _SWAP), fades.get(c, _SWAP))
+            fades[a] = fades[b] = fades[c] = weight * _FADE
+            weights[triple] = weights.get(triple, 0.0) + weight
+        self._ahead = defaultdict(list)
+        ahead = self._ahead
+        for (a, b, c), weight in weights.items():
+            ahead[a].append((b, c, weight))
+            ahead[b].append((a, c if c != b else a, weight))
+            if c != b:
+                ahead[c].append((a, b, weight))
+        return list(weights.items())
 
     def _moved(
-        self, state: _State, moves: dict[int, int], links: Sequence[tuple[int, int]], move: Any
-    ) -> _State:
-        places, clocks, pull = list(state.places), state.clocks.copy(), state.pull
-        for qubit, place in moves.items():
+        self, old: _Places, pull: float, moves: Iterable[tuple[int, int]]
+    ) -> tuple[_Places, float]:
+        """Return the places and the pull after some qubits have gone to new places."""
+        places = list(old)
+        for qubit, place in moves:
             places[qubit] = place
-        for qubits, weight in {entry for qubit in moves for entry in self._ahead.get(qubit, ())}:
-            pull += weight * (self._swaps(qubits, places) - self._swaps(qubits, state.places))
-        advance(clocks, links)
-        gates = state.gates + len(links)
-        depth = max(state.depth, clocks[links[-1][0]] if links else 0)
-        score = gates + self._haste * depth + pull
-        return _State(score, gates, depth, pull, tuple(places), clocks, (move, state.moves))
-
-    def _closer(self, state: _State, block: Block, apart: int) -> Iterator[_State]:
-        """Yield the state after each swap that brings a block's qubits closer."""
-        places = list(state.places)
-        for qubit in block.qubits:
+        new = tuple(places)
+        if (known := self._pulls.get(new)) is not None:
+            return new, known
+        places, spans = list(old), self._graph.spans
+        for qubit, there in moves:
             here = places[qubit]
-            for there in self._graph.neighbours[here]:
-                other = places.index(there) if there in places else None
-                places[qubit] = there
-                is_closer = other not in block.qubits and self._swaps(block.qubits, places) < apart
-                places[qubit] = here
-                if is_closer:
-                    moves = {qubit: there} if other is None else {qubit: there, other: here}
-                    yield self._moved(state, moves, [(here, there)] * 3, (here, there))
+            for a, b, weight in self._ahead[qubit]:
+                row = spans[places[a]][places[b]]
+                pull += weight * (row[there] - row[here])
+            places[qubit] = there
+        self._pulls[new] = pull
+        return new, pull
+
+    def _closer(self, state: _State, block: Block, waiting: dict[int, list[_State]]) -> None:
+        """File the state after each swap that brings a block's qubits closer, by their span."""
+        _, gates, depth, pull, places, clocks, _, moves = state
+        graph, qubits, gates = self._graph, block.qubits, gates + 3
+        line = [places[qubit] for qubit in qubits]
+        for i, qubit in enumerate(qubits):
+            here, row = line[i], graph.spans[line[i - 1]][line[(i + 1) % len(line)]]
+            for there in graph.neighbours[here]:
+                if row[there] < row[here] and there not in line:
+                    moved = [(qubit, there)]
+                    if there in places:
+                        moved.append((places.index(there), here))
+                    new, own = self._moved(places, pull, moved)
+                    swap, end = (here, there), max(depth, clocks[here] + 3, clocks[there] + 3)
+                    score = gates + self._haste * end + own
+                    waiting[row[there]].append(
+                        (score, gates, end, own, new, clocks, (swap, _THREE), (swap, moves))
+                    )
 
     def _run(self, state: _State, block: Block) -> Iterator[_State]:
         """Yield the state after each way to run a block whose qubits are on a line."""
+        _, gates, depth, pull, places, clocks, _, moves = state
         line, distances = block.qubits, self._graph.distances
-        while distances[state.places[line[0]]][state.places[line[1]]] > 1 or (
-            distances[state.places[line[-2]]][state.places[line[-1]]] > 1
+        while distances[places[line[0]]][places[line[1]]] > 1 or (
+            distances[places[line[-2]]][places[line[-1]]] > 1
         ):
             line = (*line[1:], line[0])
-        places = [state.places[qubit] for qubit in line]
+        spots = [places[qubit] for qubit in line]
+        starts = [clocks[spot] for spot in spots]
         for way in block.ways[line]:
-            moves = {q: places[i] for q, i in zip(line, way.order, strict=True) if line[i] != q}
-            links = [(places[a], places[b]) for a, b in way.links]
-            yield self._moved(state, moves, links, (line, way))
+            new, own = self._moved(places, pull, [(line[i], spots[j]) for i, j in way.moves])
+            count, end = gates + len(way.links), max(depth, *map(add, starts, way.delays))
+            score = count + self._haste * end + own
+            yield score, count, end, own, new, clocks, (spots, way.links), ((line, way), moves)
 
     def _best(self, states: list[_State]) -> list[_State]:
-        states.sort(key=lambda state: state.score)
-        firsts: dict[tuple[int, ...], _State] = {}
+        """Return the best state for each of the best places, with its clocks brought up to date."""
+        states.sort(key=_SCORE)
+        firsts: dict[_Places, _State] = {}
         for state in states:
-            if len(firsts) < self._width:
-                firsts.setdefault(state.places, state)
+            if state[4] not in firsts:
+                score, gates, depth, pull, places, clocks, links, moves = state
+                if links:
+                    spots, links = links
+                    clocks = clocks.copy()
+                    for i, j in links:
+                        a, b = spots[i], spots[j]
+                        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+                firsts[places] = score, gates, depth, pull, places, clocks, (), moves
+                if len(firsts) == self._width:
+                    break
         return list(firsts.values())
 
-    def search(self, places: Sequence[int]) -> _State:
-        """Return the best end from a layout."""
-        beam = [_State(0, 0, 0, 0, tuple(places), [0] * self._graph.size, None)]
+    def search(self, start: Sequence[int]) -> _End | None:
+        """Return the best end from a layout; ``None`` once every state is sure to be beaten."""
+        spans, haste, to_come = self._graph.spans, self._haste, sum(self._least)
+        beam: list[_State] = [(0, 0, 0, 0, tuple(start), [0] * self._graph.size, (), None)]
         for index, block in enumerate(self._blocks):
-            ahead, done = self._look_ahead(index + 1), list[_State]()
-            waiting: dict[int, list[_State]] = {}
-            for state in beam:
-                pull = sum([weight * self._swaps(qubits, state.places) for qubits, weight in ahead])
-                state = state._replace(pull=pull, score=state.score - state.pull + pull)
-                waiting.setdefault(self._swaps(block.qubits, state.places), []).append(state)
-            while waiting:
-                apart = max(waiting)
-                for state in self._best(waiting.pop(apart)):
-                    if not apart:
-                        done += self._run(state, block)
-                    for closer in self._closer(state, block, apart) if apart else ():
-                        left = self._swaps(block.qubits, closer.places)
-                        waiting.setdefault(left, []).append(closer)
-            beam = self._best(done)
-        return beam[0]
+            ahead, self._pulls = self._look_ahead(index + 1), {}
+            waiting: dict[int, list[_State]] = defaultdict(list)
+            x, y, z = self._triples[index]
+            for _, gates, depth, _, at, clocks, _, moves in beam:
+                pull = sum([weight * spans[at[b]][at[c]][at[a]] for (a, b, c), weight in ahead])
+                self._pulls[at] = pull
+                state = gates + haste * depth + pull, gates, depth, pull, at, clocks, (), moves
+                waiting[spans[at[y]][at[z]][at[x]]].append(state)
+            while (span := max(waiting)) >= len(block.qubits):
+                for state in self._best(waiting.pop(span)):
+                    self._closer(state, block, waiting)
+            ready = self._best(waiting[span])
+            to_come -= self._least[index]
+            beam = self._best([after for state in ready for after in self._run(state, block)])
+            gates, depth = min([state[1] for state in beam]), min([state[2] for state in beam])
+            if self._is_beaten(Cost(gates + to_come, depth)):
+                return None
+        return _End(beam[0][0], beam[0][4], beam[0][-1])
+
+
+class _End(NamedTuple):
+    score: float
+    places: _Places
+    moves: Any
 
 
 def block_routes(request: Request) -> Iterator[Route]:
@@ -151,11 +189,18 @@ def block_routes(request: Request) -> Iterator[Route]:
     pairs = [pair for block in blocks if block.qubits for pair in block.pairs]
     start = request.places or annealed(request.program.size, pairs, request.graph, 100 << level)
     forward, backward = _Beam(request, blocks), _Beam(request, blocks[::-1])
-    found = [] if request.places is None else [(forward.search(start), start)]
-    for _ in range(0 if found else min(level + 1, 1 + (50 << level) // len(blocks))):
-        start = backward.search(found[-1][0].places if found else start).places
-        found.append((forward.search(start), start))
-    end, start = min(found, key=lambda pair: pair[0].score)
+    ends: dict[_Places, _End] = {}
+    for _ in range(1 if request.places else min(level + 1, 1 + (50 << level) // len(blocks))):
+        if not request.places:
+            if (end := backward.search(start)) is None:
+                break
+            start = end.places
+        if tuple(start) in ends or (end := forward.search(start)) is None:
+            break
+        ends[tuple(start)], start = end, end.places
+    if not ends:
+        return
+    start, end = min(ends.items(), key=lambda pair: pair[1].score)
     moves, rest = [], end.moves
     while rest is not None:
         move, rest = rest

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..patterns.shapes import Link
+from ..synthesis.cost import advance
 from .cells import Cell, Sweep, Window, replace, windows_from
 from .parities import Parities
 from .program import Program
@@ -19,10 +20,23 @@ _MOST = LONGEST // 2
 
 
 class Way(NamedTuple):
-    """A network on a line, after which the qubit from its place ``i`` is in place ``order[i]``."""
+    """A network on a line, after which the qubit from its place ``i`` is in place ``order[i]``.
+
+    Attributes:
+        moves: The places that a qubit leaves, each with the one that it goes to.
+        delays: The longest path from the start of each place through the network.
+    """
 
     order: tuple[int, ...]
     links: Sequence[Link]
+    moves: Sequence[Link]
+    delays: Sequence[int]
+
+    @classmethod
+    def of(cls, order: tuple[int, ...], links: Sequence[Link]) -> Way:
+        delays = [0] * len(order)
+        advance(delays, links[::-1])
+        return cls(order, links, [(i, j) for i, j in enumerate(order) if i != j], delays)
 
 
 class Block:
@@ -84,7 +98,7 @@ def find_ways(blocks: Sequence[Block], steps: int) -> bool:
     for block in blocks:
         qubits = block.qubits
         if block.is_fence:
-            block.ways[qubits] = [Way((0, 1), [(0, 1)])]
+            block.ways[qubits] = [Way.of((0, 1), [(0, 1)])]
             continue
         for turn in range(3 if len(qubits) == 3 else 1):
             line = qubits[turn:] + qubits[:turn]
@@ -92,7 +106,8 @@ def find_ways(blocks: Sequence[Block], steps: int) -> bool:
             problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
             if problem not in known:
                 networks, spent = up_to_order(problem)
-                known[problem], steps = [Way(*item) for item in networks.items()], steps - spent
+                known[problem] = [Way.of(*item) for item in networks.items()]
+                steps -= spent
             if steps < 0 or not known[problem]:
                 return False
             block.ways[line] = known[problem]

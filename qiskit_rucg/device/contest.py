@@ -11,6 +11,7 @@ from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import Layout
 from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
+from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
 from ..synthesis.cost import TWO_QUBIT, Cost, rank
 from .beam import block_routes
@@ -40,6 +41,7 @@ class Contest(Compiler):
         super().__init__(stages, rules)
         self.entries: dict[Any, Entry] = {}
         self._logical: dict[Any, Snapshot] = {}
+        self._needed_swaps: dict[Any, bool] = {}
 
     @cached_property
     def _graph(self) -> Graph:
@@ -50,8 +52,10 @@ class Contest(Compiler):
         stages = self._stages
         logical = start.through(*first, stages.init)
         self._logical[source] = Snapshot.of(logical)
-        routed = logical.through(stages.layout, stages.routing, stages.translation)
-        self.entries[source] = self.finished(source, routed)
+        swaps = logical.dag.count_ops().get("swap", 0)
+        routed = logical.through(stages.layout, stages.routing)
+        self._needed_swaps[source] = routed.dag.count_ops().get("swap", 0) > swaps
+        self.entries[source] = self.finished(source, routed.through(stages.translation))
         return self.entries[source]
 
     def best(self, holder: Entry, places: Mapping[int, int], bounded_rzz: bool) -> Entry:
@@ -64,28 +68,39 @@ class Contest(Compiler):
             is_allowed = cost == holder.cost or TWO_QUBIT.beats(cost, holder.cost, objective)
             return not is_allowed, uses_bad_couplers, rank(cost, objective)
 
-        def hope(prospect: _Prospect) -> tuple[bool, bool, tuple[int, int]]:
+        def hope(cost: Cost, uses_bad_couplers: bool = False) -> tuple[bool, bool, tuple[int, int]]:
             """Resynthesis saves about a sixth of the count and of the depth."""
-            return key(Cost(*(5 * own // 6 for own in prospect.cost)), prospect.uses_bad_couplers)
+            return key(Cost(*(5 * own // 6 for own in cost)), uses_bad_couplers)
 
         best, least = holder, key(holder.cost, self._uses_bad_couplers(holder))
         prospects = [_Prospect(holder.cost, least[1], partial(self.resynthesised, holder))]
-        prospects += self._own_routes(holder.source, places, bounded_rzz)
-        for prospect in sorted(prospects, key=hope)[: max(level, 1)]:
-            entry = prospect.make() if hope(prospect) < least else None
+        within_reach = least
+
+        def is_beaten(cost: Cost) -> bool:
+            return hope(cost) >= within_reach
+
+        for own_route in self._own_routes(holder.source, places, bounded_rzz, is_beaten):
+            if (reached := key(own_route.cost, False)) != least:  # else it is the holder's twin
+                prospects.append(own_route)
+            within_reach = min(within_reach, reached)
+        for prospect in sorted(prospects, key=lambda own: hope(*own[:2]))[: max(level, 1)]:
+            entry = prospect.make() if hope(*prospect[:2]) < least else None
             if entry and (own := key(entry.cost, self._uses_bad_couplers(entry))) < least:
                 best, least = entry, own
         return best
 
     def _uses_bad_couplers(self, entry: Entry) -> bool:
-        dag, couplings = entry.result.dag, self._rules.config.coupling_map.get_edges()
-        bad = {tuple(sorted(edge)) for edge in couplings}.difference(self._graph.edges)
+        dag, bad = entry.result.dag, self._graph.bad
         links = dag.two_qubit_ops() if bad else ()
         pairs = {tuple(sorted(dag.find_bit(q).index for q in node.qargs)) for node in links}
         return not bad.isdisjoint(pairs)
 
     def _own_routes(
-        self, holder: Any, places: Mapping[int, int], bounded_rzz: bool
+        self,
+        holder: Any,
+        places: Mapping[int, int],
+        bounded_rzz: bool,
+        is_beaten: Callable[[Cost], bool],
     ) -> Iterator[_Prospect]:
         """Yield the best route of each method, if the user has left layout and routing open.
 
@@ -106,15 +121,15 @@ class Contest(Compiler):
         ):
             return
         has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and circuit.num_parameters)
-        for source in dict.fromkeys((original, holder)):
-            wiring = Wiring(self._logical[source].circuit)
+        methods = [(original, commuting_routes)]
+        methods += [(holder, block_routes)] if self._needed_swaps[holder] else []
+        wirings = {source: Wiring(self._logical[source].circuit) for source in dict(methods)}
+        for source, routes_of in methods:
+            wiring = wirings[source]
             if (program := program_of(wiring)) is None:
                 continue
-            request = Request(program, graph, fixed, objective, level, has_rzz)
-            routes = [*commuting_routes(request)] if source is original else []
-            needed_swaps = self.entries[source].cost.gates > cost_of_nodes(program.body).gates
-            routes += block_routes(request) if source is holder and needed_swaps else ()
-            costed = [(cost_of_nodes(route.nodes), route) for route in routes]
+            request = Request(program, graph, fixed, objective, level, has_rzz, is_beaten)
+            costed = [(cost_of_nodes(route.nodes), route) for route in routes_of(request)]
             costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
             for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
                 yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
@@ -133,6 +148,8 @@ class Contest(Compiler):
         ends = {place: route.places[q] for place, q in zip(route.start, outputs, strict=True)}
         earlier = properties["final_layout"] or Layout.generate_trivial_layout(*shell.qubits)
         properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
+        if not self._graph.has_errors:  # no qubits are better than these, so none are sought
+            properties["VF2Layout_stop_reason"] = VF2LayoutStopReason.SOLUTION_FOUND
         nodes = resynthesised(route.nodes, Effort(objective, level))
         circuit = wiring.circuit(nodes, prefers_p(config.basis_gates), dag_to_circuit(shell))
         entry = self._entered(self.entries[source], circuit, properties, self._stages.routing)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Collection, Iterable
+from array import array
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -24,16 +25,35 @@ STEP = 3
 FAR = 10**6
 
 
+class _Spans(dict[int, Sequence[int]]):
+    """One qubit's rows of ``Graph.spans``, each worked out when it is needed."""
+
+    _KEPT = 64
+
+    def __init__(self, distances: np.ndarray, qubit: int) -> None:
+        self._distances, self._own = distances, distances[qubit]
+
+    def __missing__(self, other: int) -> Sequence[int]:
+        if len(self) == self._KEPT:
+            self.clear()
+        x, y, z = self._own[other], self._own, self._distances[other]
+        spans = np.minimum(y, z) + np.minimum(np.maximum(y, z), x)
+        row = self[other] = array("H", spans.tobytes())
+        return row
+
+
 class Graph:
     """Some couplings of a device with ``size`` qubits, without direction.
 
     Attributes:
         tolls: The error of each qubit's readout and mean coupler, in median two-qubit gates.
+        bad: The device's couplings that are left out for their errors.
+        has_errors: The device's target gives some.
     """
 
     def __init__(self, size: int, edges: Iterable[Link]) -> None:
         self.size, self.edges = size, sorted({(min(edge), max(edge)) for edge in edges})
-        self.tolls = [0.0] * size
+        self.tolls, self.bad, self.has_errors = [0.0] * size, set[Link](), False
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         for a, b in self.edges:
             self.neighbours[a].append(b)
@@ -51,6 +71,12 @@ class Graph:
     def pulls(self) -> list[list[float]]:
         """The roots of the distances: to lower a sum of these, a router ends near gates first."""
         return np.sqrt(self.distances).tolist()
+
+    @cached_property
+    def spans(self) -> list[_Spans]:
+        """``spans[a][b][c]`` is the sum of the two shorter distances among three qubits."""
+        distances = np.minimum(self.distances, self.size).astype(np.uint16)
+        return [_Spans(distances, qubit) for qubit in range(self.size)]
 
     def among(self, qubits: Collection[int]) -> Graph:
         """Return the couplings between some qubits."""
@@ -102,6 +128,7 @@ def graph_of(couplings: CouplingMap, target: Target | None = None) -> Graph:
         return error <= _DETOUR * usual and max(error, *(singles.get(q, 0) for q in edge)) < _COIN
 
     graph = Graph(couplings.size(), filter(is_good, edges))
+    graph.bad, graph.has_errors = set(edges).difference(graph.edges), bool(pairs or singles)
     for qubit, others in enumerate(graph.neighbours if usual else ()):
         own = [pairs.get((min(qubit, other), max(qubit, other)), usual) for other in others]
         graph.tolls[qubit] = (singles.get(qubit, 0.0) + statistics.fmean(own or [1.0])) / usual

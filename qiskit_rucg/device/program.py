@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..synthesis.cost import Objective
+from ..synthesis.cost import Cost, Objective
 from .graph import Graph
 from .wiring import Node, Wiring, is_directive
 
@@ -32,6 +32,7 @@ class Request(NamedTuple):
     Attributes:
         places: The layout, if the user has fixed it.
         has_rzz: A ZZ rotation may be written as one gate.
+        is_beaten: Says whether a route of this cost, and so any dearer one, is of no use.
     """
 
     program: Program
@@ -40,6 +41,7 @@ class Request(NamedTuple):
     objective: Objective
     level: int
     has_rzz: bool
+    is_beaten: Callable[[Cost], bool] = lambda cost: False
 
 
 def program_of(wiring: Wiring) -> Program | None:

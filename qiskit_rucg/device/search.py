@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _ENOUGH = 12
 
 _STEPS_AN_ORDER = 2000
 _Z_TERMS = (1 << DUAL) - 1
+_TERMS = 2 * DUAL
 
 
 class Problem(NamedTuple):
@@ -53,6 +54,9 @@ class Found(NamedTuple):
 def anticommute(first: int, second: int) -> bool:
     """Say whether rotations on two terms must keep their order."""
     return bool((first ^ second) & DUAL) and (first & second).bit_count() % 2 == 1
+
+
+_ANTICOMMUTING = [{b for b in range(_TERMS) if anticommute(a, b)} for a in range(_TERMS)]
 
 
 @cache
@@ -90,15 +94,19 @@ def _states(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return packed, index, held
 
 
+_Move: TypeAlias = tuple[Link, Sequence[int], list["_Move"]]
+"""A CX, the state that it makes of each state, and the moves that may follow it."""
+
+
 class _Graph:
     """The states of one coupling graph, and which terms can be met on the way to the identity."""
 
     def __init__(self, edges: tuple[Link, ...], size: int) -> None:
         packed, self.index, held = _states(size)
-        self.moves = [link for a, b in edges for link in ((a, b), (b, a))]
+        moves = [link for a, b in edges for link in ((a, b), (b, a))]
         after = [
             self.index[packed ^ (packed >> WIDEST * control & DUAL - 1) << WIDEST * target]
-            for control, target in self.moves
+            for control, target in moves
         ]
         self.goal = int(self.index[_packed([1 << wire for wire in range(size)])])
         reach = np.zeros_like(held)
@@ -108,7 +116,13 @@ class _Graph:
             reach = np.bitwise_or.reduce([reach, *(reach[states] for states in after)])
             reach |= held * (reach > 0)
             self.reach.append(reach.data)
-        self.held, self.after = held.data, np.transpose(after).flatten().data
+        self.held = held.data
+        self.moves: list[_Move] = [
+            (move, states.astype(np.uint16).data, [])
+            for move, states in zip(moves, after, strict=True)
+        ]
+        for move in self.moves:
+            move[2].extend(other for other in self.moves if other is not move)
 
 
 _graph = cache(_Graph)
@@ -121,19 +135,9 @@ class _Search:
         self.enough = enough
         self.graph = graph = _graph(problem.edges, len(problem.rows))
         self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
-        terms = problem.terms
-        self.items = [
-            (
-                1 << i,
-                1 << terms[i],
-                sum([1 << j for j in range(i + 1, len(terms)) if anticommute(terms[i], terms[j])]),
-            )
-            for i in reversed(range(len(terms)))
-        ]
-        self.failed: dict[tuple[int, int], int] = {}
-        self.paid: dict[tuple[int, int], tuple[int, int]] = {}
-        self.path: list[Link] = []
-        self.found: list[tuple[Link, ...]] = []
+        self.items = _items(problem.terms)
+        self.failed: dict[int, int] = {}
+        self.paid: dict[int, tuple[int, int]] = {}
 
     def _pay(self, owed: int, held: int) -> tuple[int, int]:
         """Return what is owed after every rotation that can be made, and the terms to meet."""
@@ -148,39 +152,68 @@ class _Search:
 
     def within(self, gates: int) -> list[tuple[Link, ...]]:
         """Return networks of at most so many gates."""
-        self.found = []
-        self._visit(self.start, (1 << len(self.items)) - 1, -1, gates)
-        return self.found
+        graph, failed, paid, pay = self.graph, self.failed, self.paid, self._pay
+        holds, goal, reaches = graph.held, graph.goal, graph.reach
+        steps, enough = self.steps, self.enough
+        found: list[tuple[Link, ...]] = []
 
-    def _visit(self, state: int, owed: int, needed: int, left: int) -> None:
-        graph, found = self.graph, self.found
-        held = graph.held[state]
-        key = owed, held & needed
-        if key not in self.paid:
-            self.paid[key] = self._pay(*key)
-        owed, needed = self.paid[key]
-        if state == graph.goal and not owed:
-            found.append(tuple(self.path[::-1]))
-            return
-        missing = needed & ~held  # a CX brings one new term of each kind
-        if (
-            (missing & _Z_TERMS).bit_count() > left
-            or (missing >> DUAL).bit_count() > left
-            or self.failed.get((state, owed), 0) >= left
-        ):
-            return
-        self.steps -= 1
-        reach, before, width = graph.reach[left - 1], len(found), len(graph.moves)
-        last = self.path[-1] if self.path else None
-        for move, after in zip(graph.moves, graph.after[state * width :], strict=False):
-            if reach[after] & needed == needed and move is not last:
-                self.path.append(move)
-                self._visit(after, owed, needed, left - 1)
-                self.path.pop()
-                if self.steps <= 0 or len(found) >= self.enough:
-                    return
-        if len(found) == before:
-            self.failed[state, owed] = left
+        def visit(
+            state: int, owed: int, needed: int, left: int, moves: list[_Move], path: Any
+        ) -> bool:
+            """Try each move, with ``left`` more to follow it; say whether the search is over."""
+            nonlocal steps
+            steps -= 1
+            reach, before, tag = reaches[left], len(found), owed << _TERMS
+            for link, states, following in moves:
+                after = states[state]
+                if reach[after] & needed != needed:
+                    continue
+                held = holds[after] & needed
+                if (rest := paid.get(tag | held)) is None:
+                    rest = paid[tag | held] = pay(owed, held)
+                owes, needs = rest
+                if after == goal and not owes:
+                    found.append((link, *path))
+                    if len(found) >= enough:
+                        return True
+                elif (
+                    failed.get(owes << _TERMS | after, 0) < left
+                    and ((missing := needs & ~held).bit_count() <= left or _fits(missing, left))
+                    and visit(after, owes, needs, left - 1, following, (link, *path))  # noqa: F821
+                ):
+                    return True
+                if steps <= 0:
+                    return True
+            if len(found) == before:
+                failed[tag | state] = left + 1
+            return False
+
+        owed, needed = pay((1 << len(self.items)) - 1, holds[self.start])
+        if self.start == goal and not owed:
+            found.append(())
+        elif gates and reaches[gates][self.start] & needed == needed:
+            visit(self.start, owed, needed, gates - 1, graph.moves, ())
+        self.steps = steps
+        del visit  # it refers to itself, and the collector may be off
+        return found
+
+
+def _fits(missing: int, gates: int) -> bool:
+    """Say whether so many CX could bring these terms: each brings one of each kind."""
+    return (missing & _Z_TERMS).bit_count() <= gates >= (missing >> DUAL).bit_count()
+
+
+def _items(terms: Sequence[int]) -> list[tuple[int, int, int]]:
+    """Return, last first, each rotation's bit, that of its term, and those of its followers."""
+    items = []
+    blockers: dict[int, int] = {}
+    for i in reversed(range(len(terms))):
+        term, later = terms[i], 0
+        for other in _ANTICOMMUTING[term].intersection(blockers):
+            later |= blockers[other]
+        blockers[term] = blockers.get(term, 0) | 1 << i
+        items.append((1 << i, 1 << term, later))
+    return items
 
 
 @lru_cache(maxsize=1 << 14)

@@ -75,10 +75,13 @@ def cost_of_nodes(nodes: Iterable[Node]) -> Cost:
     clocks: defaultdict[int, int] = defaultdict(int)
     gates = 0
     for node in nodes:
-        gates += node.cost
-        time = node.cost + max([clocks[wire] for wire in node.wires])
-        for wire in node.wires:
-            clocks[wire] = time
+        cost, wires = node.cost, node.wires
+        gates += cost
+        if len(wires) == 2:
+            a, b = wires
+            clocks[a] = clocks[b] = cost + max(clocks[a], clocks[b])
+        else:
+            clocks.update(dict.fromkeys(wires, cost + max([clocks[wire] for wire in wires])))
     return Cost(gates, max(clocks.values(), default=0))
 
 

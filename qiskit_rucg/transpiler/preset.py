@@ -16,7 +16,7 @@ from ..device.contest import Contest
 from ..device.entries import Entry, Rules
 from ..device.stages import ContestManager, Progress, Stages
 from ..machine.measure import measured
-from ..qiskit_internals import preset_pipeline
+from ..qiskit_internals import preset_pipeline, stock_init
 from ..synthesis.cost import Cost, Objective, checked_objective
 from .choosing.trial import Trial
 from .job import Draft, Job
@@ -47,8 +47,9 @@ def generate_pass_manager(
         return manager
     named = options.get("init_method")
     config.init_method = None if named in _METHODS.values() else named
+    manager.init = preset_pipeline(config, level).init if named else stock_init(config, level)
     rules = Rules(config, level, objective, measured)
-    return ContestManager(preset_pipeline(config, level), partial(BestCompilation, rules))
+    return ContestManager(manager, partial(BestCompilation, rules))
 
 
 class _Entering(Trial):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import inspect
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -11,17 +10,9 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import StatePreparation, UCGate, get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGOpNode
-from qiskit.transpiler import (
-    CouplingMap,
-    PassManager,
-    PassManagerConfig,
-    StagedPassManager,
-    Target,
-    preset_passmanagers,
-)
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, preset_passmanagers
 from qiskit.transpiler.passes import UnitarySynthesis
-from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
-from qiskit.transpiler.target import _FakeTarget
+from qiskit.transpiler.preset_passmanagers import common
 
 STANDARD_GATES: dict[str, Any] = {
     name: gate._standard_gate
@@ -61,22 +52,6 @@ def preset_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
         build = getattr(module, "clifford_t_pass_manager_legacy", module.clifford_t_pass_manager)
         return build(config, level)
     return getattr(preset_passmanagers, f"level_{level}_pass_manager")(config)
-
-
-def restored(target: Target | None, coupling_map: CouplingMap | None) -> Target | None:
-    """Return a usable target: the stand-in for "no basis" loses its couplings when pickled."""
-    if isinstance(target, _FakeTarget):
-        return _FakeTarget.from_configuration(coupling_map=coupling_map)
-    return target
-
-
-def stock_init(config: PassManagerConfig, level: int) -> PassManager | None:
-    """Return the init stage that a user gets who names none; in Clifford+T it is not "default"."""
-    unnamed = copy.copy(config)
-    unnamed.init_method = None
-    if is_clifford_t(config):
-        return preset_pipeline(unnamed, level).init
-    return builtin_plugins.DefaultInitPassManager().pass_manager(unnamed, level)
 
 
 def appender(circuit: QuantumCircuit) -> Callable[[CircuitInstruction], Any]:

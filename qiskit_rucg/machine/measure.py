@@ -17,6 +17,13 @@ def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
             if len(bits) < least:
                 continue
             count = depth = price(instruction.name, len(bits))
+            if len(bits) == 2:
+                a, b = bits
+                gates += count
+                clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + depth
+                continue
+            if len(bits) == 1 and not count:
+                continue
         elif instruction.is_control_flow():
             costs = [measured(body, model) for body in instruction.operation.blocks]
             count, depth = sum(c.gates for c in costs), max(c.depth for c in costs)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from qiskit.circuit import QuantumCircuit
 
 from ..machine.description import Machine
-from ..synthesis.cost import Objective
+from ..synthesis.cost import Cost, Objective
 from .report import Rewrite
 from .rewriting.families import Family
 
@@ -40,6 +40,7 @@ class Draft:
         permutes: It has swaps that the layout is to absorb.
         rounding: A bound, in operator norm, on the negligible rotations that it leaves out.
         variants: Yields the same draft without one group of its replacements at a time.
+        spare: Its cost as written, if it is only kept in case compiling spoils an earlier draft.
     """
 
     circuit: QuantumCircuit
@@ -47,6 +48,7 @@ class Draft:
     permutes: bool = False
     rounding: float = 0.0
     variants: Callable[[], Iterable[Draft]] = tuple
+    spare: Cost | None = None
 
     @property
     def is_rewritten(self) -> bool:

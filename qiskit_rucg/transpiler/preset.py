@@ -9,15 +9,14 @@ from typing import Any
 
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import PropertySet
 from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
 from ..device.contest import Contest
 from ..device.entries import Entry, Rules
 from ..device.stages import ContestManager, Progress, Stages
 from ..machine.measure import measured
-from ..qiskit_internals import preset_pipeline, stock_init
-from ..synthesis.cost import Cost, Objective, checked_objective
+from ..qiskit_internals import preset_pipeline
+from ..synthesis.cost import Objective, checked_objective
 from .choosing.trial import Trial
 from .job import Draft, Job
 from .passes.guarded import GuardedSynthesis
@@ -47,25 +46,9 @@ def generate_pass_manager(
         return manager
     named = options.get("init_method")
     config.init_method = None if named in _METHODS.values() else named
-    manager.init = preset_pipeline(config, level).init if named else stock_init(config, level)
+    manager.init = (preset_pipeline(config, level) if named else guard.stock).init
     rules = Rules(config, level, objective, measured)
     return ContestManager(manager, partial(BestCompilation, rules))
-
-
-class _Entering(Trial):
-    """A trial that keeps what it compiles."""
-
-    def __init__(self, rules: Rules, job: Job, stages: Stages, properties: PropertySet) -> None:
-        super().__init__(rules.config, rules.level, job)
-        self.contest, self._properties = Contest(stages, rules), properties
-
-    def entry(self, draft: Draft) -> Entry:
-        elide = [ElideOurSwaps()] if draft.permutes and self._level < 2 else []
-        start = Progress(circuit_to_dag(draft.circuit), self._properties)
-        return self.contest.enter(draft, start, *elide)
-
-    def _compiled_cost(self, draft: Draft) -> Cost:
-        return self.entry(draft).cost
 
 
 class BestCompilation(GuardedSynthesis):
@@ -76,10 +59,16 @@ class BestCompilation(GuardedSynthesis):
         self._rules, self._stages = rules, stages
 
     def _winner(self, drafts: list[Draft], job: Job) -> Draft:
-        trial = _Entering(self._rules, job, self._stages, self.property_set)
-        winner = trial.winner(drafts)
-        holder = trial.contest.entries.get(winner) or trial.entry(winner)
-        best = trial.contest.best(holder, job.machine.places, job.machine.bounded_rzz)
+        contest = Contest(self._stages, self._rules)
+
+        def entry(draft: Draft) -> Entry:
+            elide = [ElideOurSwaps()] if draft.permutes and self._level < 2 else []
+            start = Progress(circuit_to_dag(draft.circuit), self.property_set)
+            return contest.enter(draft, start, *elide)
+
+        winner = Trial(self._config, self._level, job, lambda d: entry(d).cost).winner(drafts)
+        holder = contest.entries.get(winner) or entry(winner)
+        best = contest.best(holder, job.machine.places, job.machine.bounded_rzz)
         self._result, method = best.result.adopted(self.property_set), best.method
         record = Rewrite("routing", (), 0, True, "", method, holder.cost, best.cost)
         return replace(best.source, records=[*best.source.records, *[record] * bool(method)])

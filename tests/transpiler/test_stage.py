@@ -20,7 +20,7 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import MultiplexedRotationGate
-from qiskit_rucg.transpiler.choosing.trial import Trial
+from qiskit_rucg.transpiler.passes.guarded import GuardedSynthesis
 
 from ..benchmarks import circuits
 from ..reference import (
@@ -144,10 +144,10 @@ def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():
 
 
 def test_a_trial_that_qiskit_cannot_finish_leaves_the_circuit_alone(monkeypatch, rng):
-    circuit, pipeline = circuits.qaoa(7, rng), Mock(**{"run.side_effect": TypeError})
-    monkeypatch.setattr(Trial, "_pipeline", pipeline)
+    circuit, trial = circuits.qaoa(7, rng), Mock(side_effect=TypeError)
+    monkeypatch.setattr(GuardedSynthesis, "_compiled", trial)
     assert compiled(circuit) == compiled(circuit, "default")
-    assert pipeline.run.called
+    assert trial.called
 
 
 def test_a_line_follows_the_initial_layout(rng):
@@ -164,10 +164,12 @@ def test_without_routing(objective, rng):
     assert ours_cost[1] == (26 if objective == "count" else 16)
 
 
-def test_lists_in_parallel_and_the_same_seed(rng):
+@pytest.mark.parametrize("options", [{}, {"basis_gates": None, "optimization_level": 0}])
+def test_lists_in_parallel_and_the_same_seed(options, rng):
     batch = [circuits.qaoa(7, rng), circuits.diagonal(6, rng), circuits.image(5, rng)]
-    serial = [compiled(circuit, coupling_map=ONE_WAY) for circuit in batch]
-    assert compiled(batch, coupling_map=ONE_WAY, num_processes=2) == serial
+    options = {"coupling_map": CouplingMap.from_line(8) if options else ONE_WAY, **options}
+    serial = [compiled(circuit, **options) for circuit in batch]
+    assert compiled(batch, num_processes=2, **options) == serial
 
 
 def test_a_bad_replacement_does_not_cost_the_good_ones(rng):

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManagerConfig, StagedPassManager
-from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
+from qiskit.transpiler import PassManagerConfig
 
 from ...machine.measure import measured
-from ...qiskit_internals import STANDARD_GATES, is_panic, preset_pipeline, restored
+from ...qiskit_internals import STANDARD_GATES, is_panic
 from ...synthesis.cost import Cost, rank
 from ...wording import log_costs
 from ..job import Draft, Job
-from ..passes.relabelling import ElideOurSwaps
 from ..report import overruled
 
 _ONE_GATE_EACH = {"cx", "cz", "ecr"}
@@ -34,10 +30,12 @@ def budget(level: int) -> int:
 
 
 class Trial:
-    """Stock Qiskit with the user's options and seed."""
+    """A choice among drafts; ``compiled`` is stock Qiskit with the user's options and seed."""
 
-    def __init__(self, config: PassManagerConfig, level: int, job: Job) -> None:
-        self._config, self._level = config, level
+    def __init__(
+        self, config: PassManagerConfig, level: int, job: Job, compiled: Callable[[Draft], Cost]
+    ) -> None:
+        self._config, self._level, self._compiled = config, level, compiled
         self._objective, self._model = job.objective, job.machine.model
 
     def winner(self, drafts: list[Draft]) -> Draft:
@@ -54,6 +52,8 @@ class Trial:
             return proved
         costs: dict[Draft, Cost] = {}
         for draft in islice(self._contenders(rewritten, costs), budget(self._level)):
+            if draft.spare and self._best(costs, stock) and self._best(costs, draft.spare):
+                continue
             if (cost := self.cost(draft)) is not None:
                 costs[draft] = cost
         if costs:
@@ -71,21 +71,10 @@ class Trial:
         leader = min(costs, key=lambda d: rank(costs[d], self._objective), default=drafts[0])
         yield from leader.variants() if self._config.coupling_map is not None else ()
 
-    @cached_property
-    def _pipeline(self) -> StagedPassManager:
-        config = copy.copy(self._config)
-        config.init_method = None
-        config.target = restored(config.target, config.coupling_map)
-        pipeline = preset_pipeline(config, self._level)
-        pipeline.scheduling = None
-        if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
-            pipeline.scheduling = generate_unroll_3q(None, qubits_initially_zero=False)
-        return pipeline
-
     def cost(self, draft: Draft) -> Cost | None:
         """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
         try:
-            return self._compiled_cost(draft)
+            return self._compiled(draft)
         except BaseException as error:
             # Also when level 3 cancels a parameter, or an angle has no rule to fold it into bounds.
             if isinstance(error, QiskitError | TypeError | KeyError):
@@ -93,11 +82,6 @@ class Trial:
             if is_panic(error):  # a crash is no refusal: anything that compiles is better
                 return _CRASHED
             raise
-
-    def _compiled_cost(self, draft: Draft) -> Cost:
-        elides = draft.permutes and self._level < 2
-        circuit = ElideOurSwaps()(draft.circuit) if elides else draft.circuit
-        return measured(self._pipeline.run(circuit), self._model)
 
     def _bound(self, circuit: QuantumCircuit) -> Cost | None:
         """Return a cost that compiling cannot raise, if there is a proof of one.

@@ -16,12 +16,11 @@ class BalancedInit(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        from ...qiskit_internals import stock_init
         from ..passes.guarded import GuardedSynthesis
 
         level = 2 if optimization_level is None else optimization_level
-        default = stock_init(pass_manager_config, level)
-        stage = PassManager([GuardedSynthesis(self.objective, pass_manager_config, level)])
+        guard = GuardedSynthesis(self.objective, pass_manager_config, level)
+        stage, default = PassManager([guard]), guard.stock.init
         return stage if default is None else stage + default
 
 

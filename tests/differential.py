@@ -23,9 +23,7 @@ from .reference import (
     OLD_QISKIT,
     breaks_promise,
     compiled,
-    cost,
     distance,
-    t_cost,
 )
 
 BASES = (
@@ -58,7 +56,9 @@ def _affordable(case):
     """In Clifford+T a rotation takes hundreds of gates, so those circuits are small and bound."""
     if BASES[case.basis] is not CLIFFORD_T:
         return case
-    return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
+    kind, seed = case.pieces[0]
+    kind = "flips" if OLD_QISKIT else kind  # there it takes tens of thousands, so draw none
+    return case._replace(size=min(case.size, 4), pieces=[(kind, seed)], symbolic=False)
 
 
 def drawn(seed):
@@ -82,9 +82,12 @@ def drawn(seed):
 def whole_cost(circuit, in_t):
     """Count and depth with every control-flow body in line, the deepest standing for its gate."""
     gates, clocks = 0, dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
-    if not circuit.has_control_flow_op():
-        return t_cost(circuit) if in_t else cost(circuit)
     for step in circuit.data:
+        if len(step.qubits) == 1 and step.is_standard_gate():
+            is_dear = in_t and step.name in ("t", "tdg")
+            gates += is_dear
+            clocks[step.qubits[0]] += is_dear
+            continue
         is_pair = len(step.qubits) == 2 and step.name != "barrier"
         costs = [(int(step.name in ("t", "tdg") if in_t else is_pair),) * 2]
         if step.is_control_flow():

@@ -82,10 +82,10 @@ def aer(circuit, method="unitary"):
 
 def apply(states, matrix, wires):
     """Apply a matrix to states of shape (2, ..., 2, batch), axis ``i`` being wire ``i``."""
-    count, axes = len(wires), list(wires)[::-1]
-    moved = np.moveaxis(states, axes, range(count))
+    order = [*reversed(wires), *(axis for axis in range(states.ndim) if axis not in wires)]
+    moved = states.transpose(order)
     result = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
-    return np.moveaxis(result, range(count), axes)
+    return result.transpose([order.index(axis) for axis in range(states.ndim)])
 
 
 def _matrix(step):
@@ -101,8 +101,21 @@ def _matrix(step):
         return block_diag(*blocks)
     if isinstance(gate, AnnotatedOperation):
         return Operator(gate).data
-    is_known = step.is_standard_gate() or isinstance(gate, UnitaryGate)
-    return gate.to_matrix() if is_known else None
+    return gate.to_matrix() if isinstance(gate, UnitaryGate) else None
+
+
+def _steps(circuit, wires):
+    """Yield instructions and matrices with their wires; one-qubit gates in a row are one matrix."""
+    waiting = {}
+    for step in circuit.data:
+        own = [wires[qubit] for qubit in step.qubits]
+        if len(own) == 1 and step.is_standard_gate():
+            last = waiting.get(own[0])
+            waiting[own[0]] = step.matrix if last is None else step.matrix.dot(last)
+            continue
+        yield from ((waiting.pop(wire), [wire]) for wire in own if wire in waiting)
+        yield step.matrix if step.is_standard_gate() else step, own
+    yield from ((matrix, [wire]) for wire, matrix in waiting.items())
 
 
 def evolve(circuit, branches, wires=None, bits=None):
@@ -111,9 +124,11 @@ def evolve(circuit, branches, wires=None, bits=None):
     bits = dict(zip(circuit.clbits, bits or range(circuit.num_clbits), strict=True))
     phase = np.exp(1j * float(circuit.global_phase))
     branches = {key: states * phase for key, states in branches.items()}
-    for step in circuit.data:
-        gate, own = step.operation, [wires[qubit] for qubit in step.qubits]
-        own_bits = [bits[bit] for bit in step.clbits]
+    for step, own in _steps(circuit, wires):
+        if isinstance(step, np.ndarray):
+            branches = {key: apply(states, step, own) for key, states in branches.items()}
+            continue
+        gate, own_bits = step.operation, [bits[bit] for bit in step.clbits]
         if step.name in ("barrier", "delay"):
             continue
         if step.name in ("measure", "reset"):

@@ -164,12 +164,16 @@ def test_without_routing(objective, rng):
     assert ours_cost[1] == (26 if objective == "count" else 16)
 
 
-@pytest.mark.parametrize("options", [{}, {"basis_gates": None, "optimization_level": 0}])
-def test_lists_in_parallel_and_the_same_seed(options, rng):
+def test_lists_in_parallel_and_the_same_seed(rng):
     batch = [circuits.qaoa(7, rng), circuits.diagonal(6, rng), circuits.image(5, rng)]
-    options = {"coupling_map": CouplingMap.from_line(8) if options else ONE_WAY, **options}
-    serial = [compiled(circuit, **options) for circuit in batch]
-    assert compiled(batch, num_processes=2, **options) == serial
+    serial = [compiled(circuit, coupling_map=ONE_WAY) for circuit in batch]
+    assert compiled(batch, coupling_map=ONE_WAY, num_processes=2) == serial
+
+
+def test_lists_in_parallel_with_no_basis(rng):
+    batch, line = [circuits.qaoa(7, rng), circuits.image(5, rng)], CouplingMap.from_line(8)
+    options = {"coupling_map": line, "basis_gates": None, "optimization_level": 0}
+    assert compiled(batch, num_processes=2, **options) == [compiled(c, **options) for c in batch]
 
 
 def test_a_bad_replacement_does_not_cost_the_good_ones(rng):

@@ -6,11 +6,15 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import StatePreparation
 from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler.passes import HLSConfig
 
-from qiskit_rucg import RUCGSynthesis, generate_pass_manager
+import qiskit_rucg
 from qiskit_rucg.qiskit_internals import is_panic
 
 from .random_circuits import LABEL, PIECES, random_circuit
@@ -31,7 +35,25 @@ BASES = (
     *(BASIS, ["cx", "ry", "rz"], ["cx", "ry", "h", "x"], ["rxx", "r"], ["cx", "ccx", "swap", "u"]),
     *(["iswap", "rz", "sx"], CLIFFORD_T),
 )
-ENTRIES = ("init", "init", "manager", "optimization", "both stages")
+ENTRIES = (
+    *["init"] * 4,
+    *["manager"] * 2,
+    "optimization",
+    "both stages",
+    "gate plugins",
+    "explain",
+)
+PASSES = (
+    *["RUCG"] * 8,
+    *("Diagonal", "Multiplexer", "Cascade", "MultiControlled", "StatePreparation", "Logic"),
+    *("CliffordT", "Routed"),
+)
+GATES = (
+    *("rucg", "parametric_diagonal", "multiplexed_rotation", "cascade", "select", "diagonal"),
+    *("multiplexer", "ucrx", "ucry", "ucrz", "PauliEvolution"),
+)
+SIZES = (*[3, 4, 4, 5, 5, 6] * 3, 6, 7, 7, 8, 8, 11)
+LENGTHS = (1, 1, 1, 2, 2, 2, 3, 4)
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
 DEVICES = {
     "full": lambda size: None,
@@ -50,6 +72,7 @@ class Case(NamedTuple):
     basis: int
     device: str
     entry: str = "init"
+    alone: str = "RUCG"
 
 
 def _affordable(case):
@@ -66,8 +89,8 @@ def drawn(seed):
     rng = random.Random(seed)
     while True:
         case = Case(
-            rng.choice([3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 11]),
-            [(rng.choice(PIECES), rng.getrandbits(31)) for _ in range(rng.choice([1, 1, 2, 3, 4]))],
+            rng.choice(SIZES),
+            [(rng.choice(PIECES), rng.getrandbits(31)) for _ in range(rng.choice(LENGTHS))],
             rng.random() < 1 / 3,
             rng.choice(list(METHODS)),
             rng.random() < 1 / 2,
@@ -75,6 +98,7 @@ def drawn(seed):
             rng.randrange(len(BASES)),
             rng.choice(["full", "full", "line", "grid"]),
             rng.choice(ENTRIES),
+            rng.choice(PASSES),
         )
         yield _affordable(case)
 
@@ -112,18 +136,28 @@ def _labelled(circuit):
     return Counter((step.name, step.qubits) for step in circuit.data if step.label == LABEL)
 
 
+def _misprepared(circuit):
+    """How far Qiskit's circuits for states are from their amplitudes; ours build the amplitudes."""
+    gates = (step.operation for step in circuit.data if step.name == "state_preparation")
+    states = [gate for gate in gates if isinstance(gate, StatePreparation)]
+    return sum(np.linalg.norm(Statevector(g.definition).data - g.params) for g in states)
+
+
 def check_pass(circuit, case):
     """The pass alone is exact and keeps all that a circuit carries. Returns its report."""
     before = _fingerprint(circuit)
-    manager = PassManager([RUCGSynthesis(case.objective, qubits_initially_zero=case.from_zero)])
+    options = {} if case.alone == "Routed" else {"qubits_initially_zero": case.from_zero}
+    kind = getattr(qiskit_rucg, f"{case.alone}Synthesis")
+    manager = PassManager([kind(case.objective, **options)])
     result = manager.run(circuit)
     assert _fingerprint(circuit) == before
     assert (result.name, result.metadata) == (circuit.name, circuit.metadata)
     assert (result.qregs, result.cregs) == (circuit.qregs, circuit.cregs)
     assert _labelled(result) == _labelled(circuit)
     assert set(result.parameters) == set(circuit.parameters)
-    assert distance(circuit, result, range(case.size) if case.from_zero else ()) < EXACT
-    return manager.property_set["rucg_report"]
+    error = distance(circuit, result, range(case.size) if case.from_zero else ())
+    assert error < EXACT or error < EXACT + 4 * _misprepared(circuit)
+    return manager.property_set["rucg_report"] or ()
 
 
 def _options(case):
@@ -152,7 +186,16 @@ def by_stock(circuit, case):
 def _by_us(circuit, case):
     method, options = METHODS[case.objective], _options(case)
     if case.entry == "manager":
-        return generate_pass_manager(objective=case.objective, **options).run(circuit)
+        return qiskit_rucg.generate_pass_manager(objective=case.objective, **options).run(circuit)
+    if case.entry == "explain":
+        explanation = qiskit_rucg.explain(circuit, objective=case.objective, **options)
+        assert circuit.name in str(explanation) and circuit.name in explanation._repr_html_()
+        return explanation.ours.circuit
+    if case.entry == "gate plugins":
+        methods = HLSConfig(**{gate: [method] for gate in GATES})
+        return compiled(
+            circuit, None, hls_config=methods, unitary_synthesis_method="rucg", **options
+        )
     if case.entry != "init":
         options["optimization_method"] = method
     return compiled(circuit, None if case.entry == "optimization" else method, **options)
@@ -177,8 +220,9 @@ def check_transpile(circuit, case):
     assert _fingerprint(circuit) == before
     assert (ours.name, ours.metadata, ours.cregs) == (circuit.name, circuit.metadata, circuit.cregs)
     costs = whole_cost(ours, in_t), whole_cost(stock, in_t)
-    assert not breaks_promise(case.objective, *costs)
-    assert not (in_t and breaks_promise("count", *costs))
+    if case.entry != "gate plugins":  # which see one gate, and so promise nothing of the whole
+        assert not breaks_promise(case.objective, *costs)
+        assert not (in_t and breaks_promise("count", *costs))
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)
     clean = range(case.size) if case.from_zero else ()
     if distance(circuit, ours, clean, routed=True) < COMPILED:

@@ -14,6 +14,7 @@ from .job import Draft, Job
 from .report import Rewrite
 from .rewriting.emission import Writer
 from .rewriting.families import EVERYTHING
+from .rewriting.preparations import with_chains
 from .rewriting.sites import SiteFinder
 from .rewriting.t_gates import with_fewer_t_gates
 from .rewriting.values import with_values
@@ -26,6 +27,7 @@ def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
     if job.machine.model is T_GATES and job.family == EVERYTHING:
         job = replace(job, machine=replace(job.machine, merges=True))
     drafts = by_patterns(Draft(circuit), job)
+    drafts = with_chains(drafts, job, by_patterns)
     drafts = with_values(drafts, job, by_patterns) if job.family.values else drafts
     drafts = [*_relabelled(drafts), *drafts] if job.machine.may_permute else drafts
     return with_fewer_t_gates(drafts, job) if job.machine.merges else drafts

@@ -30,6 +30,7 @@ from .ancillas import AncillaPool, needed_clean
 from .families import Finder
 
 _NO_GAIN = "no construction is cheaper"
+_WHOLE = "its whole matrix counts, and no construction of that is cheaper"
 
 
 def _is_held(op: Op) -> bool:
@@ -67,6 +68,11 @@ class SiteFinder:
             read_all(ops, machine.kept)
             for finder in closed:
                 ops = self._with_sites(ops, finder)
+            undone = (op for op in nonstandard(ops) if op.reading is INVERSE_STATE)
+            if "state" in self._job.family.singles:
+                self.declined += [
+                    Rewrite("inverse state", op.wires, 1, False, _WHOLE) for op in undone
+                ]
             ops = released(ops, machine.kept)
         self._has_regions = joins_three_wires(ops)
         return ops

@@ -22,12 +22,15 @@ class Job:
         objective: What to minimise.
         machine: What the circuit is compiled for.
         verify: Check each replacement as it is written.
+        budget: How many drafts may be compiled, and how many times larger than the best a circuit
+            may be and still be worked on. It is two for each optimization level, counting level 0.
     """
 
     family: Family
     objective: Objective
     machine: Machine
     verify: bool = False
+    budget: int = 6
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,7 @@ class BestCompilation(GuardedSynthesis):
             start = Progress(circuit_to_dag(draft.circuit), self.property_set)
             return contest.enter(draft, start, *elide)
 
-        winner = Trial(self._config, self._level, job, lambda d: entry(d).cost).winner(drafts)
+        winner = Trial(self._config, job, lambda d: entry(d).cost).winner(drafts)
         holder = contest.entries.get(winner) or entry(winner)
         best = contest.best(holder, job.machine.places, job.machine.bounded_rzz)
         self._result, method = best.result.adopted(self.property_set), best.method

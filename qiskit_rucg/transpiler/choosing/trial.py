@@ -6,36 +6,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManagerConfig
 
-from ...machine.measure import measured
-from ...qiskit_internals import STANDARD_GATES, is_panic
+from ...machine.pipeline import upper_bound
+from ...qiskit_internals import is_panic
 from ...synthesis.cost import Cost, rank
 from ...wording import log_costs
 from ..job import Draft, Job
 from ..report import overruled
 
-_ONE_GATE_EACH = {"cx", "cz", "ecr"}
-_ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
-_NOT_GATES = {"measure", "reset", "barrier", "delay"}
-_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry"})
 _CRASHED = Cost(1 << 60, 1 << 60)
-
-
-def budget(level: int) -> int:
-    """Return how many drafts of one circuit may be compiled."""
-    return 2 * (level + 1)
 
 
 class Trial:
     """A choice among drafts; ``compiled`` is stock Qiskit with the user's options and seed."""
 
-    def __init__(
-        self, config: PassManagerConfig, level: int, job: Job, compiled: Callable[[Draft], Cost]
-    ) -> None:
-        self._config, self._level, self._compiled = config, level, compiled
+    def __init__(self, config: PassManagerConfig, job: Job, compiled: Callable[[Draft], Cost]):
+        self._config, self._budget, self._compiled = config, job.budget, compiled
         self._objective, self._model = job.objective, job.machine.model
 
     def winner(self, drafts: list[Draft]) -> Draft:
@@ -47,11 +35,11 @@ class Trial:
         stock = self.cost(original)
         if stock is None:  # the user is to get stock Qiskit's error
             return original
-        bounds = {d: bound for d in rewritten if (bound := self._bound(d.circuit)) is not None}
+        bounds = {d: bound for d in rewritten if (bound := upper_bound(d.circuit, self._config))}
         if len(bounds) == len(rewritten) and (proved := self._best(bounds, stock)):
             return proved
         costs: dict[Draft, Cost] = {}
-        for draft in islice(self._contenders(rewritten, costs), budget(self._level)):
+        for draft in islice(self._contenders(rewritten, costs), self._budget):
             if draft.spare and self._best(costs, stock) and self._best(costs, draft.spare):
                 continue
             if (cost := self.cost(draft)) is not None:
@@ -82,27 +70,3 @@ class Trial:
             if is_panic(error):  # a crash is no refusal: anything that compiles is better
                 return _CRASHED
             raise
-
-    def _bound(self, circuit: QuantumCircuit) -> Cost | None:
-        """Return a cost that compiling cannot raise, if there is a proof of one.
-
-        With no routing, a basis that has all one-qubit gates and only entanglers that are a CX
-        up to those, Qiskit turns each such gate into one, and no later pass adds any.
-        """
-        config = self._config
-        names = set(config.basis_gates or ()) - _NOT_GATES - set(CONTROL_FLOW_OP_NAMES)
-        if (
-            config.coupling_map is not None
-            or config.translation_method
-            or config.optimization_method
-            or not set() < names - _ONE_QUBIT <= _ONE_GATE_EACH
-            or not any(gates <= names for gates in _UNIVERSAL)
-        ):
-            return None
-        for step in circuit.data:
-            if not step.is_standard_gate():
-                if step.name not in _NOT_GATES:
-                    return None
-            elif len(step.qubits) > 1 and step.name not in _ONE_GATE_EACH:
-                return None
-        return measured(circuit, self._model)

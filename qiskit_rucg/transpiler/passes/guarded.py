@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,11 +9,10 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
-from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ...machine.description import machine_for, places_in
 from ...machine.measure import measured
-from ...qiskit_internals import preset_pipeline
+from ...machine.pipeline import stock_pipeline
 from ...synthesis.cost import Cost, Objective
 from ..choosing.trial import Trial
 from ..job import Draft, Job
@@ -30,18 +28,11 @@ class GuardedSynthesis(RUCGSynthesis):
     def __init__(self, objective: Objective, config: PassManagerConfig, level: int) -> None:
         super().__init__(objective)
         self._config, self._level = config, level
-        self._job = replace(self._job, machine=machine_for(config, level))
+        self._job = replace(self._job, machine=machine_for(config, level), budget=2 * (level + 1))
 
     @cached_property
     def stock(self) -> StagedPassManager:
-        """The stages with no ``init_method``, which in Clifford+T is not the same as "default"."""
-        config = copy.copy(self._config)
-        config.init_method = None
-        pipeline = preset_pipeline(config, self._level)
-        pipeline.scheduling = None
-        if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
-            pipeline.scheduling = generate_unroll_3q(None, qubits_initially_zero=False)
-        return pipeline
+        return stock_pipeline(self._config, self._level)
 
     def _choose(self, circuit: QuantumCircuit) -> Draft:
         places = places_in(self._config, self._level, circuit)
@@ -51,7 +42,7 @@ class GuardedSynthesis(RUCGSynthesis):
         return winner
 
     def _winner(self, drafts: list[Draft], job: Job) -> Draft:
-        return Trial(self._config, self._level, job, self._compiled).winner(drafts)
+        return Trial(self._config, job, self._compiled).winner(drafts)
 
     def _compiled(self, draft: Draft) -> Cost:
         elides = draft.permutes and self._level < 2

@@ -10,6 +10,8 @@ from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 from ...detection.reading.matrices import read_matrix
 from ...detection.reading.readings import Phased, Reading, Whole
 from ...machine.description import Machine
+from ...machine.measure import measured
+from ...machine.pipeline import stock_pipeline
 from ...synthesis.candidate import best
 from ...synthesis.cost import Objective
 from ...synthesis.gate_list import GateList
@@ -58,5 +60,7 @@ def circuit_for_matrix(
         seed_transpiler=0,
         qubits_initially_zero=False,
     )
-    winner = Trial(config, 2, job).winner(drafts_of(circuit, job))
+    stock = stock_pipeline(config, 2)
+    trial = Trial(config, job, lambda draft: measured(stock.run(draft.circuit), machine.model))
+    winner = trial.winner(drafts_of(circuit, job))
     return winner.circuit if winner.is_rewritten else None

@@ -21,12 +21,12 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         return 3
 
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
+        from ...device.fitting import fitted
         from ...machine.description import machine_of
         from ...qiskit_internals import is_before_layout, is_panic
         from ...synthesis.candidate import Setting
         from ...synthesis.cost import checked_objective
         from ...synthesis.multiplexers.candidates import unitary_gates
-        from .fitting import fitted
         from .single_gate import circuit_for_matrix
 
         config = dict(options.get("config") or {})
@@ -46,4 +46,4 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
                 if not is_panic(error):
                     raise
             circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.prefers_p)
-        return fitted(circuit, qubits, machine, target, couplings if is_placed else None)
+        return fitted(circuit, qubits, machine.native, target, couplings if is_placed else None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
@@ -12,13 +12,11 @@ from qiskit.transpiler import CouplingMap, PassManager, Target
 from qiskit.transpiler.passes import BasisTranslator, GateDirection, SabreSwap
 from qiskit.transpiler.passes.routing.algorithms import ApproximateTokenSwapper
 
-from ...machine.description import Machine
-
 
 def fitted(
     circuit: QuantumCircuit,
     qubits: Sequence[int],
-    machine: Machine,
+    native: Collection[str],
     target: Target | None,
     coupling_map: CouplingMap | None,
 ) -> DAGCircuit:
@@ -31,8 +29,8 @@ def fitted(
         circuit = _routed(circuit, couplings)
     own = _restricted(target, local) if connected and target is not None else None
     passes = []
-    if machine.native:
-        passes.append(BasisTranslator(SessionEquivalenceLibrary, list(machine.native), own))
+    if native:
+        passes.append(BasisTranslator(SessionEquivalenceLibrary, list(native), own))
     if connected:
         passes += [GateDirection(couplings, own), *passes]
     for step in passes:

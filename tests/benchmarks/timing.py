@@ -6,6 +6,7 @@ from statistics import median
 import numpy as np
 
 from qiskit_rucg import generate_pass_manager
+from qiskit_rucg.device import search
 from qiskit_rucg.synthesis.diagonals.networks import catalogue
 
 from ..reference import CLIFFORD_T, compiled
@@ -48,7 +49,8 @@ def _seconds(name, size, group):
     compiled(circuits.ghz(3, None))  # imports and threads, untimed
     for _ in range(RUNS):
         for run, seconds in times.items():
-            catalogue._remembered.cache_clear()
+            for remembered in (catalogue._remembered, search.shortest, search.up_to_order):
+                remembered.cache_clear()
             start = time.perf_counter()
             run()
             seconds.append(time.perf_counter() - start)

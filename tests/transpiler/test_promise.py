@@ -20,6 +20,7 @@ from ..reference import (
     CLIFFORD_T,
     EXACT,
     METHODS,
+    OLD_QISKIT,
     breaks_promise,
     compiled,
     cost,
@@ -88,7 +89,11 @@ def test_clifford_t_takes_its_own_pipeline(method):
     ("basis", "gate"),
     [
         (["cx", "ry", "h", "x"], lib.UCRYGate(list(range(32)))),
-        (["cx", "rz", "x"], on_pairs(lib.RZZGate(np.pi / 2), 8).to_gate()),
+        pytest.param(
+            ["cx", "rz", "x"],
+            on_pairs(lib.RZZGate(np.pi / 2), 8).to_gate(),
+            marks=pytest.mark.skipif(OLD_QISKIT, reason="stock Qiskit refuses this circuit"),
+        ),
         (["cx", "x"], on_pairs(lib.CXGate(), 12).to_gate()),
     ],
 )

@@ -28,13 +28,15 @@ def built(circuit, machine="connected", level=1, **options):
     return transpile(circuit, optimization_level=level, seed_transpiler=1, **options)
 
 
-def assert_decided(circuit, result, method, **options):
+def assert_proved(circuit, result, method, **options):
     found = verify(circuit, result, **options)
     assert (found.status, found.method, found.proof) == ("equal", method, True)
     assert found.error < 1e-8
+
+
+def assert_decided(circuit, result, method, **options):
+    assert_proved(circuit, result, method, **options)
     found = verify(circuit, without_a_gate(result), **options)
-    if OLD_QISKIT and found.status == "could not check":  # it routes one adder otherwise
-        return
     assert (found.status, found.proof, found.error > 0.1) == ("different", True, True)
 
 
@@ -54,7 +56,10 @@ def test_a_qft_against_its_network():
 @pytest.mark.parametrize("write", [circuits.with_t, circuits.with_ry])
 @pytest.mark.parametrize(("machine", "level"), [("connected", 1), ("grid", 2)])
 def test_toffolis_paired_up_to_phases(write, machine, level):
-    assert_decided(circuits.adder(13), built(circuits.adder(13, write), machine, level), "paths")
+    # As older Qiskit routes this adder, no witness of the missing gate is found.
+    is_hard = OLD_QISKIT and machine == "grid" and write is circuits.with_t
+    check = assert_proved if is_hard else assert_decided
+    check(circuits.adder(13), built(circuits.adder(13, write), machine, level), "paths")
     paired = built(circuits.nested(26, 1, write), machine, level)
     assert verify(circuits.nested(26, 1), paired).proof
 

@@ -17,7 +17,6 @@ from ..qiskit_internals import STANDARD_GATES, appender
 from .reading import axes_of
 
 _SMALLEST_PATTERN = 4
-_LEAST_SHARE = 0.1  # of the gates: a smaller pattern is not worth searching them all again
 _NO_KIND = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
 _NO_KIND |= {"measure", "reset", "barrier", "delay"}
 
@@ -143,10 +142,9 @@ def _interruptions(ops: Sequence[Op], clusters: dict[Op, int]) -> Counter[int]:
     return found
 
 
-def _is_clearer(old: Sequence[Op], new: Sequence[Op], unswapped: bool) -> bool:
+def _is_clearer(old: Sequence[Op], new: Sequence[Op], unswapped: bool, least: float) -> bool:
     """Say whether some cluster that is worth a second search has lost most of its interruptions."""
     members = _clusters(new)
-    least = max(_SMALLEST_PATTERN, _LEAST_SHARE * sum(map(len, members)))
     large = [i for i, own in enumerate(members) if len(own) >= least]
     if unswapped or not large:
         return bool(large)
@@ -161,12 +159,14 @@ def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumC
         return None
     written = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
     kinds = Counter(_kind(op) for op in written if len(op.wires) > 1 and not op.is_directive())
-    if len(kinds) < 2 or max(kinds.values()) < max(_SMALLEST_PATTERN, _LEAST_SHARE * kinds.total()):
+    # A cluster that is smaller than one wire's share of the gates cannot be what sets the depth.
+    least = max(_SMALLEST_PATTERN, kinds.total() / (circuit.num_qubits or 1))
+    if len(kinds) < 2 or max(kinds.values()) < least:
         return None
     written, unswapped = _unswapped(written) if past_swaps else (written, False)
     read_all(opened(written, kept, lambda _: True), kept)
     ops = _gathered(written)
-    if not _is_clearer(written, ops, unswapped):
+    if not _is_clearer(written, ops, unswapped, least):
         return None
     result = circuit.copy_empty_like()
     append, qubits = appender(result), result.qubits

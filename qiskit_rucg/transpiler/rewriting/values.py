@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from operator import le
@@ -15,62 +15,62 @@ from ...synthesis.cost import rank
 from ..job import Draft, Job
 from ..report import Rewrite
 
-_REACH = 4  # about the most that values divide a count by, or multiply the instructions by
-
 
 def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]) -> list[Draft]:
     """Add the drafts that values or another order improve; ``again`` builds a draft's patterns."""
     (*planned, original), lead, machine = drafts, drafts[0], job.machine
     if machine.merges:  # the next step prices every draft
-        tried = _by_values(lead, job) if prospect_of(lead.circuit) else ()
-        return [*(draft for draft, _ in tried), *drafts]
+        return [*(_by_values(lead, job) if prospect_of(lead.circuit) else ()), *drafts]
     cost = cache(lambda draft: estimated(draft.circuit, machine))
 
-    def gains(new: Draft, old: Draft) -> bool:
-        is_tie = not job.family.opened and cost(new) == cost(old)  # merging is the own pass's job
-        return is_tie or machine.model.beats(cost(new), cost(old), job.objective)
+    def ranked(found: Iterable[Draft]) -> list[Draft]:
+        return sorted(found, key=lambda draft: rank(cost(draft), job.objective))
 
-    def order(draft: Draft) -> tuple[int, int]:
-        return rank(cost(draft), job.objective)
+    def better(new: Iterable[Draft], old: Draft) -> list[Draft]:
+        ties = [d for d in new if not job.family.opened and cost(d) == cost(old)]  # to merge only
+        return ties + [d for d in new if machine.model.beats(cost(d), cost(old), job.objective)]
 
-    def by_patterns(start: Draft) -> list[Draft]:
-        return [new for new in again(start, job)[:-1][:1] if gains(new, lead)]
-
-    # Opening the subroutines that were built whole would only undo that work.
-    whole = (r for r in lead.records if r.applied and r.pattern in ("subroutine", "select"))
-    rest = len(original.circuit) - sum(record.num_instructions for record in whole)
-    is_open = len(original.circuit) <= min(_REACH**2 * len(lead.circuit), 2 * rest)
+    is_open = _is_open(original, lead, job)
     prospect = prospect_of(original.circuit) if job.family.opened and is_open else Prospect.PAIRS
-    # Patterns hide no parity from folding, so where that is all there is, it can wait for them.
+    # Values first. Patterns hide no parity from folding, so that alone can wait for them.
     is_first = is_open and prospect > (Prospect.FOLDING if planned else Prospect.NOTHING)
-    tried = _by_values(original, job) if is_first else ()
-    own = {draft: is_pure for draft, is_pure in tried if gains(draft, original)}
-    found = sorted(own, key=order)
-    if found and own[found[0]] and all(map(le, cost(found[0]), cost(lead))):
-        # Pure logic that is nowhere worse than the patterns: only routing could still favour them.
-        return [*found, *(planned if machine.neighbours else ()), original]
-    if planned and found and not own[found[0]] and any(map(_is_built, found[0].records)):
-        found += by_patterns(found[0]) if cost(found[0]).gates <= _REACH * cost(lead).gates else []
-    # One construction has nothing to fold within itself.
+    found = ranked(better(is_pure := _by_values(original, job) if is_first else {}, original))
+    if found and is_pure[found[0]] and all(map(le, cost(found[0]), cost(lead))):
+        return [*found, *(planned if machine.neighbours else ()), original]  # routing may differ
+    # Patterns in what the values left, unless what those built already costs more than the lead.
+    built = sum(r.after.gates for d in found[:1] for r in d.records if r.applied and r.after)
+    if planned and built and not is_pure[found[0]] and built <= cost(lead).gates:
+        found += better(again(found[0], job)[:-1][:1], lead)
+    # Values in what the patterns left. One construction has nothing to fold within itself.
     is_lone = sum(record.applied for record in lead.records) == 1 and prospect != Prospect.FOLDING
     if planned and prospect and prospect_of(lead.circuit) > is_lone:
-        found += [new for new, _ in _by_values(lead, job) if gains(new, lead)]
-    free = machine.neighbours is None or machine.may_permute
-    if is_open and job.family.opened and (moved := reordered(original.circuit, machine.kept, free)):
-        found += by_patterns(Draft(moved, [Rewrite("order", (), len(moved), True, "", "commuted")]))
-    found = sorted(found + planned[:1], key=order)[:3] if found else []
-    return [*found, *(draft for draft in planned if draft not in found), original]
+        found += better(_by_values(lead, job), lead)
+    # Patterns in another order.
+    if is_open and job.family.opened and (moved := _reordered(original, job)):
+        found += better(again(moved, job)[:-1][:1], lead)
+    return [*ranked(found + planned[:1]), *planned[1:], original] if found else drafts
 
 
-def _is_built(record: Rewrite) -> bool:
-    return record.applied and record.after is not None
+def _is_open(original: Draft, lead: Draft, job: Job) -> bool:
+    """Say whether the original is within the budget, and more than subroutines built whole."""
+    whole = (r for r in lead.records if r.applied and r.pattern in ("subroutine", "select"))
+    old, new = (draft.circuit.num_nonlocal_gates() for draft in (original, lead))
+    rest = len(original.circuit) - sum(record.num_instructions for record in whole)
+    return rest > 0 and old <= job.budget * new
 
 
-def _by_values(start: Draft, job: Job) -> Iterator[tuple[Draft, bool]]:
-    machine, setting = job.machine, job.machine.setting(job.objective, ())
-    task = Task(
-        machine.kept, setting, machine.prefers_p, not job.family.opened, machine.starts_at_zero
-    )
+def _reordered(start: Draft, job: Job) -> Draft | None:
+    past_swaps = job.machine.neighbours is None or job.machine.may_permute
+    moved = reordered(start.circuit, job.machine.kept, past_swaps)
+    return Draft(moved, [Rewrite("order", (), len(moved), True, "", "commuted")]) if moved else None
+
+
+def _by_values(start: Draft, job: Job) -> dict[Draft, bool]:
+    """Return each version, and whether it is nothing but logic."""
+    machine, eager, found = job.machine, not job.family.opened, {}
+    setting = machine.setting(job.objective, ())
+    task = Task(machine.kept, setting, machine.prefers_p, eager, machine.starts_at_zero)
     for circuit, changes, is_pure, check in versions(start.circuit, task, job.verify):
         records = [Rewrite(*change.summary(), verification=check) for change in changes]
-        yield replace(start, circuit=circuit, records=[*records, *start.records]), is_pure
+        found[replace(start, circuit=circuit, records=[*records, *start.records])] = is_pure
+    return found

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
 from ..detection.kept import Kept
-from ..synthesis.cost import T_GATES, Cost, Objective, TCost, cost_of, rank, t_cost
+from ..synthesis.cost import T_GATES, Cost, Objective, TCost, rank, t_cost
 from ..synthesis.spelling import Spelling
 from .hamming import has_equal_rotations, phased
 from .lowering import lowered
@@ -34,14 +35,12 @@ class Version(NamedTuple):
 
     def two_qubit(self) -> Cost:
         """Return the count and depth of the two-qubit gates."""
-        links = [
-            (wires[0], wires[1])
-            for name, wires, _ in self.spelling.entries
-            if len(wires) == 2 and name
-            for _ in range(3 if name == "swap" else 1)
-        ]
-        size = max(map(max, set(links)), default=0) + 1
-        return Cost(self.cost.links, cost_of(links, size).depth)
+        clocks: defaultdict[int, int] = defaultdict(int)
+        for name, wires, _ in self.spelling.entries:
+            if len(wires) == 2 and name:
+                a, b = wires
+                clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + (3 if name == "swap" else 1)
+        return Cost(self.cost.links, max(clocks.values(), default=0))
 
     def wires(self) -> set[int]:
         """Return the wires on which it has gates."""

@@ -13,6 +13,7 @@ from ..algebra.angles import multiple_of
 from ..detection.kept import Kept
 from ..detection.ops import Composite, Op, ops_of
 from ..synthesis.candidate import Setting
+from ..synthesis.cost import TWO_QUBIT
 from ..verification.verify import Verification, verify
 from .cancelling import cancel
 from .folding import fold
@@ -107,8 +108,10 @@ def _programs(ops: Sequence[Op], size: int, task: Task, clean: list[int]) -> Ite
         return program
 
     yield (first := finished(""))
-    made = {change.pattern for change in first.changes}
-    yield from (finished(trade) for trade in (LAYER, TREE, CARRY) if trade in made)
+    # What is traded is two-qubit gates, which do not count where T gates are merged next.
+    if setting.model is TWO_QUBIT or task.eager:
+        made = {change.pattern for change in first.changes}
+        yield from (finished(trade) for trade in (LAYER, TREE, CARRY) if trade in made)
 
 
 def _is_logic(step: Step) -> bool:

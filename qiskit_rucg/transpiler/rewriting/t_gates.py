@@ -17,7 +17,8 @@ def with_fewer_t_gates(drafts: list[Draft], job: Job) -> list[Draft]:
     """Return the best that can be made of the drafts, and the last of them as it is."""
     circuits, machine = [draft.circuit for draft in drafts], job.machine
     found = best_versions(circuits, job.objective, machine.kept, machine.starts_at_zero)
-    return [*(_draft(drafts[old.source], old, new, job) for old, new in found), drafts[-1]]
+    made = [(_draft(drafts[old.source], old, new, job), new.cost) for old, new in found]
+    return [*(replace(d, spare=cost) if i else d for i, (d, cost) in enumerate(made)), drafts[-1]]
 
 
 def _draft(start: Draft, old: Version, new: Version, job: Job) -> Draft:

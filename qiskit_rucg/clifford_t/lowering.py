@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction, QuantumCircuit
-from qiskit.converters import circuit_to_dag
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import OptimizationMetric
 from qiskit.transpiler.passes import HighLevelSynthesis
@@ -15,7 +15,6 @@ from qiskit.transpiler.passes import HighLevelSynthesis
 from ..algebra import su2
 from ..algebra.angles import Form, summands, to_angle, to_parameter, total
 from ..detection.kept import Kept
-from ..detection.order import as_written
 from ..qiskit_internals import STANDARD_GATES, Instruction, appender
 from ..synthesis.cost import TCost, t_cost
 from ..synthesis.gate_list import Entry
@@ -86,7 +85,8 @@ def _unrolled(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool) -> Quan
         optimization_metric=OptimizationMetric.COUNT_T,
     )
     try:
-        return as_written(synthesis.run(circuit_to_dag(circuit, copy_operations=False)))
+        dag = synthesis.run(circuit_to_dag(circuit, copy_operations=False))
+        return dag_to_circuit(dag, copy_operations=False)
     except QiskitError:  # a gate with no definition
         return circuit
 

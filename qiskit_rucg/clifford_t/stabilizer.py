@@ -77,17 +77,22 @@ class State:
         """Put before ``C`` the gates that confine a superposition to the pivot, and perhaps S."""
         plain, turned = rest & ~self._turned, rest & self._turned
         inward, touched = self._turned & pivot, rest | pivot
-        for rows in (self._frame.xs, self._frame.zs) if rest or quarter else ():
-            for wire, (x, z, k) in rows.items():
-                if not (x | z) & touched:
-                    continue
-                odd = (x & turned).bit_count() & 1
-                if inward:  # CX from the rest
-                    x, z = x ^ pivot * odd, z ^ (rest if z & pivot else 0)
-                else:  # CX to the plain wires, CZ with the turned ones
-                    z ^= pivot * (odd ^ (z & plain).bit_count() & 1)
-                    if x & pivot:
-                        x, z, k = x ^ plain, z ^ turned, k + 2 * odd
-                if quarter and x & pivot:
-                    z, k = z ^ pivot, k + 3
-                rows[wire] = x, z, k & 3
+        xs, zs = self._frame.xs, self._frame.zs
+        for wire, (x, z, k) in xs.items() if rest or quarter else ():
+            if not (x | z) & touched:
+                continue
+            odd = (x & turned).bit_count() & 1
+            if inward:  # CX from the rest
+                x, z = x ^ pivot * odd, z ^ (rest if z & pivot else 0)
+            else:  # CX to the plain wires, CZ with the turned ones
+                z ^= pivot * (odd ^ (z & plain).bit_count() & 1)
+                if x & pivot:
+                    x, z, k = x ^ plain, z ^ turned, k + 2 * odd
+            if quarter and x & pivot:
+                z, k = z ^ pivot, k + 3
+            xs[wire] = x, z, k & 3
+        # The images of Z have no X, so only the CX gates move them.
+        source, change = (pivot, rest) if inward else (plain, pivot)
+        for wire, (_, z, k) in zs.items() if source and change else ():
+            if (z & source).bit_count() & 1:
+                zs[wire] = 0, z ^ change, k

@@ -159,7 +159,7 @@ def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumC
         return None
     written = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
     kinds = Counter(_kind(op) for op in written if len(op.wires) > 1 and not op.is_directive())
-    # A cluster that is smaller than one wire's share of the gates cannot be what sets the depth.
+    # The depth is at least twice a wire's share of the gates: a smaller cluster is not half of it.
     least = max(_SMALLEST_PATTERN, kinds.total() / (circuit.num_qubits or 1))
     if len(kinds) < 2 or max(kinds.values()) < least:
         return None

@@ -8,11 +8,14 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Measure, Parameter, Reset
 from qiskit.circuit import library as lib
+from qiskit.quantum_info import Pauli
 
 from qiskit_rucg.clifford_t import merging
 from qiskit_rucg.clifford_t.hamming import phased
+from qiskit_rucg.clifford_t.layers import Scheduler
 from qiskit_rucg.clifford_t.lowering import lowered, written
-from qiskit_rucg.clifford_t.reduction import Budget, fewer_parities
+from qiskit_rucg.clifford_t.paulis import Rotation, clashes_of
+from qiskit_rucg.clifford_t.reduction import Budget, fewer_parities, reduced
 from qiskit_rucg.clifford_t.resynthesis import rebuilt
 from qiskit_rucg.detection.kept import Kept
 
@@ -104,6 +107,36 @@ def test_fewer_parities_have_the_same_cubic_form(seed):
     for count in (1, 2, 3):
         for bits in combinations(range(width), count):
             assert sum(all(mask >> bit & 1 for bit in bits) for mask in masks + found) % 2 == 0
+
+
+def test_no_set_with_under_four_relations_can_shrink():
+    """Those sets are not searched."""
+    for width, count in ((3, 6), (4, 7)):
+        for others in combinations([m for m in range(3, 1 << width) if m & m - 1], count - width):
+            masks = [*(1 << bit for bit in range(width)), *others]
+            assert fewer_parities(masks, width, Budget(0)) == masks
+    every = [Rotation(0, mask, math.pi / 4) for mask in range(1, 16)]
+    assert reduced(every, 4, Budget(0))[0] == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_layers_keep_the_order_of_clashes_and_their_lower_bound(seed):
+    rng, size = np.random.default_rng(seed), 4
+    bits = rng.random((24, 2, size)) < [[0.05 * seed], [0.4]]
+    bits[:, 1, 0] |= ~bits.any(axis=(1, 2))
+    angles = rng.choice([math.pi / 4, 0.3 if seed % 2 else -math.pi / 4], len(bits))
+    masks = (bits @ (1 << np.arange(size))).tolist()
+    turns = [Rotation(x, z, float(angle)) for (x, z), angle in zip(masks, angles, strict=True)]
+    paulis, clashes = [Pauli((z, x)) for x, z in bits], clashes_of(turns, size)
+    scheduler = Scheduler(turns, clashes, size)
+    layers, cost = scheduler.layered((), 0.0)
+    place = {id(turn): i for i, layer in enumerate(layers) for turn in layer}
+    for i, j in combinations(range(len(turns)), 2):
+        assert clashes[i] >> j & 1 == clashes[j] >> i & 1 == paulis[i].anticommutes(paulis[j])
+        assert not clashes[i] >> j & 1 or place[id(turns[i])] < place[id(turns[j])]
+    prices = [[126 if turn.angle == 0.3 else 1 for turn in layer] for layer in layers]
+    assert cost == (sum(map(sum, prices)), sum(map(max, prices)))
+    assert scheduler.least.gates == cost.gates and 0 < scheduler.least.depth <= cost.depth
 
 
 @pytest.mark.parametrize(("spare", "depth"), [(0, 3), (1, 2), (4, 1)])

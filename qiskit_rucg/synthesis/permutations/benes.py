@@ -13,10 +13,10 @@ import numpy as np
 from ...algebra import gf2, su2
 from ...algebra.transforms import walsh, wrapped
 from ...patterns.data import Permutation
-from ...patterns.forms import framed, table_polynomial
+from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial
 from ..candidate import Candidate, Setting, built
-from ..diagonals.candidates import polynomial_gates, region_gates
+from ..diagonals.candidates import polynomial_gates
 from ..diagonals.networks.walkers import useful_walkers
 from ..gate_list import GateList
 from ..parts import append_part, joined, lending
@@ -80,14 +80,36 @@ def _flipping(flips: np.ndarray) -> tuple[PhasePolynomial, np.ndarray]:
     return PhasePolynomial(len(flips).bit_length(), angles), walsh(spectrum) / -2
 
 
+def _without_last_gates(table: GateList, target: int) -> list[int]:
+    """Drop the closing CX gates onto the target, and return their controls.
+
+    In the target's X frame they are CZ gates, which the diagonal pays for with all the rest.
+    """
+    entries, controls = table.finished().entries, []
+    busy: set[int] = set()
+    for place in reversed(range(len(entries))):
+        name, wires, _ = entries[place]
+        if name == "cx" and wires[0] < wires[1] == target and busy.isdisjoint(wires):
+            controls.append(wires[0])
+            del entries[place]
+        else:
+            busy.update(wires)
+    return controls
+
+
 def _network(pattern: Permutation, order: Sequence[int], setting: Setting) -> GateList:
     size = len(pattern.images).bit_length() - 1
     out, owed, states = GateList(size), pattern.phases.copy(), np.arange(1 << size)
     for wire, flips in _stages(pattern.images, order):
         polynomial, taken = _flipping(flips.reshape(-1, 2, 1 << wire)[:, 0].ravel())
         others = [other for other in range(size) if other != wire]
-        table = region_gates(framed(polynomial, {size - 1: su2.H}), setting)
+        table = polynomial_gates(polynomial, setting)
+        spared = _without_last_gates(table, size - 1)
+        out.one(su2.H, wire)
         append_part(out, table, [*others, wire], size)
+        out.one(su2.H, wire)
         owed -= taken[states >> wire + 1 << wire | states & (1 << wire) - 1]
         states = states ^ flips[states] << wire
+        for control in spared:
+            owed += math.pi * (states >> others[control] & states >> wire & 1)
     return joined(size, polynomial_gates(table_polynomial(wrapped(owed)), setting), out)

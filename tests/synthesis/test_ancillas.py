@@ -7,13 +7,17 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import DiagonalGate, StatePreparation, UCGate, UCRYGate, UnitaryGate
+from qiskit.quantum_info import Statevector
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
+from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.cost import cost_of
 from qiskit_rucg.synthesis.diagonals.networks.walkers import walker_networks
+from qiskit_rucg.synthesis.states.branches import by_branches
 
 from ..reference import EXACT, compiled, cost, distance, haar, on_all, rewritten
+from .test_synth_state import error
 
 SETS = {
     "diagonal": range(1 << 8),
@@ -88,6 +92,50 @@ def test_dense_states_take_ancillas():
     assert distance(widened(on_all(StatePreparation(vector)), 14), circuit, range(14)) < EXACT
     depths = [cost(rucg.synth_state(vector, objective="depth", num_ancillas=m))[1] for m in (0, 40)]
     assert depths[1] < depths[0]
+
+
+def dense(size, is_complex):
+    real, imaginary = np.random.default_rng(size).normal(size=(2, 1 << size))
+    vector = real + 1j * is_complex * imaginary
+    return vector / np.linalg.norm(vector)
+
+
+@pytest.mark.parametrize("as_tree", [False, True])
+@pytest.mark.parametrize(("size", "splits", "spare"), [(2, 1, 0), (3, 2, 0), (4, 2, 0), (6, 1, 1)])
+@pytest.mark.parametrize("kind", ["real", "complex", "gaps"])
+def test_branches_prepare_the_state_and_return_their_ancillas(kind, size, splits, spare, as_tree):
+    vector = dense(size, kind != "real")
+    if kind == "gaps":  # an empty lower branch, an empty upper one, and a tiny amplitude
+        vector *= np.repeat([0, 1, 1e-9, 0], len(vector) // 4)
+        vector /= np.linalg.norm(vector)
+    gates = by_branches(vector, splits, as_tree, Setting("depth", clean=spare))
+    assert gates.num_qubits <= size - splits + 1 + spare << splits
+    found = Statevector(gates.to_circuit()).data
+    assert np.linalg.norm(found - np.pad(vector, (0, len(found) - len(vector)))) < 1e-12
+
+
+@pytest.mark.parametrize("size", [4, 7, 10])
+def test_each_round_of_branches_adds_a_fixed_depth(size):
+    gates = by_branches(dense(size, True), size - 1, True, Setting("depth"))
+    assert gates.num_qubits == 1 << size
+    assert cost_of(gates.links(), 1 << size).depth <= 7 * size - 8
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize(("size", "clean"), [(7, 7), (8, 20), (8, 130), (9, 64), (10, 256)])
+def test_a_dense_state_follows_the_bound(size, clean, is_complex):
+    circuit = rucg.synth_state(dense(size, is_complex), objective="depth", num_ancillas=clean)
+    work = (7 if is_complex else 4) * 2**size / (size + clean)
+    assert cost(circuit)[1] <= work + 7 * np.log2(clean)
+
+
+def test_a_wide_state_takes_the_clean_qubits_of_the_circuit():
+    vector = dense(7, True)
+    circuit = widened(on_all(StatePreparation(vector)), 40)
+    result = compiled(circuit, "rucg_depth", qubits_initially_zero=True, optimization_level=1)
+    assert cost(result)[1] <= 44  # 69 with no ancilla
+    assert error(result, dict(enumerate(vector))) < EXACT
+    assert cost(compiled(circuit, "rucg_depth", qubits_initially_zero=False))[1] > 100
 
 
 def test_unbound_angles_take_ancillas():

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import StatePreparation, UnitaryGate
 
 from ...algebra import su2
@@ -34,6 +35,19 @@ class Passage(NamedTuple):
     first: Op | None
     last: Op | None
     reflections: Sequence[Match] = ()
+
+    def replaced(
+        self, inverse: QuantumCircuit, state: StatePreparation, from_zero: bool
+    ) -> dict[Op, QuantumCircuit]:
+        """Return a circuit for each gate, given a new inverse that takes ``state`` to zero."""
+        forward = QuantumCircuit(state.num_qubits)
+        forward.append(state, forward.qubits)
+        parts = {} if self.last is None else {self.last: inverse}
+        if self.first is not None:
+            parts[self.first] = forward if from_zero else inverse.inverse()
+        for match in self.reflections:
+            parts |= {match.ops[0]: forward.inverse(), match.ops[-1]: forward}
+        return parts
 
 
 def find_passages(ops: Sequence[Op], size: int) -> Iterator[Passage]:

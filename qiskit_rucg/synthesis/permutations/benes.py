@@ -23,9 +23,13 @@ from ..parts import append_part, joined, lending
 
 
 def permutation_candidates(pattern: Permutation, setting: Setting) -> Iterator[Candidate]:
-    """Offer the network with the wires that move in either order; arithmetic favours one."""
+    """Offer the network with the wires that move in either order, from an end and from the middle.
+
+    Arithmetic favours one direction; otherwise, it is chance which tables lack some terms.
+    """
     moving = gf2.bits(int(np.bitwise_or.reduce(pattern.images ^ np.arange(len(pattern.images)))))
-    for order in (moving[::-1], moving):
+    turned = moving[len(moving) // 2 :] + moving[: len(moving) // 2]
+    for order in dict.fromkeys(map(tuple, (moving[::-1], moving, turned[::-1], turned))):
         yield built("benes network", _network(pattern, order, lending(setting)))
 
 

@@ -33,25 +33,37 @@ _MAX_TREE_WIRES = 6  # a tree is sequential; on more wires, rotations take under
 
 def branch_candidates(amplitudes: np.ndarray, setting: Setting) -> Iterator[Candidate]:
     """Offer the best number of branches that the ancillas allow, as the heaviest branch tells."""
+    # Branches add gates, and their registers must all meet, which no sparse device allows.
+    if setting.objective == "count" or setting.degree is not None:
+        return
     size = len(amplitudes).bit_length() - 1
-    plans = []
-    for splits in range(1, size):
-        own = size - splits
-        spare = ((size + setting.clean) >> splits) - own - 1
+    chosen = None
+    for splits in reversed(range(1, size)):
+        spare = ((size + setting.clean) >> splits) - (size - splits + 1)
         if spare < 0:
-            break
-        rows = amplitudes.reshape(-1, 1 << own)
-        sample = rows[np.linalg.norm(rows, axis=1).argmax()]
+            continue
         # Ancillas inside a register do less than twice as many registers would.
-        part = lending(setting.for_part(), min(spare, own))
-        for as_tree in (False, True)[: 1 + (own <= _MAX_TREE_WIRES)]:
-            leaf = _leaf(sample / np.linalg.norm(sample), part, as_tree)
-            gates, depth = cost_of(leaf.links(), leaf.num_qubits)
-            joins = sum(4 * (size - level) - 1 << level for level in range(splits))
-            cost = Cost((gates << splits) + joins, depth + 6 * splits + size)
-            plans.append((rank(cost, setting.objective), splits, as_tree, part))
-    if plans:
-        yield built("branches", by_branches(amplitudes, *min(plans)[1:]))
+        part = lending(setting.for_part(), min(spare, size - splits))
+        key, as_tree = min(_estimates(amplitudes, splits, part))
+        if chosen is not None and chosen[0] < key:  # from here on, the registers only get slower
+            break
+        chosen = key, splits, as_tree, part
+    if chosen is not None:
+        yield built("branches", by_branches(amplitudes, *chosen[1:]))
+
+
+def _estimates(
+    amplitudes: np.ndarray, splits: int, part: Setting
+) -> Iterator[tuple[tuple[int, int], bool]]:
+    size, rows = len(amplitudes).bit_length() - 1, amplitudes.reshape(1 << splits, -1)
+    sample = rows[np.linalg.norm(rows, axis=1).argmax()]
+    joins = sum(4 * (size - level) - 1 << level for level in range(splits))
+    for as_tree in (False, True) if size - splits <= _MAX_TREE_WIRES else (False,):
+        leaf = _leaf(sample / np.linalg.norm(sample), part, as_tree)
+        gates, depth = cost_of(leaf.links(), leaf.num_qubits)
+        # A round takes two layers to split and four to join, and the last passes on every bit.
+        cost = Cost((gates << splits) + joins, depth + 6 * splits + size)
+        yield rank(cost, part.objective), as_tree
 
 
 def by_branches(amplitudes: np.ndarray, splits: int, as_tree: bool, part: Setting) -> GateList:

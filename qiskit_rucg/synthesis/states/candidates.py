@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +22,7 @@ from .merging import by_merging
 from .tree import by_tree, most_gates, peeling_order
 
 _MAX_SCHMIDT_QUBITS = 12
+_SHALLOW_SCHMIDT = 6  # qubits, up to which it is shallower than anything that ancillas allow
 _MAX_QUADRATIC = 1 << 13  # amplitudes; beyond, the tree's quadratic time needs a sure gain
 _QUICK = 1 << 10  # gates of a tree that costs next to no time
 
@@ -76,15 +78,25 @@ def _core_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate
     fewest = min([len(vector) // 2, *(len(other.links) for other in sparse)])
     if (chain := by_chain(vector, setting, prepared, fewest)) is not None:
         yield built("chain", chain)
+    if any(other.cost.depth <= 4 * size for other in sparse):
+        setting = replace(setting, clean=0)  # to fill ancillas and empty them takes longer
     # No table of ``2**n`` terms is shallower than that, over half the wires.
     if any(len(other.links) * (size + setting.clean) < 1 << size for other in sparse):
         return
-    yield built("rotations", by_rotations(vector, setting))
-    # Branches add gates, and their registers must all meet, which no sparse device allows.
-    if setting.objective != "count" and setting.degree is None:
+    yield built("rotations", by_rotations(vector, setting, _heads))
+    if size > _SHALLOW_SCHMIDT:
         yield from branch_candidates(vector, setting)
     if size <= _MAX_SCHMIDT_QUBITS:
         yield built("schmidt", by_schmidt(vector, setting, prepared))
+
+
+def _heads(weights: np.ndarray, setting: Setting) -> Iterator[Candidate]:
+    size = len(weights).bit_length() - 1
+    if size > _SHALLOW_SCHMIDT:
+        yield from branch_candidates(weights, setting)
+    elif size > 2 and size % 2 == 0:  # with uneven halves, one waits for the other
+        prepared = partial(_prepared, setting.for_part())
+        yield built("schmidt", by_schmidt(weights, setting, prepared))
 
 
 def _sparse_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...algebra.limits import ATOL, ZERO
 from ...patterns.forms import table_polynomial
-from ..candidate import Setting
+from ..candidate import Candidate, Setting, best
 from ..diagonals.candidates import polynomial_gates
 from ..gate_list import GateList
 from ..multiplexers.candidates import rotation_gates
@@ -18,6 +19,9 @@ from .isometries import isometry_gates
 
 Preparer: TypeAlias = Callable[[np.ndarray], GateList]
 """Returns the best circuit for a smaller state."""
+
+Offer: TypeAlias = Callable[[np.ndarray, Setting], Iterator[Candidate]]
+"""Yields candidates for a smaller state."""
 
 
 class Level(NamedTuple):
@@ -55,10 +59,28 @@ def rotation_levels(amplitudes: np.ndarray, setting: Setting) -> Iterator[Level]
     yield Level(None, phase + (0 if real else float(np.angle(turned[0]))), last)
 
 
-def by_rotations(amplitudes: np.ndarray, setting: Setting) -> GateList:
-    """Prepare a state a wire at a time, each by a shallow table."""
+def by_rotations(amplitudes: np.ndarray, setting: Setting, heads: Offer) -> GateList:
+    """Prepare a state a wire at a time, each by a shallow table.
+
+    The first tables are too small to keep the wires busy. Together they prepare a smaller state,
+    for which ``heads`` may know a better way.
+    """
     size = len(amplitudes).bit_length() - 1
-    return joined(size, *(level.gates for level in rotation_levels(amplitudes, setting)))
+    levels = [level.gates for level in rotation_levels(amplitudes, setting)]
+    options = [levels]
+    for done in range(2, size):
+        weights = np.linalg.norm(amplitudes.reshape(1 << done, -1), axis=1)
+        for head in heads(weights, lending(setting, size - done)):
+            out, wires = GateList(size), [*range(size - done, size), *range(size - done)]
+            append_part(out, head.gates, wires[: head.num_qubits], size)
+            options.append([out, *levels[done:]])
+    return best((_in_turn(size, parts) for parts in options), setting).gates
+
+
+def _in_turn(size: int, parts: list[GateList]) -> Candidate:
+    links = [link for part in parts for link in part.links()]
+    width = max(part.num_qubits for part in parts)
+    return Candidate("", width, links, partial(joined, size, *parts))
 
 
 def _rank_bits(values: np.ndarray) -> int:

@@ -143,7 +143,8 @@ def estimated(circuit: QuantumCircuit, machine: Machine) -> Cost:
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     ops = ops_of(circuit.data, numbers, fuse=True)
     ops = opened(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
-    read_all(ops, machine.kept)
+    least = machine.model.narrowest
+    read_all((op for op in ops if len(op.wires) >= least), machine.kept)
     return stock(ops, machine, 0, 1).cost()
 
 

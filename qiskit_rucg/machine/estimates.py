@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, QuantumCircuit
 from qiskit.circuit.library import (
     BitFlipOracleGate,
     DiagonalGate,
@@ -28,6 +28,7 @@ from ..detection.ops import Op, ops_of
 from ..detection.reading.composites import hold_subroutine, opened
 from ..detection.reading.evolution import terms_of
 from ..detection.reading.gates import read_all
+from ..detection.reading.modifiers import unwrapped
 from ..detection.reading.readings import Phased, Subroutine, Whole
 from ..library.pattern_gate import PatternGate
 from ..patterns.shapes import Controlled, ControlledBlock, Link
@@ -138,14 +139,14 @@ def _crossed(first: Op, second: Op) -> bool:
     return all(map(su2.is_balanced, map(su2.mul, new.before, after)))
 
 
-def estimated(circuit: QuantumCircuit, machine: Machine) -> Cost:
+def estimated(circuit: QuantumCircuit, machine: Machine, clean: int = 0, dirty: int = 1) -> Cost:
     """Return what a whole circuit is likely to cost before routing."""
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     ops = ops_of(circuit.data, numbers, fuse=True)
     ops = opened(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
     least = machine.model.narrowest
     read_all((op for op in ops if len(op.wires) >= least), machine.kept)
-    return stock(ops, machine, 0, 1).cost()
+    return stock(ops, machine, clean, dirty).cost()
 
 
 def of_bodies(bodies: Iterable[QuantumCircuit], machine: Machine) -> Cost:
@@ -176,7 +177,7 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
     if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
-        return block(wires, estimated(gate.definition, machine))
+        return block(wires, estimated(gate.definition, machine, clean, dirty))
     if isinstance(gate, PatternGate) and isinstance(reading, Phased | Whole):
         pattern = reading.region() if isinstance(reading, Phased) else reading.pattern
         return block(wires, best(candidates(pattern, Setting()), Setting()).cost)
@@ -190,6 +191,8 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
 
 def _sequential(gate: object, reading: object, size: int) -> int:
     volume = 1 << min(size, 40)
+    if isinstance(gate, AnnotatedOperation) and (bare := unwrapped(gate)) and not bare.controls:
+        return abs(bare.power) * _sequential(bare.base, reading, size)
     if isinstance(gate, DiagonalGate):
         return volume - 2
     if isinstance(gate, UCPauliRotGate):

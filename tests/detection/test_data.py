@@ -288,3 +288,13 @@ def test_a_kept_inverse_is_in_no_reflection():
     basis = ["cx", "u", "state_preparation_dg"]
     result = rucg.RUCGSynthesis(basis_gates=basis)(sandwich(5, about_zero))
     assert result.count_ops()["state_preparation_dg"] == 1
+
+
+@pytest.mark.parametrize("power", [-1, 2])
+def test_an_annotated_power_of_a_permutation(power, rng):
+    circuit = on_all(lib.UnitaryGate(np.eye(32)[rng.permutation(32)]).power(power, annotated=True))
+    assert cost(passed(circuit)[0])[0] <= 11 * 16
+
+
+def test_an_oracle_of_one_wide_and_gains():
+    assert cost(compiled(on_all(lib.PhaseOracleGate("a & b & c & d & e & f & g"))))[0] <= 81

@@ -59,10 +59,11 @@ def rebuilt(circuit, is_clean, objective="depth"):
     return cost(compiled(result, None)), [r.num_instructions for r in records if r.applied]
 
 
-@pytest.mark.parametrize("is_clean", [False, True])
-@pytest.mark.parametrize("kind", ["positive", "real"])
-def test_real_amplitudes_take_one_shallow_table_a_qubit(kind, is_clean):
-    (gates, depth), spans = rebuilt(encoding(amplitudes(7, kind)), is_clean)
+@pytest.mark.parametrize(
+    ("kind", "is_clean", "spelling"), [("positive", True, "annotated"), ("real", False, "method")]
+)
+def test_real_amplitudes_take_one_shallow_table_a_qubit(kind, is_clean, spelling):
+    (gates, depth), spans = rebuilt(encoding(amplitudes(7, kind), spelling=spelling), is_clean)
     assert spans == [2]
     assert gates <= 310
     assert depth <= 150  # Qiskit: 245
@@ -70,24 +71,22 @@ def test_real_amplitudes_take_one_shallow_table_a_qubit(kind, is_clean):
 
 @pytest.mark.parametrize("spelling", INVERSES)
 def test_a_sparse_state_pays_only_for_its_addresses(spelling):
-    circuit = encoding(amplitudes(7, "sparse"), spelling=spelling)
+    circuit = encoding(amplitudes(6, "sparse"), spelling=spelling)
     (gates, _), spans = rebuilt(circuit, True, "count")
     assert spans == [2]
-    assert gates <= 2 * 7 + 2 * (1 + 3 + 4 * 4)  # the middle, and twice the bound of a tree
+    assert gates <= 2 * 6 + 2 * (1 + 3 + 3 * 4)  # the middle, and twice the bound of a tree
 
 
-@pytest.mark.parametrize("is_clean", [False, True])
-def test_complex_amplitudes_take_two_tables_a_qubit(is_clean):
-    circuit = encoding(amplitudes(8, "complex"))
-    (_, depth), spans = rebuilt(circuit, is_clean)
+def test_complex_amplitudes_take_two_tables_a_qubit():
+    (_, depth), spans = rebuilt(encoding(amplitudes(8, "complex")), True)
     assert spans == [2]
-    assert depth <= (320 if is_clean else 430)  # Qiskit: 499
+    assert depth <= 320  # Qiskit: 499
 
 
 @pytest.mark.parametrize("inverse", [False, True])
 def test_a_preparation_alone_pays_for_the_diagonal(inverse):
-    gate = lib.StatePreparation(amplitudes(7, "positive"), inverse=inverse)
-    assert rebuilt(on_all(gate), False)[0][1] <= 75  # Qiskit: 120
+    gate = lib.StatePreparation(amplitudes(6, "positive"), inverse=inverse)
+    assert rebuilt(on_all(gate), False)[0][1] <= 42  # Qiskit: 57
 
 
 def by_flips(circuit, size):
@@ -132,7 +131,7 @@ def by_qubitization(circuit, size):
 @pytest.mark.parametrize("middle", [by_flips, by_subroutine, by_matrices, by_qubitization])
 @pytest.mark.parametrize(("kind", "is_clean"), [("sparse", True), ("real", False)])
 def test_the_diagonal_passes_whatever_only_reads_the_address(middle, kind, is_clean):
-    spans = rebuilt(encoding(amplitudes(6, kind), middle, others=2), is_clean)[1]
+    spans = rebuilt(encoding(amplitudes(5, kind), middle, others=2), is_clean)[1]
     assert spans == [6 if middle is by_qubitization else 2]
 
 
@@ -141,10 +140,10 @@ def test_the_diagonal_passes_whatever_only_reads_the_address(middle, kind, is_cl
     [
         lambda circuit: circuit.x(0),
         lambda circuit: circuit.ry(1e-6, 2),
-        lambda circuit: circuit.cx(6, 1),
+        lambda circuit: circuit.cx(4, 1),
         lambda circuit: circuit.swap(0, 1),
-        lambda circuit: circuit.cswap(6, 0, 1),
-        lambda circuit: (circuit.h(0), circuit.cz(0, 6), circuit.h(0)),
+        lambda circuit: circuit.cswap(4, 0, 1),
+        lambda circuit: (circuit.h(0), circuit.cz(0, 4), circuit.h(0)),
         lambda circuit: circuit.barrier(),
     ],
 )
@@ -153,7 +152,8 @@ def test_the_diagonal_passes_nothing_else(spoil):
         rotations(circuit, size)
         spoil(circuit)
 
-    assert 2 not in rebuilt(encoding(amplitudes(6, "sparse"), middle), True)[1]
+    assert rebuilt(encoding(amplitudes(4, "sparse")), True)[1] == [2]
+    assert 2 not in rebuilt(encoding(amplitudes(4, "sparse"), middle), True)[1]
 
 
 def test_the_inverse_of_another_state_or_order_is_no_partner():

@@ -17,6 +17,7 @@ from ...patterns.shapes import ControlledBlock
 from ..ops import Match, Op, nonstandard
 from ..reading.matrices import blocks_of, is_control
 from ..reading.readings import Phased, Unreadable
+from ..reading.routines import has_controls
 from .sweep import Sweep
 
 _MAX_WIRES = 7
@@ -31,6 +32,8 @@ def is_wide_block(op: Op) -> bool:
     gate = op.instruction.operation
     if isinstance(op.reading, Phased) and op.reading.controlled is not None:
         return False
+    if isinstance(gate, AnnotatedOperation) and op.reading is None and not has_controls(gate):
+        return False  # an inverse or a power of a composite, which is opened like the composite
     numeric = not any(getattr(value, "parameters", None) for value in getattr(gate, "params", ()))
     return numeric and isinstance(gate, UnitaryGate | UCGate | ControlledGate | AnnotatedOperation)
 

@@ -18,6 +18,7 @@ from ..kept import Kept
 from ..ops import Op, Row
 from .exported import exported_gate
 from .library import INVERSE_STATE, NO_STRUCTURE, reader_of
+from .matrices import read_matrix
 from .modifiers import Modified, unwrapped
 from .readings import Phased, Reading, Unreadable, Whole
 from .standard import read_phased, read_standard
@@ -67,16 +68,18 @@ def _narrow(reading: Phased, count: int) -> bool:
     return single or count <= (3 if len(reading.before) == 2 else _MAX_AND_WIRES)
 
 
-def _as_block(modified: Modified) -> Whole | None:
+def _as_block(modified: Modified) -> Reading:
     base = modified.base
     numeric = isinstance(base, UnitaryGate) or (
         CircuitInstruction(base).is_standard_gate() and not base.is_parameterized()
     )
     if numeric and len(modified.params) > len(base.params):  # a CUGate's phase, not in its base
         return None
-    if not modified.controls or not numeric or not is_unitary(matrix := base.to_matrix()):
+    if not numeric or not is_unitary(matrix := base.to_matrix()):
         return None
     matrix = np.linalg.matrix_power(matrix, modified.power)
+    if not modified.controls:
+        return read_matrix(matrix) if isinstance(base, UnitaryGate) and len(matrix) > 2 else None
     block = ControlledBlock(modified.controls, modified.state, matrix)
     return Whole("multi-controlled", block, range(modified.controls + base.num_qubits))
 

@@ -34,7 +34,7 @@ _EXACT = 1e-8
 def with_chains(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]) -> list[Draft]:
     """Add the drafts with such preparations rebuilt; ``again`` builds a draft's patterns."""
     machine, circuit, size = job.machine, drafts[-1].circuit, drafts[-1].circuit.num_qubits
-    kept = {record.pattern for record in drafts[-1].records if not record.applied}
+    kept = {record.pattern for record in drafts[0].records if not record.applied}
     if "state" not in job.family.singles or kept.isdisjoint(("state", "inverse state")):
         return drafts
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)}, fuse=True)

@@ -212,15 +212,16 @@ def _error_of(function, *args):
 def check_transpile(circuit, case):
     """The plugin is right and never worse. Returns False where stock Qiskit itself fails."""
     stock, in_t = by_stock(circuit, case), BASES[case.basis] is CLIFFORD_T
+    promises = case.entry != "gate plugins"  # those see one gate, and not the whole
     if isinstance(stock, BaseException):
-        assert is_panic(stock) or _error_of(_by_us, circuit, case) is type(stock)
+        assert not promises or is_panic(stock) or _error_of(_by_us, circuit, case) is type(stock)
         return False
     before = _fingerprint(circuit)
     ours = _by_us(circuit, case)
     assert _fingerprint(circuit) == before
     assert (ours.name, ours.metadata, ours.cregs) == (circuit.name, circuit.metadata, circuit.cregs)
     costs = whole_cost(ours, in_t), whole_cost(stock, in_t)
-    if case.entry != "gate plugins":  # which see one gate, and so promise nothing of the whole
+    if promises:
         assert not breaks_promise(case.objective, *costs)
         assert not (in_t and breaks_promise("count", *costs))
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)

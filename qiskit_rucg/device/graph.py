@@ -60,22 +60,26 @@ class Graph:
             self.neighbours[b].append(a)
 
     @cached_property
-    def distances(self) -> list[list[int]]:
-        """The length of a shortest path between any two qubits; ``FAR`` if there is none."""
+    def _matrix(self) -> np.ndarray:
         graph: rx.PyGraph = rx.PyGraph()
         graph.add_nodes_from(range(self.size))
         graph.add_edges_from_no_data(self.edges)
-        return rx.distance_matrix(graph, null_value=FAR).astype(int).tolist()
+        return rx.distance_matrix(graph, null_value=FAR).astype(int)
+
+    @cached_property
+    def distances(self) -> list[list[int]]:
+        """The length of a shortest path between any two qubits; ``FAR`` if there is none."""
+        return self._matrix.tolist()
 
     @cached_property
     def pulls(self) -> list[list[float]]:
         """The roots of the distances: to lower a sum of these, a router ends near gates first."""
-        return np.sqrt(self.distances).tolist()
+        return np.sqrt(self._matrix).tolist()
 
     @cached_property
     def spans(self) -> list[_Spans]:
         """``spans[a][b][c]`` is the sum of the two shorter distances among three qubits."""
-        distances = np.minimum(self.distances, self.size).astype(np.uint16)
+        distances = np.minimum(self._matrix, self.size).astype(np.uint16)
         return [_Spans(distances, qubit) for qubit in range(self.size)]
 
     def among(self, qubits: Collection[int]) -> Graph:
@@ -96,7 +100,7 @@ class Graph:
 
     def ball(self, count: int, trips: float = 1) -> list[int]:
         """Return so many qubits around one of them, the nearest first, for ``trips`` to it each."""
-        prices = STEP * trips * np.array(self.distances) + self.tolls
+        prices = STEP * trips * self._matrix + self.tolls
         centre = np.sort(prices)[:, :count].sum(1).argmin()
         chosen = np.argsort(prices[centre], kind="stable")[:count].tolist()
         return sorted(chosen, key=self.distances[centre].__getitem__)

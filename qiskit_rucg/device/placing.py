@@ -39,6 +39,8 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
             new = places[own[int(draw() * len(own))]] if draw() < 0.5 else old
             for _ in range(1 + int(draw() * 3)):
                 new = neighbours[new][int(draw() * len(neighbours[new]))]
+            if new == old:
+                continue
             other, there, here = at[new], distances[new], distances[old]
             change = (tolls[new] - tolls[old]) / STEP if other == idle else 0
             for partner in own:

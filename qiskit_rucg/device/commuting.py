@@ -13,7 +13,7 @@ from ..patterns.shapes import Link
 from .arms import along_arms, stars
 from .gaps import Gap, gap_of
 from .layers import Layer, layers_of
-from .placing import annealed
+from .placing import annealed, around
 from .program import Request
 from .route import Route
 from .spines import Shape, shapes, twine
@@ -29,7 +29,7 @@ _ROUTED = 24
 
 def commuting_routes(request: Request) -> Iterator[Route]:
     """Yield the routes that suit the circuit's layers; none if those leave no choice of order."""
-    size, layers = request.program.size, layers_of(request.program)
+    layers = layers_of(request.program)
     busy = [layer for layer in layers if layer.angles]
     pairs = [pair for layer in busy for pair in layer.angles]
     active = sorted({qubit for pair in pairs for qubit in pair})
@@ -44,11 +44,18 @@ def commuting_routes(request: Request) -> Iterator[Route]:
     is_wide = 2 * len(pairs) >= len(busy) * len(active)  # a mean layer could reach every qubit
     if not is_wide and 2 * in_stars < len(pairs):
         return
-    places = request.places or annealed(size, pairs, request.graph, 100 << request.level)
+    places = request.places or _layout(request, pairs, active)
     for patience, has_arms in product(_PATIENCES, (False, True) if in_stars else (False,)):
         method = "arms" if has_arms else "commuting swaps"
         route = Route(method, request.graph, places, request.has_rzz)
         yield _written(request, route, layers, patience, has_arms=has_arms)
+
+
+def _layout(request: Request, pairs: Sequence[Link], active: Sequence[int]) -> list[int]:
+    size, graph = request.program.size, request.graph
+    for hub in set(active).intersection(*pairs):
+        return around(hub, [qubit for qubit in active if qubit != hub], size, graph)
+    return annealed(size, pairs, graph, 100 << request.level)
 
 
 def _degrees(layer: Layer) -> Counter[int]:

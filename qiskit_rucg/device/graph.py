@@ -47,6 +47,8 @@ class Graph:
 
     Attributes:
         tolls: The error of each qubit's readout and mean coupler, in median two-qubit gates.
+        errors: That of each coupler under its two qubits, in either order, if the target gives it.
+        readouts: That of each qubit's worst operation.
         bad: The device's couplings that are left out for their errors.
         has_errors: The device's target gives some.
     """
@@ -54,6 +56,7 @@ class Graph:
     def __init__(self, size: int, edges: Iterable[Link]) -> None:
         self.size, self.edges = size, sorted({(min(edge), max(edge)) for edge in edges})
         self.tolls, self.bad, self.has_errors = [0.0] * size, set[Link](), False
+        self.errors, self.readouts = dict[Link, float](), [0.0] * size
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         for a, b in self.edges:
             self.neighbours[a].append(b)
@@ -135,5 +138,7 @@ def graph_of(couplings: CouplingMap, target: Target | None = None) -> Graph:
     graph.bad, graph.has_errors = set(edges).difference(graph.edges), bool(pairs or singles)
     for qubit, others in enumerate(graph.neighbours if usual else ()):
         own = [pairs.get((min(qubit, other), max(qubit, other)), usual) for other in others]
-        graph.tolls[qubit] = (singles.get(qubit, 0.0) + statistics.fmean(own or [1.0])) / usual
+        graph.errors |= {(qubit, b): error / usual for b, error in zip(others, own, strict=True)}
+        graph.readouts[qubit] = singles.get(qubit, 0.0) / usual
+        graph.tolls[qubit] = graph.readouts[qubit] + statistics.fmean(own or [1.0]) / usual
     return graph

@@ -1,14 +1,15 @@
-"""A layout that keeps the qubits that meet close together, by annealing."""
+"""Layouts that keep the qubits that meet close together."""
 
 from __future__ import annotations
 
+import heapq
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..patterns.shapes import Link
-from .graph import STEP, Graph
+from .graph import FAR, STEP, Graph
 
 
 def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
@@ -54,3 +55,30 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
                 if other != idle:
                     places[other] = old
     return places
+
+
+def around(hub: int, partners: Sequence[int], size: int, graph: Graph) -> list[int]:
+    """Return a layout with a hub's partners on short, unbroken arms, where they err least.
+
+    A partner costs its readout, two gates on the coupler to its arm, and its distance from the hub.
+    """
+    least, best = math.inf, list[int]()
+    for root, distances in enumerate(graph.distances):
+        if graph.size - distances.count(FAR) < size:
+            continue
+        total, tree, offers = 0.0, dict[int, None](), [(graph.readouts[root], root)]
+        while len(tree) <= len(partners) and total < least:
+            price, place = heapq.heappop(offers)
+            if place in tree:
+                continue
+            tree[place], total = None, total + price
+            for other in graph.neighbours[place]:
+                if distances[other] > distances[place]:
+                    price = graph.readouts[other] + 2 * graph.errors.get((place, other), 0.0)
+                    heapq.heappush(offers, (price + STEP * distances[other], other))
+        if total < least:
+            least, best = total, list(tree)
+    places = dict(zip([hub, *partners], best, strict=True))
+    spare = set(range(graph.size)).difference(best)
+    free = iter(sorted(spare, key=graph.distances[best[0]].__getitem__))
+    return [places[qubit] if qubit in places else next(free) for qubit in range(size)]

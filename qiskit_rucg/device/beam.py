@@ -7,7 +7,7 @@ block takes as it stands, so a swap that the block's own network absorbs costs w
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -37,6 +37,12 @@ and links; and the moves as a linked list, the latest first, of swaps and of blo
 _SCORE, _THREE = itemgetter(0), [(0, 1)] * 3
 
 
+class _End(NamedTuple):
+    score: float
+    places: _Places
+    moves: Any
+
+
 class _Beam:
     """A state's *pull* is the weighted sum of the swaps that the next blocks would need."""
 
@@ -44,7 +50,6 @@ class _Beam:
         self._graph, self._blocks = request.graph, [block for block in blocks if block.qubits]
         self._width = 2 * (request.level + 1)
         self._haste = 0.0 if request.objective == "count" else 0.5
-        self._is_beaten = request.is_beaten
         self._least = [
             min(len(way.links) for ways in block.ways.values() for way in ways)
             for block in self._blocks
@@ -145,7 +150,9 @@ class _Beam:
                     break
         return list(firsts.values())
 
-    def search(self, start: Sequence[int]) -> _End | None:
+    def search(
+        self, start: Sequence[int], is_beaten: Callable[[Cost], bool] | None = None
+    ) -> _End | None:
         """Return the best end from a layout; ``None`` once every state is sure to be beaten."""
         spans, haste, to_come = self._graph.spans, self._haste, sum(self._least)
         beam: list[_State] = [(0, 0, 0, 0, tuple(start), [0] * self._graph.size, (), None)]
@@ -164,16 +171,11 @@ class _Beam:
             ready = self._best(waiting[span])
             to_come -= self._least[index]
             beam = self._best([after for state in ready for after in self._run(state, block)])
-            gates, depth = min([state[1] for state in beam]), min([state[2] for state in beam])
-            if self._is_beaten(Cost(gates + to_come, depth)):
-                return None
+            if is_beaten is not None:
+                gates, depth = min([state[1] for state in beam]), min([state[2] for state in beam])
+                if is_beaten(Cost(gates + to_come, depth)):
+                    return None
         return _End(beam[0][0], beam[0][4], beam[0][-1])
-
-
-class _End(NamedTuple):
-    score: float
-    places: _Places
-    moves: Any
 
 
 def block_routes(request: Request) -> Iterator[Route]:
@@ -190,12 +192,12 @@ def block_routes(request: Request) -> Iterator[Route]:
     start = request.places or annealed(request.program.size, pairs, request.graph, 100 << level)
     forward, backward = _Beam(request, blocks), _Beam(request, blocks[::-1])
     ends: dict[_Places, _End] = {}
-    for _ in range(1 if request.places else min(level + 1, 1 + (50 << level) // len(blocks))):
-        if not request.places:
-            if (end := backward.search(start)) is None:
-                break
+    rounds = 1 if request.places else min(level + 1, 1 + (50 << level) // len(blocks))
+    for to_go in reversed(range(rounds)):
+        if not request.places and (end := backward.search(start)):
             start = end.places
-        if tuple(start) in ends or (end := forward.search(start)) is None:
+        is_beaten = None if to_go else request.is_beaten  # a poor round may lead to a good one
+        if tuple(start) in ends or (end := forward.search(start, is_beaten)) is None:
             break
         ends[tuple(start)], start = end, end.places
     if not ends:

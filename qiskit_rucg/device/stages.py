@@ -49,7 +49,7 @@ class Stages(NamedTuple):
     translation: Task
     optimization: Task
     has_stock_layout: bool
-    """The user has replaced neither layout nor routing, so we may choose our own."""
+    """The user has changed neither layout nor routing, so we may choose our own."""
 
 
 def _joined(manager: StagedPassManager, *names: str) -> Task:
@@ -81,10 +81,15 @@ class ContestManager(StagedPassManager):
         stages = {name: getattr(stock, name) for name in stock.expanded_stages}
         super().__init__(stock.stages, **stages)
         self._contest = contest
-        self._stock_placing = stock.layout, stock.routing
+        self._stock_placing = self._placing()
+
+    def _placing(self) -> list[Task]:
+        """Return the tasks of layout and routing, which a user may replace or edit in place."""
+        stages = [stage for stage in (self.layout, self.routing) if stage is not None]
+        return [task for stage in stages for task in stage.to_flow_controller().tasks]
 
     def to_flow_controller(self) -> FlowControllerLinear:
         """Return the work of one run."""
-        stages = stages_of(self, (self.layout, self.routing) == self._stock_placing)
+        stages = stages_of(self, self._placing() == self._stock_placing)
         last = _joined(self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling")
         return FlowControllerLinear([_joined(self, "pre_init"), self._contest(stages), last])

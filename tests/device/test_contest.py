@@ -19,6 +19,7 @@ from qiskit.transpiler import (
     TranspilerError,
     generate_preset_pass_manager,
 )
+from qiskit.transpiler.passes import SetLayout
 from qiskit_aer.primitives import SamplerV2
 
 from qiskit_rucg import generate_pass_manager
@@ -215,6 +216,25 @@ def test_a_named_layout_or_router_is_kept(options):
     manager = generate_pass_manager(target=target_of(GRID), seed_transpiler=1, **options)
     manager.run(star(12, "cx"))
     assert method(manager) in ([], ["shortest networks"])
+
+
+def test_a_layout_stage_that_is_edited_in_place_is_obeyed():
+    manager, layout = generate_pass_manager(target=target_of(GRID)), [11, 0, 3, 8, 5, 6, 1, 2]
+    manager.layout.replace(0, SetLayout(layout))
+    assert manager.run(star(8, "cx")).layout.initial_index_layout(True) == layout
+
+
+def test_a_star_has_unbroken_arms_and_keeps_off_poor_readouts():
+    backend = GenericBackendV2(HEAVY_HEX.size(), coupling_map=HEAVY_HEX, seed=1)
+    poor = set(range(0, HEAVY_HEX.size(), 13))
+    for qubit in poor:
+        properties = InstructionProperties(error=0.3)
+        backend.target.update_instruction_properties("measure", (qubit,), properties)
+    manager = generate_pass_manager(2, backend, seed_transpiler=1)
+    result = manager.run(star(20, "cx").measure_all(inplace=False))
+    assert method(manager) == ["arms"]
+    assert cost(result)[0] == 2 * 19 - 3
+    assert poor.isdisjoint(result.layout.final_index_layout())
 
 
 def test_errors_are_those_of_the_preset():

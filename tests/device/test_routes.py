@@ -43,6 +43,23 @@ def costs(circuit, couplings, router=commuting_routes):
     return dict(sorted(((r.method, cost_of_nodes(r.nodes)) for r in found), reverse=True))
 
 
+def test_spans_are_the_two_shorter_distances():
+    graph = graph_of(HEAVY_HEX)
+    for b in range(graph.size):  # more rows than are kept
+        for c in range(0, graph.size, 9):
+            sides = sorted(graph.distances[x][y] for x, y in ((3, b), (b, c), (3, c)))
+            assert graph.spans[3][b][c] == sides[0] + sides[1]
+
+
+def test_a_search_stops_only_if_its_route_would_be_beaten():
+    program = program_of(Wiring(random_circuit(7, 12, 0, ("ccx",)).decompose()))
+    request = Request(program, graph_of(TREE), range(7), "count", 2, False)
+    (route,) = block_routes(request)
+    gates = cost_of_nodes(route.nodes).gates
+    assert list(block_routes(request._replace(is_beaten=lambda cost: cost.gates > gates)))
+    assert not list(block_routes(request._replace(is_beaten=lambda cost: cost.gates >= gates)))
+
+
 def checked_methods(circuit, couplings, **options):
     wiring, program, found = routes(circuit, couplings, **options)
     size, edges = couplings.size(), set(map(frozenset, couplings.get_edges()))

@@ -1,11 +1,13 @@
-"""Sparse states beside qclib and stock Qiskit, wide states, and depth against ancillas."""
+"""Sparse states beside qclib and stock Qiskit, wide states, inverses, depth against ancillas."""
 
 import time
 from importlib.metadata import version
 from importlib.util import find_spec
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
+from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Statevector
 
@@ -98,32 +100,60 @@ def wide(count):
 
 def _ancillas():
     size, rng, rows = 10, np.random.default_rng(0), []
-    phases, vector = rng.normal(size=(2, 1 << size))
-    for spare in (0, 4, 10, 20, 30, 64, 128, 256):
+    phases, real = rng.normal(size=(2, 1 << size))
+    vectors = [real / np.linalg.norm(real), real / np.linalg.norm(real) * np.exp(1j * phases)]
+    for spare in (0, 4, 10, 20, 30, 64, 128, 256, 1024):
         options = {"objective": "depth", "num_ancillas": spare}
         circuits = (
             rucg.synth_diagonal(phases, **options),
             rucg.synth_multiplexed_rotation(phases[::2], "y", **options),
-            rucg.synth_state(vector / np.linalg.norm(vector), **options),
+            *(rucg.synth_state(vector, **options) for vector in vectors),
         )
         diagonal, *others = map(cost, circuits)
         bound = (2**size - size - 1) / ((size + spare) // 2)
         cells = f"{bound:.0f}", _shown(diagonal), f"{diagonal[1] / bound:.2f}"
         rows.append([spare, *cells, *map(_shown, others)])
     head = ["Ancillas", "Bound", "Diagonal", "Depth ÷ bound", "Multiplexed Ry", "Real state"]
-    return table(head, rows)
+    return table([*head, "Complex state"], rows)
+
+
+def _encodings():
+    size, rows = 8, []
+    real, imaginary = np.random.default_rng(0).normal(size=(2, 1 << size))
+    few = np.isin(np.arange(1 << size), list(random_state(size, 16)))
+    kinds = {
+        "256 positive": abs(real),
+        "256 real": real,
+        "256 complex": real + 1j * imaginary,
+        "16 positive": few * abs(real),
+        "16 complex": few * (real + 1j * imaginary),
+    }
+    for name, vector in kinds.items():
+        unit = vector / np.linalg.norm(vector)
+        circuit = QuantumCircuit(size + 1)
+        circuit.append(lib.StatePreparation(unit), range(size))
+        for wire in range(size):
+            circuit.cry(0.3 + wire, wire, size)
+        circuit.append(lib.StatePreparation(unit, inverse=True), range(size))
+        runs = [(None, True), *product(("rucg", "rucg_depth"), (True, False))]
+        results = (compiled(circuit, m, qubits_initially_zero=zero) for m, zero in runs)
+        rows.append([name, *(_shown(cost(result)) for result in results)])
+    ours = [
+        f"`{m}`, {start}" for m in ("rucg", "rucg_depth") for start in ("from zero", "any input")
+    ]
+    return table(["Amplitudes", "Qiskit", *ours], rows)
 
 
 def _gates():
     rng, two_level = np.random.default_rng(0), np.eye(64, dtype=complex)
     two_level[np.ix_([5, 58], [5, 58])] = haar(2, rng)
-    product = np.eye(16)[[7 * x % 15 if x < 15 else x for x in range(16)]].T
+    times = np.eye(16)[[7 * x % 15 if x < 15 else x for x in range(16)]].T
     state, vector = random_state(7, 6), np.zeros(128)
     vector[list(state)] = list(state.values())
     prepare, oracle = on_all(lib.StatePreparation(vector)), on_all(lib.ZGate().control(6))
     cases = {
         "Random permutation, 6 qubits": lib.UnitaryGate(np.eye(64)[rng.permutation(64)]),
-        "Times 7 modulo 15, under a control": lib.UnitaryGate(product).control(1),
+        "Times 7 modulo 15, under a control": lib.UnitaryGate(times).control(1),
         "Add one, 6 qubits": lib.UnitaryGate(np.roll(np.eye(64), 1, 0)),
         "Two-level matrix, 6 qubits": lib.UnitaryGate(two_level),
         "`Isometry` of 4 qubits onto 5": lib.Isometry(haar(32, rng)[:, :16], 0, 0),
@@ -147,5 +177,6 @@ def sections():
         "sparse-states": _sparse(),
         "wide-states": table(["Amplitudes", "CX count/depth", "CPU seconds", "Peak MB"], rows),
         "ancilla-depth": _ancillas(),
+        "block-encodings": _encodings(),
         "data-gates": _gates(),
     }

@@ -96,6 +96,9 @@ def by_flips(circuit, size):
         circuit.mcx(list(range(size)), size)
         circuit.x(zeros)
         circuit.h(size)
+    circuit.compose(
+        lib.CCXGate(ctrl_state=1).definition.decompose("ccx"), [0, 2, size], inplace=True
+    )
 
 
 def by_subroutine(circuit, size):
@@ -138,10 +141,12 @@ def test_the_diagonal_passes_whatever_only_reads_the_address(middle, kind, is_cl
 @pytest.mark.parametrize(
     "spoil",
     [
+        None,
         lambda circuit: circuit.x(0),
         lambda circuit: circuit.ry(1e-6, 2),
         lambda circuit: circuit.cx(4, 1),
         lambda circuit: circuit.swap(0, 1),
+        lambda circuit: (circuit.cx(0, 1), circuit.x(0), circuit.cx(0, 1), circuit.x(0)),
         lambda circuit: circuit.cswap(4, 0, 1),
         lambda circuit: (circuit.h(0), circuit.cz(0, 4), circuit.h(0)),
         lambda circuit: circuit.barrier(),
@@ -150,10 +155,11 @@ def test_the_diagonal_passes_whatever_only_reads_the_address(middle, kind, is_cl
 def test_the_diagonal_passes_nothing_else(spoil):
     def middle(circuit, size):
         rotations(circuit, size)
-        spoil(circuit)
+        if spoil:
+            spoil(circuit)
 
-    assert rebuilt(encoding(amplitudes(4, "sparse")), True)[1] == [2]
-    assert 2 not in rebuilt(encoding(amplitudes(4, "sparse"), middle), True)[1]
+    spans = rebuilt(encoding(amplitudes(4, "sparse"), middle), True)[1]
+    assert (2 in spans) == (spoil is None)
 
 
 def test_the_inverse_of_another_state_or_order_is_no_partner():
@@ -164,6 +170,13 @@ def test_the_inverse_of_another_state_or_order_is_no_partner():
         rotations(circuit, 5)
         circuit.append(lib.StatePreparation(other, inverse=True), wires)
         assert 2 not in rebuilt(circuit, True)[1]
+
+
+def test_an_inverse_that_misses_its_state_still_undoes_the_preparation():
+    vector = np.array([1e-6, 2, 0, 2, 1e-9, -1, -1, 1e-9])  # Qiskit's circuit is off by 1.4
+    circuit = encoding(vector / np.linalg.norm(vector))
+    result = rucg.RUCGSynthesis("count", qubits_initially_zero=True)(circuit)
+    assert distance(circuit, result, range(4)) < COMPILED
 
 
 def test_a_whole_encoding_inside_a_composite_is_verified_and_compiled():

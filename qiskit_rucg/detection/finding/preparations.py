@@ -69,7 +69,16 @@ def find_passages(ops: Sequence[Op], size: int) -> Iterator[Passage]:
 def _followed(
     gate: StatePreparation, first: Op, later: Sequence[Op], reflections: dict[Op, Match]
 ) -> Passage | None:
-    frames = dict.fromkeys(first.wires, su2.ID)
+    start = {wire: 2 << i for i, wire in enumerate(first.wires)}
+    held = dict(start)  # the parity of address bits on each wire; bit 0 is the constant one
+    frames = dict.fromkeys(start, su2.ID)  # and the one-qubit gates since
+
+    def settled(wire: int, before: su2.Matrix = su2.ID, after: su2.Matrix = su2.ID) -> bool:
+        """Pass a diagonal between two gates; say whether the wire holds a parity there."""
+        turned, frames[wire] = su2.mul(before, frames[wire]), after
+        held[wire] ^= not su2.is_diagonal(turned)
+        return su2.is_monomial(turned)
+
     met: list[Match] = []
     inside: Collection[Op] = ()
     for op in later:
@@ -79,21 +88,21 @@ def _followed(
             frames[op.wires[0]] = su2.mul(op.matrix, frames[op.wires[0]])
         elif (other := undone(op)) is not None:
             is_same = op.wires == first.wires and np.array_equal(gate.params, other.params)
-            if not is_same or not all(map(su2.is_diagonal, frames.values())):
+            if not is_same or not all(map(settled, start)) or held != start:
                 return None
             if op not in reflections:
                 return Passage(gate, first, op, met)
             met.append(reflections[op])
             inside = set(met[-1].ops)
+        elif op.name == "cx" and frames.keys() >= set(op.wires):
+            if not all(map(settled, op.wires)):
+                return None
+            held[op.wires[1]] ^= held[op.wires[0]]
         else:
             sides = _diagonal_sides(op)
-            for i, wire in enumerate(op.wires):
-                if wire in frames:
-                    if i not in sides:
-                        return None
-                    if not su2.is_monomial(turned := su2.mul(sides[i][0], frames[wire])):
-                        return None
-                    frames[wire] = su2.mul(sides[i][1], turned)
+            own = [(i, wire) for i, wire in enumerate(op.wires) if wire in frames]
+            if not all(i in sides and settled(wire, *sides[i]) for i, wire in own):
+                return None
     return None
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import AnnotatedOperation, InverseModifier
 from qiskit.circuit.library import StatePreparation
+from qiskit.quantum_info import Statevector
 
 from ...algebra import su2
 from ...algebra.limits import ZERO
@@ -22,12 +23,44 @@ from ...patterns.forms import layer
 from ...patterns.shapes import ControlledRun, Pattern, Product, State
 from ..ops import Match, Op, lines_of, nonstandard
 from ..reading.library import INVERSE_STATE
-from ..reading.readings import Phased, Whole
+from ..reading.readings import Phased, Unreadable, Whole
+
+_NEAR = 1e-4  # what Qiskit's later passes round away
+_MISSED = Unreadable("Qiskit's circuit for its inverse misses the amplitudes, so both stay")
 
 
 def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:
-    """Yield each reflection, from the inverse to the preparation."""
+    """Yield each reflection, from the inverse to the preparation.
+
+    Any other inverse keeps the matrix of Qiskit's circuit. Where that is not even near the state,
+    the preparations of that state must keep theirs too, or the inverse would not undo them.
+    """
     starts = [(op, gate) for op in nonstandard(ops) if (gate := undone(op)) is not None]
+    found = {match.ops[0]: match for match in _reflections(ops, size, starts)}
+    for gate in (gate for op, gate in starts if op not in found):
+        own = [op for op in nonstandard(ops) if _prepares(op, gate.params)]
+        if own and _misses(gate):
+            for op in own:
+                op.reading = _MISSED
+    yield from (match for match in found.values() if match.ops[-1].reading is not _MISSED)
+
+
+def _prepares(op: Op, amplitudes: Sequence[complex]) -> bool:
+    state = op.reading.pattern if isinstance(op.reading, Whole) else None
+    return isinstance(state, State) and np.array_equal(state.amplitudes, amplitudes)
+
+
+def _misses(gate: StatePreparation) -> bool:
+    """Say whether Qiskit's circuit is for another state, as some tiny amplitudes make it."""
+    wanted = Statevector(np.array(gate.params, complex))
+    ends = [Statevector.from_int(0, len(wanted)), wanted]
+    start, end = ends[::-1] if gate.name == "state_preparation_dg" else ends
+    return bool(np.linalg.norm(start.evolve(gate.definition).data - end.data) > _NEAR)
+
+
+def _reflections(
+    ops: Sequence[Op], size: int, starts: Sequence[tuple[Op, StatePreparation]]
+) -> Iterator[Match]:
     lines = enumerate(lines_of(ops, size)) if starts else ()
     after = {(op, w): then for w, line in lines for op, then in pairwise(line)}
     for start, gate in starts:

@@ -73,7 +73,7 @@ def synth_state(
             are not zero. A basis state is an integer or a string of bits, qubit 0 being the last.
         num_qubits: ``n``; a dictionary needs it, unless its keys are strings.
         objective: What to minimise.
-        num_ancillas: Clean qubits, which come last, and make a dense state shallower.
+        num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**n / (n + m) + log m)``.
     """
     setting = asked_setting(objective, num_ancillas)
     state = arguments.state_of(amplitudes, num_qubits)

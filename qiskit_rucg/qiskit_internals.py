@@ -10,9 +10,16 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import StatePreparation, UCGate, get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGOpNode
-from qiskit.transpiler import PassManagerConfig, StagedPassManager, preset_passmanagers
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManagerConfig,
+    StagedPassManager,
+    Target,
+    preset_passmanagers,
+)
 from qiskit.transpiler.passes import UnitarySynthesis
 from qiskit.transpiler.preset_passmanagers import common
+from qiskit.transpiler.target import _FakeTarget
 
 STANDARD_GATES: dict[str, Any] = {
     name: gate._standard_gate
@@ -52,6 +59,13 @@ def preset_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
         build = getattr(module, "clifford_t_pass_manager_legacy", module.clifford_t_pass_manager)
         return build(config, level)
     return getattr(preset_passmanagers, f"level_{level}_pass_manager")(config)
+
+
+def restored(target: Target | None, coupling_map: CouplingMap | None) -> Target | None:
+    """Return a usable target: the stand-in for "no basis" loses its couplings when pickled."""
+    if isinstance(target, _FakeTarget):
+        return _FakeTarget.from_configuration(coupling_map=coupling_map)
+    return target
 
 
 def appender(circuit: QuantumCircuit) -> Callable[[CircuitInstruction], Any]:

@@ -8,7 +8,7 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
-from ..qiskit_internals import STANDARD_GATES, preset_pipeline
+from ..qiskit_internals import STANDARD_GATES, preset_pipeline, restored
 from ..synthesis.cost import Cost
 from .measure import measured
 
@@ -21,7 +21,7 @@ _UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry
 def stock_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
     """Return the stages with no ``init_method``, which in Clifford+T differs from "default"."""
     config = copy.copy(config)
-    config.init_method = None
+    config.init_method, config.target = None, restored(config.target, config.coupling_map)
     pipeline = preset_pipeline(config, level)
     pipeline.scheduling = None
     if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing

@@ -34,6 +34,9 @@ class GuardedSynthesis(RUCGSynthesis):
     def stock(self) -> StagedPassManager:
         return stock_pipeline(self._config, self._level)
 
+    def __getstate__(self) -> dict[str, object]:  # Qiskit's own passes hold lambdas
+        return {name: value for name, value in vars(self).items() if name != "stock"}
+
     def _choose(self, circuit: QuantumCircuit) -> Draft:
         places = places_in(self._config, self._level, circuit)
         job = replace(self._job, machine=replace(self._job.machine, places=places))

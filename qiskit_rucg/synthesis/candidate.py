@@ -11,6 +11,7 @@ from .cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
 from .gate_list import GateList
 
 _PATH_STEPS = 20_000
+_ANY_NUMBER = 1 << 60
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Setting:
         clean: Spare wires in the zero state, numbered after the pattern's own.
         dirty: Spare wires in any state, numbered after the clean ones.
         model: Which gates are dear.
+        most_gates: A construction with more two-qubit gates is of no use, and may be given up.
     """
 
     objective: Objective = "balanced"
@@ -36,10 +38,13 @@ class Setting:
     clean: int = 0
     dirty: int = 0
     model: CostModel = TWO_QUBIT
+    most_gates: int = _ANY_NUMBER
 
     def for_part(self) -> Setting:
         """Return the setting of a pattern that is built inside another."""
-        return replace(self, edges=None, may_permute=False, clean=0, dirty=0)
+        return replace(
+            self, edges=None, may_permute=False, clean=0, dirty=0, most_gates=_ANY_NUMBER
+        )
 
     def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {wire: [] for wire in wires}

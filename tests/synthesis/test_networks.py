@@ -181,3 +181,13 @@ def test_every_linear_circuit_computes_the_same_map(seed):
 def test_identical_layers_share_one_network():
     masks = up_to(20, 2, 2)
     assert networks(masks, 20, Setting()) is networks(masks[::-1], 20, Setting())
+
+
+def test_networks_that_pass_the_limit_are_given_up(rng):
+    masks = sorted(set(rng.integers(1 << 30, 1 << 44, 400).tolist()))
+    every = networks(masks, 44, Setting())
+    counts = sorted(len(network.links) for network in every)
+    assert len(counts) == 4
+    for most in (counts[0] // 2, *counts):
+        left = networks(masks, 44, Setting(most_gates=most))
+        assert left == tuple(network for network in every if len(network.links) <= most)

@@ -12,7 +12,7 @@ from ...clifford_t.stock import is_left_to_merging, stock_entries, strides_of
 from ...detection.ops import Match, Op
 from ...machine.description import Machine
 from ...machine.estimates import Footprint, block, linked, stock
-from ...patterns.shapes import Link, Pattern
+from ...patterns.shapes import Link, Pattern, PhaseRegion
 from ...synthesis.candidate import Candidate, routed
 from ...synthesis.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
 from ...synthesis.gate_list import Entry
@@ -120,6 +120,9 @@ class Site(Op):
         setting = machine.setting(objective, self.wires)
         if clean or dirty:
             setting = replace(setting, clean=len(clean), dirty=len(dirty))
+        if machine.model is TWO_QUBIT and isinstance(self.pattern, PhaseRegion):
+            gates, depth = self.options[0].cost  # a layer has at most one gate for two wires
+            setting = replace(setting, most_gates=max(gates, depth * (len(self.wires) // 2)))
         found, self.rounding = rounded_candidates(
             self.pattern, self.parts, self.wires, setting, machine.rounding
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...candidate import Setting
 from . import dense, local, pairs, searched
 from .gray import gray_star
 from .greedy import layered
-from .rounds import MAX_SUFFIX, sparse_rounds
+from .rounds import MAX_SUFFIX, round_by_round
 from .schedule import compact
 from .trees import fan_out, gadgets, parity_tree
 from .triples import by_hub, triple_networks
@@ -62,16 +62,28 @@ def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Networ
         if size > 12:
             return
     else:
-        yield Network("trees", gadgets(supports))
-        yield from _triple_networks(supports, size)
-        if size <= _MAX_ROW_WIRES and len(masks) > 2:
-            yield Network("anchored chains", _anchored(supports, size))
-            yield Network("sparse gray", compact(gray_star(masks), size))
-        if size <= 2 * MAX_SUFFIX and len(masks) > 8 * size and size > 16:
-            yield Network("sparse rounds", sparse_rounds(masks, size))
+        yield from _term_networks(masks, supports, size, setting.most_gates)
     if size <= _MAX_GREEDY_WIRES and 2 < len(masks) <= _MAX_GREEDY_TERMS:
         for links in layered(masks, size, _PICKINESS[setting.objective]):
             yield Network("greedy", compact(links, size))
+
+
+def _term_networks(
+    masks: Sequence[int], supports: Sequence[Sequence[int]], size: int, most: int
+) -> Iterator[Network]:
+    """These pay for each term by its weight, so on a deep circuit they pass ``most`` early."""
+    if 2 * sum(len(support) - 1 for support in supports) <= most:
+        yield Network("trees", gadgets(supports))
+    yield from _triple_networks(supports, size)
+    if size <= _MAX_ROW_WIRES and len(masks) > 2:
+        if links := _anchored(supports, size, most):
+            yield Network("anchored chains", links)
+        if len(links := gray_star(masks)) <= most:
+            yield Network("sparse gray", compact(links, size))
+    if size <= 2 * MAX_SUFFIX and len(masks) > 8 * size and size > 16:
+        links = list(islice(round_by_round(masks, size), most + 1))
+        if len(links) <= most:
+            yield Network("sparse rounds", links)
 
 
 def renamed(links: Iterable[Link], wires: Sequence[int]) -> list[Link]:
@@ -162,7 +174,7 @@ def _triple_networks(supports: Sequence[Sequence[int]], size: int) -> Iterator[N
             yield Network(method, compact(links + gadgets(rest), size))
 
 
-def _anchored(supports: Sequence[Sequence[int]], size: int) -> list[Link]:
+def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[Link] | None:
     """Group the terms by all but their two rarest wires, and run a chain under each group."""
     uses = Counter(wire for support in supports for wire in support)
     order = sorted(range(size), key=uses.__getitem__)
@@ -180,6 +192,8 @@ def _anchored(supports: Sequence[Sequence[int]], size: int) -> list[Link]:
         tree = parity_tree(wires)
         links += tree + pairs.chain(whole if len(whole) < 1.5 * len(edges) else edges, top, top)
         links += tree[::-1]
+        if len(links) > most:
+            return None
         if not tree:
             served.update((end, top) for edge in edges for end in edge)
     left = gadgets([term for term in terms if len(term) == 2 and tuple(term) not in served])

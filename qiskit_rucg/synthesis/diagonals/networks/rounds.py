@@ -82,8 +82,13 @@ def abreast(walks: dict[int, Sequence[int]]) -> list[Link]:
 
 def sparse_rounds(masks: Iterable[int], size: int) -> list[Link]:
     """Theorem 5: depth ``O(T / n)`` for all ``T`` parities of weight up to ``k``."""
+    return list(round_by_round(masks, size))
+
+
+def round_by_round(masks: Iterable[int], size: int) -> Iterator[Link]:
+    """Yield the gates of :func:`sparse_rounds` as they are found."""
     if size < 2:
-        return []
+        return
     prefix = (size + 1) // 2
     full = (1 << prefix) - 1
     groups = defaultdict(list)
@@ -96,16 +101,15 @@ def sparse_rounds(masks: Iterable[int], size: int) -> list[Link]:
         else:
             high.append(mask >> prefix)
     held = gf2.identity(size - prefix)
-    links: list[Link] = []
     for weight in sorted({suffix.bit_count() for suffix in groups}):
         for moves, wires in cover(held, (s for s in groups if s.bit_count() == weight)):
             walks: dict[int, Sequence[int]] = {}
             for turn in wires:
                 words = ((w >> turn | w << prefix - turn) & full for w in groups[held[turn]])
                 walks[turn + prefix] = [(bit + turn) % prefix for bit in tour(words)]
-            links += shifted(moves, prefix) + abreast(walks)
+            yield from shifted(moves, prefix) + abreast(walks)
     upper = restore(held) + (sparse_rounds(high, size - prefix) if high else [])
-    return links + shifted(upper, prefix) + (sparse_rounds(low, prefix) if low else [])
+    yield from shifted(upper, prefix) + (sparse_rounds(low, prefix) if low else [])
 
 
 def shifted(links: Iterable[Link], offset: int) -> list[Link]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+_HADAMARD = (-1.0) ** np.bitwise_count(np.arange(32)[:, None] & np.arange(32))
+
 
 def walsh(values: np.ndarray) -> np.ndarray:
     """Return ``X[w] = sum(values[c] * (-1)**popcount(w & c))`` along the first axis."""
@@ -12,6 +14,16 @@ def walsh(values: np.ndarray) -> np.ndarray:
         pairs = result.reshape(-1, 2, 1 << bit, *result.shape[1:])
         pairs[:, 0], pairs[:, 1] = pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]
     return result
+
+
+def real_walsh(values: np.ndarray) -> np.ndarray:
+    """Return :func:`walsh` of a vector of floats, several times faster: five bits at a step."""
+    result, done = values, 1
+    while done < len(values):
+        side = min(len(values) // done, len(_HADAMARD))
+        result = result.reshape(side, -1).T @ _HADAMARD[:side, :side]
+        done *= side
+    return result.ravel()
 
 
 def mobius(values: np.ndarray) -> np.ndarray:

@@ -11,10 +11,13 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import DiagonalGate, UCPauliRotGate
 
 from ..algebra import gf2
 from ..algebra.angles import Angle, Form
+from ..algebra.transforms import real_walsh
 from ..patterns.shapes import Fourier, Pattern, PhaseRegion
 from .ops import Op
 from .reading.readings import Phased
@@ -25,12 +28,22 @@ LONE = math.sqrt(6e-12)
 IN_A_BLOCK = math.sqrt(5e-9)
 """Its two-qubit synthesis allows an infidelity of 1e-9, which for a ZZ rotation is angle²/5."""
 
+MERGED = 4e-5 * math.pi
+"""When it merges Z rotations across the controls of gates, it drops a sum below this."""
+
 
 class Rounding(NamedTuple):
-    """Which later passes drop rotations: those for any gate, and those for two-qubit blocks."""
+    """Which later passes drop rotations.
+
+    Attributes:
+        gates: Those for any gate.
+        blocks: Those for two-qubit blocks.
+        merges: CX is not native, so a rotation on a control is merged with changes of basis.
+    """
 
     gates: bool = False
     blocks: bool = False
+    merges: bool = False
 
 
 @cache
@@ -94,6 +107,41 @@ def rounded(
         return Rounded(replace(pattern, pairs=kept), bound)
     terms = {mask: angle for mask, angle in angles.items() if mask not in lost}
     is_table = any(len(op.wires) > 2 for op in ops)
-    is_fragile = is_table and rounding.blocks and len(lost) < len(small) and _block_limit() > LONE
+    is_fragile = is_table and len(lost) < len(small) and _block_limit() > LONE
     region = replace(pattern, polynomial=replace(pattern.polynomial, angles=terms))
     return Rounded(region, bound, is_fragile)
+
+
+def stock_error(region: PhaseRegion, ops: Sequence[Op]) -> float:
+    """Return the operator norm of what stock Qiskit drops from a table; zero if that is unknown.
+
+    It is known when the region's negligible terms are just those of its gates. They are not when
+    gates add up to a term, or when Qiskit builds a gate in some other way than term by term.
+    """
+    angles, size = region.polynomial.angles, region.polynomial.num_qubits
+    tables = (op.phased.table for op in ops if op.matrix is None)
+    entries = len(ops) + sum(len(table) for table in tables if table is not None)
+    if 1 << size > 4 * entries:  # it is no table, and listing its values would be the most work
+        return 0.0
+    if any(isinstance(angle, Form) for angle in angles.values()):
+        return 0.0
+    lost = {mask: angle for mask, angle in angles.items() if _size(angle) < LONE}
+    if not lost or abs(sum(map(_size, lost.values())) - sum(map(_dropped, ops))) > 1e-9:
+        return 0.0
+    spectrum = np.zeros(1 << size)
+    spectrum[list(lost)] = np.array(list(lost.values()))
+    return float(np.abs(real_walsh(spectrum)).max()) / 2
+
+
+def _dropped(op: Op) -> float:
+    """Return the sum of the negligible angles in the circuit that Qiskit makes of a gate."""
+    if op.matrix is not None:
+        a, b, c, d = op.matrix
+        sizes = np.array([math.hypot(abs(a - d), abs(b) + abs(c))])
+    elif op.phased.table is None:
+        sizes = np.array([_size(angle) for _, angle in op.phased.rotations])
+    elif isinstance(op.operation, DiagonalGate | UCPauliRotGate):
+        sizes = np.abs(real_walsh(op.phased.table)[1:]) * 2 / len(op.phased.table)
+    else:
+        return math.inf
+    return float(sizes[sizes < LONE].sum())

@@ -8,7 +8,7 @@ from scipy.linalg import hadamard
 
 from qiskit_rucg.algebra import paulis, su2
 from qiskit_rucg.algebra.spectra import joint_eigenbasis
-from qiskit_rucg.algebra.transforms import mobius, walsh
+from qiskit_rucg.algebra.transforms import mobius, real_walsh, walsh
 from qiskit_rucg.algebra.unwrap import spectrum
 
 from ..reference import haar, z_matrix
@@ -19,6 +19,12 @@ def test_walsh_and_mobius(rng):
     assert np.allclose(walsh(values), hadamard(32) @ values)
     subsets = np.array([[s & c == s for s in range(32)] for c in range(32)])
     assert np.allclose(subsets @ mobius(values), values)
+
+
+@pytest.mark.parametrize("bits", [0, 1, 4, 5, 6, 11])
+def test_the_transform_of_floats(bits, rng):
+    values = rng.normal(size=1 << bits)
+    assert np.allclose(real_walsh(values), hadamard(1 << bits) @ values)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,12 @@ def _diagonal_error(circuit, result):
     spread.global_phase = 0
     spread.h(spread.qubits)
     state = aer(spread.compose(result), "statevector")
-    return np.abs(state * np.sqrt(len(state)) - circuit[0].params).max()
+    errors = np.abs(state * np.sqrt(len(state)) - circuit[0].params)
+    return f"{errors.max():.2e}, rms {np.sqrt(np.mean(errors**2)):.0e}"
+
+
+def _verified_error(circuit, result):
+    return f"{verify(circuit, result, atol=1e-2).error:.0e}"
 
 
 def sections():
@@ -24,10 +29,10 @@ def sections():
     rows = []
     for name, circuit, error in (
         ("Phases exp(x), 11 qubits", smooth, _diagonal_error),
-        ("Staircase of 1023 `cu`", staircase, lambda a, b: verify(a, b, atol=1e-2).error),
+        ("Staircase of 1023 `cu`", staircase, _verified_error),
     ):
         for level in (1, 2):
             results = [compiled(circuit, m, optimization_level=level) for m in (None, "rucg")]
-            cells = ["{}/{}, error {:.0e}".format(*cost(r), error(circuit, r)) for r in results]
+            cells = ["{}/{}, error {}".format(*cost(r), error(circuit, r)) for r in results]
             rows.append([name, level, *cells])
     return {"rounding": table(["Circuit", "Level", "Qiskit", "rucg"], rows)}

@@ -53,15 +53,12 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
     """Offer each network for the region's parities, followed by its best linear circuit."""
     size = region.polynomial.num_qubits
     masks = parities(region.polynomial)
-    linears = [list(region.linear)]
-    if region.linear:
-        linears = list(linear_networks(region.linear, size))
     if not masks:
-        for linear in linears:
+        for linear in _linears(region):
             build = partial(_build, region, Network("", ()), linear, setting)
             yield Candidate("linear", size, linear, build)
         return
-    linear = min(linears, key=lambda links: rank(cost_of(links, size), setting.objective))
+    linear = _best_linear(region, setting)
     for network in networks(masks, size, replace(setting, clean=0, dirty=0)):
         links = network.links
         if network.method == "colouring":
@@ -83,6 +80,23 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
         for links in walker_networks(tuple(sorted(masks)), size, clean):
             build = partial(_build, region, Network("walkers", links), linear, setting)
             yield Candidate("walkers", _width(links, size), [*links, *linear], build)
+
+
+def network_candidate(region: PhaseRegion, network: Network, setting: Setting) -> Candidate:
+    """Return the region on a network that visits all its parities."""
+    linear = _best_linear(region, setting)
+    build = partial(_build, region, network, linear, setting)
+    return Candidate(network.method, region.polynomial.num_qubits, [*network.links, *linear], build)
+
+
+def _linears(region: PhaseRegion) -> list[list[Link]]:
+    size = region.polynomial.num_qubits
+    return list(linear_networks(region.linear, size)) if region.linear else [[]]
+
+
+def _best_linear(region: PhaseRegion, setting: Setting) -> list[Link]:
+    size = region.polynomial.num_qubits
+    return min(_linears(region), key=lambda links: rank(cost_of(links, size), setting.objective))
 
 
 def region_ancillas(region: PhaseRegion) -> tuple[int, int]:

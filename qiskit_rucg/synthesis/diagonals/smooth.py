@@ -1,0 +1,98 @@
+"""A smooth table on fewer terms, with their angles refitted to stay within a given error."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra.angles import Angle
+from ...algebra.minimax import refitted
+from ...patterns.polynomial import PhasePolynomial
+from ...patterns.shapes import Link, PhaseRegion
+from ..candidate import Candidate, Setting
+from ..cost import Objective
+from .candidates import network_candidate
+from .networks.catalogue import Network
+from .networks.detours import visited, with_detours
+from .networks.woven import woven
+
+# Limits on the work, which otherwise grows with the table, as Qiskit's own does.
+_MAX_TERMS = 400
+_MAX_TRIES = 4
+_MIN_BEAM, _MAX_BEAM = 20, 200
+
+
+class Least(NamedTuple):
+    """The smallest angle that survives compiling: at all, and on a parity that is a control."""
+
+    angle: float
+    control: float
+
+
+def smooth_candidates(
+    region: PhaseRegion, budget: float, least: Least, setting: Setting
+) -> Iterator[Candidate]:
+    """Offer networks within ``budget`` of the region in operator norm."""
+    polynomial = region.polynomial
+    size, angles = polynomial.num_qubits, tuple(polynomial.angles.items())
+    for links, fit in _fits(size, angles, budget, least, setting.objective):
+        terms: dict[int, Angle] = {mask: -2 * value for mask, value in fit.items() if mask}
+        near = PhasePolynomial(size, terms, polynomial.phase + fit.get(0, 0.0))
+        network = Network("refitted", links)
+        yield network_candidate(replace(region, polynomial=near), network, setting)
+
+
+@lru_cache(maxsize=8)
+def _fits(
+    size: int,
+    angles: tuple[tuple[int, float], ...],
+    budget: float,
+    least: Least,
+    objective: Objective,
+) -> list[tuple[list[Link], dict[int, float]]]:
+    """Return networks, each with the Walsh coefficients of its fit.
+
+    The smallest term that a fit needs is taken to be worth one CX. The network may trade such terms
+    for others on its way, so it is judged by its own fit, and gets detours until there is one.
+    The next try then values the terms more, or less if it needed none.
+    """
+    spectrum = np.zeros(1 << size)
+    spectrum[[mask for mask, _ in angles]] = [angle / -2 for _, angle in angles]
+    free = [0, *(1 << wire for wire in range(size))]
+    sizes = np.abs(spectrum) * (np.abs(spectrum) >= least.angle / 2)
+    sizes[free] = 0
+    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist()
+    # No fit is nearer than the root mean square of what it leaves out.
+    fewest = int(np.count_nonzero(np.cumsum(np.sort(sizes) ** 2) > budget**2))
+    most = min(len(ranked), _MAX_TERMS)
+    if not 0 < fewest < most or all(mask.bit_count() < 3 for mask in ranked):
+        return []
+
+    def suffices(count: int) -> bool:
+        return refitted(spectrum, free + ranked[:count], budget) is not None
+
+    count = bisect_left(range(most), True, fewest, key=suffices)
+    if count == _MAX_TERMS:
+        return []
+    effort = len(angles) / count * min(1, (128 / count) ** 2)
+    beam = int(np.clip(16 * effort, _MIN_BEAM, _MAX_BEAM))
+    controls = sizes >= least.control / 2 + budget  # no fit moves a term by more than the budget
+    controls[free] = True
+    unit, stride, found = sizes[ranked[count - 1]], 0.2, []
+    for _ in range(min(1 + int(effort / 3), _MAX_TRIES)):
+        worths = {mask: sizes[mask] / unit for mask in ranked[: 2 * count]}
+        start = links = woven(worths, controls, objective, beam)
+        for links in islice(with_detours(start, sizes, controls, objective), 1 + count // 4):
+            fit = refitted(spectrum, {0, *visited(links, size)}, budget, least.angle / 2)
+            if fit is not None:
+                found.append((links, {m: float(fit[m]) for m in np.flatnonzero(fit).tolist()}))
+                break
+        unit *= 2 ** (stride if len(links) == len(start) else -stride)
+        stride *= 0.7
+    return found

@@ -1,0 +1,82 @@
+"""Networks that choose their parities, and the care that small angles need."""
+
+from itertools import islice, pairwise
+
+import numpy as np
+import pytest
+from qiskit.quantum_info import Operator
+
+from qiskit_rucg.synthesis.diagonals.fragile import has_small_control, protected
+from qiskit_rucg.synthesis.diagonals.networks.detours import with_detours
+from qiskit_rucg.synthesis.diagonals.networks.woven import NEEDED, woven
+from qiskit_rucg.synthesis.gate_list import GateList
+
+from .test_networks import checked, run
+
+
+def anything(size):
+    return np.ones(1 << size, bool)
+
+
+def decaying(size):
+    """The worth of each parity, as in a table of exp(x): a product over its bits."""
+    bits = np.arange(1 << size)[:, None] >> np.arange(size) & 1
+    return np.where(bits.sum(axis=1) > 1, 2.0 ** (18 - bits @ np.arange(size + 1, 1, -1)), 0)
+
+
+@pytest.mark.parametrize(("target", "count", "depth"), [(0, 1.15, 0.45), (1, 1.3, 0.5)])
+def test_about_one_gate_a_parity(target, count, depth):
+    worths = {m << target | target: w for m, w in enumerate(decaying(11)) if w > 0.2}
+    links = woven(worths, anything(11 + target), "balanced", 100)
+    cost = checked(links, [m for m, worth in worths.items() if worth >= NEEDED], 11 + target)
+    reached = sum(mask in worths for mask in run(links, 11 + target)[1])
+    assert reached > 90
+    assert cost[0] <= count * reached
+    assert cost[1] <= depth * reached
+
+
+@pytest.mark.parametrize("objective", ["balanced", "count"])
+@pytest.mark.parametrize("terms", [0, 1, 5, 40])
+def test_needed_parities_are_visited_whatever_their_shape(terms, objective, rng):
+    masks = [m for m in rng.integers(1 << 9, size=terms).tolist() if m & (m - 1)]
+    checked(woven(dict.fromkeys(masks, NEEDED), anything(9), objective, 20), masks, 9)
+
+
+def test_only_the_parities_that_may_be_are_controls():
+    worths, controls = decaying(9), np.bitwise_count(np.arange(512)) < 3
+    start = woven({m: w / 30 for m, w in enumerate(worths) if w > 10}, controls, "balanced", 20)
+    *_, links = islice(with_detours(start, worths, controls, "balanced"), 8)
+    used = {run(links[: i + 1], 9)[0][control] for i, (control, _) in enumerate(links)}
+    assert {mask.bit_count() for mask in used} == {1, 2}
+
+
+@pytest.mark.parametrize(
+    ("angle", "link", "found"), [(1e-5, 0, True), (1e-5, 1, False), (1.0, 0, False)]
+)
+def test_a_small_rotation_on_a_control_is_found(angle, link, found):
+    gates = GateList(2)
+    gates.rz(angle, 0)
+    gates.cx(link, 1 - link)
+    assert has_small_control(gates, 1e-4) == found
+
+
+def test_each_detour_costs_two_gates_and_loses_nothing():
+    worths = decaying(9)
+    start = woven({m: w / 30 for m, w in enumerate(worths) if w > 10}, anything(9), "balanced", 20)
+    grown = list(islice(with_detours(start, worths, anything(9), "balanced"), 8))
+    assert len(grown) == 8
+    for short, long in pairwise(grown):
+        assert checked(long, run(short, 9)[1], 9)[0] == len(short) + 2
+        assert len(run(long, 9)[1]) > len(run(short, 9)[1])
+
+
+@pytest.mark.parametrize(("angle", "safe"), [(1e-5, False), (np.pi / 2 + 1e-5, False), (1.0, True)])
+def test_a_block_is_seen_through_gates_that_cancel(angle, safe):
+    gates = GateList(3)
+    gates.cx(0, 1)
+    gates.rz(angle, 1)
+    for control in (2, 0, 2):
+        gates.cx(control, 1)
+    result = protected(gates, 7e-5)
+    assert (result is not None) == safe
+    assert not safe or Operator(result.to_circuit()) == Operator(gates.to_circuit())

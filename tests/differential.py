@@ -54,6 +54,7 @@ GATES = (
 )
 SIZES = (*[3, 4, 4, 5, 5, 6] * 3, 6, 7, 7, 8, 8, 11)
 LENGTHS = (1, 1, 1, 2, 2, 2, 3, 4)
+LOGIC = ("counter", "oracle", "flips", "uncomputed", "t_gates")
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
 DEVICES = {
     "full": lambda size: None,
@@ -76,12 +77,17 @@ class Case(NamedTuple):
 
 
 def _affordable(case):
-    """In Clifford+T a rotation takes hundreds of gates, so those circuits are small and bound."""
+    """In Clifford+T a rotation takes hundreds of gates, and tens of thousands in older Qiskit.
+
+    So those circuits are bound, and either small or made of logic, which has few rotations.
+    """
     if BASES[case.basis] is not CLIFFORD_T:
         return case
-    kind, seed = case.pieces[0]
-    kind = "flips" if OLD_QISKIT else kind  # there it takes tens of thousands, so draw none
-    return case._replace(size=min(case.size, 4), pieces=[(kind, seed)], symbolic=False)
+    if case.pieces[0][1] % 3 == 0 and not OLD_QISKIT:
+        return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
+    kinds = ("counter", "oracle") if OLD_QISKIT else LOGIC
+    pieces = [(kinds[seed // 3 % len(kinds)], seed) for _, seed in case.pieces[:2]]
+    return case._replace(size=min(case.size, 7), pieces=pieces, symbolic=False)
 
 
 def drawn(seed):

@@ -108,7 +108,7 @@ def machine_for(config: PassManagerConfig, level: int) -> Machine:
     )
     return replace(
         machine,
-        rounding=Rounding(gates=level > 1, blocks=resynthesised),
+        rounding=Rounding(level > 1, blocks=resynthesised, merges="cx" not in machine.native),
         may_permute=machine.neighbours is not None and config.routing_method != "none",
         starts_at_zero=config.qubits_initially_zero,
     )

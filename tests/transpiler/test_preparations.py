@@ -117,6 +117,8 @@ def by_matrices(circuit, size):
     circuit.unitary(block_diag(haar(4, rng), haar(4, rng)), [size, size + 1, 4])
     circuit.append(lib.UnitaryGate(haar(4, rng)).control(1, annotated=True), [3, size, size + 1])
     circuit.rz(Parameter("t"), 1)
+    circuit.append(lib.BitFlipOracleGate("a & (b | c)"), [4, 1, 2, size])
+    circuit.append(lib.UCRYGate([0.0] * 63 + [0.8]), [size, *range(size), size + 1])
 
 
 def by_qubitization(circuit, size):
@@ -149,6 +151,7 @@ def test_the_diagonal_passes_whatever_only_reads_the_address(middle, kind, is_cl
         lambda circuit: (circuit.cx(0, 1), circuit.x(0), circuit.cx(0, 1), circuit.x(0)),
         lambda circuit: circuit.cswap(4, 0, 1),
         lambda circuit: (circuit.h(0), circuit.cz(0, 4), circuit.h(0)),
+        lambda circuit: circuit.append(lib.BitFlipOracleGate("a & (b | c)"), [4, 1, 2, 0]),
         lambda circuit: circuit.barrier(),
     ],
 )

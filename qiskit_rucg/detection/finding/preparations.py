@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
-from qiskit.circuit.library import StatePreparation, UnitaryGate
+from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePreparation, UnitaryGate
 
 from ...algebra import su2
 from ...patterns.shapes import ControlledBlock, ControlledRun, Multiplexer
@@ -122,7 +122,9 @@ def _diagonal_sides(op: Op) -> dict[int, tuple[su2.Matrix, su2.Matrix]]:
         controls = [i for i in range(len(op.wires)) if is_control(matrix, i)]
     elif isinstance(reading, Whole):
         pattern, order = reading.pattern, list(reading.order)
-        if isinstance(pattern, ControlledBlock):
+        if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
+            controls = range(len(order) - isinstance(gate, BitFlipOracleGate))
+        elif isinstance(pattern, ControlledBlock):
             controls = order[: pattern.num_controls]
         elif isinstance(pattern, Multiplexer):
             controls = order[pattern.num_targets :]

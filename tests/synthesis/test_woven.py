@@ -4,13 +4,15 @@ from itertools import islice, pairwise
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Statevector
 
+from qiskit_rucg import synth_sparse_diagonal
 from qiskit_rucg.synthesis.diagonals.fragile import has_small_control, protected
 from qiskit_rucg.synthesis.diagonals.networks.detours import with_detours
 from qiskit_rucg.synthesis.diagonals.networks.woven import NEEDED, woven
 from qiskit_rucg.synthesis.gate_list import GateList
 
+from ..reference import cost
 from .test_networks import checked, run
 
 
@@ -28,11 +30,13 @@ def decaying(size):
 def test_about_one_gate_a_parity(target, count, depth):
     worths = {m << target | target: w for m, w in enumerate(decaying(11)) if w > 0.2}
     links = woven(worths, anything(11 + target), "balanced", 100)
-    cost = checked(links, [m for m, worth in worths.items() if worth >= NEEDED], 11 + target)
+    gates, layers = checked(
+        links, [m for m, worth in worths.items() if worth >= NEEDED], 11 + target
+    )
     reached = sum(mask in worths for mask in run(links, 11 + target)[1])
     assert reached > 90
-    assert cost[0] <= count * reached
-    assert cost[1] <= depth * reached
+    assert gates <= count * reached
+    assert layers <= depth * reached
 
 
 @pytest.mark.parametrize("objective", ["balanced", "count"])
@@ -40,6 +44,20 @@ def test_about_one_gate_a_parity(target, count, depth):
 def test_needed_parities_are_visited_whatever_their_shape(terms, objective, rng):
     masks = [m for m in rng.integers(1 << 9, size=terms).tolist() if m & (m - 1)]
     checked(woven(dict.fromkeys(masks, NEEDED), anything(9), objective, 20), masks, 9)
+
+
+@pytest.mark.parametrize("objective", ["balanced", "count"])
+def test_an_exact_sparse_diagonal_of_that_shape(objective, rng):
+    masks = np.flatnonzero(decaying(9) > 2).tolist()
+    angles = rng.uniform(0.1, 1, len(masks))
+    supports = [tuple(q for q in range(9) if mask >> q & 1) for mask in masks]
+    circuit = synth_sparse_diagonal(
+        dict(zip(supports, angles, strict=True)), 9, objective=objective
+    )
+    signs = (-1.0) ** np.bitwise_count(np.arange(512)[:, None] & masks)
+    state = Statevector.from_label("+" * 9).evolve(circuit).data * np.sqrt(512)
+    assert np.allclose(state, np.exp(-0.5j * signs @ angles), atol=1e-9, rtol=0)
+    assert cost(circuit)[0] <= 1.2 * len(masks)
 
 
 def test_only_the_parities_that_may_be_are_controls():

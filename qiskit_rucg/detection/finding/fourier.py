@@ -16,8 +16,6 @@ from ..ops import Match, Op
 from ..reading.readings import Phased
 from .sweep import Sweep
 
-_MIN_PAIRS = 6
-
 
 @dataclass(eq=False)
 class _Strand:
@@ -136,11 +134,10 @@ class _Fouriers(Sweep):
 def find_fouriers(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find QFTs, inverse QFTs and the phases next to them, in any order of qubits."""
     for group in _Fouriers(size).run(ops) if _may_hold_one(ops, size) else ():
-        if len(group.items) < _MIN_PAIRS:
-            continue
         items = sorted(group.items, key=lambda item: item[0])
         strands = list({strand: None for item in items for strand in item[2]})
-        if sum(strand.turned for strand in strands) < 2 or len(items) <= 1.4 * len(strands):
+        # The chain saves a CX a pair and spends about one a wire.
+        if len(items) <= len(strands) or sum(strand.turned for strand in strands) < 2:
             continue
         if (match := _match(items, strands)) is not None:
             yield match

@@ -11,11 +11,12 @@ from ...algebra.angles import Angle
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import Link, PhaseRegion
 from ..candidate import Candidate, Setting, best
-from ..cost import cost_of, rank
+from ..cost import TWO_QUBIT, cost_of, rank
 from ..gate_list import GateList, zz_gates
 from .networks.catalogue import Network, networks
 from .networks.linear import linear_networks
 from .networks.walkers import useful_walkers, walker_networks
+from .networks.woven import woven_networks
 
 
 def parities(polynomial: PhasePolynomial) -> list[int]:
@@ -74,6 +75,9 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
             network.local and not linear,
             bool(network.reverses),
         )
+    if setting.degree is None and setting.model is TWO_QUBIT:
+        for links in woven_networks(tuple(sorted(masks)), size, setting.objective):
+            yield network_candidate(region, Network("woven", links), setting)
     clean = min(setting.clean, useful_walkers(len(region.polynomial.angles), size))
     # Walkers add gates, and every one of them talks to every copy, which no sparse device allows.
     if clean and setting.objective != "count" and setting.degree is None:

@@ -20,10 +20,9 @@ from ..cost import Objective
 from .candidates import network_candidate
 from .networks.catalogue import Network
 from .networks.detours import visited, with_detours
-from .networks.woven import woven
+from .networks.woven import MAX_TERMS, woven
 
 # Limits on the work, which otherwise grows with the table, as Qiskit's own does.
-_MAX_TERMS = 400
 _MAX_TRIES = 4
 _MIN_BEAM, _MAX_BEAM = 20, 200
 
@@ -70,7 +69,7 @@ def _fits(
     ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist()
     # No fit is nearer than the root mean square of what it leaves out.
     fewest = int(np.count_nonzero(np.cumsum(np.sort(sizes) ** 2) > budget**2))
-    most = min(len(ranked), _MAX_TERMS)
+    most = min(len(ranked), MAX_TERMS)
     if not 0 < fewest < most or all(mask.bit_count() < 3 for mask in ranked):
         return []
 
@@ -78,7 +77,7 @@ def _fits(
         return refitted(spectrum, free + ranked[:count], budget) is not None
 
     count = bisect_left(range(most), True, fewest, key=suffices)
-    if count == _MAX_TERMS:
+    if count == MAX_TERMS:
         return []
     effort = len(angles) / count * min(1, (128 / count) ** 2)
     beam = int(np.clip(16 * effort, _MIN_BEAM, _MAX_BEAM))

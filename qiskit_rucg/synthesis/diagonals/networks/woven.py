@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,10 @@ from .trees import gadgets
 NEEDED = 6.0
 """A parity of this worth is always visited, if need be by a tree of its own."""
 
+MAX_TERMS = 400
+"""The search and the fit take cubic time."""
+
+_MAX_WIRES = 16
 _NEVER = 1e6
 
 
@@ -50,6 +55,24 @@ def woven(
     seen = visited(links, size)
     missed = [gf2.bits(m) for m, worth in worths.items() if worth >= NEEDED and m not in seen]
     return compact(links + gadgets(missed), size)
+
+
+@lru_cache(maxsize=128)
+def woven_networks(masks: tuple[int, ...], size: int, objective: Objective) -> list[list[Link]]:
+    """Return a network through all these parities, if they have the shape that suits one.
+
+    That is when each stays in the set, or becomes a wire, on losing any wire but a common target.
+    Sets of pairs and dense sets have better networks of their own.
+    """
+    if size > _MAX_WIRES or not 2 * size < len(masks) <= MAX_TERMS:
+        return []
+    common = int(np.bitwise_and.reduce(np.array(masks)))
+    words = {mask & ~common for mask in masks}
+    high = [word for word in words if word.bit_count() > 2]
+    closed = all(word ^ 1 << wire in words for word in high for wire in gf2.bits(word))
+    if not high or not closed or 4 * len(words) > 3 << size - common.bit_count():
+        return []
+    return [woven(dict.fromkeys(masks, NEEDED), np.ones(1 << size, bool), objective, 40)]
 
 
 def _shares(masks: Sequence[int], order: Sequence[int]) -> Counter[int]:

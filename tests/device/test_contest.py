@@ -218,10 +218,14 @@ def test_a_named_layout_or_router_is_kept(options):
     assert method(manager) in ([], ["shortest networks"])
 
 
-def test_a_layout_stage_that_is_edited_in_place_is_obeyed():
-    manager, layout = generate_pass_manager(target=target_of(GRID)), [11, 0, 3, 8, 5, 6, 1, 2]
-    manager.layout.replace(0, SetLayout(layout))
-    assert manager.run(star(8, "cx")).layout.initial_index_layout(True) == layout
+@pytest.mark.parametrize("seed", range(3))
+def test_a_layout_stage_that_is_edited_in_place_is_obeyed(seed):
+    layouts = []
+    for generate in (generate_preset_pass_manager, generate_pass_manager):
+        manager = generate(target=target_of(GRID), seed_transpiler=seed)
+        manager.layout.replace(0, SetLayout([11, 0, 3, 8, 5, 6, 1, 2]))
+        layouts.append(manager.run(star(8, "cx")).layout.initial_index_layout(True))
+    assert layouts[0] == layouts[1]
 
 
 def test_a_star_has_unbroken_arms_and_keeps_off_poor_readouts():

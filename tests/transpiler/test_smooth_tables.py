@@ -68,6 +68,14 @@ def test_fewer_gates_and_no_more_error(function, kind, bits, method, level, basi
     assert method == "rucg_count" or cost(ours)[1] < 0.33 * cost(stock)[1]
 
 
+def test_small_rotations_stay_off_the_controls_in_a_cz_basis():
+    kind = "diagonal"
+    values = np.exp(-(np.linspace(-0.8, 0.8, 512) ** 2))
+    circuit, basis = on_all(GATES[kind](values)), ["cz", "rz", "sx", "x"]
+    stock, ours = (compiled(circuit, method, basis_gates=basis) for method in (None, "rucg"))
+    assert norm_error(ours, kind, values) <= norm_error(stock, kind, values) + 1e-9
+
+
 @pytest.mark.parametrize("kind", ["diagonal", "ry"])
 def test_a_table_that_arrives_decomposed(kind):
     values = sampled("exp", 9)

@@ -26,17 +26,21 @@ def rounded_candidates(
     found = candidates(left, setting)
     found = _protected(found) if is_fragile else found
     # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.
-    may_refit = setting.model is TWO_QUBIT and setting.degree is None
-    if error and may_refit and isinstance(pattern, PhaseRegion):
-        budget = stock_error(pattern, ops)
-        refits = _protected(
-            smooth_candidates(pattern, budget, _SURVIVES, setting) if budget else ()
-        )
-        if refits and rounding.merges:
+    may_refit = error and setting.model is TWO_QUBIT and setting.degree is None
+    if not (may_refit and isinstance(pattern, PhaseRegion)):
+        return found, error
+    if not (budget := stock_error(pattern, ops)):
+        return found, error
+    refits = _protected(smooth_candidates(pattern, budget, _SURVIVES, setting))
+    if refits or 2 * _terms(left) < _terms(pattern):  # a rough table has no other networks
+        found = found if is_fragile else _protected(found)
+        if rounding.merges:
             found = [other for other in found if not has_small_control(other.gates, MERGED)]
-        found = [*found, *refits]
-        error = max(error, budget)
-    return found, error
+    return [*found, *refits], max(error, budget)
+
+
+def _terms(pattern: Pattern) -> int:
+    return len(pattern.polynomial.angles) if isinstance(pattern, PhaseRegion) else 0
 
 
 def _protected(found: Iterable[Candidate]) -> list[Candidate]:

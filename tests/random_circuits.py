@@ -342,7 +342,7 @@ class Writer:
         self.circuit.append(kind(vector, normalize=True), wires)
 
     isometry, sparse_matrix = data.isometry, data.sparse_matrix
-    reflection, oracle = data.reflection, data.oracle
+    reflection, block_encoding, oracle = data.reflection, data.block_encoding, data.oracle
     uncomputed, flips = logic.uncomputed, logic.flips_on_few_targets
     subroutine, select = subroutines.subroutine, subroutines.select
 
@@ -377,7 +377,7 @@ FLAT = [
 PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
-    *("t_gates", "subroutine", "select", "uncomputed", "flips"),
+    *("t_gates", "subroutine", "select", "uncomputed", "flips", "block_encoding"),
 ]
 
 

@@ -66,6 +66,26 @@ def reflection(writer):
     circuit.append(gate, wires)
 
 
+def block_encoding(writer):
+    """PREPARE, SELECT and the inverse, now and then with a gate that disturbs the address."""
+    circuit, (target, *wires) = writer.circuit, writer._wires(3, 6)
+    gate = lib.StatePreparation(_vector(writer, len(wires)))
+    circuit.append(gate, wires)
+    for _ in range(writer.rng.integers(1, 5)):
+        a, b = writer.rng.permutation(wires)[:2].tolist()
+        is_mixed = writer._chance(0.3)
+        if is_mixed:
+            circuit.cx(a, b)
+        if writer._chance():
+            circuit.cry(writer._angle(), b, target)
+        else:
+            circuit.mcx(wires, target, ctrl_state=writer._state(len(wires)))
+        if is_mixed and writer._chance(0.9):
+            circuit.cx(a, b)
+        writer._sprinkle([target, a], 0.1)
+    circuit.append(gate.inverse(annotated=writer._chance(0.3)), wires)
+
+
 def _expression(writer, names):
     if len(names) == 1:
         return "~" * writer._chance() + names[0]

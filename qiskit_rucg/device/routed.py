@@ -11,6 +11,7 @@ from qiskit.transpiler import Target, TransformationPass
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
+from ..patterns.arguments import check_machine
 from ..synthesis.cost import TWO_QUBIT, Objective, checked_objective
 from .stages import Progress
 from .windows import Effort, resynthesised
@@ -86,10 +87,7 @@ class RoutedSynthesis(TransformationPass):
         basis_gates: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
-        if target is not None and not isinstance(target, Target):
-            raise TypeError(f"target must be a Target, not {type(target).__name__}")
-        if isinstance(basis_gates, str):
-            raise TypeError("basis_gates must be a list of names, not one string")
+        check_machine(target, basis_gates)
         self._objective, self._target = checked_objective(objective), target
         self._native = list(basis_gates or () if target is None else target.operation_names)
 

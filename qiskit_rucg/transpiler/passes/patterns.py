@@ -13,6 +13,7 @@ from qiskit.transpiler import Target, TransformationPass
 
 from ...detection.order import as_written
 from ...machine.description import machine_of
+from ...patterns.arguments import check_machine
 from ...synthesis.cost import Objective, checked_objective
 from ...wording import log
 from ..job import Draft, Job
@@ -45,10 +46,7 @@ class _Resynthesis(TransformationPass):
         verify: bool = False,
     ) -> None:
         super().__init__()
-        if target is not None and not isinstance(target, Target):
-            raise TypeError(f"target must be a Target, not {type(target).__name__}")
-        if isinstance(basis_gates, str):
-            raise TypeError("basis_gates must be a list of names, not one string")
+        check_machine(target, basis_gates)
         machine = replace(machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero)
         self._job = Job(self._family, checked_objective(objective), machine, verify)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from qiskit.circuit import BoxOp, QuantumCircuit
 
 from ...detection.finding.block_staircases import is_wide_block
+from ...detection.finding.fourier import find_fouriers
 from ...detection.finding.pairs import fold_pairs
 from ...detection.finding.runs import find_controlled_runs
 from ...detection.finding.selects import find_lookups, find_subroutines, is_subroutine
@@ -118,7 +119,8 @@ class SiteFinder:
             best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
             if finder is find_lookups and best.method in ("as written", *TABLE_FORMS):
                 continue  # the finders of tables do as well, and take in the neighbours too
-            if len(site.options) > 1:
+            is_own = finder is not find_fouriers or any(option.permutes for option in site.options)
+            if len(site.options) > 1 and (is_own or best.method != "as written"):
                 sites.append((site, site.parts))
             else:
                 self.declined.append(site_record(site, 0, _NO_GAIN))

@@ -231,7 +231,11 @@ class PathSum:
         elif not all(map(self._booleans.is_zero, moves)):
             bounds = Bounds(0.0 if self._paths else 1.0 if self._watched else math.sqrt(2))
         elif self._watched is None:
-            bounds = self._angles.bounds(self._settled)
+            # A form can still name a variable that is summed out, though it has ceased to matter.
+            terms = dict(self._settled)
+            for form, angle in self._terms.items():
+                self._angles.add(terms, form, angle)
+            bounds = self._angles.bounds(terms)
         else:
             bounds = Bounds(0.0, 0.0)
         return bounds.widened(self.error + self._angles.error)

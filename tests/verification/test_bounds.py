@@ -82,3 +82,23 @@ def test_the_bounds_hold_what_measurements_can_see(names, rng):
             assert high + 1e-9 >= np.linalg.norm(leak, axis=0).max() / 2, method
             decided += low > 1e-7 or high < 1e-3
     assert decided
+
+
+def test_a_toffoli_spelled_out_among_others(rng):
+    """Products get known names, which can hold a path variable after it is summed out."""
+    starts = [
+        [("h", 2), ("ccx", 2, 1, 0), ("cx", 3, 0), ("ccx", 2, 0, 1), ("cx", 0, 2), ("cx", 1, 0)]
+    ]
+    for _ in range(15):
+        names = rng.choice(["h", "cx", "ccx"], 8).tolist()
+        starts.append([(name, *rng.permutation(SIZE)[: len(name)].tolist()) for name in names])
+    for gates in starts:
+        whole, spelled = QuantumCircuit(SIZE), QuantumCircuit(SIZE)
+        for circuit, toffoli in ((whole, lib.CCXGate()), (spelled, lib.CCXGate().definition)):
+            for name, *wires in gates:
+                getattr(circuit, name)(*wires)
+            circuit.compose(toffoli, [1, 2, 3], inplace=True)
+            circuit.ccx(1, 2, 3)
+            circuit.cx(1, 2)
+        for method, (low, _) in findings(miter_of(whole, spelled, ())[0], rng):
+            assert low < 1e-9, method

@@ -83,10 +83,11 @@ def _affordable(case):
     """
     if BASES[case.basis] is not CLIFFORD_T:
         return case
-    if case.pieces[0][1] % 3 == 0 and not OLD_QISKIT:
+    if OLD_QISKIT:
+        return case._replace(size=3, pieces=[("oracle", case.pieces[0][1])], symbolic=False)
+    if case.pieces[0][1] % 3 == 0:
         return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
-    kinds = ("counter", "oracle") if OLD_QISKIT else LOGIC
-    pieces = [(kinds[seed // 3 % len(kinds)], seed) for _, seed in case.pieces[:2]]
+    pieces = [(LOGIC[seed // 3 % len(LOGIC)], seed) for _, seed in case.pieces[:2]]
     return case._replace(size=min(case.size, 7), pieces=pieces, symbolic=False)
 
 

@@ -119,8 +119,9 @@ class SiteFinder:
             best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
             if finder is find_lookups and best.method in ("as written", *TABLE_FORMS):
                 continue  # the finders of tables do as well, and take in the neighbours too
-            is_own = finder is not find_fouriers or any(option.permutes for option in site.options)
-            if len(site.options) > 1 and (is_own or best.method != "as written"):
+            # A QFT's shape can straddle two QAOA layers, and must pay by itself to split them.
+            must_pay = finder is find_fouriers and not any(o.permutes for o in site.options)
+            if len(site.options) > 1 and not (must_pay and best is site.options[0]):
                 sites.append((site, site.parts))
             else:
                 self.declined.append(site_record(site, 0, _NO_GAIN))

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     *("qiskit_internals", "algebra", "patterns", "synthesis", "library", "detection"),
-    *("verification", "logic", "clifford_t", "device", "machine"),
+    *("verification", "logic", "clifford_t", "machine", "device"),
     *("transpiler", "explanation", "cli"),
 ]
 FORBIDDEN = {

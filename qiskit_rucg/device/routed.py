@@ -11,7 +11,7 @@ from qiskit.transpiler import Target, TransformationPass
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
-from ..patterns.arguments import check_machine
+from ..machine.description import check_machine
 from ..synthesis.cost import TWO_QUBIT, Objective, checked_objective
 from .stages import Progress
 from .windows import Effort, resynthesised

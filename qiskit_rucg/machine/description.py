@@ -71,6 +71,14 @@ class Machine:
         )
 
 
+def check_machine(target: object, basis_gates: object) -> None:
+    """Raise unless these are what a pass takes to describe its machine."""
+    if target is not None and not isinstance(target, Target):
+        raise TypeError(f"target must be a Target, not {type(target).__name__}")
+    if isinstance(basis_gates, str):
+        raise TypeError("basis_gates must be a list of names, not one string")
+
+
 def machine_of(
     target: Target | None,
     basis_gates: Iterable[str] | None,

@@ -8,20 +8,11 @@ from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
-from qiskit.transpiler import Target
 
 from ..algebra import su2
 from ..algebra.angles import Angle, Form, to_angle
 from ..algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
 from .data import SparseState
-
-
-def check_machine(target: Any, basis_gates: Any) -> None:
-    """Raise unless these are what a pass takes to describe its machine."""
-    if target is not None and not isinstance(target, Target):
-        raise TypeError(f"target must be a Target, not {type(target).__name__}")
-    if isinstance(basis_gates, str):
-        raise TypeError("basis_gates must be a list of names, not one string")
 
 
 def table_bits(table: Any, what: str, least: int = 0) -> int:

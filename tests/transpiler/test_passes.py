@@ -2,6 +2,7 @@ import copy
 import pickle
 
 import pytest
+import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -167,3 +168,14 @@ def test_rows_of_one_qubit_gates_are_rewritten_or_kept_whole(angle):
         assert result.count_ops()["sx"] == 4
     else:
         assert (spans, result.count_ops()) == ([], circuit.count_ops())
+
+
+def test_a_qft_shape_across_two_layers_does_not_split_them():
+    circuit, edges = QuantumCircuit(14), rx.undirected_gnm_random_graph(14, 26, seed=57).edge_list()
+    for _ in range(3):
+        for pair in edges:
+            circuit.rzz(0.3, *pair)
+        circuit.rx(0.4, circuit.qubits)
+    result, records = rewritten(circuit, rucg.DiagonalSynthesis(basis_gates=BASIS))
+    assert [record.pattern for record in records] == ["diagonal"] * 3
+    assert cost(result) == (156, 42)

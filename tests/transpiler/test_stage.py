@@ -19,7 +19,7 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler.passes import HLSConfig
 
-from qiskit_rucg import MultiplexedRotationGate
+from qiskit_rucg import DiagonalSynthesis, MultiplexedRotationGate
 from qiskit_rucg.transpiler.passes.guarded import GuardedSynthesis
 
 from ..benchmarks import circuits
@@ -128,9 +128,12 @@ def test_depth_sees_that_the_twines_of_several_layers_overlap(rng):
 
 def test_aiming_at_one_figure_does_not_lose_the_balanced_greedy_network(rng):
     circuit = circuits.qft_multiplier(16, rng)
+    networks = {objective: cost(DiagonalSynthesis(objective)(circuit)) for objective in METHODS}
+    assert networks["count"][0] <= networks["balanced"][0]
+    assert networks["depth"][1] <= networks["balanced"][1]
     costs = {objective: cost(compiled(circuit, method)) for objective, method in METHODS.items()}
-    assert costs["count"][0] <= costs["balanced"][0]
-    assert costs["depth"][1] <= costs["balanced"][1]
+    assert costs["count"][0] <= costs["balanced"][0] <= 312
+    assert max(costs["depth"][1], costs["balanced"][1]) <= 81
 
 
 def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():

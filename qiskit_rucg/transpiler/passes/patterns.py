@@ -12,8 +12,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from ...detection.order import as_written
-from ...machine.description import machine_of
-from ...patterns.arguments import check_machine
+from ...machine.description import check_machine, machine_of
 from ...synthesis.cost import Objective, checked_objective
 from ...wording import log
 from ..job import Draft, Job

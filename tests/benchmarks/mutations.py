@@ -3,7 +3,7 @@
 python -m tests.benchmarks.mutations
 
 A compiled circuit is checked against its original, first as it is and then with one fault in
-either of the two. This takes half an hour, so it runs apart from the other benchmarks.
+either of the two. This takes a quarter of an hour, so it runs apart from the other benchmarks.
 """
 
 from collections import Counter, defaultdict

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -126,16 +127,17 @@ def pruned(angle: Angle) -> Angle:
 
 def total(angles: Iterable[Angle]) -> Angle:
     """Add angles in time linear in their number."""
-    terms: dict[Any, float] = {}
+    weights = defaultdict(list)  # one lookup a term: Qiskit is slow to find two products equal
     constants = []
     for angle in angles:
         if isinstance(angle, Form):
             for atom, weight in angle.terms.items():
-                terms[atom] = terms.get(atom, 0.0) + weight
+                weights[atom].append(weight)
             constants.append(angle.constant)
         else:
             constants.append(angle)
     constant = math.fsum(constants)
+    terms = {atom: sum(own) for atom, own in weights.items()}
     return Form(terms, constant) if terms else constant
 
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.passmanager import PropertySet
-from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import Layout
 from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
@@ -47,10 +46,10 @@ class Contest(Compiler):
     def _graph(self) -> Graph:
         return graph_of(self._rules.config.coupling_map, self._rules.config.target)
 
-    def enter(self, source: Any, start: Progress, *first: Task) -> Entry:
+    def enter(self, source: Any, start: Progress) -> Entry:
         """Compile a circuit as Qiskit does, after some tasks of the caller's."""
         stages = self._stages
-        logical = start.through(*first, stages.init)
+        logical = start.through(stages.init)
         self._logical[source] = Snapshot.of(logical)
         swaps = logical.dag.count_ops().get("swap", 0)
         routed = logical.through(stages.layout, stages.routing)

@@ -8,14 +8,18 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
-from ..qiskit_internals import STANDARD_GATES, preset_pipeline, restored
-from ..synthesis.cost import Cost
-from .measure import measured
+from ..qiskit_internals import preset_pipeline, restored
+from ..synthesis.cost import Cost, CostModel
+from .measure import ONE_QUBIT, measured
 
 _ONE_GATE_EACH = {"cx", "cz", "ecr"}
-_ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
 _NOT_GATES = {"measure", "reset", "barrier", "delay"}
 _UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry"})
+
+
+class _Swaps(CostModel):
+    def price(self, name: str, width: int) -> int:
+        return 3 if name == "swap" else super().price(name, width)
 
 
 def stock_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
@@ -33,21 +37,22 @@ def upper_bound(circuit: QuantumCircuit, config: PassManagerConfig) -> Cost | No
     """Return a cost that compiling cannot raise, if there is a proof of one.
 
     With no routing, a basis that has all one-qubit gates and only entanglers that are a CX
-    up to those, Qiskit turns each such gate into one, and no later pass adds any.
+    up to those, Qiskit turns each such gate into one, and no later pass adds any. A swap
+    becomes three at most.
     """
     names = set(config.basis_gates or ()) - _NOT_GATES - set(CONTROL_FLOW_OP_NAMES)
     if (
         config.coupling_map is not None
         or config.translation_method
         or config.optimization_method
-        or not set() < names - _ONE_QUBIT <= _ONE_GATE_EACH
+        or not set() < names - ONE_QUBIT <= _ONE_GATE_EACH
         or not any(gates <= names for gates in _UNIVERSAL)
     ):
         return None
     for step in circuit.data:
-        if not step.is_standard_gate():
-            if step.name not in _NOT_GATES:
-                return None
-        elif len(step.qubits) > 1 and step.name not in _ONE_GATE_EACH:
+        if not step.is_standard_gate() and step.name not in _NOT_GATES:
             return None
-    return measured(circuit)
+    gates = circuit.count_ops().keys() - ONE_QUBIT - _NOT_GATES
+    if not gates <= {*_ONE_GATE_EACH, "swap"}:
+        return None
+    return measured(circuit, _Swaps()) if "swap" in gates else measured(circuit)

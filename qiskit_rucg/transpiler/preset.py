@@ -7,20 +7,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
 from ..device.contest import Contest
 from ..device.entries import Entry, Rules
-from ..device.stages import ContestManager, Progress, Stages
+from ..device.stages import ContestManager, Stages
 from ..machine.measure import measured
 from ..qiskit_internals import preset_pipeline
 from ..synthesis.cost import Objective, checked_objective
 from .choosing.trial import Trial
 from .job import Draft, Job
 from .passes.guarded import GuardedSynthesis
-from .passes.relabelling import ElideOurSwaps
 from .report import Rewrite
 
 _METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
@@ -62,9 +60,7 @@ class BestCompilation(GuardedSynthesis):
         contest = Contest(self._stages, self._rules)
 
         def entry(draft: Draft) -> Entry:
-            elide = [ElideOurSwaps()] if draft.permutes and self._level < 2 else []
-            start = Progress(circuit_to_dag(draft.circuit), self.property_set)
-            return contest.enter(draft, start, *elide)
+            return contest.enter(draft, self._start(draft))
 
         winner = Trial(self._config, job, lambda d: entry(d).cost).winner(drafts)
         holder = contest.entries.get(winner) or entry(winner)

@@ -13,6 +13,7 @@ from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.transpiler import (
     CouplingMap,
     PassManager,
+    PassManagerConfig,
     Target,
     TransformationPass,
     generate_preset_pass_manager,
@@ -20,6 +21,7 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import DiagonalSynthesis, MultiplexedRotationGate
+from qiskit_rucg.machine.pipeline import upper_bound
 from qiskit_rucg.transpiler.passes.guarded import GuardedSynthesis
 
 from ..benchmarks import circuits
@@ -247,3 +249,17 @@ def test_a_cascade_is_judged_without_the_angles_that_vanish():
     circuit.ch(range(199), range(1, 200))
     gates, depth = both(circuit, "balanced")[1]
     assert gates * depth < 199 * 199
+
+
+@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("entangler", ["cx", "cz", "ecr"])
+def test_the_bound_that_spares_a_trial_holds(entangler, level, rng):
+    basis = [entangler, "rz", "sx", "x"]
+    gates = lib.CXGate(), lib.CZGate(), lib.ECRGate(), lib.SwapGate(), lib.UGate(1, 2, 3)
+    circuit = QuantumCircuit(5)
+    for gate in (gates[k] for k in rng.integers(len(gates), size=40)):
+        circuit.append(gate, rng.permutation(5)[: gate.num_qubits].tolist())
+    most = upper_bound(circuit, PassManagerConfig(basis_gates=basis))
+    found = cost(compiled(circuit, None, basis_gates=basis, optimization_level=level))
+    assert found[0] <= most.gates and found[1] <= most.depth
+    assert level or found == most

@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import cached_property
 
 from qiskit.circuit import QuantumCircuit
-from qiskit.converters import circuit_to_dag
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
 
+from ...device.stages import Progress
 from ...machine.description import machine_for, places_in
 from ...machine.measure import measured
 from ...machine.pipeline import stock_pipeline
@@ -47,15 +48,17 @@ class GuardedSynthesis(RUCGSynthesis):
     def _winner(self, drafts: list[Draft], job: Job) -> Draft:
         return Trial(self._config, job, self._compiled).winner(drafts)
 
+    def _start(self, draft: Draft) -> Progress:
+        """Return a draft as the next pass would get it."""
+        start = Progress(circuit_to_dag(draft.circuit, copy_operations=False), self.property_set)
+        is_ours = draft.permutes and self._level < 2  # the higher levels move all swaps anyway
+        return start.through(ElideOurSwaps()) if is_ours else start
+
     def _compiled(self, draft: Draft) -> Cost:
-        elides = draft.permutes and self._level < 2
-        circuit = ElideOurSwaps()(draft.circuit) if elides else draft.circuit
-        return measured(self.stock.run(circuit), self._job.machine.model)
+        dag, _ = self._start(draft).through(self.stock.to_flow_controller())
+        return measured(dag_to_circuit(dag, copy_operations=False), self._job.machine.model)
 
     def _as_dag(self, draft: Draft) -> DAGCircuit:
-        dag = circuit_to_dag(draft.circuit, copy_operations=False)
-        if not draft.permutes or self._level > 1:  # those levels move swaps to the layout anyway
-            return dag
-        elide = ElideOurSwaps()
-        elide.property_set = self.property_set
-        return elide.run(dag)
+        start = self._start(draft)
+        self.property_set.update(start.properties)
+        return start.dag

@@ -48,12 +48,13 @@ class AncillaPool:
     def step(self, op: Op) -> None:
         """Pass an operation."""
         operation = None if op.name else op.operation
-        if op.name == "id" or isinstance(operation, Barrier | Delay):
+        if op.name == "id" or (operation is not None and isinstance(operation, Barrier | Delay)):
             return
+        resets = operation is not None and isinstance(operation, Reset)
         for wire in op.wires:
             self._clean.pop(wire, None)
             self._dirty.pop(wire, None)
-            if isinstance(operation, Reset):
+            if resets:
                 self._clean[wire] = None
             elif not op.clbits:
                 self._dirty[wire] = None

@@ -48,7 +48,12 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     # Patterns in another order.
     if is_open and job.family.opened and (moved := _reordered(original, job)):
         found += better(again(moved, job)[:-1][:1], lead)
-    return [*ranked(found + planned[:1]), *planned[1:], original] if found else drafts
+    if not found:
+        return drafts
+    best, *others = ranked(found + planned[:1])
+    most = job.budget * rank(cost(best), job.objective)[0]  # routing alone can close such a gap
+    others = [d for d in others if machine.neighbours or rank(cost(d), job.objective)[0] <= most]
+    return [best, *others, *planned[1:], original]
 
 
 def _is_open(original: Draft, lead: Draft, job: Job) -> bool:

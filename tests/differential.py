@@ -52,8 +52,8 @@ GATES = (
     *("rucg", "parametric_diagonal", "multiplexed_rotation", "cascade", "select", "diagonal"),
     *("multiplexer", "ucrx", "ucry", "ucrz", "PauliEvolution"),
 )
-SIZES = (*[3, 4, 4, 5, 5, 6] * 3, 6, 7, 7, 8, 8, 11)
-LENGTHS = (1, 1, 1, 2, 2, 2, 3, 4)
+SIZES = (*[3, 3, 4, 4, 4, 5, 5, 6] * 6, 7, 7, 8, 11)
+LENGTHS = (*[1, 1, 1, 2, 2] * 2, 3, 4)
 LOGIC = ("counter", "oracle", "flips", "uncomputed", "t_gates")
 CONTROL_FLOW = ["if_else", "for_loop", "box"]
 DEVICES = {
@@ -85,9 +85,9 @@ def _affordable(case):
         return case
     if OLD_QISKIT:
         return case._replace(size=3, pieces=[("oracle", case.pieces[0][1])], symbolic=False)
-    if case.pieces[0][1] % 3 == 0:
-        return case._replace(size=min(case.size, 4), pieces=case.pieces[:1], symbolic=False)
-    pieces = [(LOGIC[seed // 3 % len(LOGIC)], seed) for _, seed in case.pieces[:2]]
+    if case.pieces[0][1] % 4 == 0:
+        return case._replace(size=3, pieces=case.pieces[:1], symbolic=False)
+    pieces = [(LOGIC[seed // 4 % len(LOGIC)], seed) for _, seed in case.pieces[:2]]
     return case._replace(size=min(case.size, 7), pieces=pieces, symbolic=False)
 
 

@@ -6,8 +6,14 @@ import numpy as np
 import qiskit
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, IfElseOp
-from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UCGate, UnitaryGate
-from qiskit.quantum_info import Operator, random_unitary
+from qiskit.circuit.library import (
+    DiagonalGate,
+    PauliEvolutionGate,
+    UCGate,
+    UCPauliRotGate,
+    UnitaryGate,
+)
+from qiskit.quantum_info import Operator, Pauli, random_unitary
 from qiskit_aer import AerSimulator
 from scipy.linalg import block_diag
 
@@ -92,6 +98,11 @@ def _matrix(step):
     gate = step.operation
     if isinstance(gate, DiagonalGate):
         return np.diag(gate.params)
+    if isinstance(gate, UCPauliRotGate):  # its definition drops each term below 1e-10
+        pauli = Pauli(gate.rot_axes).to_matrix()
+        return block_diag(
+            *(np.cos(a / 2) * np.eye(2) - 1j * np.sin(a / 2) * pauli for a in gate.params)
+        )
     if isinstance(gate, UCGate) and not gate.up_to_diagonal:  # its definition can be off by 5e-9
         blocks = np.array(gate.params)
         if 2 * len(blocks) < 1 << gate.num_qubits:  # it stores repeated blocks once

@@ -23,6 +23,12 @@ def test_each_kind_of_piece(kind):
 
 
 FAULTS = {
+    "a basis of Rz and Ry, which takes no U": Case(
+        4, [("uncomputed", 576761892)], True, "depth", False, 3, 6, "full"
+    ),
+    "a table whose own definition drops terms": Case(
+        11, [("smooth", 938798148)], False, "count", True, 1, 3, "full"
+    ),
     "a UCGate with repeated blocks": Case(7, [("table", 447)], False, "depth", False, 0, 0, "full"),
     "angles that cancel": Case(8, [("mirror", 56809)], True, "depth", False, 3, 4, "full"),
     "a wide block under an AND": Case(

@@ -14,7 +14,8 @@ from .measure import ONE_QUBIT, measured
 
 _ONE_GATE_EACH = {"cx", "cz", "ecr"}
 _NOT_GATES = {"measure", "reset", "barrier", "delay"}
-_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"}, {"rz", "ry"})
+_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"})
+"""Bases into which Qiskit translates every one-qubit gate; it has no such rules for Rz and Ry."""
 
 
 class _Swaps(CostModel):

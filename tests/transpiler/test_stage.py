@@ -251,15 +251,16 @@ def test_a_cascade_is_judged_without_the_angles_that_vanish():
     assert gates * depth < 199 * 199
 
 
-@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("singles", ["u", "u3", "rz sx", "p sx", "rz rx"])
 @pytest.mark.parametrize("entangler", ["cx", "cz", "ecr"])
-def test_the_bound_that_spares_a_trial_holds(entangler, level, rng):
-    basis = [entangler, "rz", "sx", "x"]
+def test_the_bound_that_spares_a_trial_holds(entangler, singles, rng):
+    basis = [entangler, *singles.split()]
     gates = lib.CXGate(), lib.CZGate(), lib.ECRGate(), lib.SwapGate(), lib.UGate(1, 2, 3)
     circuit = QuantumCircuit(5)
     for gate in (gates[k] for k in rng.integers(len(gates), size=40)):
         circuit.append(gate, rng.permutation(5)[: gate.num_qubits].tolist())
     most = upper_bound(circuit, PassManagerConfig(basis_gates=basis))
-    found = cost(compiled(circuit, None, basis_gates=basis, optimization_level=level))
-    assert found[0] <= most.gates and found[1] <= most.depth
-    assert level or found == most
+    for level in range(4):
+        found = cost(compiled(circuit, None, basis_gates=basis, optimization_level=level))
+        assert found[0] <= most.gates and found[1] <= most.depth
+        assert level or found == most

@@ -12,7 +12,17 @@ from qiskit.transpiler.passes import HLSConfig, UnitarySynthesis
 import qiskit_rucg as rucg
 
 from ..benchmarks import circuits
-from ..reference import BASIS, COMPILED, EXACT, compiled, cost, distance, haar, on_all
+from ..reference import (
+    BASIS,
+    CLIFFORD_T,
+    COMPILED,
+    EXACT,
+    compiled,
+    cost,
+    distance,
+    haar,
+    on_all,
+)
 
 RNG = np.random.default_rng(5)
 ANGLES = RNG.normal(size=16).tolist()
@@ -122,3 +132,11 @@ def test_unitary_plugin_before_and_after_layout(make, basis, rng):
             step.name, tuple(placed.find_bit(q).index for q in step.qubits)
         )
     assert distance(circuit, compiled(circuit, "default", target=target, **PLUGIN)) < COMPILED
+
+
+def test_the_unitary_plugin_in_clifford_t_with_control_flow_in_the_basis():
+    circuit = on_all(lib.UnitaryGate(np.diag([1] * 7 + [-1])))
+    options = {"basis_gates": [*CLIFFORD_T, "box", "if_else"], "unitary_synthesis_method": "rucg"}
+    result = compiled(circuit, None, optimization_level=1, **options)
+    assert distance(circuit, result) < COMPILED
+    assert cost(result)[0] == 6

@@ -12,6 +12,7 @@ from ...detection.reading.readings import Phased, Reading, Whole
 from ...machine.description import Machine
 from ...machine.measure import measured
 from ...machine.pipeline import stock_pipeline
+from ...qiskit_internals import STANDARD_GATES
 from ...synthesis.candidate import best
 from ...synthesis.cost import Objective
 from ...synthesis.gate_list import GateList
@@ -52,10 +53,11 @@ def circuit_for_matrix(
         return circuit_for(reading, size, objective, machine)
     circuit, job = QuantumCircuit(size), Job(EVERYTHING, objective, machine)
     circuit.append(UnitaryGate(matrix, check_input=False), circuit.qubits)
+    basis = sorted(machine.native.intersection(STANDARD_GATES))
     config = PassManagerConfig(
-        basis_gates=sorted(machine.native) or None,
+        basis_gates=sorted(machine.native) if target else basis or None,
         coupling_map=coupling_map,
-        target=target or Target.from_configuration(sorted(machine.native), None, coupling_map),
+        target=target or Target.from_configuration(basis, None, coupling_map),
         approximation_degree=1.0,
         seed_transpiler=0,
         qubits_initially_zero=False,

@@ -127,7 +127,7 @@ def whole_cost(circuit, in_t):
         gates += sum(count for count, _ in costs)
         time = max((clocks[bit] for bit in bits), default=0) + max(depth for _, depth in costs)
         clocks.update(dict.fromkeys(bits, time))
-    return gates, max(clocks.values())
+    return gates, max(clocks.values(), default=0)
 
 
 def _shown(value):

@@ -23,6 +23,11 @@ def test_each_kind_of_piece(kind):
 
 
 FAULTS = {
+    "a parameter that only the global phase holds": Case(
+        3,
+        [("mirror", 49915440), ("boundary", 2131178994), ("modified", 1290764772)],
+        *(True, "depth", True, 1, 0, "grid", "manager", "Routed"),
+    ),
     "a basis of Rz and Ry, which takes no U": Case(
         4, [("uncomputed", 576761892)], True, "depth", False, 3, 6, "full"
     ),

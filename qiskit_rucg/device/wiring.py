@@ -196,7 +196,7 @@ class Wiring:
         spellings = self.spellings if shell is None else {}
         circuit = (self._shell if shell is None else shell).copy_empty_like()
         qubits, out = circuit.qubits, GateList(circuit.num_qubits)
-        phases = [to_angle(self._shell.global_phase), *self._phases]
+        phases = list(self._phases)
         for node in nodes:
             for wire, gap in zip(node.wires, node.gaps, strict=False):
                 for factor in gap.factors():
@@ -212,7 +212,8 @@ class Wiring:
                 own = [qubits[wire] for wire in node.wires[: len(node.gaps)]]
                 appender(circuit)(node.instruction.replace(qubits=own))
         phases.append(out.write(circuit, qubits, as_p))
-        circuit.global_phase = to_parameter(pruned(total(phases)))
+        # The old phase stays whole: it may be long, or hold a parameter that no gate does.
+        circuit.global_phase = self._shell.global_phase + to_parameter(pruned(total(phases)))
         return circuit
 
 

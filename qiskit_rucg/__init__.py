@@ -10,8 +10,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .device.routed import RoutedSynthesis
     from .explanation.explain import explain
+    from .ir.report import Rewrite
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
         synth_mcu_linear_depth,
         synth_mcu_tree,
     )
-    from .synthesis.cost import Cost
     from .synthesis.diagonals.synth import (
         synth_diagonal,
         synth_diagonal_gray,
@@ -58,6 +57,7 @@ if TYPE_CHECKING:
         synth_rucg_size,
         synth_shared_target,
     )
+    from .target.cost import Cost
     from .transpiler.passes.clifford_t import CliffordTSynthesis
     from .transpiler.passes.patterns import (
         CascadeSynthesis,
@@ -67,9 +67,9 @@ if TYPE_CHECKING:
         RUCGSynthesis,
         StatePreparationSynthesis,
     )
+    from .transpiler.passes.routed import RoutedSynthesis
     from .transpiler.passes.values import LogicSynthesis
     from .transpiler.preset import generate_pass_manager
-    from .transpiler.report import Rewrite
     from .verification.verify import Verification, verify
 
 _MODULES = (
@@ -77,19 +77,19 @@ _MODULES = (
     ".library.parametric",
     ".library.rucg",
     ".library.select",
-    ".synthesis.cost",
+    ".target.cost",
     ".synthesis.rucg.groups",
     ".synthesis.cascades.synth",
     ".synthesis.controlled.synth",
     ".synthesis.diagonals.synth",
     ".synthesis.multiplexers.synth",
     ".synthesis.rucg.synth",
-    ".device.routed",
+    ".transpiler.passes.routed",
     ".transpiler.passes.patterns",
     ".transpiler.passes.values",
     ".transpiler.passes.clifford_t",
     ".transpiler.preset",
-    ".transpiler.report",
+    ".ir.report",
     ".verification.verify",
     ".explanation.explain",
 )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit
 
-    from .transpiler.report import Rewrite
+    from .ir.report import Rewrite
 
 LOGGER = logging.getLogger("qiskit_rucg")
 THE_REST = "Anything else matches no pattern, and is compiled as Qiskit would."

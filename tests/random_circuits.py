@@ -11,9 +11,9 @@ from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
 
-from .clifford_t.circuits import random_exact
 from .pieces import data, logic, subroutines
 from .reference import BASIS, haar, special
+from .rewrites.t_count.circuits import random_exact
 
 SYMBOLS = [Parameter(name) for name in ("alpha", "beta", "gamma")]
 LABEL = "noisy"

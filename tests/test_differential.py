@@ -4,9 +4,9 @@ from itertools import islice
 
 import pytest
 
-from qiskit_rucg.detection.finding import frontier, phase_regions, runs
-from qiskit_rucg.synthesis.cost import CostModel
-from qiskit_rucg.transpiler.rewriting import ancillas
+from qiskit_rucg.analysis import ancillas
+from qiskit_rucg.analysis.finders import frontier, phase_regions, runs
+from qiskit_rucg.target.cost import CostModel
 
 from .differential import Case, check, drawn
 from .random_circuits import PIECES

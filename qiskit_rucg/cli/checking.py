@@ -11,7 +11,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..explanation.comparison import Compiled
 from ..qiskit_internals import STANDARD_GATES
-from ..transpiler.job import Draft
+from ..rewrites.job import Draft
 from ..verification.verify import Verification, verify
 
 EXACT = 1e-7

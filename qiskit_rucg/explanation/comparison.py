@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
 
-from ..machine.measure import measured
+from ..ir.report import DRAFT_KEY, REPORT_KEY, Rewrite
 from ..qiskit_internals import is_clifford_t
-from ..synthesis.cost import T_GATES, Cost
-from ..transpiler.job import Draft
+from ..rewrites.job import Draft
+from ..target.cost import T_GATES, Cost
+from ..target.measure import measured
 from ..transpiler.preset import generate_pass_manager
-from ..transpiler.report import DRAFT_KEY, REPORT_KEY, Rewrite
 
 
 class Compiled(NamedTuple):

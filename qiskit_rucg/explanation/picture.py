@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import Bit, QuantumCircuit
 
-from ..machine.measure import measured
-from ..synthesis.cost import T_GATES, TWO_QUBIT, CostModel
+from ..target.cost import T_GATES, TWO_QUBIT, CostModel
+from ..target.measure import measured
 from .comparison import Compiled
 
 _MAX_COLUMNS, _MAX_ROWS = 400, 100

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ..ir.gate_list import GateList
 from ..patterns.shapes import Link
-from .cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
-from .gate_list import GateList
+from ..target.cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
 
 _PATH_STEPS = 20_000
 _ANY_NUMBER = 1 << 60

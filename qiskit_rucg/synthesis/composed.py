@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
+from ..ir.gate_list import GateList
 from ..patterns.data import Columns, Either, Reflection
 from ..patterns.permutations import permutation_of, sparse_forms, under
 from ..patterns.shapes import ControlledBlock, Pattern, Product, State
 from .candidate import Candidate, Setting, best, built
 from .controlled.candidates import opened
 from .controlled.conjunction import around, conjoin
-from .gate_list import GateList
 from .parts import append_part, lending
 from .states.isometries import splitting_candidates
 

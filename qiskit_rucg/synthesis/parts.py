@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from qiskit.circuit import QuantumCircuit
 
+from ..ir.gate_list import GateList
 from ..patterns.arguments import whole_number
+from ..target.cost import checked_objective
 from .candidate import Setting
-from .cost import checked_objective
-from .gate_list import GateList
 
 
 def asked_setting(objective: str, num_ancillas: int) -> Setting:

@@ -9,8 +9,10 @@ from typing import Any
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..algebra import su2
+from ..ir.gate_list import GateList
 from ..patterns import data, shapes
 from ..patterns.subroutines import Select
+from ..target.cost import T_GATES, TWO_QUBIT, CostModel
 from . import composed
 from .candidate import Candidate, Setting, best, built
 from .cascades.blocks import block_cascade_candidates
@@ -18,10 +20,8 @@ from .cascades.staircases import cascade_candidates
 from .controlled.candidates import block_candidates, run_candidates
 from .controlled.conjunction import around
 from .controlled.increment import adder_candidates, increment_candidates
-from .cost import T_GATES, TWO_QUBIT, CostModel
 from .diagonals.candidates import polynomial_gates, region_ancillas, region_candidates
 from .diagonals.fourier import fourier_candidates
-from .gate_list import GateList
 from .lookups.candidates import lookup_ancillas, lookup_candidates
 from .lookups.monomials import monomial_candidates
 from .multiplexers.candidates import multiplexer_ancillas, multiplexer_candidates

@@ -1,1 +1,1 @@
-"""Passes, the choice among candidates, and the entry-point plugins."""
+"""Qiskit's passes and plugins. They are adapters, and hold no algorithm."""

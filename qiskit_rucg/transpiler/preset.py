@@ -10,16 +10,16 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
-from ..device.contest import Contest
-from ..device.entries import Entry, Rules
-from ..device.stages import ContestManager, Stages
-from ..machine.measure import measured
+from ..compiler.routes import Contest
+from ..compiler.selector import Trial
+from ..compiler.stages import ContestManager, Stages
+from ..compiler.trials import Entry, Rules
+from ..ir.report import Rewrite
 from ..qiskit_internals import preset_pipeline
-from ..synthesis.cost import Objective, checked_objective
-from .choosing.trial import Trial
-from .job import Draft, Job
+from ..rewrites.job import Draft, Job
+from ..target.cost import Objective, checked_objective
+from ..target.measure import measured
 from .passes.guarded import GuardedSynthesis
-from .report import Rewrite
 
 _METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
 

@@ -15,8 +15,8 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_weighted_
 
 from qiskit_rucg import CliffordTSynthesis
 
-from ..clifford_t.circuits import lookup_table
 from ..reference import CLIFFORD_T, compiled, cost, t_cost
+from ..rewrites.t_count.circuits import lookup_table
 from .tables import table
 
 PYZX_T_GATES = 1000  # beyond this, full_reduce takes minutes

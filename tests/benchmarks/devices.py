@@ -16,7 +16,7 @@ from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, therm
 
 from qiskit_rucg import generate_pass_manager
 
-from ..device.circuits import cost, qaoa, sparse_graph, star
+from ..routing.circuits import cost, qaoa, sparse_graph, star
 from .tables import table
 
 SHOTS = 2000

@@ -10,8 +10,8 @@ from qiskit.synthesis import (
     synth_integer_comparator_2s,
 )
 
-from ..logic import circuits
 from ..reference import compiled, cost
+from ..rewrites.reversible_logic import circuits
 from .tables import table
 
 CASES = {

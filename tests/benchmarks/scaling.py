@@ -9,8 +9,8 @@ from qiskit.circuit.library import RXGate, RYGate
 from qiskit.synthesis import qs_decomposition
 
 import qiskit_rucg as rucg
-from qiskit_rucg.detection.reading.matrices import read_matrix
-from qiskit_rucg.synthesis.diagonals.networks import catalogue
+from qiskit_rucg.analysis.readers.matrices import read_matrix
+from qiskit_rucg.synthesis.parity_networks import catalogue
 
 from ..reference import compiled, cost, haar, staircase
 from . import circuits

@@ -6,8 +6,8 @@ from statistics import median
 import numpy as np
 
 from qiskit_rucg import generate_pass_manager
-from qiskit_rucg.device import search
-from qiskit_rucg.synthesis.diagonals.networks import catalogue
+from qiskit_rucg.routing.windows import search
+from qiskit_rucg.synthesis.parity_networks import catalogue
 
 from ..reference import CLIFFORD_T, compiled
 from . import circuits

@@ -11,8 +11,8 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import Cost, Rewrite, explain, generate_pass_manager, wording
 from qiskit_rucg.explanation.picture import busy_cells
-from qiskit_rucg.machine.measure import measured
-from qiskit_rucg.synthesis.cost import T_GATES, TWO_QUBIT
+from qiskit_rucg.target.cost import T_GATES, TWO_QUBIT
+from qiskit_rucg.target.measure import measured
 
 BASIS = ["cx", "rz", "sx", "x"]
 CLIFFORD_T = ["cx", "h", "s", "sdg", "t", "tdg", "x", "z"]

@@ -11,8 +11,9 @@ from qiskit.quantum_info import Operator, Pauli, PauliList
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import RUCGSynthesis, SelectGate
-from tests.pieces.subroutines import error
-from tests.reference import (
+
+from ..pieces.subroutines import error
+from ..reference import (
     COMPILED,
     EXACT,
     METHODS,

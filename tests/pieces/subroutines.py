@@ -6,7 +6,8 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_rucg import SelectGate
-from tests.reference import bound, evolve, haar
+
+from ..reference import bound, evolve, haar
 
 FIXED = [lib.HGate(), lib.XGate(), lib.YGate(), lib.SGate(), lib.TGate(), lib.SXGate()]
 FIXED += [lib.CXGate()] * 4

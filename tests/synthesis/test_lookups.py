@@ -6,15 +6,15 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate, PauliGate
 
 from qiskit_rucg.algebra import su2
+from qiskit_rucg.ir.clifford_rz import ROTATION, spelled
 from qiskit_rucg.patterns.forms import table_polynomial
 from qiskit_rucg.patterns.shapes import PhaseRegion
 from qiskit_rucg.patterns.subroutines import Branch, Routine, Select, literals_of, term
 from qiskit_rucg.synthesis.candidate import Setting
-from qiskit_rucg.synthesis.cost import T_GATES, t_cost
 from qiskit_rucg.synthesis.lookups.candidates import lookup_candidates
 from qiskit_rucg.synthesis.lookups.monomials import monomial_candidates
 from qiskit_rucg.synthesis.lookups.split import Lookup, by_products, select_swap
-from qiskit_rucg.synthesis.spelling import ROTATION, spelled
+from qiskit_rucg.target.cost import T_GATES, t_cost
 
 from ..reference import EXACT, distance
 

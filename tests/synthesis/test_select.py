@@ -7,15 +7,16 @@ from qiskit.circuit import Parameter
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import SparsePauliOp
 
-from qiskit_rucg.detection.finding.selects import find_subroutines
-from qiskit_rucg.detection.kept import Kept
-from qiskit_rucg.detection.ops import ops_of
-from qiskit_rucg.detection.reading.composites import hold_subroutine, opened
-from qiskit_rucg.detection.reading.gates import read_all
+from qiskit_rucg.analysis.finders.selects import find_subroutines
+from qiskit_rucg.analysis.ops import ops_of
+from qiskit_rucg.analysis.readers.composites import hold_subroutine, opened
+from qiskit_rucg.analysis.readers.gates import read_all
+from qiskit_rucg.ir.fixed import Kept
 from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.table import candidates
-from tests.pieces.subroutines import error, matrix_of, random_body
-from tests.reference import EXACT, haar, on_all
+
+from ..pieces.subroutines import error, matrix_of, random_body
+from ..reference import EXACT, haar, on_all
 
 
 def pauli_string(rng):

@@ -7,10 +7,10 @@ import pytest
 from qiskit.quantum_info import Operator, Statevector
 
 from qiskit_rucg import synth_sparse_diagonal
+from qiskit_rucg.ir.gate_list import GateList
 from qiskit_rucg.synthesis.diagonals.fragile import has_small_control, protected
-from qiskit_rucg.synthesis.diagonals.networks.detours import with_detours
-from qiskit_rucg.synthesis.diagonals.networks.woven import NEEDED, woven
-from qiskit_rucg.synthesis.gate_list import GateList
+from qiskit_rucg.synthesis.parity_networks.detours import with_detours
+from qiskit_rucg.synthesis.parity_networks.woven import NEEDED, woven
 
 from ..reference import cost
 from .test_networks import checked, run

@@ -21,7 +21,7 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import DiagonalSynthesis, MultiplexedRotationGate
-from qiskit_rucg.machine.pipeline import upper_bound
+from qiskit_rucg.compiler.stock import upper_bound
 from qiskit_rucg.transpiler.passes.guarded import GuardedSynthesis
 
 from ..benchmarks import circuits

@@ -18,6 +18,7 @@ import scipy.linalg
 from ...algebra import gf2, su2
 from ...algebra.gray import gray_flips
 from ...algebra.transforms import mobius, walsh
+from ...ir.gate_list import GateList
 from ...patterns.forms import framed
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import BlockCascade, Controlled, ControlledRun
@@ -25,7 +26,6 @@ from ..candidate import Candidate, Setting, best, built
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import region_gates
-from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
 
 Encoding: TypeAlias = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]

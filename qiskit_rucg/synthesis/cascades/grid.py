@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..gate_list import Entry, GateList
+from ...ir.gate_list import Entry, GateList
 
 
 def hilbert(size: int) -> tuple[int, list[int]]:

@@ -19,11 +19,11 @@ import numpy as np
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.su2 import H, Matrix
+from ...ir.gate_list import GateList, zz_gates
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Cascade, Link
 from ..candidate import Candidate, Setting, built
-from ..diagonals.networks.trees import prefix_sum
-from ..gate_list import GateList, zz_gates
+from ..parity_networks.trees import prefix_sum
 
 _QUARTER = math.pi / 2
 _LAST_CHAIN = 8  # halving a chain costs depth 5, so it pays only above this length

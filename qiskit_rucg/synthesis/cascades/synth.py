@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
+from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.forms import cascade_of
 from ...patterns.shapes import BlockCascade, Cascade
 from ..candidate import Setting
-from ..diagonals.networks.trees import prefix_sum
-from ..gate_list import GateList
+from ..parity_networks.trees import prefix_sum
 from . import staircases
 from .blocks import binary, one_hot, precomputed, with_ancillas
 from .grid import on_grid

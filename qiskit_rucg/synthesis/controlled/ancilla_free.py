@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from ...algebra import su2
 from ...algebra.angles import Angle, Form, total
 from ...algebra.limits import ZERO
+from ...ir.gate_list import GateList
 from ...patterns.forms import controlled_polynomial, pair_angles
 from ...patterns.shapes import Controlled, Fourier, Link
 from ..candidate import Setting, best
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
-from ..gate_list import GateList
 from .conjunction import around, conjoin
 
 

@@ -14,13 +14,13 @@ from qiskit.synthesis import synth_mcx_n_dirty_i15
 from ...algebra import gf2, su2
 from ...algebra.angles import Angle, multiple_of, pruned
 from ...algebra.spectra import unitary_eigen
+from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
 from ...patterns.shapes import Controlled, ControlledBlock, ControlledRun
+from ...target.cost import T_GATES
 from ..candidate import Candidate, Setting, best, built
-from ..cost import T_GATES
-from ..diagonals.networks.trees import parity_tree, spread
-from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
+from ..parity_networks.trees import parity_tree, spread
 from ..select.unary import unary_iteration
 from . import ancilla_free
 from .conjunction import around, conjoin

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from ...algebra import su2
-from ..gate_list import GateList
+from ...ir.gate_list import GateList
 
 
 def conjoin(

@@ -8,13 +8,13 @@ from itertools import combinations
 
 from ...algebra import su2
 from ...algebra.angles import Angle
+from ...ir.gate_list import GateList
 from ...patterns.data import Adder
 from ...patterns.forms import controlled_polynomial
 from ...patterns.shapes import Controlled, ControlledRun, Fourier, Increment, Link
 from ..candidate import Candidate, Setting, best, built
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
-from ..gate_list import GateList
 from ..parts import lending
 from .candidates import run_candidates
 from .conjunction import around

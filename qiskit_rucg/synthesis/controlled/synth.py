@@ -9,9 +9,9 @@ from qiskit.circuit import QuantumCircuit
 
 from ...algebra import su2
 from ...algebra.limits import ATOL, MAX_TABLE_BITS
+from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ..candidate import Setting
-from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates
 from . import ancilla_free
 from .candidates import opened

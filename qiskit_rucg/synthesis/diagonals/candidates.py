@@ -8,15 +8,15 @@ from functools import partial
 
 from ...algebra import gf2
 from ...algebra.angles import Angle
+from ...ir.gate_list import GateList, zz_gates
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import Link, PhaseRegion
+from ...target.cost import TWO_QUBIT, cost_of, rank
 from ..candidate import Candidate, Setting, best
-from ..cost import TWO_QUBIT, cost_of, rank
-from ..gate_list import GateList, zz_gates
-from .networks.catalogue import Network, networks
-from .networks.linear import linear_networks
-from .networks.walkers import useful_walkers, walker_networks
-from .networks.woven import woven_networks
+from ..parity_networks.catalogue import Network, networks
+from ..parity_networks.linear import linear_networks
+from ..parity_networks.walkers import useful_walkers, walker_networks
+from ..parity_networks.woven import woven_networks
 
 
 def parities(polynomial: PhasePolynomial) -> list[int]:

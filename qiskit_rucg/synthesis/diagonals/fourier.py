@@ -12,11 +12,11 @@ from functools import partial
 
 from ...algebra import su2
 from ...algebra.limits import ZERO
+from ...ir.gate_list import GateList
 from ...patterns.shapes import Fourier, Link
 from ..candidate import Candidate, Setting
-from ..gate_list import GateList
+from ..parity_networks import local, pairs
 from .candidates import reverse
-from .networks import local, pairs
 
 
 def fourier_candidates(pattern: Fourier, setting: Setting) -> Iterator[Candidate]:

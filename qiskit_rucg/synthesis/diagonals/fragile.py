@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection
 
 from ...algebra.limits import ATOL
-from ..gate_list import Entry, GateList
+from ...ir.gate_list import Entry, GateList
 
 
 def protected(gates: GateList, limit: float) -> GateList | None:

@@ -15,12 +15,12 @@ from ...algebra.angles import Angle
 from ...algebra.minimax import refitted
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import Link, PhaseRegion
+from ...target.cost import Objective
 from ..candidate import Candidate, Setting
-from ..cost import Objective
+from ..parity_networks.catalogue import Network
+from ..parity_networks.detours import visited, with_detours
+from ..parity_networks.woven import MAX_TERMS, woven
 from .candidates import network_candidate
-from .networks.catalogue import Network
-from .networks.detours import visited, with_detours
-from .networks.woven import MAX_TERMS, woven
 
 # Limits on the work, which otherwise grows with the table, as Qiskit's own does.
 _MAX_TRIES = 4

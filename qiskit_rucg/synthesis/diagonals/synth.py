@@ -9,16 +9,16 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 
 from ...algebra import gf2
+from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import Link
-from ..cost import Objective
-from ..gate_list import GateList
+from ...target.cost import Objective
+from ..parity_networks.gray import gray_path, gray_star
+from ..parity_networks.rounds import MAX_SUFFIX, sparse_rounds
 from ..parts import asked_setting, padded
 from .candidates import parities, place, polynomial_gates
-from .networks.gray import gray_path, gray_star
-from .networks.rounds import MAX_SUFFIX, sparse_rounds
 
 
 def _dense(phases: Sequence[Any]) -> PhasePolynomial:

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from ...algebra import su2
 from ...algebra.angles import multiple_of
+from ...ir.gate_list import GateList
 from ...patterns.shapes import PhaseRegion
 from ...patterns.subroutines import Select, Term, state_of
+from ...target.cost import T_GATES
 from ..candidate import Candidate, Setting, built
-from ..cost import T_GATES
-from ..gate_list import GateList
 from .split import Lookup, by_products, select_swap
 
 _LETTERS = {su2.FRAMES["x"]: (1, 0), su2.FRAMES["y"]: (1, 1), su2.FRAMES["z"]: (0, 1)}

@@ -18,14 +18,14 @@ from ...algebra import gf2, su2
 from ...algebra.angles import Form
 from ...algebra.limits import ATOL, ZERO
 from ...algebra.transforms import mobius, walsh, wrapped
+from ...ir.clifford_rz import eighths
+from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
+from ...target.cost import T_GATES
 from ..candidate import Candidate, Setting, built
 from ..controlled.conjunction import around, conjoin
-from ..cost import T_GATES
 from ..diagonals.candidates import polynomial_gates
-from ..gate_list import GateList
-from ..spelling import eighths
 
 _MAX_WIRES = 18
 

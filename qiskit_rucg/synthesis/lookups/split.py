@@ -12,8 +12,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...algebra import gf2, su2
+from ...ir.gate_list import GateList
 from ..controlled.conjunction import around
-from ..gate_list import GateList
 from ..select.unary import Visit, unary_iteration
 
 _UP, _DOWN = su2.ry(math.pi / 4), su2.ry(-math.pi / 4)

@@ -17,14 +17,14 @@ from ...algebra.gray import gray_flips
 from ...algebra.limits import ATOL
 from ...algebra.spectra import joint_eigenbasis, unitary_eigen
 from ...algebra.transforms import wrapped
+from ...ir.gate_list import GateList
 from ...patterns.forms import commuting_form, framed, rotation_table, table_polynomial
 from ...patterns.shapes import Multiplexer, PhaseRegion
 from ...qiskit_internals import is_panic
 from ..candidate import Candidate, Setting, best, built
 from ..diagonals.candidates import polynomial_gates, region_candidates, region_gates
-from ..diagonals.networks.catalogue import networks, renamed
-from ..diagonals.networks.walkers import useful_walkers
-from ..gate_list import GateList
+from ..parity_networks.catalogue import networks, renamed
+from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part, joined, lending
 from .tree import on_a_tree
 

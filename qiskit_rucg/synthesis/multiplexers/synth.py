@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 from ...patterns import arguments
 from ...patterns.forms import framed, rotation_table, table_polynomial
 from ...patterns.shapes import Multiplexer
-from ..cost import Objective
+from ...target.cost import Objective
 from ..parts import asked_setting, padded
 from ..table import pattern_gates
 

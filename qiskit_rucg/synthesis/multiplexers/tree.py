@@ -14,11 +14,11 @@ import numpy as np
 
 from ...algebra import su2
 from ...algebra.gray import gray_flips
+from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
 from ..candidate import Candidate, Setting
 from ..diagonals.candidates import place
-from ..diagonals.networks import local
-from ..gate_list import GateList
+from ..parity_networks import local
 
 Ladder: TypeAlias = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray] | None]
 """From blocks to the gates between a ladder's CX and the two phases left on each block, or None."""

@@ -12,13 +12,13 @@ import numpy as np
 
 from ...algebra import gf2, su2
 from ...algebra.transforms import walsh, wrapped
+from ...ir.gate_list import GateList
 from ...patterns.data import Permutation
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial
 from ..candidate import Candidate, Setting, built
 from ..diagonals.candidates import polynomial_gates
-from ..diagonals.networks.walkers import useful_walkers
-from ..gate_list import GateList
+from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part, joined, lending
 
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...algebra import gf2, su2
 from ...algebra.limits import ZERO
+from ...ir.gate_list import GateList
 from ...patterns.data import Levels
 from ...patterns.shapes import Controlled, ControlledRun
 from ..candidate import Candidate, Setting, best, built
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
-from ..diagonals.networks.trees import spread
-from ..gate_list import GateList
+from ..parity_networks.trees import spread
 from ..parts import joined, lending
 
 

@@ -11,18 +11,18 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 
 from ...algebra import gf2
+from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import Link
+from ...target.cost import cost_of
 from ..candidate import Setting
 from ..controlled.conjunction import around
-from ..cost import cost_of
 from ..diagonals.candidates import polynomial_gates
-from ..diagonals.networks.catalogue import networks
-from ..diagonals.networks.gray import gray_path, gray_star
-from ..diagonals.networks.schedule import by_layer
-from ..diagonals.networks.trees import spread
-from ..gate_list import GateList
+from ..parity_networks.catalogue import networks
+from ..parity_networks.gray import gray_path, gray_star
+from ..parity_networks.schedule import by_layer
+from ..parity_networks.trees import spread
 from ..table import pattern_gates
 from .frequencies import (
     Rucg,

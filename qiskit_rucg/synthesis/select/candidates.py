@@ -13,13 +13,13 @@ import numpy as np
 from ...algebra import su2
 from ...algebra.angles import Form
 from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS
+from ...ir.gate_list import GateList
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Multiplexer
 from ...patterns.subroutines import Branch, Routine, Select, joined, literals_of, state_of
 from ..candidate import Candidate, Setting, best, built
-from ..diagonals.networks.walkers import useful_walkers
-from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_candidates
+from ..parity_networks.walkers import useful_walkers
 from . import eigenbases
 from .lowering import lowered, widened
 from .slots import Item, Table, at_address, is_layer, layer_of, layer_tables, one_skeleton

@@ -11,14 +11,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...algebra import gf2, su2
 from ...algebra.angles import Angle
+from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import Controlled, ControlledRun
 from ..candidate import Setting, best
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import polynomial_gates
-from ..diagonals.networks.trees import parity_tree, spread
-from ..gate_list import GateList
+from ..parity_networks.trees import parity_tree, spread
 
 
 def wide_rotations(

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from ...algebra import gf2, su2
 from ...algebra.angles import total
+from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import Controlled, ControlledRun, Link, PhaseRegion
 from ...patterns.subroutines import Block
@@ -17,11 +18,10 @@ from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import parities, place, region_candidates
 from ..diagonals.fourier import fourier_candidates
-from ..diagonals.networks.gray import tour
-from ..diagonals.networks.schedule import compact
-from ..diagonals.networks.trees import parity_tree
-from ..gate_list import GateList
 from ..multiplexers.candidates import unitary_gates
+from ..parity_networks.gray import tour
+from ..parity_networks.schedule import compact
+from ..parity_networks.trees import parity_tree
 from ..parts import append_part, lending
 from .fouriers import Transform
 from .halves import wide_rotations

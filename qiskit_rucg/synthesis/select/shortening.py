@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ...ir.inverses import without_inverses
 from ...patterns.skeletons import is_cx, leftover
 from ...patterns.subroutines import Block, Term
-from ..inverses import without_inverses
 from .slots import Item, Slot
 
 

@@ -13,10 +13,10 @@ from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
 from ...algebra import su2
+from ...ir.gate_list import GateList
 from ..candidate import Setting
 from ..controlled import ancilla_free
 from ..controlled.conjunction import conjoin
-from ..gate_list import GateList
 
 Visit: TypeAlias = Callable[[GateList, int, int], None]
 """Given the gates so far, an address and a flag wire, appends its action under that flag."""

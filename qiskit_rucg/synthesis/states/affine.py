@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import combinations
 
 from ...algebra import gf2, su2
+from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
-from ..diagonals.networks.schedule import compact
-from ..diagonals.networks.trees import spread
-from ..gate_list import GateList
+from ..parity_networks.schedule import compact
+from ..parity_networks.trees import spread
 
 
 def affine_core(state: SparseState) -> tuple[SparseState, list[int], GateList]:

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from ...algebra.limits import MAX_TABLE_BITS
+from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
 from ...patterns.shapes import State
 from ..candidate import Candidate, Setting, best, built
-from ..diagonals.networks.walkers import useful_walkers
-from ..gate_list import GateList
+from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part
 from .affine import affine_core
 from .branches import branch_candidates

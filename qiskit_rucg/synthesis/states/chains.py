@@ -14,8 +14,8 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...algebra.limits import ATOL
+from ...ir.gate_list import GateList
 from ..candidate import Candidate, Setting, built
-from ..gate_list import GateList
 from ..multiplexers.candidates import rotation_gates
 from ..parts import joined
 from .tree import matrix_of, sparse_ladder

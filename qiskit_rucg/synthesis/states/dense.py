@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...algebra.limits import ATOL, ZERO
+from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
 from ..candidate import Candidate, Setting, best
 from ..diagonals.candidates import polynomial_gates
-from ..gate_list import GateList
 from ..multiplexers.candidates import rotation_gates
 from ..parts import append_part, joined, lending
 from .isometries import isometry_gates

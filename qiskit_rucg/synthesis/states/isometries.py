@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.linalg
 
+from ...ir.gate_list import GateList
 from ...patterns.permutations import completed
 from ..candidate import Candidate, Setting, best, built
-from ..gate_list import GateList
 from ..multiplexers.candidates import multiplexer_gates, rotation_gates, unitary_gates
 from ..parts import append_part, lending
 

@@ -15,13 +15,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...algebra import gf2, su2
+from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
 from ...patterns.shapes import Link
+from ...target.cost import advance
 from ..candidate import Setting
 from ..controlled import ancilla_free
-from ..cost import advance
-from ..diagonals.networks.linear import best_matching
-from ..gate_list import GateList
+from ..parity_networks.linear import best_matching
 
 _GROUP = 48  # strings among which the next pair is sought
 _PAIRS = 6  # of these, the nearest pairs whose controls are worked out

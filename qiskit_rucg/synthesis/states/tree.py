@@ -13,9 +13,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ...algebra import gf2, su2
+from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
-from ..diagonals.networks.schedule import compact
-from ..gate_list import GateList
+from ..parity_networks.schedule import compact
 
 _PARALLEL = 1e-12
 _KEY_BITS = 62

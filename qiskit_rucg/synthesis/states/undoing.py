@@ -12,8 +12,8 @@ from qiskit.exceptions import QiskitError
 
 from ...algebra.limits import ZERO
 from ...patterns.forms import table_polynomial
+from ...target.cost import Cost, rank
 from ..candidate import Candidate, Setting, built, routed
-from ..cost import Cost, rank
 from ..diagonals.candidates import polynomial_gates
 from .chains import Chain, Stage, chain_of, stages
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from qiskit.quantum_info import get_clifford_gate_names
 
-from ...synthesis.cost import T_GATES, Objective
+from ...target.cost import T_GATES, Objective
 from .patterns import RUCGSynthesis
 
 

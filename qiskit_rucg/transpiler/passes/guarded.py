@@ -10,17 +10,17 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
 
-from ...device.stages import Progress
-from ...machine.description import machine_for, places_in
-from ...machine.measure import measured
-from ...machine.pipeline import stock_pipeline
-from ...synthesis.cost import Cost, Objective
-from ..choosing.trial import Trial
-from ..job import Draft, Job
-from ..report import DRAFT_KEY
-from ..steps import drafts_of
+from ...compiler.relabelling import ElideOurSwaps
+from ...compiler.rewrites import drafts_of
+from ...compiler.selector import Trial
+from ...compiler.stages import Progress
+from ...compiler.stock import stock_pipeline
+from ...ir.report import DRAFT_KEY
+from ...rewrites.job import Draft, Job
+from ...target.cost import Cost, Objective
+from ...target.machine import machine_for, places_in
+from ...target.measure import measured
 from .patterns import RUCGSynthesis
-from .relabelling import ElideOurSwaps
 
 
 class GuardedSynthesis(RUCGSynthesis):

@@ -11,14 +11,14 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ...detection.order import as_written
-from ...machine.description import check_machine, machine_of
-from ...synthesis.cost import Objective, checked_objective
+from ...compiler.rewrites import drafts_of
+from ...ir.dag_order import as_written
+from ...ir.report import REPORT_KEY
+from ...rewrites.job import Draft, Job
+from ...rewrites.patterns import families
+from ...target.cost import Objective, checked_objective
+from ...target.machine import check_machine, machine_of
 from ...wording import log
-from ..job import Draft, Job
-from ..report import REPORT_KEY
-from ..rewriting import families
-from ..steps import drafts_of
 
 
 class _Resynthesis(TransformationPass):

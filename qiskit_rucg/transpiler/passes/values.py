@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..rewriting import families
+from ...rewrites.patterns import families
 from .patterns import _Resynthesis
 
 

@@ -23,12 +23,12 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         qubits: list[int] | None = None,
         **options: Any,
     ) -> QuantumCircuit | None:
-        from ...detection.kept import Kept
-        from ...detection.reading.gates import read_operation
-        from ...detection.reading.routines import read_select
+        from ...analysis.readers.gates import read_operation
+        from ...analysis.readers.routines import read_select
+        from ...ir.fixed import Kept
         from ...library.select import SelectGate
-        from ...machine.description import machine_of
         from ...synthesis.table import pattern_gates
+        from ...target.machine import machine_of
         from .single_gate import circuit_for
 
         machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits

@@ -16,8 +16,8 @@ class BalancedOptimization(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        from ...device.entries import BestOptimization, Rules
-        from ...machine.measure import measured
+        from ...compiler.trials import BestOptimization, Rules
+        from ...target.measure import measured
 
         level = 2 if optimization_level is None else optimization_level
         rules = Rules(pass_manager_config, level, self.objective, measured)

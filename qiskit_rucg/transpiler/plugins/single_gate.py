@@ -7,20 +7,20 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
-from ...detection.reading.matrices import read_matrix
-from ...detection.reading.readings import Phased, Reading, Whole
-from ...machine.description import Machine
-from ...machine.measure import measured
-from ...machine.pipeline import stock_pipeline
+from ...analysis.readers.matrices import read_matrix
+from ...analysis.readers.readings import Phased, Reading, Whole
+from ...compiler.rewrites import drafts_of
+from ...compiler.selector import Trial
+from ...compiler.stock import stock_pipeline
+from ...ir.gate_list import GateList
 from ...qiskit_internals import STANDARD_GATES
+from ...rewrites.job import Job
+from ...rewrites.patterns.families import EVERYTHING
 from ...synthesis.candidate import best
-from ...synthesis.cost import Objective
-from ...synthesis.gate_list import GateList
 from ...synthesis.table import candidates
-from ..choosing.trial import Trial
-from ..job import Job
-from ..rewriting.families import EVERYTHING
-from ..steps import drafts_of
+from ...target.cost import Objective
+from ...target.machine import Machine
+from ...target.measure import measured
 
 
 def circuit_for(

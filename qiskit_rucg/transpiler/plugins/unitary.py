@@ -21,12 +21,12 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         return 3
 
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
-        from ...device.fitting import fitted
-        from ...machine.description import machine_of
         from ...qiskit_internals import is_before_layout, is_panic
+        from ...routing.fitting import fitted
         from ...synthesis.candidate import Setting
-        from ...synthesis.cost import checked_objective
         from ...synthesis.multiplexers.candidates import unitary_gates
+        from ...target.cost import checked_objective
+        from ...target.machine import machine_of
         from .single_gate import circuit_for_matrix
 
         config = dict(options.get("config") or {})

@@ -1,0 +1,172 @@
+"""QFT-shaped regions: two-body phases, and on each wire at most one gate that is not diagonal."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import rustworkx as rx
+
+from ...algebra import su2
+from ...algebra.angles import Angle, total
+from ...algebra.su2 import ID, Matrix
+from ...patterns.shapes import Fourier, Link
+from ..ops import Match, Op
+from ..readers.readings import Phased
+from .sweep import Sweep
+
+
+@dataclass(eq=False)
+class _Strand:
+    """A wire's part in a region; ``before`` and ``after`` are outermost."""
+
+    wire: int
+    before: Matrix
+    after: Matrix
+    early: list[Angle] = field(default_factory=list)
+    turn: Matrix = ID
+    turned: bool = False
+    late: list[Angle] = field(default_factory=list)
+    may_turn: bool = True
+    peers: list[_Strand] = field(default_factory=list)  # met before either had turned
+    phases: list[Angle] = field(default_factory=list)
+
+
+def _is_phase(op: Op) -> bool:
+    """Say whether a gate is a two-body phase, as written or as folded."""
+    if len(op.wires) != 2 or type(op.reading) is not Phased:
+        return False
+    return not op.name or op.phased.before[1] is ID
+
+
+def _has_hub(ops: Sequence[Op], size: int) -> bool:
+    """Say whether a wire meets three phases in a row, as one must in a region dense enough."""
+    run = [0] * size
+    for op in ops:
+        if op.matrix is None:
+            is_phase = _is_phase(op)
+            for wire in op.wires:
+                run[wire] = run[wire] + 1 if is_phase else 0
+                if run[wire] == 3:
+                    return True
+    return False
+
+
+def _may_hold_one(ops: Sequence[Op], size: int) -> bool:
+    """A cheap test: two wires turn between phases, with three of those around each turn."""
+    if not _has_hub(ops, size):
+        return False
+    pairs = {frozenset(wires) for wires in {op.wires for op in ops if op.reading and _is_phase(op)}}
+    if len(pairs) <= len(frozenset().union(*pairs)):  # chains and rings, as in a Trotter circuit
+        return False
+    earlier, run, turns = [0] * size, [0] * size, 0
+    for op in ops:
+        if op.matrix is not None:
+            wire = op.wires[0]
+            if run[wire] and not su2.is_diagonal(op.matrix):
+                earlier[wire], run[wire] = run[wire], 0
+        elif _is_phase(op):
+            for wire in op.wires:
+                run[wire] += 1
+                turns += earlier[wire] > 0 and run[wire] == max(3 - earlier[wire], 1)
+            if turns > 1 or op.phased.before[1] is not ID:
+                return True
+        else:
+            for wire in op.wires:
+                earlier[wire] = run[wire] = 0
+    return False
+
+
+class _Fouriers(Sweep):
+    """Items are ``(place, gates, strands, whether each had turned, the ZZ angle)``."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self.strands: dict[int, _Strand] = {}
+        self.count = 0
+
+    def take(self, op: Op) -> bool:
+        if not _is_phase(op):
+            return False
+        reading = op.phased
+        gaps, groups, turned = {}, [], 0
+        for slot, wire in enumerate(op.wires):
+            if (group := self.frontier.at(wire)) is not None:
+                strand = self.strands[wire]
+                gap = su2.chain(strand.after, self.between(wire), reading.before[slot])
+                diagonal = su2.is_diagonal(gap)
+                if diagonal or (strand.may_turn and not strand.turned):
+                    gaps[wire] = gap
+                    turned += strand.turned or not diagonal
+                    groups += [] if group in groups else [group]
+        fresh = [wire for wire in op.wires if wire not in gaps]
+        whole = self.frontier.join(groups, fresh) if turned < 2 else None
+        if whole is None:
+            gaps, whole = {}, self.frontier.start(op.wires)
+        phase, *singles, both = reading.pair
+        a, b = (self._advance(op, slot, gaps, singles[slot]) for slot in (0, 1))
+        a.phases.append(phase)
+        if not a.turned and not b.turned:
+            a.peers.append(b)
+            b.peers.append(a)
+        self.count += 1
+        gates = [*self.absorbed(list(gaps)), op]
+        whole.items.append((self.count, gates, (a, b), (a.turned, b.turned), both))
+        return True
+
+    def _advance(self, op: Op, slot: int, gaps: dict[int, Matrix], angle: Angle) -> _Strand:
+        wire = op.wires[slot]
+        if wire not in gaps:
+            self.strands[wire] = _Strand(wire, op.phased.before[slot], ID)
+        strand, gap = self.strands[wire], gaps.get(wire, ID)
+        # Diagonal gaps commute with the wire's phases, so they too can wait at its turn.
+        strand.turn = su2.mul(gap, strand.turn)
+        if not su2.is_diagonal(gap):
+            strand.turned = True
+            for peer in strand.peers:
+                peer.may_turn = False
+        (strand.late if strand.turned else strand.early).append(angle)
+        strand.after = op.phased.after[slot]
+        return strand
+
+
+def find_fouriers(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find QFTs, inverse QFTs and the phases next to them, in any order of qubits."""
+    for group in _Fouriers(size).run(ops) if _may_hold_one(ops, size) else ():
+        items = sorted(group.items, key=lambda item: item[0])
+        strands = list({strand: None for item in items for strand in item[2]})
+        # The chain saves a CX a pair and spends about one a wire.
+        if len(items) <= len(strands) or sum(strand.turned for strand in strands) < 2:
+            continue
+        if (match := _match(items, strands)) is not None:
+            yield match
+
+
+def _match(items: list[tuple], strands: list[_Strand]) -> Match | None:
+    """Order the wires so that each pair meets after the first's turn and before the second's."""
+    graph: rx.PyDiGraph = rx.PyDiGraph()
+    node = {strand: graph.add_node(strand) for strand in strands}
+    for _, _, (a, b), (a_late, b_late), _ in items:
+        if a_late or (b.turned and not b_late):
+            graph.add_edge(node[a], node[b], None)
+        if b_late or (a.turned and not a_late):
+            graph.add_edge(node[b], node[a], None)
+    if not rx.is_directed_acyclic_graph(graph):
+        return None
+    order = rx.lexicographical_topological_sort(graph, key=lambda s: f"{node[s]:09}")
+    place = {strand: i for i, strand in enumerate(order)}
+    pairs: defaultdict[Link, list[Angle]] = defaultdict(list)
+    for _, _, (a, b), _, angle in items:
+        pairs[min(place[a], place[b]), max(place[a], place[b])].append(angle)
+    pattern = Fourier(
+        {i: strand.before for i, strand in enumerate(order)},
+        [total(strand.early) for strand in order],
+        {pair: total(angles) for pair, angles in pairs.items()},
+        [strand.turn for strand in order],
+        [total(strand.late) for strand in order],
+        {i: strand.after for i, strand in enumerate(order)},
+        total(phase for strand in order for phase in strand.phases),
+    )
+    members = [op for item in items for op in item[1]]
+    return Match("fourier", members, tuple(strand.wire for strand in order), pattern)

@@ -1,0 +1,138 @@
+"""State preparations whose whole matrix counts, and those that a diagonal can be carried between.
+
+In PREPARE, SELECT, inverse PREPARE, the address only serves as a control. So a diagonal on it can
+move from the one preparation to the other, and cancel.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePreparation, UnitaryGate
+
+from ...algebra import su2
+from ...patterns.shapes import ControlledBlock, ControlledRun, Multiplexer
+from ..ops import Match, Op, nonstandard
+from ..readers.readings import Phased, Subroutine, Whole
+from ..readers.tensors import is_control
+from .reflections import find_reflections, undone
+
+
+class Passage(NamedTuple):
+    """A preparation and its inverse, between which the state's wires only serve as controls.
+
+    Attributes:
+        gate: The preparation that is meant, which holds the amplitudes.
+        first: Where it is applied; ``None`` if the inverse stands alone.
+        last: Where it is undone; ``None`` if the preparation stands alone.
+        reflections: The reflections about the same state on the way.
+    """
+
+    gate: StatePreparation
+    first: Op | None
+    last: Op | None
+    reflections: Sequence[Match] = ()
+
+    def replaced(
+        self, inverse: QuantumCircuit, state: StatePreparation, from_zero: bool
+    ) -> dict[Op, QuantumCircuit]:
+        """Return a circuit for each gate, given a new inverse that takes ``state`` to zero."""
+        forward = QuantumCircuit(state.num_qubits)
+        forward.append(state, forward.qubits)
+        parts = {} if self.last is None else {self.last: inverse}
+        if self.first is not None:
+            parts[self.first] = forward if from_zero else inverse.inverse()
+        for match in self.reflections:
+            parts |= {match.ops[0]: forward.inverse(), match.ops[-1]: forward}
+        return parts
+
+
+def find_passages(ops: Sequence[Op], size: int) -> Iterator[Passage]:
+    """Yield every preparation and inverse that is in no reflection, paired where they can be."""
+    reflections = {match.ops[0]: match for match in find_reflections(ops, size)}
+    taken = {match.ops[-1] for match in reflections.values()} | set(reflections)
+    places = {op: place for place, op in enumerate(ops)}
+    for op in nonstandard(ops):
+        if op in taken:
+            continue
+        if (gate := undone(op)) is not None:
+            yield Passage(gate, None, op)
+        elif isinstance(op.reading, Whole) and isinstance(op.operation, StatePreparation):
+            passage = _followed(op.operation, op, ops[places[op] + 1 :], reflections)
+            taken |= {passage.last} if passage and passage.last else set()
+            yield passage or Passage(op.operation, op, None)
+
+
+def _followed(
+    gate: StatePreparation, first: Op, later: Sequence[Op], reflections: dict[Op, Match]
+) -> Passage | None:
+    start = {wire: 2 << i for i, wire in enumerate(first.wires)}
+    held = dict(start)  # the parity of address bits on each wire; bit 0 is the constant one
+    frames = dict.fromkeys(start, su2.ID)  # and the one-qubit gates since
+
+    def settled(wire: int, before: su2.Matrix = su2.ID, after: su2.Matrix = su2.ID) -> bool:
+        """Pass a diagonal between two gates; say whether the wire holds a parity there."""
+        turned, frames[wire] = su2.mul(before, frames[wire]), after
+        held[wire] ^= not su2.is_diagonal(turned)
+        return su2.is_monomial(turned)
+
+    met: list[Match] = []
+    inside: Collection[Op] = ()
+    for op in later:
+        if op in inside or frames.keys().isdisjoint(op.wires):
+            continue
+        if op.matrix is not None:
+            frames[op.wires[0]] = su2.mul(op.matrix, frames[op.wires[0]])
+        elif (other := undone(op)) is not None:
+            is_same = op.wires == first.wires and np.array_equal(gate.params, other.params)
+            if not is_same or not all(map(settled, start)) or held != start:
+                return None
+            if op not in reflections:
+                return Passage(gate, first, op, met)
+            met.append(reflections[op])
+            inside = set(met[-1].ops)
+        elif op.name == "cx" and frames.keys() >= set(op.wires):
+            if not all(map(settled, op.wires)):
+                return None
+            held[op.wires[1]] ^= held[op.wires[0]]
+        else:
+            sides = _diagonal_sides(op)
+            own = [(i, wire) for i, wire in enumerate(op.wires) if wire in frames]
+            if not all(i in sides and settled(wire, *sides[i]) for i, wire in own):
+                return None
+    return None
+
+
+def _diagonal_sides(op: Op) -> dict[int, tuple[su2.Matrix, su2.Matrix]]:
+    """Return the places at which a gate is diagonal, each with the gates before and after that."""
+    reading = op.reading
+    gate: Any = op.operation
+    controls: Collection[int] = ()
+    if isinstance(reading, Subroutine) and not isinstance(reading.otherwise, Phased):
+        addresses = {i for branch in reading.select.branches for i, _ in branch.address}
+        return {i: (su2.ID, reading.select.after.get(i, su2.ID)) for i in addresses}
+    reading = reading.otherwise if isinstance(reading, Subroutine) else reading
+    if isinstance(reading, Phased):
+        return dict(enumerate(zip(reading.before, reading.after, strict=True)))
+    if isinstance(gate, UnitaryGate) or (op.name and not gate.is_parameterized()):
+        matrix = gate.to_matrix()
+        controls = [i for i in range(len(op.wires)) if is_control(matrix, i)]
+    elif isinstance(reading, Whole):
+        pattern, order = reading.pattern, list(reading.order)
+        if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
+            controls = range(len(order) - isinstance(gate, BitFlipOracleGate))
+        elif isinstance(pattern, ControlledBlock):
+            controls = order[: pattern.num_controls]
+        elif isinstance(pattern, Multiplexer):
+            controls = order[pattern.num_targets :]
+        elif isinstance(pattern, ControlledRun):
+            targets = {step.target for step in pattern.gates if step.frame != su2.ID}
+            return {
+                place: (pattern.before.get(i, su2.ID), pattern.after.get(i, su2.ID))
+                for i, place in enumerate(order)
+                if i not in targets
+            }
+    return dict.fromkeys(controls, (su2.ID, su2.ID))

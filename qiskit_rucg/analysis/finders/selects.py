@@ -1,0 +1,211 @@
+"""Runs of controlled subroutines: SELECT, controlled powers, and tables of addressed gates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from ...algebra import su2
+from ...algebra.limits import ZERO
+from ...algebra.su2 import ID, Matrix
+from ...patterns.blocks import as_blocks
+from ...patterns.data import Either
+from ...patterns.shapes import ControlledBlock, Pattern
+from ...patterns.subroutines import Action, Block, Branch, Routine, Select, Term, literals_of, term
+from ..ops import Match, Op, nonstandard, widest
+from ..readers.readings import Phased, Reading, Subroutine, Whole
+from ..readers.terms import sparse_table
+from .frontier import Group
+from .sweep import Sweep
+
+_MIN_TABLE_CONTROLS = 3
+
+
+@dataclass
+class _Run:
+    """Branches on the circuit's wires, with the one-qubit gates among them moved to the end."""
+
+    branches: list[Branch] = field(default_factory=list)
+    after: dict[int, Matrix] = field(default_factory=dict)
+    address: set[int] = field(default_factory=set)
+    has_subroutine: bool = False
+
+
+def _branches(op: Op, address: set[int]) -> list[Branch] | None:
+    """Return an operation on the circuit's wires; a phase on the ``address`` has no target."""
+    reading, wires = op.reading, op.wires
+    if type(reading) is Subroutine:
+        return [branch.on(wires) for branch in reading.select.branches]
+    if type(reading) is Whole and type(block := reading.pattern) is ControlledBlock:
+        own, count = [wires[i] for i in reading.order], block.num_controls
+        steps = [Block((), tuple(own[count:]), block.matrix)]
+        return [Branch(literals_of(own[:count], block.state), Routine(steps))]
+    gate = reading.controlled if type(reading) is Phased else None
+    if gate is None or not gate.controls:
+        return None
+    if address == set(wires) and su2.is_diagonal(gate.frame):
+        top, phases = 1 << len(gate.controls), enumerate((gate.zero, gate.one))
+        return [
+            Branch(literals_of(wires, gate.state | top * b), Routine((), a)) for b, a in phases if a
+        ]
+    step = term((), {wires[-1]: gate.frame}, gate.zero, gate.one)
+    return [Branch(literals_of(wires[:-1], gate.state), Routine([step]))]
+
+
+def is_subroutine(op: Op) -> bool:
+    """Say whether an operation is more than one gate, or a matrix, under controls."""
+    pattern = op.reading.pattern if type(op.reading) is Whole else None
+    return type(op.reading) is Subroutine or type(pattern) is ControlledBlock
+
+
+def _is_plain(op: Op) -> bool:
+    return type(op.reading) is Phased
+
+
+class _Selects(Sweep):
+    """A subroutine joins a run on its address or on its targets; a plain gate, only the former."""
+
+    def __init__(self, size: int, least: int) -> None:
+        super().__init__(size)
+        self._least = least
+
+    def take(self, op: Op) -> bool:
+        if op.reading is None or (_is_plain(op) and len(op.wires) < self._least):
+            return False
+        groups = dict.fromkeys(filter(None, map(self.frontier.at, op.wires[::-1])))
+        for group in groups:
+            inside = [wire for wire in op.wires if self.frontier.at(wire) is group]
+            fresh = [wire for wire in op.wires if wire not in inside]
+            run: _Run = group.state
+            branches = _branches(op, run.address)
+            if not branches or not _fits(run, op, branches, fresh):
+                continue
+            after = {wire: su2.mul(self.between(wire), run.after[wire]) for wire in inside}
+            moved = _moved(branches, after)
+            if moved is not None and self.frontier.join([group], fresh):
+                group.items += [*self.absorbed(inside), op]
+                _add(run, op, moved, after | dict.fromkeys(fresh, ID))
+                return True
+        if not (branches := _branches(op, set())):
+            return False
+        started = self.frontier.start(op.wires)
+        started.items, started.state = [op], _Run()
+        _add(started.state, op, branches, dict.fromkeys(op.wires, ID))
+        return True
+
+
+def _address(branches: Sequence[Branch]) -> set[int]:
+    return {wire for wire, _ in branches[0].address}
+
+
+def _fits(run: _Run, op: Op, branches: list[Branch], fresh: Sequence[int]) -> bool:
+    address = _address(branches)
+    if any(wire in run.after for wire in fresh):
+        return False
+    if address == run.address:
+        return True
+    known = [wire for wire in op.wires if wire in run.after]
+    keeps_roles = all((wire in address) == (wire in run.address) for wire in known)
+    has_target = any(wire not in address for wire in known)
+    return keeps_roles and has_target and not _is_plain(op) and run.has_subroutine
+
+
+def _add(run: _Run, op: Op, branches: list[Branch], after: dict[int, Matrix]) -> None:
+    run.branches += branches
+    run.after |= after
+    run.address |= _address(branches)
+    run.has_subroutine |= not _is_plain(op)
+
+
+def _moved(branches: list[Branch], after: dict[int, Matrix]) -> list[Branch] | None:
+    """Return the branches as they are before the one-qubit gates, if controls stay controls."""
+    turns = {w: m for w, m in after.items() if not su2.is_diagonal(m) or abs(m[0] - m[3]) > ZERO}
+    if not turns:
+        return branches
+    found = []
+    for address, routine in branches:
+        if not all(su2.is_monomial(turns.get(wire, ID)) for wire, _ in address):
+            return None
+        steps: list[Action] = []
+        for step in routine.steps:
+            if turns.keys().isdisjoint(step.axes()):
+                steps.append(step)
+            elif isinstance(step, Block) or step.literals:
+                return None
+            else:
+                pairs = zip(step.wires, step.frames, strict=True)
+                frames = {wire: su2.mul(frame, turns.get(wire, ID)) for wire, frame in pairs}
+                steps.append(term((), frames, step.zero, step.one))
+        flipped = tuple((w, bit ^ (not su2.is_diagonal(turns.get(w, ID)))) for w, bit in address)
+        found.append(Branch(flipped, Routine(steps, routine.phase)))
+    return found
+
+
+def _pattern(run: _Run) -> Pattern:
+    local = {wire: i for i, wire in enumerate(run.after)}
+    after = {local[wire]: matrix for wire, matrix in run.after.items()}
+    select = Select(len(local), [branch.on(local) for branch in run.branches], after)
+    blocks = as_blocks(select)
+    return select if blocks is None else Either((select, blocks))
+
+
+def _match(ops: Sequence[Op], run: _Run) -> Match:
+    kind = "select" if len({branch.address for branch in run.branches}) > 1 else "subroutine"
+    return Match(kind, ops, tuple(run.after), partial(_pattern, run))
+
+
+def find_subroutines(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find controlled subroutines, alone or in runs, with the addressed gates among them."""
+    if not any(map(is_subroutine, nonstandard(ops))):
+        return
+    for group in _Selects(size, 3).run(ops):
+        readings = [op.reading for op in group.items if op.matrix is None]
+        is_one_matrix = len(readings) == 1 and type(readings[0]) is Whole
+        if (
+            group.state.has_subroutine
+            and not is_one_matrix
+            and not _is_table(readings, group.state)
+        ):
+            yield _match(group.items, group.state)
+
+
+def _is_table(readings: Sequence[Reading], run: _Run) -> bool:
+    """A narrow phase polynomial is left to their finder, which also takes in its neighbours."""
+    return (
+        all(type(getattr(reading, "otherwise", reading)) is Phased for reading in readings)
+        and all(len(branch.address) <= _MIN_TABLE_CONTROLS for branch in run.branches)
+        and not _mixes_axes(run)
+    )
+
+
+def _mixes_axes(run: _Run) -> bool:
+    axes = {a for branch in run.branches for s in branch.routine.steps for a in s.axes().items()}
+    return len(axes) > len(dict(axes))
+
+
+def _plain_runs(ops: Sequence[Op], size: int) -> Iterator[Group]:
+    if widest(ops) > _MIN_TABLE_CONTROLS:
+        for group in _Selects(size, _MIN_TABLE_CONTROLS + 1).run(ops):
+            if len({branch.address for branch in group.state.branches}) > 1:
+                yield group
+
+
+def find_lookups(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find plain gates at several addresses of one register, and tables with few entries."""
+    yield from (_match(group.items, group.state) for group in _plain_runs(ops, size))
+    for op in nonstandard(ops):
+        if type(op.reading) is Phased and (select := sparse_table(op.reading)) is not None:
+            yield Match("select", [op], op.wires, select)
+
+
+def find_pauli_selects(ops: Sequence[Op], size: int) -> Iterator[Match]:
+    """Find a SELECT of Pauli strings that is written as one controlled Pauli at a time."""
+    for group in _plain_runs(ops, size):
+        steps = (step for branch in group.state.branches for step in branch.routine.steps)
+        if all(map(_is_monomial, steps)) and _mixes_axes(group.state):
+            yield _match(group.items, group.state)
+
+
+def _is_monomial(step: Action) -> bool:
+    return isinstance(step, Term) and step.is_one_qubit and su2.is_monomial(step.target_matrix())

@@ -1,0 +1,150 @@
+"""Opening composite gates, so that finders see through them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
+from qiskit.circuit.library import GlobalPhaseGate, MCMTGate
+
+from ...algebra import su2
+from ...algebra.angles import to_angle
+from ...ir.fixed import Kept
+from ...patterns.shapes import ControlledBlock
+from ..ops import Composite, Op, nonstandard, ops_of
+from .base_gates import parameters_of
+from .gates import read_operation
+from .library import INVERSE_STATE
+from .modifiers import Modified, unwrapped
+from .readings import Phased, Subroutine, Whole, is_numeric, matrix_of
+from .routines import MAX_NESTING, has_controls, read_select
+
+_MAX_REPEATED = 100_000
+_PLAIN = frozenset(("measure", "reset", "barrier", "delay", "store"))
+
+
+def opened(ops: Sequence[Op], kept: Kept, hold: Callable[[Op], bool] | None = None) -> list[Op]:
+    """Read each non-standard gate, or else put its definition in its place.
+
+    Args:
+        ops: The operations.
+        kept: The gates to leave unread and closed.
+        hold: Sees each gate once it is read, and says which to leave closed for now.
+    """
+    if not any(_is_gate_like(op, kept) for op in nonstandard(ops)):
+        return list(ops)
+    result, stack = [], list(ops)[::-1]
+    while stack:
+        op = stack.pop()
+        inner = None
+        if not op.name and op.reading is None and op.matrix is None and _is_gate_like(op, kept):
+            _read(op)
+            if op.matrix is None and not (hold and hold(op)) and op.reading is None:
+                inner = _contents(op)
+        if inner is None:
+            result.append(op)
+        else:
+            stack += inner[::-1]
+    return result
+
+
+def hold_subroutine(op: Op, kept: Kept) -> bool:
+    """Read a gate with controls as a SELECT, unless it is one gate or one matrix under them."""
+    reading = op.reading
+    if len(op.wires) < 3 or not has_controls(operation := op.operation):
+        return False
+    if isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
+        return False
+    if isinstance(reading, Subroutine) or getattr(reading, "controlled", None) is not None:
+        return False
+    if (select := read_select(operation, kept)) is not None:
+        op.reading = Subroutine(select, reading)
+    return select is not None
+
+
+def released(ops: Sequence[Op], kept: Kept) -> list[Op]:
+    """Open what was held, and has not become part of a pattern."""
+    for op in nonstandard(ops):
+        if isinstance(op.reading, Subroutine):
+            op.reading = op.reading.otherwise
+    inner = (_contents(op) if op.reading is INVERSE_STATE else None for op in ops)
+    return opened([leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], kept)
+
+
+def _is_gate_like(op: Op, kept: Kept) -> bool:
+    instruction = op.instruction
+    if instruction is None or not op.wires or kept.holds(instruction):
+        return False
+    return not (
+        instruction.name in _PLAIN or instruction.is_control_flow() or instruction.is_directive()
+    )
+
+
+def _read(op: Op) -> None:
+    reading = op.reading = read_operation(op.operation)
+    if isinstance(reading, Phased) and len(op.wires) == 1:
+        gate = reading.controlled
+        if gate is not None and is_numeric(gate):
+            op.matrix, op.reading = matrix_of(gate), None
+
+
+def _definition(operation: Operation) -> QuantumCircuit | None:
+    if isinstance(operation, MCMTGate):
+        count = operation.num_ctrl_qubits
+        single = Modified(operation.base_gate, [], count, operation.ctrl_state)
+        circuit = QuantumCircuit(operation.num_qubits)
+        for target in range(count, operation.num_qubits):
+            circuit.append(single.applied_to(operation.base_gate), [*range(count), target])
+        return circuit if CircuitInstruction(operation.base_gate).is_standard_gate() else None
+    if (modified := unwrapped(operation)) is None or modified.base is operation:
+        return getattr(operation, "definition", None)
+    inner = _definition(modified.base)
+    if inner is None or inner.num_clbits or len(inner) * abs(modified.power) > _MAX_REPEATED:
+        return None
+    circuit = QuantumCircuit(operation.num_qubits)
+    controls = list(range(modified.controls))
+    wires = {qubit: i for i, qubit in enumerate(inner.qubits, modified.controls)}
+    steps = [(step.operation, [wires[qubit] for qubit in step.qubits]) for step in inner.data]
+    if any(step.name in _PLAIN for step, _ in steps):
+        return None
+    if inner.global_phase != 0:
+        steps.append((GlobalPhaseGate(inner.global_phase), []))
+    for step, own in (steps[::-1] if modified.power < 0 else steps) * abs(modified.power):
+        if own or controls:
+            circuit.append(modified.applied_to(step), controls + own, copy=False)
+        elif isinstance(step, GlobalPhaseGate):
+            circuit.global_phase += step.params[0] * (1 if modified.power > 0 else -1)
+        else:
+            return None
+    return circuit
+
+
+def _contents(op: Op) -> list[Op] | None:
+    if op.parent is not None and op.parent.depth >= MAX_NESTING:
+        return None
+    operation = op.operation
+    circuit = _definition(operation)
+    if (
+        circuit is None
+        or (circuit.num_qubits, circuit.num_clbits) != (len(op.wires), len(op.clbits))
+        or circuit.has_control_flow_op()
+        or circuit.num_vars + circuit.num_stretches
+        or set(circuit.parameters) != parameters_of(operation)
+    ):
+        return None
+    inner = ops_of(circuit.data, dict(zip(circuit.qubits, op.wires, strict=True)))
+    # A mark on each idle wire holds the composite's place there, in case it is closed again.
+    for wire in sorted(set(op.wires).difference(*(leaf.wires for leaf in inner))):
+        mark = Op((wire,))
+        mark.matrix = su2.ID
+        inner.append(mark)
+    composite = Composite(op, to_angle(circuit.global_phase))
+    clbits = dict(zip(circuit.clbits, op.clbits, strict=True))
+    if op.clbits:
+        inner.append(Op(()))
+        inner[-1].span = op.span[-1:]
+    for leaf in inner:
+        leaf.parent = composite
+        if leaf.clbits:
+            leaf.clbits = tuple(clbits[bit] for bit in leaf.clbits)
+    return inner

@@ -1,0 +1,114 @@
+"""The reading of any operation, under any modifiers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import CircuitInstruction, Operation
+from qiskit.circuit.library import UnitaryGate
+
+from ...algebra import su2
+from ...algebra.su2 import Matrix
+from ...ir.fixed import Kept
+from ...patterns.arguments import is_unitary
+from ...patterns.shapes import ControlledBlock
+from ...qiskit_internals import Instruction
+from ..ops import Op, Row
+from .exported import exported_gate
+from .library import INVERSE_STATE, NO_STRUCTURE, reader_of
+from .matrices import read_matrix
+from .modifiers import Modified, unwrapped
+from .readings import Phased, Reading, Unreadable, Whole
+from .standard import read_phased, read_standard
+
+_MAX_AND_WIRES = 10
+
+
+def read_operation(operation: Operation) -> Reading:
+    """Return what an operation computes; ``None`` if only its definition can tell."""
+    if (reader := reader_of(operation)) is not None:
+        return reader(operation)
+    modified = unwrapped(operation, _has_reading)
+    if modified is None:
+        return Unreadable("it is a fractional power")
+    base, params, count, state, power = modified
+    if base is operation:
+        known = exported_gate(operation)
+        return None if known is None else read_operation(known)
+    reading: Reading
+    if CircuitInstruction(base).is_standard_gate():
+        reading = read_phased(base.name, params)
+    elif (reader := reader_of(base)) is not None:
+        reading = reader(base)
+    else:
+        return None
+    if isinstance(reading, Phased) and _narrow(reading, count):
+        result = reading if power == 1 else reading.scaled(power)
+        result = result.under(count, state) if result and count else result
+        if result is not None:
+            return result
+    if isinstance(reading, Unreadable) and reading.reason:
+        return reading
+    if isinstance(reading, Whole) and reading.kind == "oracle":
+        return None  # the gates of its definition take the modifiers
+    if isinstance(reading, Whole) and reading.kind == "state" and (count, power) == (0, -1):
+        return INVERSE_STATE
+    return _as_block(modified) or NO_STRUCTURE
+
+
+def _has_reading(base: Operation) -> bool:
+    return CircuitInstruction(base).is_standard_gate() or reader_of(base) is not None
+
+
+def _narrow(reading: Phased, count: int) -> bool:
+    """Say whether the controls can become part of the gate's terms without a huge expansion."""
+    single = reading.controlled is not None or not reading.before
+    return single or count <= (3 if len(reading.before) == 2 else _MAX_AND_WIRES)
+
+
+def _as_block(modified: Modified) -> Reading:
+    base = modified.base
+    numeric = isinstance(base, UnitaryGate) or (
+        CircuitInstruction(base).is_standard_gate() and not base.is_parameterized()
+    )
+    if numeric and len(modified.params) > len(base.params):  # a CUGate's phase, not in its base
+        return None
+    if not numeric or not is_unitary(matrix := base.to_matrix()):
+        return None
+    matrix = np.linalg.matrix_power(matrix, modified.power)
+    if not modified.controls:
+        return read_matrix(matrix) if isinstance(base, UnitaryGate) and len(matrix) > 2 else None
+    block = ControlledBlock(modified.controls, modified.state, matrix)
+    return Whole("multi-controlled", block, range(modified.controls + base.num_qubits))
+
+
+def read_all(ops: Iterable[Op], kept: Kept) -> None:
+    """Fill in the matrix or the reading of each standard gate whose name is not to be kept."""
+    known: dict[object, Any] = {}
+    for op in ops:
+        name = op.name
+        if type(op) is Row:
+            op.matrix = _product(op.instructions, known)
+        elif name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
+            if op.params and len(op.wires) == 1:  # quicker to read again than to look up
+                found: Any = read_standard(name, op.params)
+            elif (found := known.get(key := (name, *op.params) if op.params else name)) is None:
+                found = known[key] = read_standard(name, op.params)
+            op.matrix, op.reading = (found, None) if type(found) is tuple else (None, found)
+
+
+def _product(instructions: list[Instruction], known: dict[object, Any]) -> Matrix | None:
+    product = su2.ID
+    for instruction in instructions:
+        name, params = instruction.name, instruction.params
+        matrix: Any = None if params else known.get(name)
+        if matrix is None:
+            matrix = read_standard(name, params)
+            if matrix is None:
+                return None
+            if not params:
+                known[name] = matrix
+        product = su2.mul(matrix, product)
+    return product

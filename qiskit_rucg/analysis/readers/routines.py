@@ -1,0 +1,218 @@
+"""The reading of any gate as a flat routine, and of a controlled one as a SELECT."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import (
+    AnnotatedOperation,
+    CircuitInstruction,
+    ControlledGate,
+    ControlModifier,
+    Gate,
+    Operation,
+    QuantumCircuit,
+)
+from qiskit.circuit.library import (
+    MCMTGate,
+    PauliEvolutionGate,
+    PauliGate,
+    PermutationGate,
+    UnitaryGate,
+)
+from qiskit.quantum_info import SparseObservable
+from qiskit.synthesis import synth_permutation_basic
+
+from ...algebra.angles import to_angle, total
+from ...ir.fixed import Kept
+from ...library.select import SelectGate
+from ...patterns.arguments import is_unitary
+from ...patterns.skeletons import under
+from ...patterns.subroutines import (
+    Action,
+    Block,
+    Branch,
+    Routine,
+    Select,
+    Term,
+    joined,
+    literals_of,
+)
+from ...qiskit_internals import STANDARD_GATES, Instruction
+from .base_gates import parameters_of
+from .evolution import evolution_routine
+from .exported import exported_gate
+from .library import reader_of
+from .modifiers import Modified, unwrapped
+from .readings import Phased, Unreadable
+from .terms import pauli_term, phased_routine, standard_routine
+
+MAX_NESTING = 64
+MAX_STEPS = 1_000_000
+
+
+class _CannotRead(Exception):
+    """Something inside has no meaning that we can be sure of, or is to stay as it is."""
+
+
+def has_controls(operation: Operation) -> bool:
+    """Say, without reading it, whether a gate may be a subroutine under controls."""
+    if isinstance(operation, PauliEvolutionGate):  # its .control() adds projectors
+        operators = operation.operator
+        first = operators[0] if isinstance(operators, list) else operators
+        return isinstance(first, SparseObservable)
+    while isinstance(operation, AnnotatedOperation):
+        if any(isinstance(modifier, ControlModifier) for modifier in operation.modifiers):
+            return True
+        operation = operation.base_op
+    is_controlled = isinstance(operation, ControlledGate) and not isinstance(operation, MCMTGate)
+    return is_controlled or isinstance(operation, SelectGate)
+
+
+def read_select(operation: Operation, kept: Kept) -> Select | None:
+    """Return a gate that has controls as branches; ``None`` if it has none, or cannot be read."""
+    try:
+        branches = _Reader(kept).branches(operation)
+    except _CannotRead:
+        return None
+    if not branches or not branches[0].address:
+        return None
+    select = Select(operation.num_qubits, branches)
+    symbols = {symbol for atom in select.atoms() for symbol in atom.parameters}
+    return select if symbols == parameters_of(operation) else None
+
+
+class _Reader:
+    def __init__(self, kept: Kept) -> None:
+        # Under a control no gate runs as it is, so neither a native one nor a label is kept. Any
+        # basis at all makes ``Kept`` pass over labels.
+        self._kept = Kept(frozenset({"barrier"}), kept.chosen)
+        self._known: dict[int, tuple[Operation, Routine]] = {}
+        self._depth = 0
+
+    def branches(self, operation: Operation) -> list[Branch]:
+        """Return the outermost controls as addresses, on the operation's own wires."""
+        modified = unwrapped(operation)
+        if modified is None or operation.num_clbits:
+            raise _CannotRead
+        base, _, count, state, power = modified
+        if not count and not isinstance(base, SelectGate | PauliEvolutionGate):
+            return []
+        outer, names = literals_of(range(count), state), range(count, operation.num_qubits)
+        found = [branch.on(names) for branch in self._bare(modified)]
+        return [Branch(outer + address, _power(routine, power)) for address, routine in found]
+
+    def _bare(self, modified: Modified) -> list[Branch]:
+        base = modified.base
+        if isinstance(base, SelectGate):
+            count = base.num_controls
+            wires = range(count, base.num_qubits)
+            return [
+                Branch(literals_of(range(count), address), self._circuit(circuit).on(wires))
+                for address, circuit in base._circuits().items()
+            ]
+        if reader_of(base) is not None and isinstance(base, PauliEvolutionGate):
+            return [_with_common_literals(_known(evolution_routine(base)))]
+        return [Branch((), self._base(base, modified.params))]
+
+    def _routine(self, operation: Operation) -> Routine:
+        if id(operation) not in self._known:
+            modified = unwrapped(operation)
+            if modified is None:
+                raise _CannotRead
+            count = modified.controls
+            inner = joined([under(routine, address) for address, routine in self._bare(modified)])
+            inner = _power(inner, modified.power)
+            moved = inner.on(range(count, operation.num_qubits)) if count else inner
+            routine = under(moved, literals_of(range(count), modified.state))
+            self._known[id(operation)] = operation, routine
+        return self._known[id(operation)][1]
+
+    def _base(self, gate: Any, params: Sequence[Any]) -> Routine:
+        if CircuitInstruction(gate).is_standard_gate():
+            return _known(standard_routine(gate.name, params))
+        # Qiskit builds a gate that is named like a standard one by that name.
+        if not isinstance(gate, Gate) or gate.name in STANDARD_GATES:
+            raise _CannotRead
+        if type(gate) is PauliGate:
+            letters = enumerate(reversed(gate.params[0].lower()))
+            return Routine([pauli_term(letter, wire) for wire, letter in letters if letter != "i"])
+        if type(gate) is PermutationGate:
+            return self._circuit(synth_permutation_basic(gate.pattern))
+        if (reader := reader_of(gate)) is not None:
+            reading = reader(gate)
+            if isinstance(reading, Phased):
+                return phased_routine(reading)
+            if isinstance(reading, Unreadable) and reading.reason:
+                raise _CannotRead
+            if isinstance(gate, UnitaryGate):
+                matrix = _known(gate.params[0] if is_unitary(gate.params[0]) else None)
+                return Routine([Block((), tuple(range(gate.num_qubits)), matrix)])
+        elif (known := exported_gate(gate)) is not None:
+            return self._routine(known)
+        definition = _known(gate.definition)
+        if definition.num_qubits != gate.num_qubits:
+            raise _CannotRead
+        return self._circuit(definition)
+
+    def _circuit(self, circuit: QuantumCircuit) -> Routine:
+        if self._depth >= MAX_NESTING or circuit.num_clbits:
+            raise _CannotRead
+        self._depth += 1
+        numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
+        steps: list[Action] = []
+        phases = [to_angle(circuit.global_phase)]
+        for instruction in circuit.data:
+            inner = self._instruction(instruction)
+            wires = [numbers[qubit] for qubit in instruction.qubits]
+            is_in_place = wires == list(range(len(wires)))
+            steps += inner.steps if is_in_place else [step.on(wires) for step in inner.steps]
+            phases.append(inner.phase)
+            if len(steps) > MAX_STEPS:
+                raise _CannotRead
+        self._depth -= 1
+        return Routine(steps, total(phases))
+
+    def _instruction(self, instruction: Instruction) -> Routine:
+        if instruction.is_standard_gate():
+            if instruction.name in self._kept:
+                raise _CannotRead
+            return _known(standard_routine(instruction.name, instruction.params))
+        operation = instruction.operation
+        if not isinstance(operation, Gate | AnnotatedOperation) or self._kept.holds(instruction):
+            raise _CannotRead
+        return self._routine(operation)
+
+
+def _known(value: Any) -> Any:
+    if value is None:
+        raise _CannotRead
+    return value
+
+
+def _with_common_literals(routine: Routine) -> Branch:
+    """Take as the address the projectors that all terms share: ``.control()`` makes those."""
+    steps, shared = routine.steps, set()
+    if steps and routine.phase == 0:
+        shared = set(steps[0].literals).intersection(*(step.literals for step in steps))
+    rest = [s._replace(literals=tuple(p for p in s.literals if p not in shared)) for s in steps]
+    return Branch(tuple(sorted(shared)), Routine(rest, routine.phase))
+
+
+def _power(routine: Routine, power: int) -> Routine:
+    if power in (1, -1):
+        return routine if power == 1 else routine.inverse()
+    steps, phase = routine.steps, routine.phase * power
+    if len(steps) == 1 and isinstance(steps[0], Block):
+        matrix = np.linalg.matrix_power(steps[0].matrix, power)
+        return Routine([steps[0]._replace(matrix=matrix)], phase)
+    terms, axes = [step for step in steps if isinstance(step, Term)], dict[int, Any]()
+    if len(terms) == len(steps) and all(
+        axes.setdefault(wire, axis) == axis for t in terms for wire, axis in t.axes().items()
+    ):
+        return Routine([t._replace(zero=t.zero * power, one=t.one * power) for t in terms], phase)
+    if len(steps) * abs(power) > MAX_STEPS:
+        raise _CannotRead
+    return Routine(list((routine if power > 0 else routine.inverse()).steps) * abs(power), phase)

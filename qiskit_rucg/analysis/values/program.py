@@ -1,0 +1,180 @@
+"""A circuit as the value analysis sees it: flips, signs, phases, and everything else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from ...algebra.angles import Angle, multiple_of, total
+from ...ir.gate_list import Entry, GateList
+from ...target.cost import Cost
+from ..ops import CLASSICAL, Op
+
+EIGHTH = math.pi / 4
+_T_ANGLES = {"t": EIGHTH, "tdg": -EIGHTH}
+
+Kind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", "other"]
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """Standard gates on wires numbered from zero, and their global phase.
+
+    A ``whole`` one is scheduled as a unit, its CX one after another. In a ``symmetric`` one, the
+    first two wires may trade places.
+    """
+
+    gates: Sequence[Entry]
+    phase: Angle = 0.0
+    whole: bool = False
+    symmetric: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """One gate.
+
+    Attributes:
+        kind: A ``flip`` adds the AND of its other wires, however many, to its last. A ``loose``
+            flip does so up to a diagonal. A ``sign`` negates the state in which all its wires are
+            one. A ``turn`` is a Z rotation, and a ``pair`` any diagonal on two wires.
+        wires: The qubits.
+        axes: For each wire the Pauli, ``z`` or ``x``, that the gate commutes with; else ``-``.
+        angles: The global phase, then the rotation of a turn, or the Z0, Z1 and ZZ ones of a pair.
+        op: The operation that it was read from. A turn, a pair, a loose flip or another gate that
+            has one and no body is written as that operation.
+        body: The gates that build it.
+        inner: What a composite that stays closed does to the values.
+        term: Names what a loose flip adds, if that is not the AND of its controls.
+    """
+
+    kind: Kind
+    wires: tuple[int, ...]
+    axes: str
+    angles: tuple[Angle, ...] = ()
+    op: Op | None = None
+    body: Body | None = None
+    inner: Sequence[Step] = ()
+    term: object = None
+
+
+class Change(NamedTuple):
+    """One rewrite: what was seen, how it is built, the steps it took, and their two costs."""
+
+    pattern: str
+    method: str
+    steps: Sequence[Step]
+    before: Cost | None = None
+    after: Cost | None = None
+
+    def summary(self) -> tuple[str, tuple[int, ...], int, bool, str, str, Cost | None, Cost | None]:
+        """Return the leading fields of its entry in the report."""
+        wires = tuple(dict.fromkeys(wire for step in self.steps for wire in step.wires))
+        return self.pattern, wires, len(self.steps), True, "", self.method, self.before, self.after
+
+
+class Numbering(NamedTuple):
+    """The values of a whole program.
+
+    Attributes:
+        inputs: For each step, the values on its wires before it.
+        outputs: For each step, the value on its last wire after it.
+        places: For a value without its constant, ``value >> 1``, where it first stands: the index
+            of the step after which it does, or -1; the wire; and the value there.
+    """
+
+    inputs: list[list[int]]
+    outputs: list[int]
+    places: dict[int, tuple[int, int, int]]
+
+
+@dataclass
+class Program:
+    """Steps on ``size`` wires, the summands of the global phase, and the rewrites made so far."""
+
+    size: int
+    steps: list[Step] = field(default_factory=list)
+    phases: list[Angle] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    numbering: tuple[list[Step], Numbering] | None = None  # the latest, after the steps it is of
+
+    def copy(self) -> Program:
+        """Return a program that can be rewritten without changing this one."""
+        return Program(self.size, [*self.steps], [*self.phases], [*self.changes], self.numbering)
+
+    def replace(self, new: dict[int, Iterable[Step]]) -> None:
+        """Put other steps in the place of those with the given indices."""
+        old, self.steps, start = self.steps, [], 0
+        for index in sorted(new):
+            self.steps += old[start:index]
+            self.steps += new[index]
+            start = index + 1
+        self.steps += old[start:]
+
+
+def flip(*wires: int, op: Op | None = None) -> Step:
+    """Return an X on the last wire under all the others."""
+    return Step("flip", wires, "z" * (len(wires) - 1) + "x", (), op)
+
+
+def sign(*wires: int, op: Op | None = None) -> Step:
+    """Return a Z under controls."""
+    return Step("sign", wires, "z" * len(wires), (), op)
+
+
+def hadamard(wire: int) -> Step:
+    """Return an H."""
+    return Step("h", (wire,), "-")
+
+
+def turn(wire: int, angle: Angle, phase: Angle = 0.0) -> Step:
+    """Return ``exp(i phase) Rz(angle)``."""
+    return Step("turn", (wire,), "z", (phase, angle))
+
+
+def is_triple(step: Step) -> bool:
+    """Say whether a step is a Toffoli or a CCZ."""
+    return len(step.wires) == 3 and step.kind in ("flip", "sign")
+
+
+def span_of(step: Step) -> tuple[int, ...]:
+    """Return a step's wires, and the classical one if it touches classical data."""
+    op = step.op
+    return op.span if op is not None and op.span[-1:] == (CLASSICAL,) else step.wires
+
+
+def body_of(gates: GateList) -> Body:
+    """Return the body of a list of gates."""
+    return Body(gates.finished().entries, total(gates.phases))
+
+
+def spelled(body: Body, wires: Sequence[int]) -> list[Step]:
+    """Return a step for each gate of a body, so that each can be cancelled and moved by itself."""
+    steps = [turn(wires[-1], 0.0, body.phase)]
+    for name, slots, params in body.gates:
+        own = tuple([wires[slot] for slot in slots])
+        if name in ("x", "cx", "cz"):
+            steps.append((sign if name == "cz" else flip)(*own))
+        elif name == "h":
+            steps.append(hadamard(*own))
+        elif name == "rz":
+            steps.append(turn(own[0], params[0]))
+        elif name in _T_ANGLES:
+            steps.append(turn(own[0], _T_ANGLES[name], _T_ANGLES[name] / 2))
+        else:
+            gate = Body([(name, tuple(range(len(own))), params)])
+            steps.append(Step("other", own, "-" * len(own), body=gate))
+    return steps
+
+
+def snapped(angle: Angle) -> Angle:
+    """Remove the rounding noise from a multiple of pi/4, so that long sums stay exact."""
+    eighths = multiple_of(angle, EIGHTH)
+    return angle if eighths is None else ((eighths + 8) % 16 - 8) * EIGHTH
+
+
+def is_scalar(angle: Angle) -> bool:
+    """Say whether a rotation by this angle is only a global phase, which is half the angle."""
+    return multiple_of(angle, math.tau) is not None

@@ -1,1 +1,0 @@
-"""Operations and regions of a circuit to patterns. Nothing here emits a gate."""

@@ -1,1 +1,0 @@
-"""Building for a device's graph: layouts and routes of our own, and resynthesis after routing."""

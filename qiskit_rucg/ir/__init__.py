@@ -1,0 +1,1 @@
+"""The circuit that rewrites take and yield, with its importer, its exporter and its gates."""

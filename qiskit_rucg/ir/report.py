@@ -1,0 +1,95 @@
+"""What the passes record in the property set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from ..target.cost import Cost
+
+if TYPE_CHECKING:
+    from ..rewrites.patterns.options import Site
+    from ..verification.verify import Verification
+
+REPORT_KEY = "rucg_report"
+DRAFT_KEY = "_rucg_draft"
+"""Where the stage leaves the draft that it passed on, for the command's check."""
+
+NOT_BETTER = "the whole circuit would not be better"
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    """One pattern that was found, and what became of it.
+
+    Attributes:
+        pattern: The kind of pattern; for a gate that could not be read, the gate's name.
+        qubits: Its qubits, by their index in the circuit.
+        num_instructions: How many instructions it spans, composite gates being opened.
+        applied: Whether it was replaced.
+        reason: Why it was not; empty if it was.
+        method: The construction that replaced it.
+        before: The estimated count and depth of the instructions as they were, if priced.
+        after: The count and depth of the replacement.
+        ancillas: The other qubits that the replacement borrows.
+        declined: Each construction that was not used, with its count and depth.
+        verification: The result of ``verify`` on the replacement, if that was asked for.
+        t_before: For Clifford+T, the estimated T count and T depth of the instructions.
+        t_after: The same for the replacement. The other costs are always of two-qubit gates.
+    """
+
+    pattern: str
+    qubits: tuple[int, ...]
+    num_instructions: int
+    applied: bool
+    reason: str = ""
+    method: str | None = None
+    before: Cost | None = None
+    after: Cost | None = None
+    ancillas: tuple[int, ...] = ()
+    declined: tuple[tuple[str, Cost], ...] = ()
+    verification: Verification | None = None
+    t_before: Cost | None = None
+    t_after: Cost | None = None
+
+
+def overruled(
+    records: Iterable[Rewrite], reason: str = f"{NOT_BETTER} once compiled"
+) -> list[Rewrite]:
+    """Return the records of replacements that are not made after all."""
+    return [
+        replace(
+            record,
+            applied=False,
+            reason=reason,
+            method=None,
+            after=None,
+            t_after=None,
+            ancillas=(),
+            declined=((record.method or "", record.after or Cost(0, 0)), *record.declined),
+        )
+        if record.applied
+        else record
+        for record in records
+    ]
+
+
+def site_record(site: Site, choice: int, reason: str) -> Rewrite:
+    """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
+    written, chosen = site.options[0], site.options[choice]
+    others = [option for option in site.options[1:] + site.declined if option is not chosen]
+    return Rewrite(
+        site.kind,
+        site.wires,
+        site.count(),
+        applied=bool(choice),
+        reason="" if choice else reason,
+        method=chosen.method if choice else None,
+        before=written.links or written.cost,
+        after=chosen.built_cost() if choice else None,
+        ancillas=chosen.wires[len(site.wires) :],
+        declined=tuple((option.method, option.links or option.cost) for option in others),
+        t_before=written.links and written.cost,
+        t_after=chosen.links and chosen.cost if choice else None,
+    )

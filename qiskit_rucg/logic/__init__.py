@@ -1,1 +1,0 @@
-"""Rewrites that rest on the values which wires hold. docs/logic.md describes them."""

@@ -1,1 +1,0 @@
-"""What a circuit is compiled for, and what circuits cost there."""

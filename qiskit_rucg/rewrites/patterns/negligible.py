@@ -1,0 +1,147 @@
+"""Leaving out the rotations that Qiskit's levels 2 and 3 would drop from the result in any case.
+
+A smooth table or a wide QFT is then sparse, and gets a network for the terms that are left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import DiagonalGate, UCPauliRotGate
+
+from ...algebra import gf2
+from ...algebra.angles import Angle, Form
+from ...algebra.transforms import real_walsh
+from ...analysis.ops import Op
+from ...analysis.readers.readings import Phased
+from ...patterns.shapes import Fourier, Pattern, PhaseRegion
+
+LONE = math.sqrt(6e-12)
+"""Qiskit removes a rotation whose average infidelity to the identity, angle²/6, is below 1e-12."""
+
+IN_A_BLOCK = math.sqrt(5e-9)
+"""Its two-qubit synthesis allows an infidelity of 1e-9, which for a ZZ rotation is angle²/5."""
+
+MERGED = 4e-5 * math.pi
+"""When it merges Z rotations across the controls of gates, it drops a sum below this."""
+
+
+class Rounding(NamedTuple):
+    """Which later passes drop rotations.
+
+    Attributes:
+        gates: Those for any gate.
+        blocks: Those for two-qubit blocks.
+        merges: CX is not native, so a rotation on a control is merged with changes of basis.
+    """
+
+    gates: bool = False
+    blocks: bool = False
+    merges: bool = False
+
+
+@cache
+def _block_limit() -> float:
+    """Ask the installed Qiskit: in some releases a block gets no more slack than a gate."""
+    probe = QuantumCircuit(2)
+    probe.rzz(0.99 * IN_A_BLOCK, 0, 1)
+    compiled = transpile(probe, basis_gates=["cx", "rz", "sx"], optimization_level=2)
+    return LONE if "cx" in compiled.count_ops() else IN_A_BLOCK
+
+
+def _size(angle: Angle) -> float:
+    return math.inf if isinstance(angle, Form) else abs(angle)
+
+
+def _lost_pairs(ops: Sequence[Op], wires: Sequence[int]) -> set[int]:
+    """Return the masks of pairs on which stock Qiskit drops every gate as a two-qubit block."""
+    largest: dict[int, float] = {}
+    masks = {wire: 1 << i for i, wire in enumerate(wires)}
+    for op in ops:
+        if len(op.wires) > 1:
+            if len(op.wires) > 2 or type(op.reading) is not Phased or op.reading.is_cz:
+                return set()  # a term is then no longer a gate's own
+            mask = masks[op.wires[0]] | masks[op.wires[1]]
+            largest[mask] = largest.get(mask, 0.0) + _size(op.reading.pair[3])
+    return {mask for mask, size in largest.items() if size < _block_limit()}
+
+
+class Rounded(NamedTuple):
+    """A pattern less the terms that are dropped.
+
+    Attributes:
+        pattern: What is left.
+        error: A bound on the change, in operator norm.
+        is_fragile: It has terms that stock Qiskit keeps, and would drop from a two-qubit block.
+    """
+
+    pattern: Pattern
+    error: float = 0.0
+    is_fragile: bool = False
+
+
+def rounded(
+    pattern: Pattern, ops: Sequence[Op], wires: Sequence[int], rounding: Rounding
+) -> Rounded:
+    """Return what is left of the pattern of these operations."""
+    if not rounding.gates or not isinstance(pattern, PhaseRegion | Fourier):
+        return Rounded(pattern)
+    if isinstance(pattern, Fourier):
+        angles = {gf2.mask_of(pair): angle for pair, angle in pattern.pairs.items()}
+    else:
+        angles = pattern.polynomial.angles
+    small = {m: _size(a) for m, a in angles.items() if _size(a) < IN_A_BLOCK and m & (m - 1)}
+    if not small:
+        return Rounded(pattern)
+    pairs = _lost_pairs(ops, wires) if rounding.blocks else set()
+    lost = {mask: size for mask, size in small.items() if size < LONE or mask in pairs}
+    bound = math.fsum(lost.values()) / 2
+    if isinstance(pattern, Fourier):
+        kept = {pair: a for pair, a in pattern.pairs.items() if gf2.mask_of(pair) not in lost}
+        return Rounded(replace(pattern, pairs=kept), bound)
+    terms = {mask: angle for mask, angle in angles.items() if mask not in lost}
+    is_table = any(len(op.wires) > 2 for op in ops)
+    is_fragile = is_table and len(lost) < len(small) and _block_limit() > LONE
+    region = replace(pattern, polynomial=replace(pattern.polynomial, angles=terms))
+    return Rounded(region, bound, is_fragile)
+
+
+def stock_error(region: PhaseRegion, ops: Sequence[Op]) -> float:
+    """Return the operator norm of what stock Qiskit drops from a table; zero if that is unknown.
+
+    It is known when the region's negligible terms are just those of its gates. They are not when
+    gates add up to a term, or when Qiskit builds a gate in some other way than term by term.
+    """
+    angles, size = region.polynomial.angles, region.polynomial.num_qubits
+    tables = (op.phased.table for op in ops if op.matrix is None)
+    entries = len(ops) + sum(len(table) for table in tables if table is not None)
+    if 1 << size > 4 * entries:  # it is no table, and listing its values would be the most work
+        return 0.0
+    if any(isinstance(angle, Form) for angle in angles.values()):
+        return 0.0
+    lost = {mask: angle for mask, angle in angles.items() if _size(angle) < LONE}
+    if not lost or abs(sum(map(_size, lost.values())) - sum(map(_dropped, ops))) > 1e-9:
+        return 0.0
+    spectrum = np.zeros(1 << size)
+    spectrum[list(lost)] = np.array(list(lost.values()))
+    return float(np.abs(real_walsh(spectrum)).max()) / 2
+
+
+def _dropped(op: Op) -> float:
+    """Return the sum of the negligible angles in the circuit that Qiskit makes of a gate."""
+    if op.matrix is not None:
+        a, b, c, d = op.matrix
+        sizes = np.array([math.hypot(abs(a - d), abs(b) + abs(c))])
+    elif op.phased.table is None:
+        sizes = np.array([_size(angle) for _, angle in op.phased.rotations])
+    elif isinstance(op.operation, DiagonalGate | UCPauliRotGate):
+        sizes = np.abs(real_walsh(op.phased.table)[1:]) * 2 / len(op.phased.table)
+    else:
+        return math.inf
+    return float(sizes[sizes < LONE].sum())

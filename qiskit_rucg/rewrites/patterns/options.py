@@ -1,0 +1,169 @@
+"""A site: operations that compute a pattern, and the options for what to put there."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from qiskit.circuit import Operation
+
+from ...analysis.estimates import Footprint, block, linked, stock
+from ...analysis.ops import Match, Op
+from ...analysis.t_estimates import is_left_to_merging, stock_entries, strides_of
+from ...ir.clifford_rz import Spelling, spelled
+from ...ir.gate_list import Entry
+from ...ir.report import Rewrite
+from ...patterns.shapes import Link, Pattern, PhaseRegion
+from ...synthesis.candidate import Candidate, routed
+from ...target.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
+from ...target.machine import Machine
+from .rounding import rounded_candidates
+
+
+@dataclass
+class Option:
+    """One thing to put in a site.
+
+    Attributes:
+        method: Its name, for reports.
+        wires: The site's wires, then any that it borrows.
+        cost: Its own count and depth, of the gates that the machine charges for.
+        footprint: The same, as the planner needs it.
+        local: It needs no routing.
+        replacement: A candidate, or a control-flow operation with new bodies; ``None`` for the
+            operations as they were written.
+        links: Its two-qubit count and depth, if ``cost`` is of other gates.
+    """
+
+    method: str
+    wires: tuple[int, ...]
+    cost: Cost
+    footprint: Footprint
+    local: bool = True
+    replacement: Candidate | Operation | None = None
+    links: Cost | None = None
+
+    @property
+    def permutes(self) -> bool:
+        """It ends in swaps that the layout is to absorb."""
+        return isinstance(self.replacement, Candidate) and self.replacement.permutes
+
+    def built_cost(self) -> Cost:
+        """Return the cost of the two-qubit gates that were really built."""
+        if not isinstance(self.replacement, Candidate):
+            return self.links or self.cost
+        return cost_of(self.replacement.gates.links(), self.replacement.num_qubits)
+
+    def in_t_gates(self, entries: list[Entry]) -> Option:
+        """Return the option priced by the T gates of its spelling, on the circuit's wires."""
+        cost = t_cost(entries, max(self.wires, default=0) + 1)
+        footprint = Footprint(cost.gates, strides_of(entries), cost.links)
+        return replace(self, cost=cost, footprint=footprint, links=self.cost)
+
+    def after_routing(self) -> Footprint:
+        """Return the footprint to expect on a device."""
+        return self.footprint if self.local else block(self.wires, routed(self.cost))
+
+
+class Site(Op):
+    """Stands in for its parts. ``options[0]`` keeps them; the rest each gain something.
+
+    Attributes:
+        kind: The kind of pattern, for reports.
+        options: What the plan may choose.
+        declined: The candidates that gain nothing.
+        clean: The wires that its options need in the zero state.
+        inner: For control flow, the replacements in its bodies.
+        rounding: A bound on the negligible rotations that its options leave out.
+    """
+
+    __slots__ = ("_pattern", "clean", "declined", "inner", "kind", "options", "rounding")
+
+    def __init__(self, match: Match) -> None:
+        super().__init__(match.wires, match.ops)
+        self.span += match.ops[0].span[len(match.ops[0].wires) :]
+        self.kind, self._pattern = match.kind, match.pattern
+        self.options: list[Option] = []
+        self.declined: list[Option] = []
+        self.clean: tuple[int, ...] = ()
+        self.inner: list[Rewrite] = []
+        self.rounding = 0.0
+
+    @property
+    def pattern(self) -> Pattern:
+        if callable(self._pattern):
+            self._pattern = self._pattern()
+        return self._pattern
+
+    def price(self, machine: Machine, clean: int = 0, dirty: int = 0) -> None:
+        """Work out the cost of the operations as they are."""
+        footprint = stock(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
+        local = _is_path([wires for wires, _ in footprint.strides], machine)
+        self.options = [Option("as written", self.wires, footprint.cost(), footprint, local)]
+        if machine.model is T_GATES:
+            self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
+
+    def offer(
+        self,
+        objective: Objective,
+        machine: Machine,
+        clean: Sequence[int],
+        dirty: Sequence[int],
+        size: int,
+    ) -> None:
+        """Price the pattern's candidates, which may borrow these of the ``size`` wires."""
+        self.price(machine, len(clean), size - len(self.wires) - len(clean))
+        self.clean, self.declined = tuple(clean), []
+        if machine.merges and is_left_to_merging(self.parts, self.options[0].cost):
+            return
+        setting = machine.setting(objective, self.wires)
+        if clean or dirty:
+            setting = replace(setting, clean=len(clean), dirty=len(dirty))
+        if machine.model is TWO_QUBIT and isinstance(self.pattern, PhaseRegion):
+            gates, depth = self.options[0].cost  # a layer has at most one gate for two wires
+            setting = replace(setting, most_gates=max(gates, depth * (len(self.wires) // 2)))
+        found, self.rounding = rounded_candidates(
+            self.pattern, self.parts, self.wires, setting, machine.rounding
+        )
+        for candidate in found:
+            wires = (*self.wires, *clean, *dirty)[: max(candidate.num_qubits, len(self.wires))]
+            local = candidate.local or _is_path(candidate.links, machine)
+            footprint = linked(candidate.links, wires, candidate.cost)
+            option = Option(candidate.method, wires, candidate.cost, footprint, local, candidate)
+            if machine.model is T_GATES:
+                option = _spelled(option, candidate)
+            gains = _gains(option, self.options[0], objective)
+            (self.options if gains else self.declined).append(option)
+
+
+def _spelled(option: Option, candidate: Candidate) -> Option:
+    """Have a candidate write T gates by name: Qiskit would approximate their fused products."""
+    own, placed = spelled(candidate.gates), Spelling()
+    placed.extend(own, option.wires)
+    named = replace(candidate, build=lambda: own.gate_list(candidate.num_qubits))
+    return replace(option, replacement=named).in_t_gates(placed.entries)
+
+
+def _baseline(option: Option, written: Option) -> Cost:
+    return routed(written.cost) if option.local and not written.local else written.cost
+
+
+def _gains(option: Option, written: Option, objective: Objective) -> bool:
+    """Say whether an option can help the objective in some circuit around it."""
+    (gates, depth), (most_gates, most_depth) = option.cost, _baseline(option, written)
+    if option.links is not None:
+        return T_GATES.beats(option.cost, written.cost, "count")
+    if gates < most_gates:
+        return True
+    return depth < most_depth and (objective != "count" or gates == most_gates)
+
+
+def _is_path(links: Sequence[Link] | Sequence[tuple[int, ...]], machine: Machine) -> bool:
+    """Say whether the gates would fit on a line, as far as degrees and edges tell."""
+    if machine.neighbours is None:
+        return True
+    edges = set(map(frozenset, set(links)))
+    degrees = Counter(wire for edge in edges for wire in edge)
+    narrow = all(len(edge) == 2 for edge in edges) and all(d <= 2 for d in degrees.values())
+    return narrow and len(edges) < max(len(degrees), 1)

@@ -1,0 +1,52 @@
+"""The candidates of a pattern, given what Qiskit's later passes will round away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ...analysis.ops import Op
+from ...ir.gate_list import GateList
+from ...patterns.shapes import Pattern, PhaseRegion
+from ...synthesis.candidate import Candidate, Setting
+from ...synthesis.diagonals.fragile import has_small_control, protected
+from ...synthesis.diagonals.smooth import Least, smooth_candidates
+from ...synthesis.table import candidates
+from ...target.cost import TWO_QUBIT
+from .negligible import IN_A_BLOCK, LONE, MERGED, Rounding, rounded, stock_error
+
+_SURVIVES = Least(1.01 * LONE, MERGED)  # so small an infidelity is known to a few digits only
+
+
+def rounded_candidates(
+    pattern: Pattern, ops: Sequence[Op], wires: Sequence[int], setting: Setting, rounding: Rounding
+) -> tuple[list[Candidate], float]:
+    """Return candidates that lose no more than stock Qiskit does, and a bound on that loss."""
+    left, error, is_fragile = rounded(pattern, ops, wires, rounding)
+    found = candidates(left, setting)
+    found = _protected(found) if is_fragile else found
+    # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.
+    may_refit = error and setting.model is TWO_QUBIT and setting.degree is None
+    if not (may_refit and isinstance(pattern, PhaseRegion)):
+        return found, error
+    if not (budget := stock_error(pattern, ops)):
+        return found, error
+    refits = _protected(smooth_candidates(pattern, budget, _SURVIVES, setting))
+    if refits or 2 * _terms(left) < _terms(pattern):  # a rough table has no other networks
+        found = found if is_fragile else _protected(found)
+        if rounding.merges:
+            found = [other for other in found if not has_small_control(other.gates, MERGED)]
+    return [*found, *refits], max(error, budget)
+
+
+def _terms(pattern: Pattern) -> int:
+    return len(pattern.polynomial.angles) if isinstance(pattern, PhaseRegion) else 0
+
+
+def _protected(found: Iterable[Candidate]) -> list[Candidate]:
+    safe = [(candidate, protected(candidate.gates, IN_A_BLOCK)) for candidate in found]
+    return [_with(candidate, gates) for candidate, gates in safe if gates is not None]
+
+
+def _with(candidate: Candidate, gates: GateList) -> Candidate:
+    return replace(candidate, links=gates.links(), build=lambda: gates)

@@ -1,0 +1,185 @@
+"""From a circuit to a list of operations in which each pattern that can gain is one site."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from qiskit.circuit import BoxOp, QuantumCircuit
+
+from ...analysis.ancillas import AncillaPool, needed_clean
+from ...analysis.estimates import block, of_bodies
+from ...analysis.finders.block_staircases import is_wide_block
+from ...analysis.finders.fourier import find_fouriers
+from ...analysis.finders.pairs import fold_pairs
+from ...analysis.finders.runs import find_controlled_runs
+from ...analysis.finders.selects import find_lookups, find_subroutines, is_subroutine
+from ...analysis.finders.templates import fold_rotations, may_hold_rotations
+from ...analysis.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
+from ...analysis.readers.composites import hold_subroutine, opened, released
+from ...analysis.readers.gates import read_all
+from ...analysis.readers.library import INVERSE_STATE
+from ...analysis.readers.readings import Unreadable, Whole
+from ...ir.report import Rewrite, site_record
+from ...patterns.shapes import Cliffords
+from ...synthesis.select.candidates import TABLE_FORMS
+from ...synthesis.table import useful_ancillas
+from ...target.cost import rank
+from ..job import Draft, Job
+from .families import Finder
+from .negligible import Rounding
+from .options import Option, Site
+
+_NO_GAIN = "no construction is cheaper"
+_WHOLE = "its whole matrix counts, and no construction of that is cheaper"
+
+
+def _is_held(op: Op) -> bool:
+    return is_subroutine(op) or is_wide_block(op) or op.reading is INVERSE_STATE
+
+
+class SiteFinder:
+    """The steps up to the plan. ``declined`` collects the patterns that get no site.
+
+    Args:
+        size: The number of wires.
+        job: What to do.
+        drafts_of: Rewrites the body of a control-flow operation.
+    """
+
+    def __init__(
+        self, size: int, job: Job, drafts_of: Callable[[QuantumCircuit, Job], list[Draft]]
+    ) -> None:
+        self._size, self._job, self._drafts_of = size, job, drafts_of
+        self._idle: list[int] = []
+        self._has_regions = True
+        self.declined: list[Rewrite] = []
+
+    def read(self, circuit: QuantumCircuit) -> list[Op]:
+        """Return the operations, with composites opened unless they are a pattern when closed."""
+        closed, machine = self._job.family.closed, self._job.machine
+        numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
+        instructions = list(circuit.data)
+        ops = ops_of(instructions, numbers, fuse=not may_hold_rotations(instructions))
+        if machine.starts_at_zero:
+            busy = {wire for wires in {op.wires for op in ops} for wire in wires}
+            self._idle = [wire for wire in range(self._size) if wire not in busy]
+        ops = opened(ops, machine.kept, self._hold if closed else None)
+        if closed and any(map(_is_held, nonstandard(ops))):
+            read_all(ops, machine.kept)
+            for finder in closed:
+                ops = self._with_sites(ops, finder)
+            undone = (op for op in nonstandard(ops) if op.reading is INVERSE_STATE)
+            if "state" in self._job.family.singles:
+                self.declined += [
+                    Rewrite("inverse state", op.wires, 1, False, _WHOLE) for op in undone
+                ]
+            ops = released(ops, machine.kept)
+        self._has_regions = joins_three_wires(ops)
+        return ops
+
+    def _hold(self, op: Op) -> bool:
+        is_sought = find_subroutines in self._job.family.closed
+        return (is_sought and hold_subroutine(op, self._job.machine.kept)) or is_wide_block(op)
+
+    def fold(self, ops: list[Op]) -> list[Op]:
+        """Make one operation of each gate that arrives decomposed."""
+        if not self._has_regions:
+            return ops
+        ops = fold_rotations(ops, self._size, self._job.machine.kept)
+        read_all(ops, self._job.machine.kept)
+        return fold_pairs(ops, self._size)
+
+    def find(self, ops: list[Op]) -> list[Op]:
+        """Run the finders in turn, then make a site of each single gate that is a pattern."""
+        for finder in self._job.family.opened if self._has_regions else ():
+            if finder is not find_lookups or self._idle:
+                ops = self._with_sites(ops, finder)
+        kinds = self._job.family.singles
+        matches = list(find_controlled_runs(ops, self._size)) if "multi-controlled" in kinds else []
+        for op in nonstandard(ops):
+            reading, instruction = op.reading, op.instruction
+            if instruction is None:
+                continue
+            if isinstance(reading, Whole) and reading.kind in kinds:
+                wires = tuple(op.wires[i] for i in reading.order)
+                matches.append(Match(reading.kind, [op], wires, reading.pattern))
+            elif isinstance(reading, Unreadable) and reading.reason:
+                self.declined.append(Rewrite(instruction.name, op.wires, 1, False, reading.reason))
+            elif instruction.is_control_flow():
+                matches.append(Match("control flow", [op], op.wires, Cliffords(())))
+        return contracted(ops, [(site, site.parts) for site in map(Site, matches)])
+
+    def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
+        """Qubits that nothing ever touches can be lent already, whatever the final order."""
+        sites = []
+        for site in map(Site, finder(ops, self._size)):
+            wanted = useful_ancillas(site.pattern, self._job.machine.model)[0] if self._idle else 0
+            site.offer(self._job.objective, self._job.machine, self._idle[:wanted], (), self._size)
+            best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
+            if finder is find_lookups and best.method in ("as written", *TABLE_FORMS):
+                continue  # the finders of tables do as well, and take in the neighbours too
+            # A QFT's shape can straddle two QAOA layers, and must pay by itself to split them.
+            must_pay = finder is find_fouriers and not any(o.permutes for o in site.options)
+            if len(site.options) > 1 and not (must_pay and best is site.options[0]):
+                sites.append((site, site.parts))
+            else:
+                self.declined.append(site_record(site, 0, _NO_GAIN))
+        return contracted(ops, sites)
+
+    def lend_ancillas(self, ops: list[Op]) -> list[Op]:
+        """Give the sites their last options, which depend on the free qubits in the final order."""
+        if Site not in map(type, nonstandard(ops)):
+            return ops
+        pool = AncillaPool(ops, self._size, self._job.machine.starts_at_zero)
+        for op in ops:
+            if isinstance(op, Site):
+                self._offer(op, pool)
+            for part in op.parts if isinstance(op, Site) else (op,):
+                pool.step(part)
+        return ops
+
+    def _offer(self, site: Site, pool: AncillaPool) -> None:
+        job = self._job
+        if site.kind == "control flow":
+            self._offer_bodies(site)
+        elif not pool.are_clean(zeros := needed_clean(site.pattern, site.wires)):
+            site.price(job.machine)
+            self.declined.append(site_record(site, 0, "its qubits are not known to be clean"))
+        else:
+            clean, dirty = pool.lend(
+                site.wires, *useful_ancillas(site.pattern, self._job.machine.model)
+            )
+            if not site.options or dirty or len(clean) > len(site.clean):
+                site.offer(job.objective, job.machine, clean, dirty, self._size)
+                site.clean += zeros
+                if len(site.options) == 1:
+                    self.declined.append(site_record(site, 0, _NO_GAIN))
+
+    def _offer_bodies(self, site: Site) -> None:
+        """Rewrite each body by itself: there, no qubit is clean and none may end up elsewhere."""
+        operation = site.parts[0].operation
+        assert operation is not None
+        machine = replace(
+            self._job.machine,
+            places={},
+            may_permute=False,
+            starts_at_zero=False,
+            rounding=Rounding(),
+        )
+        promised = isinstance(operation, BoxOp) and (
+            operation.duration is not None or getattr(operation, "annotations", None)
+        )
+        old = () if promised else operation.blocks
+        new = [self._drafts_of(body, replace(self._job, machine=machine))[0] for body in old]
+        for record in (record for draft in new for record in draft.records):
+            moved = replace(record, qubits=tuple(site.wires[q] for q in record.qubits))
+            (site.inner if record.applied else self.declined).append(moved)
+        sides = [("as written", old, None)]
+        if site.inner:
+            bodies = [draft.circuit for draft in new]
+            sides.append(("bodies", bodies, operation.replace_blocks(bodies)))
+        for method, blocks, replacement in sides:
+            cost = of_bodies(blocks, machine)
+            footprint = block(site.wires, cost)
+            site.options.append(Option(method, site.wires, cost, footprint, True, replacement))

@@ -1,0 +1,235 @@
+"""Wide flips, lookup tables and multiplexers that a later one undoes.
+
+The first is built up to a diagonal, and the second as the inverse of that. The two diagonals are
+functions of the same values, so they cancel.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from ...algebra import su2
+from ...algebra.limits import ATOL, MAX_TABLE_BITS
+from ...analysis.readers.readings import Phased, Whole, cost_alone, is_numeric, matrix_of
+from ...analysis.values.numbering import Values, numbered
+from ...analysis.values.program import Change, Numbering, Program, Step, body_of, flip
+from ...patterns.shapes import Multiplexer
+from ...synthesis.candidate import Candidate, Setting
+from ...target.cost import TWO_QUBIT, Cost
+from . import relative
+
+_MAX_MULTIPLEXER_BITS = 14
+
+
+@dataclass(eq=False)
+class _Run:
+    """Steps in a row on one target, under controls that all still stand at the last of them.
+
+    Attributes:
+        target: Its wire.
+        start: Its value before the run.
+        end: Its value after.
+        members: The index of each step, and the values of its controls in the order of its blocks.
+        controls: For each control value without its constant, its wire and value at the last step.
+    """
+
+    target: int
+    start: int
+    end: int = 0
+    members: list[tuple[int, list[int]]] = field(default_factory=list)
+    controls: dict[int, tuple[int, int]] = field(default_factory=dict)
+
+
+def _roles(step: Step) -> Sequence[int] | None:
+    """Return the controls and then the target of a numeric one-qubit gate under controls."""
+    if step.kind == "flip":
+        return step.wires
+    reading = step.op.reading if step.op and step.kind == "other" and not step.inner else None
+    if type(reading) is Whole and type(reading.pattern) is Multiplexer:
+        order = [step.wires[slot] for slot in reading.order]
+        return order[1:] + order[:1] if reading.pattern.num_targets == 1 else None
+    if type(reading) is not Phased or step.axes.count("z") != len(step.wires) - 1:
+        return None
+    if reading.controlled is not None:
+        return step.wires if is_numeric(reading.controlled) else None
+    plain = reading.table is not None and reading.table.dtype != object
+    plain &= not (reading.ands or reading.rotations or reading.phase)
+    plain &= all(frame is su2.ID for frame in (*reading.before[1:], *reading.after[1:]))
+    return step.wires[1:] + step.wires[:1] if plain else None
+
+
+def _runs(program: Program) -> list[_Run]:
+    """Return the runs in the order in which they end. One ends where its target is back."""
+    values, found = Values(program.size), []
+    held, open_runs, starts = values.held, dict[int, _Run](), set[int]()
+
+    for index, step in enumerate(program.steps):
+        roles = _roles(step)
+        target = roles[-1] if roles else -1
+        for wire in step.wires if open_runs else ():
+            if wire != target:
+                open_runs.pop(wire, None)
+        if not roles or (len(roles) == 1 and target not in open_runs):
+            values.apply(step)
+            continue
+        run = open_runs.get(target)
+        if run is None or any(held[w] >> 1 != key for key, (w, _) in run.controls.items()):
+            run = open_runs[target] = _Run(target, held[target])
+            starts.add(run.start >> 1)
+            found.append(run)
+        run.members.append((index, [held[wire] for wire in roles[:-1]]))
+        values.apply(step)
+        wires = [*(wire for wire, _ in run.controls.values()), *roles[:-1]]
+        for wire in wires:  # the run will read them all here
+            open_runs.pop(wire, None)
+        run.controls = {held[wire] >> 1: (wire, held[wire]) for wire in wires}
+        run.end = held[target]
+        if run.end >> 1 in starts or len(run.controls) > MAX_TABLE_BITS:
+            del open_runs[target]
+    return sorted(found, key=lambda run: run.members[-1][0])
+
+
+def _addresses(controls: Sequence[int], order: dict[int, tuple[int, int]]) -> np.ndarray:
+    """For each state of the wires in ``order``, the bits that these control values have."""
+    words = np.arange(1 << len(order))
+    places = {key: i for i, key in enumerate(order)}
+    addresses = np.zeros_like(words)
+    for bit, value in enumerate(controls):
+        addresses |= (words >> places[value >> 1] & 1 ^ (value ^ order[value >> 1][1])) << bit
+    return addresses
+
+
+def _marks(run: _Run) -> np.ndarray:
+    """Return the truth table of a run of flips."""
+    count = len(run.controls)
+    marks = np.zeros([2] * count, int)
+    for _, controls in run.members:
+        bits = {value >> 1: 1 ^ value ^ run.controls[value >> 1][1] for value in controls}
+        marks[tuple(bits.get(key, slice(None)) for key in reversed(run.controls))] ^= 1
+    return marks.ravel()
+
+
+def _blocks(run: _Run, steps: Sequence[Step], order: dict[int, tuple[int, int]]) -> np.ndarray:
+    """Return what a run does to its target for each state of the wires in ``order``."""
+    blocks = np.tile(np.eye(2, dtype=complex), (1 << len(order), 1, 1))
+    for index, controls in run.members:
+        step, addresses = steps[index], _addresses(controls, order)
+        reading = step.op.reading if step.op and step.kind != "flip" else None
+        if isinstance(reading, Whole):
+            assert isinstance(reading.pattern, Multiplexer)
+            blocks = reading.pattern.blocks[addresses] @ blocks
+        elif isinstance(reading, Phased) and reading.table is not None:
+            before, after = (np.reshape(m[0], (2, 2)) for m in (reading.before, reading.after))
+            phases = np.exp(1j * reading.table.reshape(-1, 2, 1)[addresses])
+            blocks = after @ (phases * (before @ blocks))
+        else:
+            gate = reading.controlled if isinstance(reading, Phased) else None
+            fires = addresses == (gate.state if gate else (1 << len(controls)) - 1)
+            blocks[fires] = np.reshape(matrix_of(gate) if gate else su2.X, (2, 2)) @ blocks[fires]
+    return blocks
+
+
+def _alone(step: Step) -> int:
+    """Return roughly how many CX a member takes if it is paired, or else built, by itself."""
+    count, reading = len(step.wires) - 1, step.op.reading if step.op else None
+    if step.kind == "flip":
+        return (0, 1, 3, 6)[count] if count < 4 else 6 * count - 14
+    if isinstance(reading, Phased) and reading.controlled is not None:
+        return 1 if reading.is_cz else cost_alone(count) if count > 1 else 2 * count
+    return 1 << count
+
+
+def _shared_form(
+    first: _Run, second: _Run, steps: Sequence[Step], setting: Setting
+) -> tuple[str, Candidate] | None:
+    """Return the pattern and the circuit of two runs, if the second undoes the first and gains."""
+    own = [steps[index] for index, _ in first.members]
+    count, singly = len(first.controls), sum(map(_alone, own))
+    if all(steps[index].kind == "flip" for index, _ in first.members + second.members):
+        if first.start >> 1 != second.end >> 1 or len(own) < 2 or 1 << count > 8 * singly:
+            return None
+        form = relative.table_flip(_marks(first), first.target, setting)
+        return ("table pair", form) if len(form.links) < singly else None
+    if first.end != second.start or count > _MAX_MULTIPLEXER_BITS or (1 << count) - 1 >= singly:
+        return None
+    blocks = _blocks(first, steps, first.controls)
+    if not np.abs(_blocks(second, steps, first.controls) @ blocks - np.eye(2)).max() <= ATOL / 4:
+        return None
+    found = relative.multiplexer(blocks)
+    return None if found is None else ("multiplexer pair", found)
+
+
+def _pair_runs(program: Program, setting: Setting) -> None:
+    steps = program.steps
+    waiting: dict[Hashable, _Run] = {}
+    new: dict[int, Iterable[Step]] = {}
+    for run in _runs(program):
+        if not run.controls:
+            continue
+        keys = frozenset(run.controls)
+        first = waiting.pop((keys, run.start >> 1), None)
+        found = first and _shared_form(first, run, steps, setting)
+        if first is None or not found:
+            waiting[keys, run.end >> 1] = run
+            continue
+        pattern, form = found
+        is_table = pattern == "table pair"
+        members = [index for index, _ in first.members + run.members]
+        new.update(dict.fromkeys(members, ()))
+        for own, gates in ((first, form.gates), (run, form.gates.inverse())):
+            places = [own.controls[key] for key in first.controls]
+            wires = (*(wire for wire, _ in places), own.target)
+            step = Step("loose" if is_table else "other", wires, "z" * len(places) + "-")
+            step.body, step.term = body_of(gates), first if is_table else None
+            new[own.members[-1][0]] = [step]
+        turned = [wire for wire, value in places if value != first.controls[value >> 1][1]]
+        entry = turned + [run.target] * (run.start != first.end)
+        exit_ = turned + [run.target] * (is_table and run.end != first.start)
+        new[members[-1]] = [*map(flip, entry), step, *map(flip, exit_)]
+        _note(program, pattern, form, members)
+    program.replace(new)
+
+
+def _pair_wide(program: Program, numbering: Numbering, setting: Setting) -> None:
+    """Pair wide flips with equal controls: best those of which the second undoes the first."""
+    steps, inputs = program.steps, numbering.inputs
+    wide = [i for i, step in enumerate(steps) if step.kind == "flip" and len(step.wires) > 3]
+    new: dict[int, Iterable[Step]] = {}
+    for undoes in (True, False):
+        waiting: dict[Hashable, int] = {}
+        for index in (index for index in wide if index not in new):
+            *controls, target = inputs[index]
+            keys = frozenset(controls)
+            first = waiting.pop((keys, undoes and target >> 1), None)
+            if first is None:
+                waiting[keys, undoes and numbering.outputs[index] >> 1] = index
+                continue
+            form = (relative.wide_flip if undoes else relative.half_turn)(len(controls), setting)
+            holder = dict(zip(inputs[index], steps[index].wires, strict=True))
+            wires = (*(holder[value] for value in inputs[first][:-1]), steps[index].wires[-1])
+            axes = "z" * len(controls) + ("-" if undoes else "x")
+            turned = [flip(wires[-1])] * (undoes and target != numbering.outputs[first])
+            last = Step("loose", wires, axes, body=body_of(form.gates.inverse()))
+            new[first] = [Step("loose", steps[first].wires, axes, body=body_of(form.gates))]
+            new[index] = [*turned, last, *turned]
+            _note(program, "multi-controlled pair", form, (first, index))
+    program.replace(new)
+
+
+def _note(program: Program, pattern: str, form: Candidate, members: Sequence[int]) -> None:
+    steps, (gates, depth) = [program.steps[index] for index in members], form.cost
+    program.changes.append(Change(pattern, form.method, steps, None, Cost(2 * gates, 2 * depth)))
+
+
+def pair_tables(program: Program, setting: Setting) -> None:
+    """Pair whole runs, where that is cheaper than pairing their gates, and then wide flips."""
+    steps = (step for step in program.steps if len(step.wires) + (step.kind == "other") > 2)
+    # A run of CX gains nothing, and the angles of a table are too fine for T gates.
+    if setting.model is TWO_QUBIT and len(list(islice(filter(_roles, steps), 2))) == 2:
+        _pair_runs(program, setting)
+    if any(step.kind == "flip" and len(step.wires) > 3 for step in program.steps):
+        _pair_wide(program, numbered(program), setting)

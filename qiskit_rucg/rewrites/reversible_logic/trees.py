@@ -1,0 +1,141 @@
+"""Ladders of ANDs on work qubits that are known to be clean, rebuilt as balanced trees."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from qiskit.circuit import Reset
+
+from ...analysis.values.numbering import Values, numbered
+from ...analysis.values.program import Change, Numbering, Program, Step, flip, is_triple
+from .toffolis import mirrors
+
+TREE = "and tree"
+
+_Gates: TypeAlias = tuple[int, ...]
+"""The indices of Toffolis that all have the same two values as controls."""
+
+
+class _Tree(NamedTuple):
+    """The work wires' Toffolis, the wire and value of each leaf, and the levels below the root."""
+
+    nodes: list[_Gates]
+    leaves: list[tuple[int, int]]
+    height: int
+
+
+def _children(
+    program: Program, numbering: Numbering, zeros: Collection[int]
+) -> dict[_Gates, list[_Gates]]:
+    """For Toffolis on equal controls, find the pairs that compute a control for them alone."""
+    steps, inputs = program.steps, numbering.inputs
+    clean = {
+        first: last
+        for first, last in mirrors(program, numbering)
+        if inputs[first][2] in zeros and numbering.outputs[last] == inputs[first][2]
+    }
+    children: dict[_Gates, list[_Gates]] = {}
+    live: dict[int, list[int]] = {}  # for a work wire, the steps on it since it was last clean
+    for index, step in enumerate(steps):
+        for wire in step.wires:
+            if wire not in live:
+                continue
+            if clean[live[wire][0]] != index:
+                live[wire].append(index)
+                continue
+            first, *uses = live.pop(wire)
+            is_read = all(
+                is_triple(steps[i]) and steps[i].kind == "flip" and steps[i].wires[2] != wire
+                for i in uses
+            )
+            if is_read and len({frozenset(inputs[i][:2]) for i in uses}) == 1:
+                children.setdefault(tuple(uses), []).append((first, index))
+        if index in clean:
+            live[step.wires[2]] = [index]
+    return children
+
+
+def _tree(
+    root: _Gates,
+    children: dict[_Gates, list[_Gates]],
+    steps: Sequence[Step],
+    inputs: list[list[int]],
+) -> _Tree:
+    nodes, leaves = [], []
+    queue, level = deque([(root, 0)]), 0
+    while queue:
+        gates, level = queue.popleft()
+        below = children.get(gates, [])
+        nodes += below
+        queue += [(child, level + 1) for child in below]
+        computed = [steps[first].wires[2] for first, _ in below]
+        controls = zip(steps[gates[0]].wires[:2], inputs[gates[0]], strict=False)
+        leaves += [(wire, value) for wire, value in controls if wire not in computed]
+    return _Tree(nodes, leaves, level)
+
+
+def _negations(tree: _Tree, held: Sequence[int]) -> list[Step] | None:
+    """Return the X gates that give each leaf its value; ``None`` if one no longer stands."""
+    if any(held[wire] >> 1 != value >> 1 for wire, value in tree.leaves):
+        return None
+    return [flip(wire) for wire, value in tree.leaves if held[wire] != value]
+
+
+def rebalance(program: Program, clean: Collection[int]) -> None:
+    """Rebuild each ladder as a tree of as many Toffolis, on the same work wires.
+
+    A wire is clean after a reset, and from the start if it is in ``clean``.
+    """
+    steps = program.steps
+    singles = ((i, step.op) for i, step in enumerate(steps) if step.axes == "-" and step.op)
+    resets = [index for index, op in singles if not op.name and isinstance(op.operation, Reset)]
+    if not clean and not resets:
+        return
+    numbering, values = numbered(program), Values(program.size)
+    zeros = {values.held[wire] for wire in clean} | {numbering.outputs[i] for i in resets}
+    children = _children(program, numbering, zeros)
+    inner = {child for below in children.values() for child in below}
+    # What an inner node holds changes with its tree, so it cannot serve another as a leaf.
+    changing = {numbering.outputs[first] >> 1 for first, _ in inner}
+    trees = {}
+    for root in (root for root in children if root not in inner):
+        tree = _tree(root, children, steps, numbering.inputs)
+        firm = {wire for wire, value in tree.leaves if value >> 1 not in changing}
+        if len(firm) == len(tree.leaves) and tree.height >= (len(firm) - 1).bit_length():
+            trees[root] = tree
+    firsts, lasts = ({root[end]: root for root in trees} for end in (0, -1))
+    entries: dict[_Gates, list[Step] | None] = {}
+    new: dict[int, Iterable[Step]] = {}
+    for index, step in enumerate(steps):
+        if index in firsts:
+            entries[firsts[index]] = _negations(trees[firsts[index]], values.held)
+        values.apply(step)
+        if index not in lasts:
+            continue
+        root = lasts[index]
+        tree = trees[root]
+        entry, exit_ = entries.get(root), _negations(tree, values.held)
+        members = [*root, *(i for node in tree.nodes for i in node)]
+        if entry is not None and exit_ is not None and new.keys().isdisjoint(members):
+            new.update(_balanced(root, tree, entry, exit_, steps))
+            program.changes.append(Change(TREE, "rebalanced", [steps[i] for i in members]))
+    program.replace(new)
+
+
+def _balanced(
+    root: _Gates, tree: _Tree, entry: list[Step], exit_: list[Step], steps: Sequence[Step]
+) -> dict[int, list[Step]]:
+    queue = deque(wire for wire, _ in tree.leaves[::-1])
+    compute = []
+    for first, _ in tree.nodes[::-1]:
+        compute.append(
+            flip(queue.popleft(), queue.popleft(), steps[first].wires[2], op=steps[first].op)
+        )
+        queue.append(steps[first].wires[2])
+    new: dict[int, list[Step]] = {index: [] for node in tree.nodes for index in node}
+    new |= {index: [flip(*queue, steps[index].wires[2], op=steps[index].op)] for index in root}
+    new[root[0]][:0] = [*entry, *compute, *entry]
+    new[root[-1]] += [*exit_, *compute[::-1], *exit_]
+    return new

@@ -1,0 +1,74 @@
+"""Rotations in layers: commuting and independent strings can all be turned at the same time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ...algebra import gf2
+from ...algebra.paulis import Rotation, Span
+from ...ir.clifford_rz import t_price
+from ...target.cost import Cost
+
+
+def levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:
+    """Return for each rotation the longest chain of anticommuting ones before it in the order."""
+    members, found = list[int](), [0] * len(clashes)
+    for i in order:
+        obstacles, level = clashes[i], len(members)
+        while level and not members[level - 1] & obstacles:
+            level -= 1
+        if level == len(members):
+            members.append(0)
+        members[level] |= 1 << i
+        found[i] = level
+    return found
+
+
+class Scheduler:
+    """Puts rotations in layers, those with the longest chain after them first.
+
+    Attributes:
+        least: A cost that no layers can beat: a chain takes a layer a link, and a layer holds at
+            most a rotation a wire.
+    """
+
+    def __init__(self, rotations: Sequence[Rotation], clashes: Sequence[int], size: int) -> None:
+        self._rotations, self._size = rotations, size
+        self._heights = levels(clashes, reversed(range(len(clashes))))
+        self._prices = prices = [t_price(rotation.angle) for rotation in rotations]
+        self._obstacles = [others & (1 << i) - 1 for i, others in enumerate(clashes)]
+        chain = (max(self._heights, default=-1) + 1) * min(prices, default=0)
+        self.least = Cost(sum(prices), max(chain, -(-sum(prices) // size)))
+
+    def layered(self, clean: Sequence[int], stride: float) -> tuple[list[list[Rotation]], Cost]:
+        """Return layers and their cost.
+
+        A string that depends on others of its layer takes a Z on a clean wire, which changes
+        nothing and makes it independent. T gates go before rotations that take a hundred times as
+        long. Ties go by position times ``stride``, modulo one: an irrational stride scatters them,
+        which fills the layers of a dense graph evenly.
+        """
+        rotations, prices, size = self._rotations, self._prices, self._size
+        keys = [(prices[i], -height, i * stride % 1, i) for i, height in enumerate(self._heights)]
+        waiting: dict[int, list[int]] = {}  # under the last rotation that each still waits for
+        left, ready, layers, depth = (1 << len(rotations)) - 1, list[int](), [], 0
+        woken = list(range(len(rotations)))
+        while left:
+            for i in woken:
+                last = (self._obstacles[i] & left).bit_length() - 1
+                (ready if last < 0 else waiting.setdefault(last, [])).append(i)
+            ready.sort(key=keys.__getitem__)
+            span, spare, layer, price = Span(), list(clean), dict[int, Rotation](), prices[ready[0]]
+            for i in ready[: 4 * size]:
+                x, z, angle = rotations[i]
+                if prices[i] > price or len(layer) == size:
+                    break
+                if span.add(x << size | z) is None:
+                    layer[i] = rotations[i]
+                elif spare:
+                    layer[i] = Rotation(x, z | 1 << spare.pop(), angle)
+            layers.append(list(layer.values()))
+            left, depth = left ^ gf2.mask_of(layer), depth + price
+            ready = [i for i in ready if i not in layer]
+            woken = [j for i in layer if i in waiting for j in waiting.pop(i)]
+        return layers, Cost(self.least.gates, depth)

@@ -1,0 +1,187 @@
+"""Gates for a list of Pauli rotations and the Clifford operator that follows them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Container, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from qiskit.quantum_info import Clifford
+from qiskit.synthesis import synth_clifford_greedy
+
+from ...algebra import gf2
+from ...algebra.angles import Angle
+from ...algebra.paulis import Frame, Rotation, Table, about, clashes_of
+from ...algebra.stabilizer import State
+from ...ir.clifford_rz import INVERSES, Spelling
+from ...ir.gate_list import Entry
+
+_Part: TypeAlias = tuple[int, int, int]
+"""The strings that have X on a wire, those that have Z, and how many have either."""
+
+
+@dataclass(frozen=True)
+class PauliForm:
+    """Rotations, then Clifford rotations, then Clifford gates.
+
+    Attributes:
+        size: The number of wires.
+        rotations: In time order.
+        quarters: Rotations by multiples of a quarter turn.
+        cliffords: The gates.
+        images: For the last two together as ``C``: ``C† X C`` for each wire, then ``C† Z C``,
+            with the sign as the angle.
+        phase: The global phase.
+    """
+
+    size: int
+    rotations: Sequence[Rotation]
+    quarters: Sequence[Rotation]
+    cliffords: Sequence[Entry]
+    images: Sequence[Rotation]
+    phase: Angle = 0.0
+
+    @cached_property
+    def clashes(self) -> list[int]:
+        """For each rotation, those that anticommute with it."""
+        return clashes_of(self.rotations, self.size)
+
+
+def pauli_form(entries: Sequence[Entry], size: int) -> PauliForm:
+    """Push the Clifford gates of a spelling to its end."""
+    frame, rotations, cliffords = Frame(range(size)), [], []
+    for entry in entries:
+        name, wires, params = entry
+        if params:
+            rotations.append(about(frame.zs[wires[0]], params[0]))
+        else:
+            frame.apply(name, wires)
+            cliffords.append(entry)
+    images = [about(pauli, 1.0) for rows in (frame.xs, frame.zs) for pauli in rows.values()]
+    return PauliForm(size, rotations, (), cliffords, images)
+
+
+def _isolate(
+    table: Table, out: list[Entry], bit: int, wires: list[int], taken: Container[int], ahead: int
+) -> int:
+    """Write gates that turn a string into Z on a wire that is not taken, and return that wire.
+
+    Taken wires keep their Z. Each CX is the one that leaves the strings ``ahead`` lightest.
+    """
+    xs, zs = table.xs, table.zs
+    for wire in wires:
+        if xs[wire] & bit:
+            if zs[wire] & bit:
+                table.sdg(wire)
+                out.append(("sdg", (wire,), ()))
+            table.h(wire)
+            out.append(("h", (wire,), ()))
+    if len(wires) == 1:
+        return wires[0]
+
+    def part(wire: int) -> _Part:
+        x, z = xs[wire] & ahead, zs[wire] & ahead
+        return x, z, (x | z).bit_count()
+
+    free = {wire: part(wire) for wire in wires if wire not in taken}
+    for control in [wire for wire in wires if wire in taken]:
+        target = list(free)[_least(_growths([part(control)], free.values()))]
+        table.cx(control, target)
+        out.append(("cx", (control, target), ()))
+        free[target] = part(target)
+    while len(free) > 1:
+        (first, *others), (own, *parts) = free, free.values()
+        back, other = divmod(_least(_growths([own], parts) + _growths(parts, [own])), len(parts))
+        control, target = (others[other], first) if back else (first, others[other])
+        table.cx(control, target)
+        out.append(("cx", (control, target), ()))
+        free[target] = part(target)
+        del free[control]
+    return next(iter(free))
+
+
+def _growths(controls: Collection[_Part], targets: Collection[_Part]) -> list[int]:
+    """Return the weight that each CX would add to the strings."""
+    return [
+        (xc | zc ^ zt).bit_count() + (xt ^ xc | zt).bit_count() - control - target
+        for xc, zc, control in controls
+        for xt, zt, target in targets
+    ]
+
+
+def _least(values: list[int]) -> int:
+    return values.index(min(values))
+
+
+def built(form: PauliForm, layers: Sequence[Sequence[Rotation]]) -> Spelling:
+    """Return gates for a form whose rotations are given in layers, each of T depth one."""
+    rotations = [rotation for layer in layers for rotation in layer]
+    table, out, start = Table([*rotations, *form.images], form.size), Spelling(), 0
+    xs, zs = table.xs, table.zs
+    for layer in layers:
+        own, turns = (1 << len(layer)) - 1, dict[int, Angle]()
+        ahead = (1 << len(layer) + 4 * form.size) - 1 << start
+        strings = {wire: (xs[wire] | zs[wire]) >> start & own for wire in range(form.size)}
+        held = {wire: mask for wire, mask in strings.items() if mask}
+        while own:
+            i = _lightest(held.values(), own)
+            bit = 1 << start + i
+            own ^= 1 << i
+            ahead ^= bit
+            support = [wire for wire, mask in held.items() if mask >> i & 1]
+            wire = _isolate(table, out.entries, bit, support, turns, ahead)
+            turns[wire] = -layer[i].angle if table.signs & bit else layer[i].angle
+            for wire in support:
+                held[wire] = (xs[wire] | zs[wire]) >> start & own
+        out.entries += [("rz", (wire,), (angle,)) for wire, angle in turns.items()]
+        start += len(layer)
+    rest = _undone(table, start, form)
+    out.phases += [form.phase, _phase(form, out.entries, rest)]
+    out.entries += _inverse(rest)
+    return out
+
+
+def _lightest(columns: Collection[int], strings: int) -> int:
+    """Return the string that is in the fewest columns; the counts are added bit by bit."""
+    if not strings & strings - 1:
+        return strings.bit_length() - 1
+    digits = [0] * len(columns).bit_length()
+    for carry in filter(None, columns):
+        place = 0
+        while carry:
+            digits[place], carry = digits[place] ^ carry, digits[place] & carry
+            place += 1
+    for digit in reversed(digits):
+        strings = strings & ~digit or strings
+    return (strings & -strings).bit_length() - 1
+
+
+def _inverse(entries: Sequence[Entry]) -> list[Entry]:
+    return [(INVERSES[name], wires, ()) for name, wires, _ in reversed(entries) if name != "rz"]
+
+
+def _undone(table: Table, start: int, form: PauliForm) -> list[Entry]:
+    """Return the inverse of the Clifford operator that is still owed, up to a phase."""
+    size = form.size
+    negative = gf2.mask_of(i for i, image in enumerate(form.images) if image.angle == -1)
+    columns = [side[wire] >> start for side in (table.xs, table.zs) for wire in range(size)]
+    tableau = gf2.to_matrix([*columns, table.signs >> start ^ negative], 2 * size).T
+    circuit = synth_clifford_greedy(Clifford(np.ascontiguousarray(tableau, bool), validate=False))
+    numbers, out = {qubit: i for i, qubit in enumerate(circuit.qubits)}, Spelling()
+    for step in circuit.data:
+        out.add(step.name, tuple([numbers[qubit] for qubit in step.qubits]))
+    return out.entries
+
+
+def _phase(form: PauliForm, written: Sequence[Entry], rest: Sequence[Entry]) -> float:
+    """Return the phase by which the form's Clifford operator exceeds the gates that replace it."""
+    state = State(form.size)
+    for name, wires, _ in _inverse(written):
+        state.apply(name, wires)
+    for rotation in form.quarters:
+        state.rotate(rotation)
+    for name, wires, _ in (*form.cliffords, *rest):
+        state.apply(name, wires)
+    return state.phase()

@@ -1,0 +1,172 @@
+"""Building each unitary stretch of a circuit anew from its Pauli rotations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from ...algebra.paulis import Rotation
+from ...analysis.lowering import pass_clean
+from ...ir.clifford_rz import Spelling, eighths
+from ...ir.gate_list import Entry
+from ...target.cost import T_GATES, Cost, Objective, rank, t_cost
+from .layers import Scheduler, levels
+from .merging import pieces, wires_of, without_inverse_pairs
+from .network import PauliForm, built, pauli_form
+from .reduction import Budget, reduced
+
+_PIECES = 2048, 512, 128
+"""The rotations that are rebuilt together: the most that the budget allows."""
+_STRIDES = 0.0, (5**0.5 - 1) / 2
+
+
+def rebuilt(
+    spelling: Spelling, size: int, objective: Objective, starts_at_zero: bool | None, budget: Budget
+) -> Spelling:
+    """Return the circuit with fewer T gates or fewer layers of them, where that can be had.
+
+    Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
+    """
+    out, clean = Spelling((), spelling.phases), set(range(size) if starts_at_zero else ())
+    for gates, closed in stretches(spelling.entries, size):
+        for most in _PIECES:
+            parts = list(map(_piece, pieces(gates, most)))
+            if sum(part.rows * len(part.wires) for part in parts) <= budget.cells:
+                break
+        for part in parts:
+            clean.difference_update(part.wires)
+            _write(out, part, set() if starts_at_zero is None else clean, objective, budget)
+        out.entries += closed
+        pass_clean(clean, closed)
+    return out
+
+
+class _Piece(NamedTuple):
+    """Gates, their wires, their rotations, and the larger of those and of the Clifford images."""
+
+    entries: list[Entry]
+    wires: list[int]
+    rotations: int
+    rows: int
+
+
+def _piece(entries: list[Entry]) -> _Piece:
+    wires, count = wires_of(entries), [entry[0] for entry in entries].count("rz")
+    return _Piece(entries, wires, count, max(count, 2 * len(wires)))
+
+
+def _write(
+    out: Spelling, piece: _Piece, clean: set[int], objective: Objective, budget: Budget
+) -> None:
+    (entries, wires, count, rows), better = piece, None
+    if count > 1 and rows * len(wires) <= budget.cells:
+        spare = sorted(clean)[: min(count, 2 * len(wires), budget.cells // rows - len(wires))]
+        own = _moved(entries, {wire: i for i, wire in enumerate(wires)})
+        wires = wires + spare
+        budget.cells -= rows * len(wires)
+        better = _improved(own, len(wires), range(len(piece.wires), len(wires)), objective, budget)
+    if better is None:
+        out.entries += entries
+    else:
+        out.entries += _moved(better.entries, dict(enumerate(wires)))
+        out.phases += better.phases
+
+
+def _moved(entries: list[Entry], places: dict[int, int]) -> list[Entry]:
+    if all(wire == place for wire, place in places.items()):
+        return entries
+    placed = {own: tuple([places[w] for w in own]) for own in {entry[1] for entry in entries}}
+    return [(name, placed[own], params) for name, own, params in entries]
+
+
+def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry], list[Entry]]]:
+    """Yield by turns all the gates that can run, and the unnamed entries that then can."""
+    if all(map(itemgetter(0), entries)):
+        yield list(entries), []
+        return
+    parts: defaultdict[int, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
+    rounds, latest = [0] * size, 0
+    for entry in entries:
+        name, wires, _ = entry
+        turn = max([rounds[wire] for wire in wires], default=0)
+        if not name:  # these keep their order, since classical data may join them
+            turn = latest = max(turn, latest)
+        parts[turn][not name].append(entry)
+        for wire in wires:
+            rounds[wire] = turn + (not name)
+    for turn in sorted(parts):
+        yield parts[turn]
+
+
+def _improved(
+    entries: list[Entry], size: int, clean: Sequence[int], objective: Objective, budget: Budget
+) -> Spelling | None:
+    whole, before = pauli_form(entries, size), t_cost(entries, size)
+    best, plan = rank(Cost(*before), objective), None
+    for form in filter(None, (with_fewer_t_gates(whole, budget), whole)):
+        scheduler = Scheduler(form.rotations, form.clashes, size)
+        for stride in _STRIDES:
+            if rank(scheduler.least, objective) < best:
+                layers, cost = scheduler.layered(clean, stride)
+                if rank(cost, objective) < best:
+                    best, plan = rank(cost, objective), (form, layers)
+    if plan is None:
+        return None
+    out = built(*plan)
+    out.entries = without_inverse_pairs(out.entries)
+    return out if T_GATES.allows(t_cost(out.entries, size), before) else None
+
+
+def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
+    """Reduce each set of commuting T gates; ``None`` if that saves none.
+
+    A T gate stays in the set, for another try, until a rotation comes that it cannot pass.
+    """
+    heights = levels(form.clashes, range(len(form.rotations)))
+    order = sorted(range(len(heights)), key=heights.__getitem__)
+    later = [*(form.rotations[i] for i in order), *form.images]
+    done, pool, quarters, phase = list[Rotation](), list[Rotation](), list[Rotation](), form.phase
+    for count in [len(list(level)) for _, level in groupby(sorted(heights))]:
+        fresh, later = later[:count], later[count:]
+        budget.pairs -= len(pool) * count
+        waiting, pool = pool, []
+        for rotation in waiting:
+            (pool if budget.pairs > 0 and _commutes(rotation, fresh) else done).append(rotation)
+        for rotation in fresh:
+            (done if eighths(rotation.angle) is None else pool).append(rotation)
+        if budget.pairs > 0 and (found := reduced(pool, form.size, budget)) is not None:
+            pool, cliffords, extra = found
+            quarters, phase = cliffords + quarters, phase + extra
+            for clifford in cliffords:
+                later = _before(clifford, later)
+            budget.pairs -= len(cliffords) * len(later)
+    if len(done) + len(pool) == len(heights):
+        return None
+    return replace(form, rotations=done + pool, quarters=quarters, images=later, phase=phase)
+
+
+def _commutes(rotation: Rotation, others: Sequence[Rotation]) -> bool:
+    x, z, _ = rotation
+    for u, v, _ in others:  # noqa: SIM110, since a generator would double the time
+        if (x & v ^ z & u).bit_count() & 1:
+            return False
+    return True
+
+
+def _before(clifford: Rotation, rotations: Sequence[Rotation]) -> list[Rotation]:
+    """Return what the rotations become when they are moved before a Clifford rotation."""
+    quarters = (eighths(clifford.angle) or 0) // 2
+    (cx, cz, turns), moved = clifford.pauli(), list(rotations)
+    for i, (x, z, angle) in enumerate(rotations):
+        if (x & cz ^ z & cx).bit_count() & 1:
+            k = 2
+            if quarters % 2:  # the power of i in the product of the two strings
+                k = quarters + turns + (x & z).bit_count() + 2 * (cz & x).bit_count()
+                x, z = x ^ cx, z ^ cz
+                k -= (x & z).bit_count()
+            moved[i] = Rotation(x, z, -angle if k & 2 else angle)
+    return moved

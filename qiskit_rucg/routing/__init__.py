@@ -1,0 +1,1 @@
+"""Building on a device's couplings: layouts, routers, and resynthesis after routing."""

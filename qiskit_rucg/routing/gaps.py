@@ -1,0 +1,113 @@
+"""What a wire does between two of its two-qubit gates, as Z rotations with Hadamards between."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+from ..algebra import su2
+from ..algebra.angles import Angle, Form, multiple_of
+from ..algebra.limits import ZERO
+from ..algebra.su2 import Matrix
+from ..rewrites.patterns.negligible import IN_A_BLOCK, LONE
+
+Factor: TypeAlias = Matrix | Form
+"""A one-qubit matrix, or a Z rotation by an unbound angle."""
+
+_QUARTER = math.pi / 2
+
+
+class Gap(NamedTuple):
+    """``Rz(angles[0])``, then ``H`` and ``Rz`` for each further angle, times ``exp(i phase)``."""
+
+    angles: tuple[Angle, ...] = (0.0,)
+    phase: float = 0.0
+
+    @property
+    def keeps_z(self) -> bool:
+        """It keeps or exchanges the basis states, so phases on its two sides can change places."""
+        angles = self.angles
+        return len(angles) == 1 or (len(angles) == 3 and is_pauli(angles[1]))
+
+    def factors(self) -> list[Factor]:
+        """Return the gates in time order, the phase among them."""
+        return list(_factors(self))
+
+    def with_one_more_hadamard(self) -> Gap:
+        """Return the same gate with the other parity of Hadamards, by ``(S H)**3 = 1``."""
+        *early, last = self.angles
+        if not early:
+            return Gap((last + _QUARTER, _QUARTER, _QUARTER, 0.0), self.phase + _QUARTER)
+        angles = (*early[:-1], early[-1] + _QUARTER, _QUARTER, last + _QUARTER)
+        return Gap(angles, self.phase + _QUARTER)
+
+
+NOTHING = Gap()
+
+
+def is_pauli(angle: Angle) -> bool:
+    """Say whether a rotation by this angle is a Pauli matrix or the identity, up to a phase."""
+    return multiple_of(angle, math.pi) is not None
+
+
+@lru_cache(maxsize=4096)
+def is_fragile(gap: Gap) -> bool:
+    """Say whether it has a rotation that Qiskit keeps alone, but drops between two CX on a pair."""
+    numbers = (angle for angle in gap.angles if not isinstance(angle, Form))
+    return any(LONE < abs(math.remainder(angle, math.pi)) < IN_A_BLOCK for angle in numbers)
+
+
+def z_turn(angle: Angle) -> Factor:
+    """Return a Z rotation."""
+    return angle if isinstance(angle, Form) else su2.rz(angle)
+
+
+@lru_cache(maxsize=4096)
+def _factors(gap: Gap) -> tuple[Factor, ...]:
+    factors: list[Factor] = []
+    matrix = su2.phases(gap.phase, gap.phase)
+    for k, angle in enumerate(gap.angles):
+        matrix = su2.mul(su2.H, matrix) if k else matrix
+        if isinstance(angle, Form):
+            factors += [matrix, angle]
+            matrix = su2.ID
+        else:
+            matrix = su2.mul(su2.rz(angle), matrix)
+    return (*factors, matrix)
+
+
+def gap_of(factors: Iterable[Factor]) -> Gap:
+    """Return the product of gates that are given in time order."""
+    angles: list[Angle] = [0.0]
+    phase, matrix = 0.0, su2.ID
+    for factor in (*factors, None):
+        if type(factor) is tuple:
+            matrix = su2.mul(factor, matrix)
+            continue
+        part = _numeric(matrix)
+        if factor is None and len(angles) == 1 and type(angles[0]) is float:
+            return part
+        angles[-1:] = angles[-1] + part.angles[0], *part.angles[1:]
+        phase, matrix = phase + part.phase, su2.ID
+        if isinstance(factor, Form):
+            angles[-1] += factor
+    return Gap(tuple(angles), phase)
+
+
+@lru_cache(maxsize=4096)
+def _numeric(matrix: Matrix) -> Gap:
+    """Return a matrix with as few rotations as it can have, Pauli matrices aside."""
+    if su2.is_diagonal(matrix):
+        angle = cmath.phase(matrix[3] / matrix[0])
+        return Gap((angle,), cmath.phase(matrix[0]) + angle / 2)
+    first, turn, last, phase = su2.euler_zxz(matrix)
+    if su2.is_monomial(matrix):
+        return Gap((first - last, math.pi, 0.0), phase)
+    if su2.is_balanced(matrix) and not (is_pauli(first) and is_pauli(last)):
+        return Gap((first - _QUARTER, last - _QUARTER), phase - _QUARTER)
+    noise = math.remainder(first, _QUARTER)  # a small turn leaves its axis uncertain
+    noise = noise if abs(noise * matrix[2]) < ZERO else 0.0
+    return Gap((first - noise, turn, last + noise), phase)

@@ -1,0 +1,1 @@
+"""Layouts: the physical qubit on which each qubit of a circuit starts."""

@@ -1,0 +1,84 @@
+"""Layouts that keep the qubits that meet close together."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ...patterns.shapes import Link
+from ...target.graph import FAR, STEP, Graph
+
+
+def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
+    """Return a place for each qubit, with a small sum of distances over the pairs, and of tolls.
+
+    Each qubit is offered ``sweeps`` moves, to near its own place or a partner's. A pair weighs
+    the logarithm of how often it meets, as two qubits that are brought together tend to stay so.
+    """
+    partners: list[list[int]] = [[] for _ in range(graph.size + 1)]
+    weights = {pair: count.bit_length() for pair, count in Counter(pairs).items()}
+    for (a, b), weight in weights.items():
+        partners[a] += [b] * weight
+        partners[b] += [a] * weight
+    busiest = sorted(range(size), key=lambda qubit: -len(partners[qubit]))
+    places, at, idle = [0] * size, [graph.size] * graph.size, graph.size
+    movers = [qubit for qubit in range(size) if partners[qubit]]
+    degree = sum(map(len, partners)) / len(movers)
+    for qubit, place in zip(busiest, graph.ball(size, degree), strict=True):
+        places[qubit], at[place] = place, qubit
+    draw, distances, neighbours = random.Random(0).random, graph.distances, graph.neighbours
+    tolls = graph.tolls
+    # The spread of the change that a random step of one qubit makes.
+    hottest = math.sqrt(2 * sum(weight**2 for weight in weights.values()) / len(movers))
+    for sweep in range(sweeps):
+        heat = hottest * (1 - sweep / sweeps)
+        for qubit in movers:
+            own, old = partners[qubit], places[qubit]
+            new = places[own[int(draw() * len(own))]] if draw() < 0.5 else old
+            for _ in range(1 + int(draw() * 3)):
+                new = neighbours[new][int(draw() * len(neighbours[new]))]
+            if new == old:
+                continue
+            other, there, here = at[new], distances[new], distances[old]
+            change = (tolls[new] - tolls[old]) / STEP if other == idle else 0
+            for partner in own:
+                if partner != other:
+                    change += there[places[partner]] - here[places[partner]]
+            for partner in partners[other]:
+                if partner != qubit:
+                    change += here[places[partner]] - there[places[partner]]
+            if change <= 0 or draw() < math.exp(-change / heat):
+                places[qubit], at[new], at[old] = new, qubit, other
+                if other != idle:
+                    places[other] = old
+    return places
+
+
+def around(hub: int, partners: Sequence[int], size: int, graph: Graph) -> list[int]:
+    """Return a layout with a hub's partners on short, unbroken arms, where they err least.
+
+    A partner costs its readout, two gates on the coupler to its arm, and its distance from the hub.
+    """
+    least, best = math.inf, list[int]()
+    for root, distances in enumerate(graph.distances):
+        if graph.size - distances.count(FAR) < size:
+            continue
+        total, tree, offers = 0.0, dict[int, None](), [(graph.readouts[root], root)]
+        while len(tree) <= len(partners) and total < least:
+            price, place = heapq.heappop(offers)
+            if place in tree:
+                continue
+            tree[place], total = None, total + price
+            for other in graph.neighbours[place]:
+                if distances[other] > distances[place]:
+                    price = graph.readouts[other] + 2 * graph.errors.get((place, other), 0.0)
+                    heapq.heappush(offers, (price + STEP * distances[other], other))
+        if total < least:
+            least, best = total, list(tree)
+    places = dict(zip([hub, *partners], best, strict=True))
+    spare = set(range(graph.size)).difference(best)
+    free = iter(sorted(spare, key=graph.distances[best[0]].__getitem__))
+    return [places[qubit] if qubit in places else next(free) for qubit in range(size)]

@@ -1,0 +1,127 @@
+"""A circuit being written on a device's qubits, and where each of its own qubits stands."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from ..algebra import su2
+from ..algebra.angles import Angle, multiple_of
+from ..patterns.shapes import Link
+from ..target.graph import Graph
+from .gaps import Factor, gap_of, z_turn
+from .wiring import Node
+
+
+class Route:
+    """Gates are given by physical qubit. Idle qubits are numbered after the circuit's own.
+
+    Attributes:
+        method: Its name, for reports.
+        start: The first place of each qubit, the idle ones included.
+        places: The present place of each.
+        at: The qubit in each place.
+        nodes: What has been written.
+    """
+
+    def __init__(self, method: str, graph: Graph, start: Sequence[int], has_rzz: bool) -> None:
+        self.method, self.graph, self._has_rzz = method, graph, has_rzz
+        self.start = [*start, *sorted(set(range(graph.size)) - set(start))]
+        self.places = self.start.copy()
+        self.at = sorted(range(graph.size), key=self.start.__getitem__)
+        self.nodes: list[Node] = []
+        self._pending: list[list[Factor]] = [[] for _ in range(graph.size)]
+
+    def turn(self, place: int, factors: Iterable[Factor]) -> None:
+        """Append one-qubit gates."""
+        self._pending[place] += factors
+
+    def add(self, node: Node) -> None:
+        """Append a node, after the one-qubit gates that wait on its wires."""
+        for slot, place in enumerate(node.wires[: len(node.gaps)]):
+            if self._pending[place]:
+                node.gaps[slot] = gap_of(self._pending[place] + node.gaps[slot].factors())
+                self._pending[place] = []
+        self.nodes.append(node)
+
+    def _link(self, node: Node) -> None:
+        for place in node.wires:
+            node.gaps.append(gap_of(self._pending[place]))
+            self._pending[place] = []
+        self.nodes.append(node)
+
+    def cz(self, a: int, b: int) -> None:
+        """Append a CZ."""
+        self._link(Node("cz", (a, b)))
+
+    def cx(self, control: int, target: int) -> None:
+        """Append a CX."""
+        self._pending[target].append(su2.H)
+        self.cz(control, target)
+        self._pending[target].append(su2.H)
+
+    def network(self, links: Iterable[Link]) -> None:
+        """Append CX gates."""
+        for link in links:
+            self.cx(*link)
+
+    def zz(self, angle: Angle, a: int, b: int, then_swap: bool = False) -> None:
+        """Append a ZZ rotation. A swap after it takes one CX more."""
+        if is_cz(angle):
+            self.rest_of_cz(angle, a, b)
+            self.turn(b, [su2.H])
+            self.network([(b, a), (a, b)] if then_swap else [(a, b)])
+            self.turn(a if then_swap else b, [su2.H])
+        elif self._has_rzz and not then_swap:
+            self._link(Node("zz", (a, b), angle=angle))
+        else:
+            self.cx(a, b)
+            self.turn(b, [z_turn(angle)])
+            self.network([(b, a), (a, b)] if then_swap else [(a, b)])
+        if then_swap:
+            self.relabel({self.at[a]: b, self.at[b]: a})
+
+    def rest_of_cz(self, angle: Angle, a: int, b: int) -> None:
+        """Append what a ZZ rotation by an odd multiple of pi/2 does besides a CZ."""
+        assert isinstance(angle, float)
+        self.turn(a, [su2.rz(angle), su2.phases(angle / 2, angle / 2)])
+        self.turn(b, [su2.rz(angle)])
+
+    def swap(self, a: int, b: int) -> None:
+        """Append a swap."""
+        self.nodes.append(Node("swap", (a, b)))
+        self._pending[a], self._pending[b] = self._pending[b], self._pending[a]
+        self.relabel({self.at[a]: b, self.at[b]: a})
+
+    def walk(self, qubit: int, other: int) -> None:
+        """Swap a qubit along until it is beside another."""
+        for a, b in pairwise(self.graph.path(self.places[qubit], self.places[other])[:-1]):
+            self.swap(a, b)
+
+    def relabel(self, places: dict[int, int]) -> None:
+        """Note that some qubits have changed places among themselves."""
+        for qubit, place in places.items():
+            self.places[qubit], self.at[place] = place, qubit
+
+    def fence(self, node: Node) -> None:
+        """Append a fence on the circuit's qubits; a gate's two are brought together."""
+        qubits = node.wires[: len(node.gaps)]
+        if node.cost:
+            self.walk(*qubits)
+        wires = [self.places[qubit] for qubit in qubits]
+        wires += [self.graph.size] * (len(node.wires) - len(qubits))
+        self.add(Node("fence", tuple(wires), node.gaps, node.instruction))
+
+    def finished(self, ending: Iterable[Node]) -> Route:
+        """Append the final fences, and whatever still waits."""
+        for node in ending:
+            self.fence(node)
+        for place in range(self.graph.size):
+            self._link(Node("fence", (place,)))
+        return self
+
+
+def is_cz(angle: Angle) -> bool:
+    """Say whether a ZZ rotation is one CZ, up to one-qubit gates."""
+    return (multiple_of(angle, math.pi / 2) or 0) % 2 == 1

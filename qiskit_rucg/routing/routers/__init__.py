@@ -1,0 +1,1 @@
+"""Routers: each writes a circuit on a device's couplings, for one kind of structure."""

@@ -1,0 +1,114 @@
+"""A program cut into blocks of two or three qubits, and the ways to run each on a line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...patterns.shapes import Link
+from ...target.cost import advance
+from ..program import Program
+from ..route import Route
+from ..windows.cells import Cell, Sweep, Window, replace, windows_from
+from ..windows.parities import Parities
+from ..windows.search import LONGEST, Problem, up_to_order
+from ..wiring import Node
+
+_MOST = LONGEST // 2
+"""The CX of a block: a third at most join the ends of the best line, and take four each."""
+
+
+class Way(NamedTuple):
+    """A network on a line, after which the qubit from its place ``i`` is in place ``order[i]``.
+
+    Attributes:
+        moves: The places that a qubit leaves, each with the one that it goes to.
+        delays: The longest path from the start of each place through the network.
+    """
+
+    order: tuple[int, ...]
+    links: Sequence[Link]
+    moves: Sequence[Link]
+    delays: Sequence[int]
+
+    @classmethod
+    def of(cls, order: tuple[int, ...], links: Sequence[Link]) -> Way:
+        delays = [0] * len(order)
+        advance(delays, links[::-1])
+        return cls(order, links, [(i, j) for i, j in enumerate(order) if i != j], delays)
+
+
+class Block:
+    """Gates that are routed together, or one fence.
+
+    Attributes:
+        qubits: Those that must be on a line.
+        pairs: Those that meet.
+        ways: For each qubit in the middle of the line, the ways to run the block.
+    """
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes, self.is_fence = nodes, nodes[0].kind == "fence"
+        wires = (wire for node in nodes for wire in node.wires[: len(node.gaps)])
+        self.qubits = tuple(dict.fromkeys(wires)) if nodes[0].cost else ()
+        self.pairs = sorted({(min(n.wires), max(n.wires)) for n in nodes}) if self.qubits else []
+        self.ways: dict[tuple[int, ...], list[Way]] = {}
+
+    def parities(self, line: Sequence[int]) -> Parities:
+        """Return what the block computes with its qubits in this order."""
+        return Parities(self.nodes, {qubit: i for i, qubit in enumerate(line)})
+
+    def write(self, route: Route, line: Sequence[int], way: Way) -> None:
+        """Write the block where the qubits of ``line`` stand."""
+        places = [route.places[qubit] for qubit in line]
+        nodes, leftovers = self.parities(line).written(way.links, places)
+        for node in nodes:
+            route.add(node)
+        for place, leftover in zip(places, leftovers, strict=True):
+            route.turn(place, leftover)
+        route.relabel({qubit: places[i] for qubit, i in zip(line, way.order, strict=True)})
+
+
+def _is_knit(window: Window) -> bool:
+    """Say whether a window is one pair's, or returns to a pair: else it is two blocks."""
+    pairs = [set(cell.node.wires) for cell in window.cells]
+    return sum(a != b for a, b in pairwise(pairs)) != 1
+
+
+def split_into_blocks(program: Program) -> list[Block]:
+    """Return the body's blocks, layer by layer."""
+    members: dict[Node, list[Node]] = {}
+    ends = dict.fromkeys(Node("fence", (wire,)) for wire in range(program.size))
+
+    def gather(seed: Cell) -> Sequence[int]:
+        window = max(filter(_is_knit, windows_from(seed, 3, _MOST)), key=lambda own: own.cost)
+        stand_in = Node("fence", tuple(window.last))
+        members[stand_in] = [cell.node for cell in window.cells]
+        replace(window, [stand_in])
+        return stand_in.wires
+
+    nodes = Sweep([*program.body, *ends]).run(gather)
+    return [Block(members.get(node, [node])) for node in nodes if node not in ends]
+
+
+def find_ways(blocks: Sequence[Block], steps: int) -> bool:
+    """Give each block its ways, and say whether all have some within so many steps."""
+    known: dict[Problem, list[Way]] = {}
+    for block in blocks:
+        qubits = block.qubits
+        if block.is_fence:
+            block.ways[qubits] = [Way.of((0, 1), [(0, 1)])]
+            continue
+        for turn in range(3 if len(qubits) == 3 else 1):
+            line = qubits[turn:] + qubits[:turn]
+            parities, edges = block.parities(line), tuple(pairwise(range(len(line))))
+            problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
+            if problem not in known:
+                networks, spent = up_to_order(problem)
+                known[problem] = [Way.of(*item) for item in networks.items()]
+                steps -= spent
+            if steps < 0 or not known[problem]:
+                return False
+            block.ways[line] = known[problem]
+    return True

@@ -1,0 +1,184 @@
+"""Layouts and routes for circuits that are mostly wide layers of commuting gates."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from ...algebra.angles import Angle
+from ...patterns.shapes import Link
+from ..gaps import Gap, gap_of
+from ..layout.annealing import annealed, around
+from ..program import Request
+from ..route import Route
+from .arms import along_arms, stars
+from .layers import Layer, layers_of
+from .spines import Shape, shapes, twine
+from .swapping import Step, follow, schedule
+
+_PATIENCES = (math.inf, 100, 30)
+"""From the fewest gates to the least depth; see :func:`schedule`."""
+
+
+_ROUTED = 24
+"""More CX than a ZZ rotation takes with its share of swaps, on devices of a few hundred qubits."""
+
+
+def commuting_routes(request: Request) -> Iterator[Route]:
+    """Yield the routes that suit the circuit's layers; none if those leave no choice of order."""
+    layers = layers_of(request.program)
+    busy = [layer for layer in layers if layer.angles]
+    pairs = [pair for layer in busy for pair in layer.angles]
+    active = sorted({qubit for pair in pairs for qubit in pair})
+    if not any(max(_degrees(layer).values()) > 2 for layer in busy):
+        return
+    fourier = _as_one_layer(layers, active)
+    if fourier is not None or any(_is_dense(layer.angles, len(active)) for layer in busy):
+        yield from _twines(request, layers, active, fourier)
+    if fourier is not None or all(_is_complete(layer.angles, len(active)) for layer in busy):
+        return
+    in_stars = sum(len(partners) for layer in busy for _, partners in stars(layer.angles))
+    is_wide = 2 * len(pairs) >= len(busy) * len(active)  # a mean layer could reach every qubit
+    if not is_wide and 2 * in_stars < len(pairs):
+        return
+    places = request.places or _layout(request, pairs, active)
+    for patience, has_arms in product(_PATIENCES, (False, True) if in_stars else (False,)):
+        method = "arms" if has_arms else "commuting swaps"
+        route = Route(method, request.graph, places, request.has_rzz)
+        yield _written(request, route, layers, patience, has_arms=has_arms)
+
+
+def _layout(request: Request, pairs: Sequence[Link], active: Sequence[int]) -> list[int]:
+    size, graph = request.program.size, request.graph
+    for hub in set(active).intersection(*pairs):
+        return around(hub, [qubit for qubit in active if qubit != hub], size, graph)
+    return annealed(size, pairs, graph, 100 << request.level)
+
+
+def _degrees(layer: Layer) -> Counter[int]:
+    return Counter(qubit for pair in layer.angles for qubit in pair)
+
+
+def _is_dense(angles: Mapping[Link, Angle], size: int) -> bool:
+    """Say whether a twine's n² gates are worth pricing. No lattice holds a crowded graph."""
+    is_crowded = len(angles) > 2 * size or _is_complete(angles, size)
+    return is_crowded and size**2 < _ROUTED * len(angles)
+
+
+def _is_complete(angles: Mapping[Link, Angle], size: int) -> bool:
+    return 2 * len(angles) == size * (size - 1)
+
+
+class _Fourier(NamedTuple):
+    """Layers as one, in which each qubit turns once: after it meets those before it in order."""
+
+    layers: list[Layer]
+    order: list[int]
+    turns: dict[int, Gap]
+
+
+def _as_one_layer(layers: Sequence[Layer], active: Sequence[int]) -> _Fourier | None:
+    """Return the layers of a QFT or its like as one."""
+    busy = [i for i, layer in enumerate(layers) if layer.angles]
+    inner = layers[busy[0] : busy[-1] + 1]
+    if len(inner) < 3 or any(layer.fences for layer in inner[:-1]):
+        return None
+    whole = Layer(fences=inner[-1].fences)
+    turns: dict[int, Gap] = {}
+    early: dict[int, set[int]] = {qubit: set() for qubit in active}
+    late: dict[int, set[int]] = {qubit: set() for qubit in active}
+    last = {}
+    for i, layer in enumerate(inner):
+        for qubit, factors in layer.turns.items():
+            if not early.get(qubit):
+                whole.turns.setdefault(qubit, []).extend(factors)
+                continue
+            gap = gap_of(factors)
+            gap = gap if len(gap.angles) == 3 else gap.with_one_more_hadamard()
+            if qubit in turns or len(gap.angles) != 3:
+                return None
+            turns[qubit] = gap
+        if not whole.angles.keys().isdisjoint(layer.angles):
+            return None
+        whole.angles |= layer.angles
+        for pair in layer.angles:
+            for qubit, other in (pair, pair[::-1]):
+                (late if qubit in turns else early)[qubit].add(other)
+                last[qubit] = i
+    order = sorted(active, key=lambda qubit: (last[qubit], bool(turns) and qubit not in turns))
+    rank = {qubit: i for i, qubit in enumerate(order)}
+    for qubit in turns:
+        if any(rank[other] > rank[qubit] for other in early[qubit]):
+            return None
+        if any(rank[other] < rank[qubit] for other in late[qubit]):
+            return None
+    if not _is_dense(whole.angles, len(active)):
+        return None
+    return _Fourier([*layers[: busy[0]], whole, *layers[busy[-1] + 1 :]], order, turns)
+
+
+def _twines(
+    request: Request, layers: Sequence[Layer], active: Sequence[int], fourier: _Fourier | None
+) -> Iterator[Route]:
+    graph, size = request.graph, request.program.size
+    if any(node.cost for layer in layers for node in layer.fences if set(node.wires) - set(active)):
+        return
+    if request.places is not None:
+        graph = graph.among([request.places[qubit] for qubit in active])
+    for shape in shapes(graph, len(active)):
+        own = dict(zip(active if fourier is None else fourier.order, shape.places, strict=True))
+        free = iter(
+            sorted(
+                set(range(graph.size)) - set(own.values()), key=lambda p: not graph.neighbours[p]
+            )
+        )
+        places = request.places or [own[q] if q in own else next(free) for q in range(size)]
+        route = Route(
+            f"twine on a {shape.name}", graph.among(shape.places), places, request.has_rzz
+        )
+        if fourier is None:
+            yield _written(request, route, layers, math.inf, shape)
+        elif all(places[qubit] == place for qubit, place in own.items()):
+            yield _written(request, route, fourier.layers, math.inf, shape, fourier.turns)
+
+
+def _written(
+    request: Request,
+    route: Route,
+    layers: Sequence[Layer],
+    patience: float,
+    shape: Shape | None = None,
+    turns: Mapping[int, Gap] | None = None,
+    has_arms: bool = False,
+) -> Route:
+    """Write each layer as a twine, along arms, or with swaps.
+
+    A layer on the pairs of the one before it takes the same swaps backwards, and so the layout that
+    was chosen for them comes round again.
+    """
+    steps: list[Step] = []
+    ended: list[int] = []
+    for layer in layers:
+        for qubit, factors in layer.turns.items():
+            route.turn(route.places[qubit], factors)
+        angles = dict(layer.angles)
+        for hub, partners in stars(layer.angles) if has_arms else ():
+            pairs = {other: (min(hub, other), max(hub, other)) for other in partners}
+            along_arms(route, hub, {q: angles.pop(p) for q, p in pairs.items() if p in angles})
+        if shape is not None and _is_dense(angles, len(shape.paths)):
+            twine(route, shape, angles, turns or {})
+        elif angles:
+            is_repeat = ended == route.places and angles.keys() == {
+                s.pair for s in steps if s.meets
+            }
+            steps = (
+                steps[::-1] if is_repeat else schedule(angles, route.graph, route.places, patience)
+            )
+            follow(route, steps, angles)
+            ended = route.places.copy()
+        for node in layer.fences:
+            route.fence(node)
+    return route.finished(request.program.ending)

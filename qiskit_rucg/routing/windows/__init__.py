@@ -1,0 +1,1 @@
+"""Resynthesis after routing, one window of a few coupled qubits at a time."""

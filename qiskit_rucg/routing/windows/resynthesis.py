@@ -1,0 +1,135 @@
+"""Resynthesis after routing: each window of a few coupled qubits gets its shortest CX network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from operator import add
+from typing import NamedTuple
+
+from ...patterns.shapes import Link
+from ...target.cost import Objective, advance
+from ..wiring import Node
+from .cells import Cell, Sweep, Window, preceding, replace, windows_from
+from .parities import Parities
+from .search import LONGEST, WIDEST, Problem, canonical, shortest
+
+
+class Effort(NamedTuple):
+    """What to minimise, the optimization level, and whether windows far from swaps are searched."""
+
+    objective: Objective
+    level: int
+    everywhere: bool = False
+
+    @property
+    def steps(self) -> int:
+        """How many states the search of one window may visit."""
+        return 50 << self.level
+
+    def work(self, swaps: int) -> int:
+        """Return how many states and cells may be examined for a circuit with so many swaps."""
+        return self.steps * (200 + 2 * swaps)
+
+
+class _Offer(NamedTuple):
+    """A network for a window. It gains gates, then depth, then an earlier end on its wires."""
+
+    gain: tuple[int, int, int]
+    window: Window
+    wires: list[int]
+    parities: Parities
+    links: Sequence[Link]
+
+
+class _Resynthesis:
+    """Replaces the best window from each gate in turn, for as long as its work is paid for."""
+
+    def __init__(self, nodes: Sequence[Node], effort: Effort) -> None:
+        self._sweep, self._effort = Sweep(nodes), effort
+        self._work: float = effort.work(0)
+        swaps = sum(node.kind == "swap" for node in nodes)
+        self._wage = (effort.work(swaps) - self._work) / max(len(nodes), 1)
+        self._searched: set[Problem] = set()
+        self._settled: set[frozenset[Cell]] = set()
+
+    def run(self) -> Iterator[Node]:
+        for node in self._sweep.run(self._better):
+            self._work += self._wage
+            yield node
+
+    def _better(self, seed: Cell) -> Sequence[int]:
+        """Replace the window that gains most, if any does, and return its wires."""
+        windows = windows_from(seed, WIDEST, LONGEST) if self._work > 0 else ()
+        best = max(filter(None, map(self._offer, windows)), key=lambda o: o.gain, default=None)
+        if best is None:
+            return ()
+        nodes, leftovers = best.parities.written(best.links, best.wires)
+        cells, following = replace(best.window, nodes)
+        for cell in cells:
+            cell.is_new, cell.is_retimed = True, len(cells) == best.window.cost
+        for wire, leftover in zip(best.wires, leftovers, strict=True):
+            cell = following[wire]
+            while cell.node.kind == "swap":
+                wire = sum(cell.node.wires) - wire
+                cell = cell.after[wire]
+            cell.node = cell.node.preceded(wire, leftover)
+        return best.wires
+
+    def _offer(self, window: Window) -> _Offer | None:
+        ends, size, effort = frozenset(window.last.values()), len(window.last), self._effort
+        if len(window.cells) < size or ends in self._settled:
+            return None
+        if not (effort.everywhere or any(cell.is_new for cell in window.cells)):
+            return None
+        place = {wire: i for i, wire in enumerate(window.last)}
+        pairs = [cell.node.wires for cell in window.cells]
+        order, edges = canonical(frozenset([(place[a], place[b]) for a, b in pairs]), size)
+        names = {wire: order[i] for wire, i in place.items()}
+        parities = Parities([cell.node for cell in window.cells], names)
+        problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
+        # A network of the same count must take in a cell that no such network made, or the sweep
+        # could go round in circles.
+        must_save = effort.objective == "count" or all(cell.is_retimed for cell in window.cells)
+        found = shortest(problem, window.cost - must_save, effort.steps)
+        self._work -= 2 * window.cost + (0 if problem in self._searched else found.steps)
+        self._searched.add(problem)
+        offer = (
+            self._shallowest(window, names, parities, found.networks) if found.networks else None
+        )
+        if offer is None and found.is_proved:  # a later start to the same end gains no more
+            self._settled.add(ends)
+        return offer
+
+    def _shallowest(
+        self,
+        window: Window,
+        names: dict[int, int],
+        parities: Parities,
+        networks: Sequence[Sequence[Link]],
+    ) -> _Offer | None:
+        """Return the network with the shortest path through it, if it is a gain."""
+        wires, before = sorted(names, key=names.__getitem__), preceding(window)
+        heads = [before[wire].head for wire in wires]
+        tails = [window.last[wire].after[wire].tail for wire in wires]
+
+        def through(links: Sequence[Link]) -> tuple[int, int]:
+            clocks = heads.copy()
+            advance(clocks, links)
+            return max(map(add, clocks, tails)), sum(clocks)
+
+        pairs = [cell.node.wires for cell in window.cells for _ in range(cell.cost)]
+        links, objective = min(networks, key=through), self._effort.objective
+        was, now = through([(names[a], names[b]) for a, b in pairs]), through(links)
+        saved, lost = window.cost - len(links), now[0] - was[0]
+        is_dear = objective == "depth" or (objective == "balanced" and lost >= saved)
+        if lost > 0 and is_dear and now[0] > self._sweep.depth():
+            return None
+        gain = (saved, -lost, was[1] - now[1])
+        return _Offer(gain, window, wires, parities, links) if gain > (0, 0, 0) else None
+
+
+def resynthesised(nodes: Sequence[Node], effort: Effort) -> list[Node]:
+    """Return the nodes with each window bettered."""
+    if not effort.everywhere and all(node.kind != "swap" for node in nodes):
+        return list(nodes)
+    return list(_Resynthesis(nodes, effort).run())

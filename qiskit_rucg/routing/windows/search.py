@@ -1,0 +1,244 @@
+"""The fewest CX on a graph of up to four wires that give a linear map and visit some parities.
+
+A state is an invertible matrix: the parity of inputs that each wire holds. A Z rotation can be
+made where a wire holds its parity, and an X rotation where a wire holds its vector in the dual
+basis. Both are *terms*: ``v`` for the parity ``v``, and ``DUAL + v`` for the dual vector ``v``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import permutations
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...patterns.shapes import Link
+
+WIDEST = 4
+DUAL = 1 << WIDEST
+LONGEST = 18
+"""The most CX that a window may have."""
+
+_ENOUGH = 12
+"""Networks of the least count among which the caller may choose for depth."""
+
+_STEPS_AN_ORDER = 2000
+_Z_TERMS = (1 << DUAL) - 1
+_TERMS = 2 * DUAL
+
+
+class Problem(NamedTuple):
+    """What a network must do.
+
+    Attributes:
+        edges: The couplings.
+        rows: The parity that each wire must end with.
+        terms: The terms to visit, in a valid order.
+    """
+
+    edges: tuple[Link, ...]
+    rows: tuple[int, ...]
+    terms: tuple[int, ...]
+
+
+class Found(NamedTuple):
+    """The shortest networks that were found, the states visited, and whether the search ended."""
+
+    networks: tuple[tuple[Link, ...], ...]
+    steps: int
+    is_proved: bool
+
+
+def anticommute(first: int, second: int) -> bool:
+    """Say whether rotations on two terms must keep their order."""
+    return bool((first ^ second) & DUAL) and (first & second).bit_count() % 2 == 1
+
+
+_ANTICOMMUTING = [{b for b in range(_TERMS) if anticommute(a, b)} for a in range(_TERMS)]
+
+
+@cache
+def canonical(edges: frozenset[Link], size: int) -> tuple[tuple[int, ...], tuple[Link, ...]]:
+    """Return new names for the wires, and the edges under them: alike for graphs of one shape."""
+
+    def renamed(names: Sequence[int]) -> tuple[Link, ...]:
+        return tuple(sorted({(min(names[a], names[b]), max(names[a], names[b])) for a, b in edges}))
+
+    names = min(permutations(range(size)), key=renamed)
+    return names, renamed(names)
+
+
+def _packed(rows: Sequence[int]) -> int:
+    return sum(row << WIDEST * wire for wire, row in enumerate(rows))
+
+
+@cache
+def _states(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return every invertible matrix, packed; the index of each; and the terms that each holds."""
+    packed = np.arange(1 << WIDEST * size, dtype=np.uint32)
+    sums = [np.zeros(len(packed), np.uint8)]
+    for wire in range(size):
+        row = (packed >> WIDEST * wire & DUAL - 1).astype(np.uint8)
+        sums += [other ^ row for other in sums]
+    spans = np.array(sums[1:])
+    packed = packed[(spans.min(0) > 0) & (spans.max(0) < 1 << size)]
+    index = np.zeros(1 << WIDEST * size, np.intp)
+    index[packed] = np.arange(len(packed))
+    rows = [(packed >> WIDEST * wire & DUAL - 1).astype(np.uint8) for wire in range(size)]
+    held = np.bitwise_or.reduce([np.uint32(1) << row for row in rows])
+    for vector in range(1, 1 << size):  # a dual vector meets exactly one row
+        meets = sum(np.bitwise_count(row & vector) & 1 for row in rows)
+        held |= np.equal(meets, 1).astype(np.uint32) << DUAL + vector
+    return packed, index, held
+
+
+_Move: TypeAlias = tuple[Link, Sequence[int], list["_Move"]]
+"""A CX, the state that it makes of each state, and the moves that may follow it."""
+
+
+class _Graph:
+    """The states of one coupling graph, and which terms can be met on the way to the identity."""
+
+    def __init__(self, edges: tuple[Link, ...], size: int) -> None:
+        packed, self.index, held = _states(size)
+        moves = [link for a, b in edges for link in ((a, b), (b, a))]
+        after = [
+            self.index[packed ^ (packed >> WIDEST * control & DUAL - 1) << WIDEST * target]
+            for control, target in moves
+        ]
+        self.goal = int(self.index[_packed([1 << wire for wire in range(size)])])
+        reach = np.zeros_like(held)
+        reach[self.goal] = held[self.goal]
+        self.reach = [reach.data]
+        for _ in range(LONGEST):
+            reach = np.bitwise_or.reduce([reach, *(reach[states] for states in after)])
+            reach |= held * (reach > 0)
+            self.reach.append(reach.data)
+        self.held = held.data
+        self.moves: list[_Move] = [
+            (move, states.astype(np.uint16).data, [])
+            for move, states in zip(moves, after, strict=True)
+        ]
+        for move in self.moves:
+            move[2].extend(other for other in self.moves if other is not move)
+
+
+_graph = cache(_Graph)
+
+
+class _Search:
+    """Depth first, from the final map back to the identity, cut off by what is still in reach."""
+
+    def __init__(self, problem: Problem, steps: int, enough: int = _ENOUGH) -> None:
+        self.enough = enough
+        self.graph = graph = _graph(problem.edges, len(problem.rows))
+        self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
+        self.items = _items(problem.terms)
+        self.failed: dict[int, int] = {}
+        self.paid: dict[int, tuple[int, int]] = {}
+
+    def _pay(self, owed: int, held: int) -> tuple[int, int]:
+        """Return what is owed after every rotation that can be made, and the terms to meet."""
+        needed = self.graph.held[self.graph.goal]
+        for item, term, later in self.items:
+            if owed & item:
+                if held & term and not owed & later:
+                    owed ^= item
+                else:
+                    needed |= term
+        return owed, needed
+
+    def within(self, gates: int) -> list[tuple[Link, ...]]:
+        """Return networks of at most so many gates."""
+        graph, failed, paid, pay = self.graph, self.failed, self.paid, self._pay
+        holds, goal, reaches = graph.held, graph.goal, graph.reach
+        steps, enough = self.steps, self.enough
+        found: list[tuple[Link, ...]] = []
+
+        def visit(
+            state: int, owed: int, needed: int, left: int, moves: list[_Move], path: Any
+        ) -> bool:
+            """Try each move, with ``left`` more to follow it; say whether the search is over."""
+            nonlocal steps
+            steps -= 1
+            reach, before, tag = reaches[left], len(found), owed << _TERMS
+            for link, states, following in moves:
+                after = states[state]
+                if reach[after] & needed != needed:
+                    continue
+                held = holds[after] & needed
+                if (rest := paid.get(tag | held)) is None:
+                    rest = paid[tag | held] = pay(owed, held)
+                owes, needs = rest
+                if after == goal and not owes:
+                    found.append((link, *path))
+                    if len(found) >= enough:
+                        return True
+                elif (
+                    failed.get(owes << _TERMS | after, 0) < left
+                    and ((missing := needs & ~held).bit_count() <= left or _fits(missing, left))
+                    and visit(after, owes, needs, left - 1, following, (link, *path))  # noqa: F821
+                ):
+                    return True
+                if steps <= 0:
+                    return True
+            if len(found) == before:
+                failed[tag | state] = left + 1
+            return False
+
+        owed, needed = pay((1 << len(self.items)) - 1, holds[self.start])
+        if self.start == goal and not owed:
+            found.append(())
+        elif gates and reaches[gates][self.start] & needed == needed:
+            visit(self.start, owed, needed, gates - 1, graph.moves, ())
+        self.steps = steps
+        del visit  # it refers to itself, and the collector may be off
+        return found
+
+
+def _fits(missing: int, gates: int) -> bool:
+    """Say whether so many CX could bring these terms: each brings one of each kind."""
+    return (missing & _Z_TERMS).bit_count() <= gates >= (missing >> DUAL).bit_count()
+
+
+def _items(terms: Sequence[int]) -> list[tuple[int, int, int]]:
+    """Return, last first, each rotation's bit, that of its term, and those of its followers."""
+    items = []
+    blockers: dict[int, int] = {}
+    for i in reversed(range(len(terms))):
+        term, later = terms[i], 0
+        for other in _ANTICOMMUTING[term].intersection(blockers):
+            later |= blockers[other]
+        blockers[term] = blockers.get(term, 0) | 1 << i
+        items.append((1 << i, 1 << term, later))
+    return items
+
+
+@lru_cache(maxsize=1 << 14)
+def shortest(problem: Problem, most: int, steps: int) -> Found:
+    """Return the shortest networks of at most ``most`` CX that so many steps of search find."""
+    search, best = _Search(problem, steps), []
+    while most >= 0 and search.steps > 0 and (found := search.within(most)):
+        most = min(map(len, found)) - 1
+        best = [network for network in found if len(network) == most + 1]
+    return Found(tuple(best), steps - search.steps, search.steps > 0)
+
+
+@lru_cache(maxsize=1 << 12)
+def up_to_order(problem: Problem) -> tuple[dict[tuple[int, ...], tuple[Link, ...]], int]:
+    """Return a shortest network for each order of the final rows, and the states visited.
+
+    Row ``i`` ends on wire ``order[i]``. Orders that cost a swap more than the best are left out.
+    """
+    size, found, most = len(problem.rows), {}, LONGEST
+    searches = {}
+    for order in permutations(range(size)):
+        rows = tuple(problem.rows[order.index(wire)] for wire in range(size))
+        searches[order] = _Search(problem._replace(rows=rows), _STEPS_AN_ORDER, enough=1)
+    for gates in range(LONGEST + 1):
+        for order, search in searches.items() if gates <= most else ():
+            if order not in found and search.steps > 0 and (networks := search.within(gates)):
+                found[order], most = networks[0], min(most, gates + 2)
+    return found, sum(_STEPS_AN_ORDER - search.steps for search in searches.values())

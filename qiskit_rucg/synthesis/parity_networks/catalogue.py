@@ -1,0 +1,200 @@
+"""The networks worth offering for a set of parities."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra import gf2
+from ...patterns.shapes import Link
+from ..candidate import Setting
+from . import dense, local, pairs, searched
+from .gray import gray_star
+from .greedy import layered
+from .rounds import MAX_SUFFIX, round_by_round
+from .schedule import compact
+from .trees import fan_out, gadgets, parity_tree
+from .triples import by_hub, triple_networks
+
+_MAX_GREEDY_WIRES = 40
+_MAX_GREEDY_TERMS = 3000
+_MAX_ROW_WIRES = 400
+_PICKINESS = {"depth": (0.0, 0.1), "balanced": (0.1,), "count": (0.5, 0.1)}
+
+
+class Network(NamedTuple):
+    """A named network; ``reverses`` lists the wires that it leaves in the opposite order."""
+
+    method: str
+    links: Sequence[Link]
+    local: bool = False
+    reverses: Sequence[int] = ()
+
+
+def networks(masks: Sequence[int], size: int, setting: Setting) -> tuple[Network, ...]:
+    """Return networks for parities of weight two or more; equal sets share them."""
+    if len(masks) > 1 << 16:
+        return tuple(_offer(masks, size, setting))
+    return _remembered(tuple(sorted(masks)), size, setting)
+
+
+@lru_cache(maxsize=128)
+def _remembered(masks: tuple[int, ...], size: int, setting: Setting) -> tuple[Network, ...]:
+    return tuple(_offer(masks, size, setting))
+
+
+def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Network]:
+    found = _cube(masks, size)
+    if found is not None:
+        cube, wires = found
+        yield from _cube_networks(cube, wires, setting)
+        volume = len(cube.heads) << cube.free
+        if len(masks) > _MAX_GREEDY_TERMS or len(masks) + cube.size + 1 >= 0.85 * volume > 12:
+            return
+    supports = [gf2.bits(mask) for mask in masks]
+    if all(len(support) == 2 for support in supports):
+        yield from _pair_networks([(i, j) for i, j in supports], size, setting)
+        if size > 12:
+            return
+    else:
+        yield from _term_networks(masks, supports, size, setting.most_gates)
+    if size <= _MAX_GREEDY_WIRES and 2 < len(masks) <= _MAX_GREEDY_TERMS:
+        for links in layered(masks, size, _PICKINESS[setting.objective]):
+            yield Network("greedy", compact(links, size))
+
+
+def _term_networks(
+    masks: Sequence[int], supports: Sequence[Sequence[int]], size: int, most: int
+) -> Iterator[Network]:
+    """These pay for each term by its weight, so on a deep circuit they pass ``most`` early."""
+    if 2 * sum(len(support) - 1 for support in supports) <= most:
+        yield Network("trees", gadgets(supports))
+    yield from _triple_networks(supports, size)
+    if size <= _MAX_ROW_WIRES and len(masks) > 2:
+        if links := _anchored(supports, size, most):
+            yield Network("anchored chains", links)
+        if len(links := gray_star(masks)) <= most:
+            yield Network("sparse gray", compact(links, size))
+    if size <= 2 * MAX_SUFFIX and len(masks) > 8 * size and size > 16:
+        links = list(islice(round_by_round(masks, size), most + 1))
+        if len(links) <= most:
+            yield Network("sparse rounds", links)
+
+
+def renamed(links: Iterable[Link], wires: Sequence[int]) -> list[Link]:
+    """Return the links with wire ``i`` called ``wires[i]``."""
+    return [(wires[control], wires[target]) for control, target in links]
+
+
+def _cube(masks: Sequence[int], size: int) -> tuple[dense.Cube, list[int]] | None:
+    """Return a cube that holds the parities and not many more, and the order of its wires."""
+    if size > MAX_SUFFIX or len(masks) < 3:
+        return None
+    wanted = np.array(masks, dtype=np.int64)
+    used = gf2.bits(int(np.bitwise_or.reduce(wanted)))
+    if len(masks) + len(used) + 1 > 0.9 * 2 ** len(used):
+        return dense.Cube(len(used), (0,)), used
+    present = np.sort(np.concatenate((wanted, [0], 1 << np.array(used))))
+    flipped = wanted[:: 1 + len(wanted) // 512 | 1, None] ^ 1 << np.array(used)
+    hits = present[np.minimum(np.searchsorted(present, flipped), len(present) - 1)] == flipped
+    shares = dict(zip(used, hits.mean(axis=0), strict=True))
+    if everywhere := gf2.bits(int(np.bitwise_and.reduce(wanted))):  # a rotation's target
+        shares[everywhere[-1]] = 0
+    free = [wire for wire in used if shares[wire] >= 0.45]
+    rest = [wire for wire in used if wire not in free]
+    words = np.zeros_like(wanted)
+    for place, wire in enumerate(rest):
+        words |= (wanted >> wire & 1) << place
+    heads = tuple(np.unique(words).tolist())
+    if len(free) > 1 and heads != (0, 1) and len(heads) << len(free) <= 3 * len(masks):
+        return dense.Cube(len(free), heads), free + rest
+    if 1 << len(used) <= 5 * len(masks):
+        return dense.Cube(len(used), (0,)), used
+    return None
+
+
+def _cube_networks(cube: dense.Cube, wires: list[int], setting: Setting) -> Iterator[Network]:
+    if setting.objective != "count" or len(cube.heads) > 1 or cube.size <= 8:
+        yield Network("shallow", renamed(dense.shallowest(cube), wires))
+    if setting.objective == "count" or setting.degree is not None or cube.size <= 8:
+        yield Network("gray", renamed(dense.fewest(cube), wires))
+    if setting.degree is None or len(cube.heads) > 1:
+        return
+    if cube.heads == (1,):
+        order, parents = setting.tree(wires[::-1])
+        yield Network("tree walk", renamed(local.tree_rotation(parents), order), local=True)
+    elif cube.heads == (0,):
+        line = setting.line(wires)
+        middle = len(line) // 2
+        order, parents = setting.tree(line[middle:] + line[:middle])
+        yield Network("tree walk", renamed(local.tree_diagonal(parents), order), local=True)
+    if cube.size in searched.LINES:
+        links = renamed(local.line_diagonal(cube.size), setting.line(wires))
+        yield Network("line brickwork", links, local=True)
+
+
+def _pair_networks(edges: list[Link], size: int, setting: Setting) -> Iterator[Network]:
+    yield Network("colouring", [link for edge in pairs.coloured(edges) for link in (edge, edge)])
+    degrees = Counter(wire for edge in edges for wire in edge)
+    wires = sorted(degrees)
+    hub, most = degrees.most_common(1)[0]
+    if most == len(edges):
+        others = [wire for wire in wires if wire != hub]
+        for branches in (2, 3, 4) if most > 7 else ():
+            layer = fan_out(hub, others, branches)
+            yield Network("shared target", layer + layer[::-1])
+        return
+    if size <= _MAX_ROW_WIRES:
+        whole = pairs.filled(edges, size)
+        if len(whole) < 4 * len(edges):
+            yield Network("chain", pairs.chain(whole, size))
+        if len(whole) > len(edges) and setting.objective == "count":
+            yield Network("sparse chain", compact(pairs.chain(edges, size), size))
+    # The wheel spends about 2n gates more than the chain, so only depth alone asks for it.
+    if setting.objective == "depth" and 2 * most > len(wires) > 7:
+        yield Network("wheel", renamed(pairs.wheel(len(wires)), wires))
+    if setting.degree is not None and setting.may_permute and len(wires) ** 2 < 24 * len(edges):
+        line = setting.line(wires)
+        yield Network("twine", renamed(local.twine(len(line)), line), True, line)
+        yield Network("swap network", renamed(local.swap_network(len(line)), line), True, line)
+
+
+def _triple_networks(supports: Sequence[Sequence[int]], size: int) -> Iterator[Network]:
+    """These visit the pairs within each triple anyway, so they serve where most are wanted."""
+    triples = [support for support in supports if len(support) == 3]
+    inside = {pair for triple in triples for pair in combinations(triple, 2)}
+    rest = [s for s in supports if len(s) != 3 and tuple(s) not in inside]
+    if len(triples) > 2 and len(supports) - len(rest) >= 2 * len(triples) > len(rest):
+        for method, links in triple_networks(by_hub(triples)):
+            yield Network(method, compact(links + gadgets(rest), size))
+
+
+def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[Link] | None:
+    """Group the terms by all but their two rarest wires, and run a chain under each group."""
+    uses = Counter(wire for support in supports for wire in support)
+    order = sorted(range(size), key=uses.__getitem__)
+    place = {wire: i for i, wire in enumerate(order)}
+    terms = [sorted(place[wire] for wire in support) for support in supports]
+    groups = defaultdict(list)
+    for i, j, *anchor in terms:
+        if anchor:
+            groups[tuple(anchor)].append((i, j))
+    links: list[Link] = []
+    served: set[Link] = set()
+    for wires in sorted(groups, key=lambda wires: wires[::-1]):
+        edges, top = groups[wires], wires[-1]
+        whole = pairs.filled(edges, top)
+        tree = parity_tree(wires)
+        links += tree + pairs.chain(whole if len(whole) < 1.5 * len(edges) else edges, top, top)
+        links += tree[::-1]
+        if len(links) > most:
+            return None
+        if not tree:
+            served.update((end, top) for edge in edges for end in edge)
+    left = gadgets([term for term in terms if len(term) == 2 and tuple(term) not in served])
+    return renamed(compact(left + links, size), order)

@@ -1,0 +1,119 @@
+"""Shallow networks for dense sets: diagonals, multiplexed rotations, lookup tables (Theorem 4).
+
+Such a set is a *cube*: every parity of ``free`` low wires, joined with each of a few ``heads`` on
+the wires above. A diagonal has the one head 0, a multiplexed rotation the one head 1, and a
+lookup table a head for each output bit.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...algebra import gf2
+from ...algebra.gray import gray_flips
+from ...patterns.shapes import Link
+from ...target.cost import cost_of
+from . import searched
+from .gray import gray_abreast, gray_star
+from .linear import restore
+from .rounds import abreast, cover, shifted
+from .schedule import compact
+from .trees import gadgets
+
+
+class Cube(NamedTuple):
+    """The parities ``head << free | word`` for each head and every word of ``free`` bits."""
+
+    free: int
+    heads: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        return self.free + max(self.heads).bit_length()
+
+    def masks(self) -> list[int]:
+        """Return the non-zero parities."""
+        words = range(1 << self.free)
+        return [head << self.free | word for head in self.heads for word in words if head or word]
+
+
+def fewest(cube: Cube) -> list[Link]:
+    """Return the Gray network of a cube; for a diagonal, its ``2**n - 2`` CX side by side."""
+    return gray_abreast(cube.size) if cube.heads == (0,) else gray_star(cube.masks())
+
+
+def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[Link]:
+    """Walk the open Gray path over ``prefix`` wires with all other wires, round after round.
+
+    The parities within the prefix and ``spared`` more wires are left to a smaller network, so that
+    the last round need not run half empty. Each walker turns the bit order, so a step is one layer.
+    """
+    rest = Cube(cube.free - prefix, cube.heads)
+    width = rest.size
+    # The spared wires are the highest, which keeps a rotation's target among them.
+    below = (1 << width - spared) - 1
+    held = gf2.identity(width)
+    offsets = [0] * width
+    flips = gray_flips(prefix)
+    links: list[Link] = []
+    for moves, wires in cover(held, (m for m in rest.masks() if m & below), seed):
+        offsets = gf2.after(moves, offsets)
+        links += shifted(moves, prefix)
+        turns = [(i + seed) % prefix for i in range(len(wires))]
+        if len(wires) <= prefix:
+            pairs = list(zip(turns, wires, strict=True))
+            layers = [[((bit + t) % prefix, w + prefix) for t, w in pairs] for bit in range(prefix)]
+            links += [link for bit in flips for link in layers[bit]]
+        else:
+            walks = zip(turns, wires, strict=True)
+            links += abreast({w + prefix: [(bit + t) % prefix for bit in flips] for t, w in walks})
+        for turn, wire in zip(turns, wires, strict=True):
+            offsets[wire] ^= 1 << (prefix - 1 + turn) % prefix
+    home = restore(held)
+    early = _cleared(offsets, prefix) + shifted(home, prefix)
+    late = shifted(home, prefix) + _cleared(gf2.after(home, offsets), prefix)
+    links += min(early, late, key=lambda tail: sum(cost_of(tail, cube.size)))
+    if cube.heads == (0,):
+        inner = shallowest(Cube(prefix + spared, (0,)))
+    elif spared:
+        inner = shallowest(Cube(prefix + spared - 1, (1,)))
+    else:
+        inner = shallowest(Cube(prefix, (0,))) if 0 in cube.heads else ()
+    names = [*range(prefix), *range(cube.size - spared, cube.size)]
+    links += [(names[c], names[t]) for c, t in inner]
+    return compact(links, cube.size) if cube.size <= 12 else links
+
+
+def _cleared(offsets: list[int], prefix: int) -> list[Link]:
+    pairs = [(bit, w + prefix) for w, offset in enumerate(offsets) for bit in gf2.bits(offset)]
+    return gadgets(pairs)[::2]
+
+
+def splits(cube: Cube) -> list[tuple[int, int]]:
+    """Return the choices of ``(prefix, spared)`` that are worth building."""
+    middle = min((cube.size + 1) // 2, cube.free)
+    prefixes = [p for p in (middle, middle + 1) if 0 < p <= cube.free and p < cube.size]
+    spares = range(3) if cube.heads in ((0,), (1,)) else range(1)
+    return [(p, spared) for p in prefixes for spared in spares if p + spared < cube.size]
+
+
+@lru_cache(maxsize=32)
+def shallowest(cube: Cube) -> tuple[Link, ...]:
+    """Return the shallowest network that we know for a cube."""
+    if (cube.size, cube.heads) in searched.WHOLE:
+        return tuple(decoded(searched.WHOLE[cube.size, cube.heads]))
+    if (cube.size, cube.heads) in searched.ROUNDS:
+        return tuple(in_rounds(cube, *searched.ROUNDS[cube.size, cube.heads]))
+    choices = splits(cube)
+    if cube.size > 14:
+        choices = choices[:1]
+    options = [in_rounds(cube, prefix, spared, 0) for prefix, spared in choices]
+    if cube.size < 6 or not options:
+        options.append(fewest(cube))
+    return tuple(min(options, key=lambda links: cost_of(links, cube.size)[::-1]))
+
+
+def decoded(text: str) -> list[Link]:
+    """Return the CX gates that are written as pairs of hexadecimal digits."""
+    return [(int(pair[0], 16), int(pair[1], 16)) for pair in text.split()]

@@ -1,0 +1,68 @@
+"""Growing a network two CX at a time, without losing any parity that it visits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...algebra import gf2
+from ...patterns.shapes import Link
+from ...target.cost import Objective, cost_of
+from .schedule import compact
+
+_COMPARED = 8
+
+
+def visited(links: Sequence[Link], size: int) -> set[int]:
+    """Return every parity that a wire holds at some time."""
+    return set(_holdings(links, size).ravel().tolist())
+
+
+def _holdings(links: Sequence[Link], size: int) -> np.ndarray:
+    """Return what each wire holds before each gate, and at the end."""
+    held = gf2.identity(size)
+    rows = [held.copy()]
+    for control, target in links:
+        held[target] ^= held[control]
+        rows.append(held.copy())
+    return np.array(rows)
+
+
+def with_detours(
+    links: Sequence[Link], worths: np.ndarray, controls: np.ndarray, objective: Objective
+) -> Iterator[list[Link]]:
+    """Yield the network, then with one detour after another, the most rewarding first.
+
+    ``worths`` has an entry for every parity, and ``controls`` says whether it may be a control.
+    A detour adds a third wire to a gate's target before the gate and takes it out after, which
+    reaches two more parities.
+    """
+    size, links, worths = len(worths).bit_length() - 1, list(links), worths.copy()
+    while True:
+        yield links
+        held = _holdings(links, size)
+        worths[held] = 0
+        places, targets = np.arange(len(links)), np.array([target for _, target in links], int)
+        before, after = held[places, targets, None], held[places + 1, targets, None]
+        gains = worths[held[:-1] ^ before] + worths[held[:-1] ^ after]
+        gains *= controls[held[:-1]]
+        gains[places, targets] = 0
+        last: dict[int, int] = {}
+        for place, (control, target) in enumerate(links):  # no gate may come twice in a row
+            previous = last.get(target, place)
+            gains[place, links[previous][0]] = gains[previous, control] = 0
+            last[target] = place
+        if not gains.any():
+            return
+        options: dict[float, list[Link]] = {}
+        for index in np.argsort(-gains.ravel(), kind="stable")[:_COMPARED].tolist():
+            place, control = divmod(index, size)
+            if gain := gains[place, control] / gains.max():
+                gate = (control, links[place][1])
+                option = compact(
+                    [*links[:place], gate, links[place], gate, *links[place + 1 :]], size
+                )
+                depth = 0 if objective == "count" else cost_of(option, size).depth
+                options.setdefault(depth / 2 - gain, option)
+        links = options[min(options)]

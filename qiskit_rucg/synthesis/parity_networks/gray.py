@@ -1,0 +1,56 @@
+"""Gray paths: the networks with the fewest gates (rUCG paper, Theorems 2 and 3)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ...algebra.gf2 import bits
+from ...algebra.gray import gray_cycle, gray_rank
+from ...patterns.shapes import Link
+
+
+def tour(words: Iterable[int]) -> list[int]:
+    """Return the bit flips of a closed walk from zero through the words in Gray order."""
+    flips, here = [], 0
+    for word in [*sorted(words, key=gray_rank), 0]:
+        flips += bits(here ^ word)
+        here = word
+    return flips
+
+
+def gray_path(masks: Iterable[int], ancilla: int) -> list[Link]:
+    """GP(n) and GP(n, k): a clean ancilla visits every parity.
+
+    ``2**n`` CX for all parities; at most twice their number for all of weight up to ``k``.
+    """
+    return [(bit, ancilla) for bit in tour(masks)]
+
+
+def gray_star(masks: Iterable[int]) -> list[Link]:
+    """GP*(n) and GP*(n, k): each wire visits the parities whose highest bit it is.
+
+    ``2**n - 2`` CX for all parities; under twice their number for all of weight up to ``k``.
+    """
+    groups = defaultdict(list)
+    for mask in masks:
+        top = mask.bit_length() - 1
+        groups[top].append(mask ^ 1 << top)
+    return [(bit, top) for top in sorted(groups) for bit in tour(groups[top])]
+
+
+def gray_abreast(size: int) -> list[Link]:
+    """GP*(n) with the upper wires walking at once: ``2**n - 2`` CX, depth near ``2**(n-1)``.
+
+    Wire ``j`` is home again just when a higher wire first needs it, and each walker turns the
+    order of the lower half's bits, so that no two want the same control.
+    """
+    if size < 2:
+        return []
+    prefix = (size + 1) // 2
+    steps = [
+        (time, wire, bit if bit >= prefix else (bit + wire) % prefix)
+        for wire in range(prefix, size)
+        for time, bit in enumerate(gray_cycle(wire))
+    ]
+    return [(bit, wire) for _, wire, bit in sorted(steps)] + gray_abreast(prefix)

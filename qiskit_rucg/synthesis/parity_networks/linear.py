@@ -1,0 +1,103 @@
+"""CX circuits for invertible linear maps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...algebra import gf2
+from ...patterns.shapes import Link
+from ...target.cost import cost_of
+from .trees import fan_out, prefix_sum
+
+_MAX_ELIMINATION = 512
+_MAX_GREEDY = 64
+_MIN_GREEDY = 5  # gates; on fewer, the search costs much and seldom beats elimination
+
+
+def best_matching(gains: np.ndarray, least: float) -> list[Link]:
+    """Pick disjoint pairs ``(row, column)`` greedily among those that gain more than ``least``."""
+    rows, columns = (gains > least).nonzero()
+    order = (-gains[rows, columns]).argsort(kind="stable")
+    used: set[int] = set()
+    links = []
+    for a, b in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
+        if a not in used and b not in used and a != b:
+            used.update((a, b))
+            links.append((a, b))
+            if len(used) >= len(gains) - 1:
+                break
+    return links
+
+
+def _descend(rows: Sequence[int]) -> list[Link]:
+    """Lower the distance from the identity, of the matrix and of its inverse, a layer at a time.
+
+    Gates may be taken from either end of the circuit; elimination finishes what is left.
+    """
+    size = len(rows)
+    eye = np.eye(size, dtype=np.float32)
+    inverse = gf2.after(gf2.eliminate(rows), gf2.identity(size))
+    a, b = (gf2.to_matrix(m, size).astype(np.float32) for m in (rows, inverse))
+    front: list[Link] = []
+    back: list[Link] = []
+    idle = 0
+    for links, m, n in ((front, a, b), (back, b, a)) * (4 * size):
+        wrong = np.abs(m - eye)
+        if idle == 2 or not wrong.any():
+            break
+        # CX(c, t) adds row c of m to row t, and column t of n to column c.
+        layer = best_matching(m @ (2 * wrong - 1).T + (2 * np.abs(n - eye) - 1).T @ n, 0)
+        for c, t in layer:
+            m[t] = m[t] != m[c]
+            n[:, c] = n[:, c] != n[:, t]
+        links += layer
+        idle = 0 if layer else idle + 1
+    return front + gf2.eliminate(gf2.from_matrix(a)) + back[::-1]
+
+
+def restore(rows: Sequence[int]) -> list[Link]:
+    """Return a short, shallow CX circuit that takes the rows to the identity."""
+    options = [gf2.eliminate(rows)]
+    if len(options[0]) > 2 and len(rows) <= _MAX_GREEDY:
+        options.append(_descend(rows))
+    return min(options, key=lambda links: sum(cost_of(links, len(rows))))
+
+
+def linear_networks(links: Sequence[Link], size: int) -> Iterator[list[Link]]:
+    """Yield CX circuits that compute the same map as ``links``, those included."""
+    yield list(links)
+    shaped = _shaped(links)
+    if shaped is not None:
+        yield shaped
+    elif len(links) > 1 and size <= _MAX_ELIMINATION:
+        rows = gf2.after(links, gf2.identity(size))
+        backward = gf2.eliminate(rows)
+        if not backward:
+            yield []
+            return
+        plain = [backward[::-1], gf2.eliminate(gf2.after(backward, gf2.identity(size)))]
+        for option in plain:
+            yield option
+            if (shaped := _shaped(option)) is not None:
+                yield shaped
+        if size <= _MAX_GREEDY and len(links) > _MIN_GREEDY:
+            yield _descend(rows)[::-1]
+
+
+def _shaped(links: Sequence[Link]) -> list[Link] | None:
+    """Return the log-depth form of a ladder in either direction, a fan-out or a fan-in."""
+    if len(links) < 3 or len({wire for link in links for wire in link}) != len(links) + 1:
+        return None
+    controls, targets = zip(*links, strict=True)
+    if all(a[1] == b[0] for a, b in pairwise(links)):
+        return prefix_sum([controls[0], *targets])
+    if all(a[0] == b[1] for a, b in pairwise(links)):
+        return prefix_sum([controls[-1], *targets[::-1]])[::-1]
+    if len(set(controls)) == 1:
+        return fan_out(controls[0], targets, 2)
+    if len(set(targets)) == 1:
+        return [(t, c) for c, t in fan_out(targets[0], controls, 2)]
+    return None

@@ -1,0 +1,93 @@
+"""Networks whose gates all lie on a line or on a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from qiskit.synthesis import synth_cnot_depth_line_kms
+
+from ...algebra import gf2
+from ...algebra.gray import gray_cycle
+from ...patterns.shapes import Link
+from . import searched
+from .dense import decoded
+
+
+def twine(size: int) -> list[Link]:
+    """All pairs on a line in ``n**2 - 1`` CX and depth ``4n - 4``; ends with the wires reversed.
+
+    Before sweep ``i``, input ``i`` is on the first wire alone.
+    """
+    links = []
+    for end in range(size - 1, 0, -1):
+        for i in range(end):
+            links += [(i + 1, i), (i, i + 1)]
+    return links + [(i, i - 1) for i in range(size - 1, 0, -1)]
+
+
+def swap_network(size: int) -> list[Link]:
+    """All pairs on a line in ``3n(n - 1) / 2`` CX and depth ``3n``; reverses the wires."""
+    return [
+        link
+        for layer in range(size)
+        for i in range(layer % 2, size - 1, 2)
+        for link in ((i, i + 1), (i + 1, i), (i, i + 1))
+    ]
+
+
+def _to_root(parents: Sequence[int], node: int) -> list[int]:
+    path = [node]
+    while path[-1]:
+        path.append(parents[path[-1]])
+    return path
+
+
+def tree_steps(parents: Sequence[int]) -> list[list[Link]]:
+    """For each node but the root, the links that add the parity of its path to the root.
+
+    The middle link is the one on the root; those around it fetch the parity and put it back.
+    """
+    steps = []
+    for node in range(1, len(parents)):
+        *fetch, use = pairwise(_to_root(parents, node))
+        steps.append([*fetch, use, *fetch[::-1]])
+    return steps
+
+
+def tree_rotation(parents: Sequence[int]) -> list[Link]:
+    """Visit every parity that holds the root's bit; nodes must be in breadth-first order.
+
+    A far bit is fetched along its path and put back. It arrives mixed with nearer bits, which a
+    Gray path tolerates. A line takes 5/3 CX a parity, and three legs 9/7.
+    """
+    steps = tree_steps(parents)
+    return [link for bit in gray_cycle(len(steps)) for link in steps[bit]]
+
+
+def tree_diagonal(parents: Sequence[int]) -> list[Link]:
+    """Visit every parity: walk with the root, retire its bit to the farthest leaf, repeat."""
+    links: list[Link] = []
+    moves: list[Link] = []
+    for size in range(len(parents), 1, -1):
+        links += tree_rotation(parents[:size])
+        if size > 2:
+            hops = pairwise(_to_root(parents, size - 1)[::-1])
+            retire = [link for a, b in hops for link in ((a, b), (b, a))]
+            links += retire
+            moves += retire
+    return links + moves[::-1]
+
+
+@lru_cache(maxsize=16)
+def line_diagonal(size: int) -> tuple[Link, ...]:
+    """Visit every parity with a searched brickwork that keeps the whole line busy."""
+    period, repeats = searched.LINES[size]
+    links = decoded(period) * repeats
+    matrix = gf2.to_matrix(gf2.after(links, gf2.identity(size)), size).astype(bool)
+    undo = synth_cnot_depth_line_kms(matrix)
+    for gate in reversed(undo.data):
+        control, target = (undo.find_bit(qubit).index for qubit in gate.qubits)
+        links.append((control, target))
+    return tuple(links)

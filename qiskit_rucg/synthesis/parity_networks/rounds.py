@@ -1,0 +1,117 @@
+"""Prefix and suffix: wires that hold independent suffix parities walk over the prefix at once.
+
+This is the scheme of Theorems 4 and 5 of the rUCG paper.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ...algebra import gf2
+from ...patterns.shapes import Link
+from .gray import tour
+from .linear import restore
+
+MAX_SUFFIX = 63
+
+
+def cover(
+    held: list[int], vectors: Iterable[int], seed: int = 0
+) -> Iterator[tuple[list[Link], list[int]]]:
+    """Partition the vectors into independent sets (Lemma 5), each few CX gates from the last.
+
+    Args:
+        held: What each wire holds; kept up to date.
+        vectors: Distinct non-zero parities to visit.
+        seed: Breaks ties.
+
+    Yields:
+        For each set, the gates that reach it and the wires that then hold it.
+    """
+    rng = random.Random(seed)
+    wanted = np.array(sorted(vectors), dtype=np.uint64)  # in the basis that the wires hold
+    for control, target in restore(held)[::-1]:
+        _rebase(wanted, control, target)
+    while len(wanted):
+        stale, links, fresh = (1 << len(held)) - 1, [], []
+        clocks = [0] * len(held)
+        while len(usable := np.flatnonzero(wanted & np.uint64(stale))):
+            weights = np.bitwise_count(wanted[usable])
+            nearest = usable[weights == weights.min()].tolist()
+            options = []
+            for index in nearest[:24]:
+                wires = sorted(gf2.bits(int(wanted[index])), key=clocks.__getitem__)
+                target = next(w for w in wires if stale >> w & 1)
+                options.append((clocks[wires[-1]], rng.random(), index, target, wires))
+            *_, index, target, wires = min(options)
+            wanted = np.delete(wanted, index)
+            for control in wires:
+                if control != target:
+                    links.append((control, target))
+                    held[target] ^= held[control]
+                    clocks[control] = clocks[target] = max(clocks[control], clocks[target]) + 1
+                    _rebase(wanted, control, target)
+            stale ^= 1 << target
+            fresh.append(target)
+        yield links, fresh
+
+
+def _rebase(coordinates: np.ndarray, control: int, target: int) -> None:
+    coordinates ^= (coordinates >> np.uint64(target) & np.uint64(1)) << np.uint64(control)
+
+
+def abreast(walks: dict[int, Sequence[int]]) -> list[Link]:
+    """Interleave walks, each a wire's sequence of controls, in layers; longest first."""
+    left = {wire: list(walk)[::-1] for wire, walk in walks.items() if walk}
+    links = []
+    while left:
+        busy = set()
+        for wire in sorted(left, key=lambda w: -len(left[w])):
+            if left[wire][-1] not in busy:
+                control = left[wire].pop()
+                busy.add(control)
+                links.append((control, wire))
+                if not left[wire]:
+                    del left[wire]
+    return links
+
+
+def sparse_rounds(masks: Iterable[int], size: int) -> list[Link]:
+    """Theorem 5: depth ``O(T / n)`` for all ``T`` parities of weight up to ``k``."""
+    return list(round_by_round(masks, size))
+
+
+def round_by_round(masks: Iterable[int], size: int) -> Iterator[Link]:
+    """Yield the gates of :func:`sparse_rounds` as they are found."""
+    if size < 2:
+        return
+    prefix = (size + 1) // 2
+    full = (1 << prefix) - 1
+    groups = defaultdict(list)
+    low, high = [], []
+    for mask in masks:
+        if mask <= full:
+            low.append(mask)
+        elif mask & full:
+            groups[mask >> prefix].append(mask & full)
+        else:
+            high.append(mask >> prefix)
+    held = gf2.identity(size - prefix)
+    for weight in sorted({suffix.bit_count() for suffix in groups}):
+        for moves, wires in cover(held, (s for s in groups if s.bit_count() == weight)):
+            walks: dict[int, Sequence[int]] = {}
+            for turn in wires:
+                words = ((w >> turn | w << prefix - turn) & full for w in groups[held[turn]])
+                walks[turn + prefix] = [(bit + turn) % prefix for bit in tour(words)]
+            yield from shifted(moves, prefix) + abreast(walks)
+    upper = restore(held) + (sparse_rounds(high, size - prefix) if high else [])
+    yield from shifted(upper, prefix) + (sparse_rounds(low, prefix) if low else [])
+
+
+def shifted(links: Iterable[Link], offset: int) -> list[Link]:
+    """Return the links moved up by ``offset`` wires."""
+    return [(control + offset, target + offset) for control, target in links]

@@ -1,0 +1,33 @@
+"""Reordering a network without changing any parity that it visits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...patterns.shapes import Link
+
+
+def compact(links: Sequence[Link], size: int) -> list[Link]:
+    """Move each CX into the earliest free layer; gates with a common control may trade places."""
+    written = [0] * size  # the first layer after the wire last changed
+    taken = [0] * size  # a bit for each layer in which the wire is busy
+    timed = []
+    for link in links:
+        control, target = link
+        ready = max(written[control], taken[target].bit_length())
+        busy = taken[control] >> ready
+        layer = ready + (~busy & (busy + 1)).bit_length() - 1
+        taken[control] |= 1 << layer
+        taken[target] |= 1 << layer
+        written[target] = layer + 1
+        timed.append((layer, link))
+    return [link for _, link in sorted(timed)]
+
+
+def by_layer(links: Sequence[Link], size: int) -> list[Link]:
+    """Sort the gates by their layer, keeping the order on each wire."""
+    clocks, timed = [0] * size, []
+    for a, b in links:
+        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+        timed.append((clocks[a], (a, b)))
+    return [link for _, link in sorted(timed)]

@@ -1,0 +1,63 @@
+"""Log-depth CX trees: parities, fan-out, prefix sums and the shared-target layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ...patterns.shapes import Link
+
+
+def parity_tree(wires: Sequence[int]) -> list[Link]:
+    """Leave the parity of all the wires on the last one, in depth ``ceil(log2 n)``."""
+    links, live = [], list(wires)[::-1]
+    while len(live) > 1:
+        links += [(live[i + 1], live[i]) for i in range(0, len(live) - 1, 2)]
+        live = live[::2]
+    return links
+
+
+def spread(wires: Sequence[int]) -> list[Link]:
+    """Copy the last wire onto the others, which must be zero, in depth ``ceil(log2 n)``."""
+    return [(target, control) for control, target in reversed(parity_tree(wires))]
+
+
+def fan_out(control: int, targets: Sequence[int], branches: int = 1) -> list[Link]:
+    """XOR the control into every target: ``2n - branches`` CX, depth about ``2 log2 n``."""
+    groups = [targets[i::branches] for i in range(min(branches, len(targets)))]
+    trees = [link for group in groups for link in spread(group)]
+    return trees[::-1] + [(control, group[-1]) for group in groups] + trees
+
+
+def prefix_sum(wires: Sequence[int]) -> list[Link]:
+    """The CX ladder along the wires, in depth ``floor(log2 n) + floor(log2(2n/3))``."""
+    up: list[Link] = []
+    down: list[Link] = []
+    live = list(wires)
+    while len(live) > 2:
+        # With an even number, the last wire waits for the way down, which saves a gate.
+        last = [] if len(live) % 2 else [live.pop()]
+        up += [(live[i], live[i + 1]) for i in range(0, len(live) - 1, 2)]
+        ends = range(1, len(live) - 1 - len(last), 2)
+        down = [(live[i], live[i + 1]) for i in ends] + [(live[-1], w) for w in last] + down
+        live = live[1::2] + live[-1:] * len(last)
+    return [*up, *pairwise(live), *down]
+
+
+def gadgets(supports: Sequence[Sequence[int]]) -> list[Link]:
+    """Compute and undo each parity by its own tree, disjoint ones side by side."""
+    busy: dict[int, int] = {}
+    slots = []
+    for support in sorted(supports, key=len, reverse=True):
+        taken = 0
+        for wire in support:
+            taken |= busy.get(wire, 0)
+        slot = ~taken & (taken + 1)
+        for wire in support:
+            busy[wire] = busy.get(wire, 0) | slot
+        slots.append((slot.bit_length(), support))
+    links = []
+    for _, support in sorted(slots, key=lambda entry: entry[0]):
+        tree = parity_tree(support)
+        links += tree + tree[::-1]
+    return links

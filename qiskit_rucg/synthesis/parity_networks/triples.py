@@ -1,0 +1,133 @@
+"""Networks for three-body terms. Each visits every parity of each triple of wires."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ...patterns.shapes import Link
+from .trees import fan_out
+
+
+def by_hub(triples: Sequence[Sequence[int]]) -> list[tuple[int, list[Link]]]:
+    """Split the triples into *hubs*, each with the pairs that it shares one with.
+
+    The busiest wire goes first, but one that is in an earlier hub's pairs waits for all others.
+    """
+    holding: defaultdict[int, dict[tuple[int, ...], None]] = defaultdict(dict)
+    for triple in triples:
+        for wire in triple:
+            holding[wire][tuple(sorted(triple))] = None
+    queue = sorted((False, -len(own), wire) for wire, own in holding.items())
+    hubs = []
+    members: set[int] = set()
+    while queue:
+        entry = heapq.heappop(queue)
+        hub = entry[2]
+        if entry != (current := (hub in members, -len(holding[hub]), hub)):
+            heapq.heappush(queue, current)
+        elif holding[hub]:
+            pairs = []
+            for triple in holding[hub]:
+                a, b = (wire for wire in triple if wire != hub)
+                del holding[a][triple], holding[b][triple]
+                pairs.append((a, b))
+                members.update((a, b))
+            hubs.append((hub, pairs))
+    return hubs
+
+
+def _matchings(pairs: Sequence[Link]) -> list[list[Link]]:
+    """Put each pair in the first matching that has room for it."""
+    matchings: list[list[Link]] = []
+    busy: defaultdict[int, int] = defaultdict(int)
+    for a, b in pairs:
+        taken = busy[a] | busy[b]
+        slot = ~taken & (taken + 1)
+        busy[a] |= slot
+        busy[b] |= slot
+        if slot.bit_length() > len(matchings):
+            matchings.append([])
+        matchings[slot.bit_length() - 1].append((a, b))
+    return matchings
+
+
+def shared_control(hub: int, pairs: Sequence[Link]) -> list[Link]:
+    """Three fan-outs of the hub between four layers of CX, for each matching among the pairs.
+
+    ``n`` disjoint pairs take ``10n - 6`` CX in depth ``6 ceil(log2 n) + 4``, with no ancilla.
+    """
+    links: list[Link] = []
+    for layer in _matchings(pairs):
+        firsts, seconds = (fan_out(hub, side, 2) for side in zip(*layer, strict=True))
+        links += [*layer, *seconds, *layer, *firsts, *layer, *firsts, *layer]
+    return links
+
+
+class _Shifts:
+    """Keeps a hub added to other wires from one triple to the next."""
+
+    def __init__(self) -> None:
+        self.links: list[Link] = []
+        self.added: dict[int, int] = {}
+        self._holders: defaultdict[int, dict[int, None]] = defaultdict(dict)
+
+    def note(self, wire: int, hub: int | None) -> None:
+        if wire in self.added:
+            del self._holders[self.added.pop(wire)][wire]
+        if hub is not None:
+            self.added[wire] = hub
+            self._holders[hub][wire] = None
+
+    def clear(self, wire: int) -> None:
+        if wire in self.added:
+            self.links.append((self.added[wire], wire))
+            self.note(wire, None)
+
+    def release(self, wire: int) -> None:
+        """Take a former hub off all wires, so that it may change."""
+        for holder in list(self._holders[wire]):
+            self.clear(holder)
+
+    def move(self, wires: Sequence[int], hub: int) -> None:
+        """Have the wires hold this hub. A wire with the sum of two hubs trades them in one CX."""
+        groups = defaultdict(list)
+        for wire in wires:
+            groups[self.added.get(wire)].append(wire)
+        groups.pop(hub, None)
+        for old, own in groups.items():
+            if old is not None and len(own) > 2:
+                self.links += [(hub, old), *((old, wire) for wire in own), (hub, old)]
+            else:
+                self.links += [(h, wire) for wire in own for h in (old, hub) if h is not None]
+            for wire in own:
+                self.note(wire, hub)
+
+
+def hub_rounds(hubs: Sequence[tuple[int, Sequence[Link]]]) -> list[Link]:
+    """Serve one hub after another: about 4.5 CX a triple when they meet the same wires.
+
+    One wire of each pair holds the hub as well. The other then visits its three parities in 3 CX,
+    which add the hub to it if it lacked it, and take it off if not.
+    """
+    shifts = _Shifts()
+    for hub, pairs in hubs:
+        shifts.clear(hub)
+        for layer in _matchings(pairs):
+            for wire in (wire for pair in layer for wire in pair):
+                shifts.release(wire)
+            roles = [(a, b) if b not in shifts.added else (b, a) for a, b in layer]
+            shifts.move([a for a, _ in roles] + [b for _, b in roles if b in shifts.added], hub)
+            for anchor, walker in roles:
+                shifts.links += [(anchor, walker), (hub, walker), (anchor, walker)]
+                shifts.note(walker, None if walker in shifts.added else hub)
+    for wire in list(shifts.added):
+        shifts.clear(wire)
+    return shifts.links
+
+
+def triple_networks(hubs: Sequence[tuple[int, Sequence[Link]]]) -> Iterator[tuple[str, list[Link]]]:
+    """Yield the named networks for triples that are split by hub."""
+    yield "hub rounds", hub_rounds(hubs)
+    yield "shared control", [link for hub, pairs in hubs for link in shared_control(hub, pairs)]

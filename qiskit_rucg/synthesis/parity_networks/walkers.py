@@ -1,0 +1,173 @@
+"""Parity networks on clean ancillas, after Sun, Tian, Yang, Yuan and Zhang.
+
+Some ancillas hold copies of the inputs. Each of the others, a *walker*, visits its own cosets of a
+few *prefix* wires in Gray order, so that nearly every wire works in every layer.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...algebra import gf2
+from ...algebra.gray import gray_rank
+from ...patterns.shapes import Link
+
+_SAMPLE = 256
+_MAX_TERMS_TRIED_THRICE = 1 << 12
+
+
+class _Plan(NamedTuple):
+    depth: float  # an estimate
+    prefix: int
+    walkers: int
+    copies: int
+
+
+def useful_walkers(terms: int, size: int) -> int:
+    """Return how many ancillas can help; none, if loading them takes as long as the terms do."""
+    return 2 * terms if terms >= 4 * size else 0
+
+
+@lru_cache(maxsize=32)
+def walker_networks(masks: tuple[int, ...], size: int, clean: int) -> tuple[list[Link], ...]:
+    """Return the most promising networks that use up to ``clean`` zero wires after ``size``."""
+    order, free = _by_freedom(masks)
+    words = gf2.from_matrix(gf2.to_matrix(masks, size)[:, order])
+    names = [*order, *range(size, size + clean)]
+    tries = 3 if len(masks) <= _MAX_TERMS_TRIED_THRICE else 1
+    plans = heapq.nsmallest(tries, _plans(words, len(order), free, clean))
+    networks = (_network(words, len(order), plan) for plan in plans)
+    return tuple([(names[c], names[t]) for c, t in links] for links in networks)
+
+
+def _by_freedom(masks: Sequence[int]) -> tuple[list[int], int]:
+    """Order the wires by how often adding one gives another term; count those that mostly do."""
+    used = 0
+    for mask in masks:
+        used |= mask
+    wires = gf2.bits(used)
+    present = {0, *masks, *(1 << wire for wire in wires)}
+    sample = masks[:: len(masks) // _SAMPLE | 1]
+    shares = {w: sum(mask ^ 1 << w in present for mask in sample) / len(sample) for w in wires}
+    free = sum(share > 0.5 for share in shares.values())
+    return sorted(wires, key=lambda wire: -shares[wire]), min(free, len(masks).bit_length())
+
+
+def _plans(words: Sequence[int], size: int, free: int, clean: int) -> Iterator[_Plan]:
+    cosets = set(words)
+    for prefix in range(free + 1):
+        count, lanes = len(cosets), prefix or (1 if free else size // 2)
+        inputs = sum(coset.bit_count() == 1 for coset in cosets)
+        shared = range(1, min(count, clean + 1))
+        for walkers in {count, *(math.ceil(count / math.ceil(count / w)) for w in shared)}:
+            taken = walkers - (inputs if walkers == count else 0)
+            copies = min(clean - taken, (math.ceil(walkers / lanes) - 1) * lanes)
+            if copies >= 0 and taken + copies:
+                steps = math.ceil(count / walkers) * len(words) / count
+                loading = math.log2(1 + (taken + copies) / size) + math.log2(count) / 2
+                depth = steps * max(1, walkers / (lanes + copies)) + 2 * loading
+                yield _Plan(depth, prefix, walkers, copies)
+        cosets = {coset >> 1 for coset in cosets}
+
+
+def _walks(words: Sequence[int], prefix: int, walkers: int) -> Iterator[list[int]]:
+    """Yield each walker's parities. Each turns the prefix bits, so their controls differ."""
+    cosets = defaultdict(list)
+    low = (1 << prefix) - 1
+    for word in words:
+        cosets[word & ~low].append(word)
+    heads = sorted(cosets, key=lambda head: gray_rank(head >> prefix))
+    ranks = [gray_rank(word) for word in range(low + 1)]
+    for walker in range(walkers):
+        own = heads[walker * len(heads) // walkers : (walker + 1) * len(heads) // walkers]
+        turn = walker % max(prefix, 1)
+        walk = [own[0]]
+        for place, head in enumerate(own):
+            turned = ((w & low) >> turn | w << prefix - turn & low for w in cosets[head])
+            ranked = sorted(zip(map(ranks.__getitem__, turned), cosets[head], strict=True))
+            walk += [word for _, word in (ranked[::-1] if place % 2 else ranked)]
+        yield [*walk, own[-1]]
+
+
+def _network(words: Sequence[int], size: int, plan: _Plan) -> list[Link]:
+    walks = list(_walks(words, plan.prefix, plan.walkers))
+    flips = [[bit for a, b in pairwise(walk) for bit in gf2.bits(a ^ b)] for walk in walks]
+    demand = Counter(bit for own in flips for bit in own)
+    holders = {bit: [bit] for bit in demand}
+    first: list[int] = []  # what the ancillas hold before the walk
+    for _ in range(plan.copies if demand else 0):
+        bit = max(demand, key=lambda bit: demand[bit] / len(holders[bit]))
+        holders[bit].append(size + len(first))
+        first.append(1 << bit)
+    last, todo = list(first), {}
+    for walk, own in zip(walks, flips, strict=True):
+        wire = walk[0].bit_length() - 1
+        if walk[0].bit_count() != 1 or walk[0] != walk[-1] or wire in demand:  # no idle input
+            wire = size + len(first)
+            first.append(walk[0])
+            last.append(walk[-1])
+        if own:
+            todo[wire] = own[::-1]
+    links = _loaded(first, size)
+    unload = (links if last == first else _loaded(last, size))[::-1]
+    while todo:
+        busy: Counter[int] = Counter()
+        for wire in sorted(todo, key=lambda wire: -len(todo[wire])):
+            bit = todo[wire][-1]
+            if busy[bit] < len(holders[bit]):
+                links.append((holders[todo[wire].pop()][busy[bit]], wire))
+                busy[bit] += 1
+                if not todo[wire]:
+                    del todo[wire]
+    return links + unload
+
+
+def _loaded(wanted: Sequence[int], size: int) -> list[Link]:
+    """Put the parities on zero wires; all those of ``t`` inputs take about ``t`` layers.
+
+    One that is another plus one bit gets that bit first, and then the other.
+    """
+    places = {word: wire for wire, word in enumerate([*gf2.identity(size), *wanted]) if word}
+    seeds, sums = list(wanted), []
+    for i, word in sorted(enumerate(wanted), key=lambda pair: pair[1]):
+        for bit in reversed(gf2.bits(word)):
+            if word ^ 1 << bit in places:
+                seeds[i] = 1 << bit
+                sums.append((places[word ^ 1 << bit], size + i))
+                break
+    return _passed_on(seeds, size) + sums
+
+
+def _passed_on(wanted: Sequence[int], size: int) -> list[Link]:
+    """Put the parities on zero wires a layer at a time: any wire that holds a part passes it on."""
+    held = gf2.identity(size) + [0] * len(wanted)
+    lacking = {size + i: word for i, word in enumerate(wanted) if word}
+    links = []
+    while lacking:
+        idle: defaultdict[int, dict[int, None]] = defaultdict(dict)
+        for wire, word in enumerate(held):
+            idle[word][wire] = None
+        for wire in sorted(lacking, key=lambda wire: lacking[wire].bit_count()):
+            rest = lacking[wire]
+            if wire not in idle[held[wire]]:
+                continue
+            gain, best = max(
+                (2 * (word & rest).bit_count() - word.bit_count(), word)
+                for word in ([rest] if idle.get(rest) else idle)
+                if idle[word]
+            )
+            if gain > 0:
+                del idle[held[wire]][wire]
+                links.append((next(iter(idle[best])), wire))
+                del idle[best][links[-1][0]]
+                held[wire] ^= best
+                lacking[wire] ^= best
+                if not lacking[wire]:
+                    del lacking[wire]
+    return links

@@ -1,1 +1,0 @@
-"""What things cost, and which of them to take."""

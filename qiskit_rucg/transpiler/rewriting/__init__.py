@@ -1,1 +1,0 @@
-"""The work behind the steps of ``steps.py``."""

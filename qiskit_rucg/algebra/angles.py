@@ -7,12 +7,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from .limits import ZERO
+from .limits import ATOL, ZERO
+
+EIGHTH = math.pi / 4
+"""An eighth of a turn: the angle of a T gate."""
 
 _MAX_EXPANDED = 8
+"""An expression in more parameters than this stays whole, since each takes a derivative."""
 
 
-class Form:
+class SymbolicAngle:
     """A constant plus a real linear combination of opaque symbolic expressions.
 
     Qiskit simplifies on every addition, which takes minutes for the sums of a Walsh transform.
@@ -25,68 +29,70 @@ class Form:
         self.terms = terms
         self.constant = constant
 
-    def __add__(self, other: Angle) -> Form:
-        if not isinstance(other, Form):
-            return Form(self.terms, self.constant + other)
+    def __add__(self, other: Angle) -> SymbolicAngle:
+        if not isinstance(other, SymbolicAngle):
+            return SymbolicAngle(self.terms, self.constant + other)
         terms = self.terms.copy()
         for atom, weight in other.terms.items():
             terms[atom] = terms.get(atom, 0.0) + weight
-        return Form(terms, self.constant + other.constant)
+        return SymbolicAngle(terms, self.constant + other.constant)
 
     __radd__ = __add__
 
-    def __mul__(self, factor: float) -> Form:
-        return Form({atom: w * factor for atom, w in self.terms.items()}, self.constant * factor)
+    def __mul__(self, factor: float) -> SymbolicAngle:
+        return SymbolicAngle(
+            {atom: w * factor for atom, w in self.terms.items()}, self.constant * factor
+        )
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: float) -> Form:
+    def __truediv__(self, divisor: float) -> SymbolicAngle:
         return self * (1 / divisor)
 
-    def __neg__(self) -> Form:
+    def __neg__(self) -> SymbolicAngle:
         return self * -1.0
 
-    def __sub__(self, other: Angle) -> Form:
+    def __sub__(self, other: Angle) -> SymbolicAngle:
         return self + -other
 
-    def __rsub__(self, other: Angle) -> Form:
+    def __rsub__(self, other: Angle) -> SymbolicAngle:
         return -self + other
 
 
-Angle: TypeAlias = float | Form
+Angle: TypeAlias = float | SymbolicAngle
 
 
 def to_angle(value: Any) -> Angle:
     """Return a number, or an expression with no unbound parameter, as a float; else as a form."""
     if type(value) is float:
         return value
-    if isinstance(value, Form):
+    if isinstance(value, SymbolicAngle):
         return value
     if hasattr(type(value), "uuid"):  # a bare Parameter
-        return Form({value: 1.0})
+        return SymbolicAngle({value: 1.0})
     symbols = getattr(value, "parameters", None)
     if not symbols:
         return float(value)
     if len(symbols) > _MAX_EXPANDED:
-        return Form({value: 1.0})
+        return SymbolicAngle({value: 1.0})
     # A linear expression is taken apart, so that its terms can cancel those of others.
     try:
         slopes = {symbol: value.gradient(symbol) for symbol in sorted(symbols, key=str)}
     except RuntimeError:  # Qiskit has no derivative of sign()
-        return Form({value: 1.0})
+        return SymbolicAngle({value: 1.0})
     if not all(
         isinstance(slope, float | int) and math.isfinite(slope) for slope in slopes.values()
     ):
-        return Form({value: 1.0})
+        return SymbolicAngle({value: 1.0})
     at_one = value.bind(dict.fromkeys(symbols, 1.0)).numeric()
     if isinstance(at_one, complex) or not math.isfinite(at_one):
-        return Form({value: 1.0})
-    return Form(slopes, at_one - math.fsum(slopes.values()))
+        return SymbolicAngle({value: 1.0})
+    return SymbolicAngle(slopes, at_one - math.fsum(slopes.values()))
 
 
 def to_parameter(angle: Angle) -> Any:
     """Return the float or the Qiskit expression that an angle stands for."""
-    if not isinstance(angle, Form):
+    if not isinstance(angle, SymbolicAngle):
         return angle
     # One factor for all the terms of a size: Qiskit binds a table's sums ten times faster so.
     sums: dict[float, Any] = {}
@@ -105,32 +111,32 @@ def to_parameter(angle: Angle) -> Any:
     return result + float(angle.constant) if angle.constant else result
 
 
-def summands(angle: Form) -> list[Any]:
+def split_for_qiskit(angle: SymbolicAngle) -> list[Any]:
     """Return expressions that add up to the angle: one, unless that would lose a parameter.
 
     Qiskit cannot copy a gate whose expression holds a parameter but simplifies to a number.
     """
     live = {atom: weight for atom, weight in angle.terms.items() if weight}
-    parts = [to_parameter(Form(live, angle.constant))]
+    parts = [to_parameter(SymbolicAngle(live, angle.constant))]
     if len(live) > 1 and str(parts[0]).strip("0123456789.e+-") == "":
-        parts = [angle.constant, *(to_parameter(Form({a: w})) for a, w in live.items())]
+        parts = [angle.constant, *(to_parameter(SymbolicAngle({a: w})) for a, w in live.items())]
     return parts + [part for atom in angle.terms if atom not in live for part in (atom, -atom)]
 
 
-def pruned(angle: Angle) -> Angle:
+def drop_zero_terms(angle: Angle) -> Angle:
     """Drop the expressions whose coefficients cancelled."""
-    if not isinstance(angle, Form):
+    if not isinstance(angle, SymbolicAngle):
         return angle
     terms = {atom: weight for atom, weight in angle.terms.items() if weight}
-    return Form(terms, angle.constant) if terms else float(angle.constant)
+    return SymbolicAngle(terms, angle.constant) if terms else float(angle.constant)
 
 
-def total(angles: Iterable[Angle]) -> Angle:
+def sum_angles(angles: Iterable[Angle]) -> Angle:
     """Add angles in time linear in their number."""
     weights = defaultdict(list)  # one lookup a term: Qiskit is slow to find two products equal
     constants = []
     for angle in angles:
-        if isinstance(angle, Form):
+        if isinstance(angle, SymbolicAngle):
             for atom, weight in angle.terms.items():
                 weights[atom].append(weight)
             constants.append(angle.constant)
@@ -138,12 +144,20 @@ def total(angles: Iterable[Angle]) -> Angle:
             constants.append(angle)
     constant = math.fsum(constants)
     terms = {atom: sum(own) for atom, own in weights.items()}
-    return Form(terms, constant) if terms else constant
+    return SymbolicAngle(terms, constant) if terms else constant
 
 
 def multiple_of(angle: Angle, unit: float) -> int | None:
     """Return ``k`` if the angle is ``k * unit`` up to rounding noise, else ``None``."""
-    if isinstance(angle, Form):
+    if isinstance(angle, SymbolicAngle):
         return None
     k = round(angle / unit)
     return k if abs(angle - k * unit) < ZERO else None
+
+
+def count_eighths(angle: Angle, tolerance: float = ATOL) -> int | None:
+    """Return ``k`` if the angle is ``k`` eighths of a turn, else ``None``."""
+    if isinstance(angle, SymbolicAngle):
+        return None
+    k = round(angle / EIGHTH)
+    return k if abs(angle - k * EIGHTH) < tolerance else None

@@ -61,16 +61,29 @@ def span(vectors: Iterable[int]) -> list[int]:
     return sums
 
 
+class Basis:
+    """The span of vectors that are added one at a time, each with a tag."""
+
+    def __init__(self) -> None:
+        self._pivots: dict[int, tuple[int, int]] = {}
+
+    def add(self, vector: int, tag: int = 0) -> int | None:
+        """Keep a vector that is new; for one in the span, return the sum of its parts' tags."""
+        pivots, tags = self._pivots, 0
+        while vector:
+            found = pivots.get(vector.bit_length())
+            if found is None:
+                pivots[vector.bit_length()] = vector, tags ^ tag
+                return None
+            vector ^= found[0]
+            tags ^= found[1]
+        return tags
+
+
 def independent(vectors: Iterable[int]) -> bool:
     """Say whether the vectors are linearly independent."""
-    pivots: dict[int, int] = {}
-    for vector in vectors:
-        while vector and vector.bit_length() in pivots:
-            vector ^= pivots[vector.bit_length()]
-        if not vector:
-            return False
-        pivots[vector.bit_length()] = vector
-    return True
+    basis = Basis()
+    return all(basis.add(vector) is None for vector in vectors)
 
 
 def to_matrix(rows: Sequence[int], width: int) -> np.ndarray:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,7 +16,7 @@ Pauli: TypeAlias = tuple[int, int, int]
 """``(x, z, k)`` is ``i**k X**x Z**z``."""
 
 
-class Rotation(NamedTuple):
+class PauliRotation(NamedTuple):
     """``exp(-i angle P / 2)``, where ``P`` has X on the bits of ``x``, Z on ``z``, Y on both."""
 
     x: int
@@ -26,18 +28,24 @@ class Rotation(NamedTuple):
         return self.x, self.z, (self.x & self.z).bit_count()
 
 
-def product(a: Pauli, b: Pauli, k: int = 0) -> Pauli:
+def multiply_paulis(a: Pauli, b: Pauli, k: int = 0) -> Pauli:
     """Return ``i**k a b``."""
     return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + k + 2 * (a[1] & b[0]).bit_count()) & 3
 
 
-def about(pauli: Pauli, angle: Angle) -> Rotation:
+def from_bits(x: np.ndarray, z: np.ndarray) -> list[PauliRotation]:
+    """Return rotations by one radian about strings that are given as Qiskit does, a row each."""
+    rows = zip(gf2.from_matrix(x), gf2.from_matrix(z), strict=True)
+    return [PauliRotation(own_x, own_z, 1.0) for own_x, own_z in rows]
+
+
+def rotation_about(pauli: Pauli, angle: Angle) -> PauliRotation:
     """Return the rotation about a Hermitian string, whose sign goes into the angle."""
     x, z, k = pauli
-    return Rotation(x, z, -angle if (k - (x & z).bit_count()) & 2 else angle)
+    return PauliRotation(x, z, -angle if (k - (x & z).bit_count()) & 2 else angle)
 
 
-class Frame:
+class CliffordFrame:
     """A Clifford circuit ``C``, as ``C† X C`` and ``C† Z C`` for each wire.
 
     Bit ``i`` of a string is the ``i``-th of the wires. Higher bits of its ``x`` are carried along.
@@ -62,20 +70,20 @@ class Frame:
             b = wires[1]
             xs[a], xs[b], zs[a], zs[b] = xs[b], xs[a], zs[b], zs[a]
         elif name in ("s", "sdg"):
-            xs[a] = product(xs[a], zs[a], 3 if name == "s" else 1)
+            xs[a] = multiply_paulis(xs[a], zs[a], 3 if name == "s" else 1)
         else:
             rows = zs if name == "x" else xs
             x, z, k = rows[a]
             rows[a] = x, z, k ^ 2
 
 
-class Table:
+class PauliTable:
     """Many strings that gates push forward, ``P`` to ``G P G†``, all in one step.
 
     Bit ``i`` of ``xs[wire]``, ``zs[wire]`` and ``signs`` belongs to string ``i``.
     """
 
-    def __init__(self, rotations: Iterable[Rotation], size: int) -> None:
+    def __init__(self, rotations: Iterable[PauliRotation], size: int) -> None:
         columns = gf2.transposed([z << size | x for x, z, _ in rotations], 2 * size)
         self.xs, self.zs, self.signs = columns[:size], columns[size:], 0
 
@@ -91,15 +99,20 @@ class Table:
         self.signs ^= self.xs[wire] & self.zs[wire]
         self.xs[wire], self.zs[wire] = self.zs[wire], self.xs[wire]
 
+    def s(self, wire: int) -> None:
+        """Push every string through an S."""
+        self.signs ^= self.xs[wire] & self.zs[wire]
+        self.zs[wire] ^= self.xs[wire]
+
     def sdg(self, wire: int) -> None:
         """Push every string through the inverse of an S."""
         self.signs ^= self.xs[wire] & ~self.zs[wire]
         self.zs[wire] ^= self.xs[wire]
 
 
-def clashes_of(rotations: Sequence[Rotation], size: int) -> list[int]:
+def find_anticommuting(rotations: Sequence[PauliRotation], size: int) -> list[int]:
     """Return for each rotation those that anticommute with it, a bit each."""
-    table = Table(rotations, size)
+    table = PauliTable(rotations, size)
     columns, found = [0, *table.zs, *table.xs], []
     for x, z, _ in rotations:
         left, others = z << size | x, 0
@@ -111,52 +124,44 @@ def clashes_of(rotations: Sequence[Rotation], size: int) -> list[int]:
     return found
 
 
-class Span:
-    """Vectors over GF(2), added one at a time, each with a tag."""
-
-    def __init__(self) -> None:
-        self._pivots: dict[int, tuple[int, int]] = {}
-
-    def add(self, vector: int, tag: int = 0) -> int | None:
-        """Return the sum of the tags that give the vector; if none do, keep it."""
-        pivots, tags = self._pivots, 0
-        while vector:
-            found = pivots.get(vector.bit_length())
-            if found is None:
-                pivots[vector.bit_length()] = vector, tags ^ tag
-                return None
-            vector ^= found[0]
-            tags ^= found[1]
-        return tags
-
-
 def all_commute(x: np.ndarray, z: np.ndarray) -> bool:
     """Say whether the strings, given by their symplectic bits a row each, commute pairwise."""
-    xs, zs = x.astype(np.float32), z.astype(np.float32)
-    return not any(((xs @ zs[i] + zs @ xs[i]) % 2).any() for i in range(len(xs)))
+    return not any(find_anticommuting(from_bits(x, z), x.shape[1]))
 
 
 def diagonalise(
     x: np.ndarray, z: np.ndarray
 ) -> tuple[list[tuple[str, tuple[int, ...]]], np.ndarray, np.ndarray]:
     """Return Clifford gates that turn commuting strings into Z strings, those, and their signs."""
-    x, z = x.astype(bool), z.astype(bool)
-    negative = np.zeros(len(x), bool)
+    count, size = x.shape
+    table = PauliTable(from_bits(x, z), size)
     gates: list[tuple[str, tuple[int, ...]]] = []
-    while x.any():
-        row = int(np.argmin(np.where(x.any(axis=1), x.sum(axis=1), x.shape[1] + 1)))
-        pivot, *others = np.flatnonzero(x[row]).tolist()
-        for q in others:
-            negative ^= x[:, pivot] & z[:, q] & ~(x[:, q] ^ z[:, pivot])
-            x[:, q] ^= x[:, pivot]
-            z[:, pivot] ^= z[:, q]
-            gates.append(("cx", (pivot, q)))
-        if z[row, pivot]:
-            negative ^= x[:, pivot] & z[:, pivot]
-            z[:, pivot] ^= x[:, pivot]
+    while off_diagonal := reduce(or_, table.xs, 0):
+        bit = 1 << find_lightest(table.xs, off_diagonal)
+        pivot, *others = (wire for wire in range(size) if table.xs[wire] & bit)
+        for wire in others:
+            table.cx(pivot, wire)
+            gates.append(("cx", (pivot, wire)))
+        if table.zs[pivot] & bit:
+            table.s(pivot)
             gates.append(("s", (pivot,)))
         # Strings that are diagonal already commute with this one, so they miss the pivot.
-        negative ^= x[:, pivot] & z[:, pivot]
-        x[:, pivot], z[:, pivot] = z[:, pivot].copy(), x[:, pivot].copy()
+        table.h(pivot)
         gates.append(("h", (pivot,)))
-    return gates, z, np.where(negative, -1.0, 1.0)
+    *columns, negative = gf2.to_matrix([*table.zs, table.signs], count)
+    return gates, np.transpose(columns).astype(bool), np.where(negative, -1.0, 1.0)
+
+
+def find_lightest(columns: Collection[int], strings: int) -> int:
+    """Return which of the ``strings``, a bit each, is in the fewest columns of a table."""
+    if not strings & strings - 1:
+        return strings.bit_length() - 1
+    digits = [0] * len(columns).bit_length()
+    for carry in filter(None, columns):
+        place = 0
+        while carry:
+            digits[place], carry = digits[place] ^ carry, digits[place] & carry
+            place += 1
+    for digit in reversed(digits):
+        strings = strings & ~digit or strings
+    return (strings & -strings).bit_length() - 1

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ..ir.clifford_rz import EIGHTH, eighths
 from . import gf2
-from .paulis import Frame, Pauli, Rotation, product
+from .angles import EIGHTH, count_eighths
+from .paulis import CliffordFrame, Pauli, PauliRotation, multiply_paulis
 
 
-class State:
+class PhasedStabilizerState:
     """A stabilizer state with its phase, in the CH form of Bravyi and others (arXiv 1808.00128).
 
     It is ``exp(i pi eighths / 4) C H**turned |bits>``, for a circuit ``C`` that fixes the zero
@@ -15,7 +15,7 @@ class State:
     """
 
     def __init__(self, size: int) -> None:
-        self._frame = Frame(range(size))
+        self._frame = CliffordFrame(range(size))
         self._turned = self._bits = self._eighths = 0
 
     def phase(self) -> float:
@@ -34,15 +34,15 @@ class State:
         else:
             self._frame.apply(name, wires)
 
-    def rotate(self, rotation: Rotation) -> None:
+    def rotate(self, rotation: PauliRotation) -> None:
         """Apply a rotation by a multiple of a quarter turn."""
-        k = eighths(rotation.angle)
+        k = count_eighths(rotation.angle)
         assert k is not None and k % 2 == 0
         for _ in range(abs(k) // 2):
             pauli = (0, 0, rotation.pauli()[2] + (3 if k > 0 else 1))
             for rows, mask in ((self._frame.xs, rotation.x), (self._frame.zs, rotation.z)):
                 for wire in gf2.bits(mask):
-                    pauli = product(pauli, rows[wire])
+                    pauli = multiply_paulis(pauli, rows[wire])
             self._add((0, 0, 0), pauli)
 
     def _image(self, pauli: Pauli) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from itertools import islice
 from qiskit.circuit import Barrier, Delay, Reset
 
 from ..patterns.data import Columns
-from ..patterns.shapes import Pattern, State
+from ..patterns.shapes import DenseState, Pattern
 from .ops import Op
 
 
@@ -16,7 +16,7 @@ def needed_clean(pattern: Pattern, wires: tuple[int, ...]) -> tuple[int, ...]:
     """Return the pattern's own wires that must be in the zero state."""
     if isinstance(pattern, Columns):
         return tuple(wires[i] for i in pattern.clean_wires())
-    return wires if isinstance(pattern, State) else ()
+    return wires if isinstance(pattern, DenseState) else ()
 
 
 class AncillaPool:

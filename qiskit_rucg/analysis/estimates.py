@@ -22,10 +22,10 @@ from qiskit.circuit.library import (
 )
 
 from ..algebra import su2
-from ..algebra.angles import Form, multiple_of
+from ..algebra.angles import SymbolicAngle, multiple_of
 from ..ir.gate_list import zz_gates
 from ..library.pattern_gate import PatternGate
-from ..patterns.shapes import Controlled, ControlledBlock, Link
+from ..patterns.shapes import Controlled, ControlledBlock, QubitPair
 from ..synthesis.candidate import Setting, best
 from ..synthesis.controlled.candidates import is_whole
 from ..synthesis.select.stock import one_by_one
@@ -33,11 +33,11 @@ from ..synthesis.table import candidates
 from ..target.cost import T_GATES, Cost, t_cost
 from ..target.machine import Machine
 from .ops import Op, ops_of
-from .readers.composites import hold_subroutine, opened
+from .readers.composites import hold_subroutine, open_composites
 from .readers.evolution import terms_of
 from .readers.gates import read_all
-from .readers.modifiers import unwrapped
-from .readers.readings import Phased, Subroutine, Whole
+from .readers.modifiers import strip_modifiers
+from .readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading
 from .t_estimates import stock_entries, strides_of
 
 Stride: TypeAlias = tuple[tuple[int, ...], int]
@@ -77,19 +77,21 @@ class Footprint(NamedTuple):
         return Cost(self.gates, max(clocks.values(), default=0))
 
 
-def block(wires: Sequence[int], cost: Cost) -> Footprint:
+def solid_footprint(wires: Sequence[int], cost: Cost) -> Footprint:
     """Return the footprint of gates that keep all their wires busy throughout."""
     return Footprint(cost.gates, [(tuple(wires), cost.depth)])
 
 
-def linked(links: Sequence[Link], wires: Sequence[int], cost: Cost) -> Footprint:
+def network_footprint(links: Sequence[QubitPair], wires: Sequence[int], cost: Cost) -> Footprint:
     """Return the footprint of two-qubit gates, gate by gate unless the ends hardly matter."""
     if len(links) > _MAX_STRIDES_A_WIRE * len(wires):
-        return block(wires, cost)
+        return solid_footprint(wires, cost)
     return Footprint(len(links), [((wires[a], wires[b]), 1) for a, b in links])
 
 
-def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -> Footprint:
+def stock_footprint(
+    ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0
+) -> Footprint:
     """Return the footprint of operations as stock Qiskit compiles them, with these spare qubits."""
     if machine.model is T_GATES:
         entries = stock_entries(ops, clean, dirty)
@@ -108,7 +110,7 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
             continue
         if name:
             count = 1 if name in native else _STANDARD.get(name, 2)
-            if count == 2 and type(op.reading) is Phased and op.params:
+            if count == 2 and type(op.reading) is LocallyDiagonalGate and op.params:
                 count = zz_gates(op.reading.pair[3])
             own: Sequence[Stride] = ((wires, count),)
         else:
@@ -133,25 +135,31 @@ def stock(ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0) -
 def _crossed(first: Op, second: Op) -> bool:
     """Say whether two numeric gates are like XX and YY rotations, which together take two CX."""
     old, new = first.reading, second.reading
-    if type(old) is not Phased or type(new) is not Phased or Form in map(type, old.pair + new.pair):
+    if (
+        type(old) is not LocallyDiagonalGate
+        or type(new) is not LocallyDiagonalGate
+        or SymbolicAngle in map(type, old.pair + new.pair)
+    ):
         return False
     after = old.after if first.wires == second.wires else old.after[::-1]
     return all(map(su2.is_balanced, map(su2.mul, new.before, after)))
 
 
-def estimated(circuit: QuantumCircuit, machine: Machine, clean: int = 0, dirty: int = 1) -> Cost:
+def estimate_cost(
+    circuit: QuantumCircuit, machine: Machine, clean: int = 0, dirty: int = 1
+) -> Cost:
     """Return what a whole circuit is likely to cost before routing."""
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     ops = ops_of(circuit.data, numbers, fuse=True)
-    ops = opened(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
+    ops = open_composites(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
     least = machine.model.narrowest
     read_all((op for op in ops if len(op.wires) >= least), machine.kept)
-    return stock(ops, machine, clean, dirty).cost()
+    return stock_footprint(ops, machine, clean, dirty).cost()
 
 
-def of_bodies(bodies: Iterable[QuantumCircuit], machine: Machine) -> Cost:
+def estimate_bodies(bodies: Iterable[QuantumCircuit], machine: Machine) -> Cost:
     """Return the cost of a control-flow operation, in which each body counts once."""
-    costs = [estimated(body, machine) for body in bodies]
+    costs = [estimate_cost(body, machine) for body in bodies]
     return Cost(sum(cost.gates for cost in costs), max((cost.depth for cost in costs), default=0))
 
 
@@ -159,39 +167,45 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
     wires, reading, size = op.wires, op.reading, len(op.wires)
     if op.instruction is None:
         if size == 2:
-            return block(wires, Cost(*[zz_gates(op.phased.pair[3])] * 2))
-        return block(wires, _rotation(size - 1))
+            return solid_footprint(wires, Cost(*[zz_gates(op.phased.pair[3])] * 2))
+        return solid_footprint(wires, _rotation(size - 1))
     if op.instruction.is_directive():
-        return block(wires, Cost(0, 0))
+        return solid_footprint(wires, Cost(0, 0))
     if op.instruction.is_control_flow():
-        return block(wires, of_bodies(op.instruction.operation.blocks, machine))
+        return solid_footprint(wires, estimate_bodies(op.instruction.operation.blocks, machine))
     if op.instruction.name in machine.native:
-        return block(wires, Cost(1, 1))
+        return solid_footprint(wires, Cost(1, 1))
     gate = op.instruction.operation
-    if isinstance(reading, Subroutine):
+    if isinstance(reading, ControlledSubroutine):
         gates = one_by_one(reading.select, bare_ladders=isinstance(gate, PauliEvolutionGate))
         costs = [_controlled(g, clean, dirty + size - len(g.controls) - 1) for g in gates]
-        return block(wires, Cost(sum(c.gates for c in costs), sum(c.depth for c in costs)))
+        return solid_footprint(
+            wires, Cost(sum(c.gates for c in costs), sum(c.depth for c in costs))
+        )
     if isinstance(gate, PauliEvolutionGate):
         ladders = [list(pairwise(support)) for _, support, _ in terms_of(gate)]
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
     if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
-        return block(wires, estimated(gate.definition, machine, clean, dirty))
-    if isinstance(gate, PatternGate) and isinstance(reading, Phased | Whole):
-        pattern = reading.region() if isinstance(reading, Phased) else reading.pattern
-        return block(wires, best(candidates(pattern, Setting()), Setting()).cost)
-    if isinstance(reading, Phased) and size == 2:
-        return block(wires, Cost(*[zz_gates(reading.pair[3])] * 2))
-    if isinstance(reading, Phased) and reading.controlled is not None:
-        return block(wires, _controlled(reading.controlled, clean, dirty))
+        return solid_footprint(wires, estimate_cost(gate.definition, machine, clean, dirty))
+    if isinstance(gate, PatternGate) and isinstance(reading, LocallyDiagonalGate | PatternReading):
+        pattern = reading.region() if isinstance(reading, LocallyDiagonalGate) else reading.pattern
+        return solid_footprint(wires, best(candidates(pattern, Setting()), Setting()).cost)
+    if isinstance(reading, LocallyDiagonalGate) and size == 2:
+        return solid_footprint(wires, Cost(*[zz_gates(reading.pair[3])] * 2))
+    if isinstance(reading, LocallyDiagonalGate) and reading.controlled is not None:
+        return solid_footprint(wires, _controlled(reading.controlled, clean, dirty))
     count = _sequential(gate, reading, size)
-    return block(wires, Cost(count, count))
+    return solid_footprint(wires, Cost(count, count))
 
 
 def _sequential(gate: object, reading: object, size: int) -> int:
     volume = 1 << min(size, 40)
-    if isinstance(gate, AnnotatedOperation) and (bare := unwrapped(gate)) and not bare.controls:
+    if (
+        isinstance(gate, AnnotatedOperation)
+        and (bare := strip_modifiers(gate))
+        and not bare.controls
+    ):
         return abs(bare.power) * _sequential(bare.base, reading, size)
     if isinstance(gate, DiagonalGate):
         return volume - 2
@@ -206,9 +220,9 @@ def _sequential(gate: object, reading: object, size: int) -> int:
     if isinstance(gate, Isometry):  # each further column takes multi-controlled gates too
         rows, columns = gate.iso_data.shape
         return rows - rows.bit_length() + (columns - 1) * rows * 3 // 2
-    if isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
+    if isinstance(reading, PatternReading) and isinstance(reading.pattern, ControlledBlock):
         return len(reading.pattern.matrix) ** 2 * _rotation(reading.pattern.num_controls).gates
-    if isinstance(reading, Phased):
+    if isinstance(reading, LocallyDiagonalGate):
         table = 0 if reading.table is None else len(reading.table)
         return table + sum(2 * _rotation(len(parities)).gates for parities, _, _ in reading.ands)
     return 2 * size

@@ -13,10 +13,10 @@ from qiskit.transpiler import OptimizationMetric
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ..algebra import su2
-from ..algebra.angles import Form, summands, to_angle, to_parameter, total
-from ..ir.clifford_rz import ROTATION, Spelling, one_qubit
-from ..ir.fixed import Kept
-from ..ir.gate_list import Entry
+from ..algebra.angles import SymbolicAngle, split_for_qiskit, sum_angles, to_angle, to_parameter
+from ..ir.clifford_rz import T_PER_ROTATION, CliffordRzList, matrix_to_clifford_rz
+from ..ir.fixed import FixedGates
+from ..ir.gate_list import GateEntry
 from ..qiskit_internals import STANDARD_GATES, Instruction, appender
 from ..target.cost import TCost, t_cost
 
@@ -26,7 +26,9 @@ _FIXED = frozenset(name for name in _SPELLED if not STANDARD_GATES[name].num_par
 _FREE = TCost(0, 0)
 
 
-def lowered(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool = False) -> Spelling:
+def lower_to_clifford_rz(
+    circuit: QuantumCircuit, kept: FixedGates, starts_at_zero: bool = False
+) -> CliffordRzList:
     """Spell a circuit, its wide gates built as Qiskit builds them for Clifford+T.
 
     What cannot or may not be spelled is an entry with no name, whose parameters are the
@@ -35,8 +37,8 @@ def lowered(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool = False) -
     circuit = _unrolled(circuit, kept, starts_at_zero)
     numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     placed: dict[Any, tuple[int, ...]] = {}
-    fixed: dict[tuple[str, tuple[int, ...]], Spelling] = {}
-    out = Spelling((), [to_angle(circuit.global_phase)])
+    fixed: dict[tuple[str, tuple[int, ...]], CliffordRzList] = {}
+    out = CliffordRzList((), [to_angle(circuit.global_phase)])
     for step in circuit.data:
         name, qubits = step.name, step.qubits
         if (wires := placed.get(qubits)) is None:
@@ -44,14 +46,14 @@ def lowered(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool = False) -
         is_open = step.label is None and name not in kept.chosen
         if is_open and name in _FIXED and step.is_standard_gate():
             if (known := fixed.get((name, wires))) is None:
-                known = fixed[name, wires] = Spelling()
+                known = fixed[name, wires] = CliffordRzList()
                 known.add(name, wires)
             out.entries += known.entries
             out.phases += known.phases
         elif is_open and is_spelled(step):
             out.add(name, wires, step.params)
         elif _is_matrix(step) and len(wires) == 1 and not kept.holds(step):
-            out.extend(one_qubit(su2.from_array(step.matrix)), wires)
+            out.extend(matrix_to_clifford_rz(su2.from_array(step.matrix)), wires)
         else:
             out.entries.append(("", wires, (step, closed_cost(step))))
     return out
@@ -64,7 +66,7 @@ def is_spelled(step: Instruction) -> bool:
 
 def _are_real(params: Iterable[Any]) -> bool:
     try:
-        return all(isinstance(a, Form) or math.isfinite(a) for a in map(to_angle, params))
+        return all(isinstance(a, SymbolicAngle) or math.isfinite(a) for a in map(to_angle, params))
     except TypeError:  # bound to a complex number
         return False
 
@@ -73,7 +75,7 @@ def _is_matrix(step: Instruction) -> bool:
     return step.name == "unitary" and step.matrix is not None
 
 
-def _unrolled(circuit: QuantumCircuit, kept: Kept, starts_at_zero: bool) -> QuantumCircuit:
+def _unrolled(circuit: QuantumCircuit, kept: FixedGates, starts_at_zero: bool) -> QuantumCircuit:
     """Matrices stay: their definitions are rounded."""
     basis = {*_SPELLED, *_NOT_GATES, "unitary", *kept.native, *kept.chosen}
     if basis.issuperset(circuit.count_ops()):
@@ -99,21 +101,23 @@ def closed_cost(step: Instruction) -> TCost:
     if step.name in _NOT_GATES or step.is_directive():
         return _FREE
     if is_spelled(step):
-        inner = Spelling()
+        inner = CliffordRzList()
         inner.add(step.name, tuple(range(size)), step.params)
         return t_cost(inner.entries, size)
     if _is_matrix(step) and (definition := step.operation.definition) is not None:
         return _of_bodies([definition])
-    return TCost(ROTATION, ROTATION, size - 1, exact=False)
+    return TCost(T_PER_ROTATION, T_PER_ROTATION, size - 1, exact=False)
 
 
 def _of_bodies(bodies: Iterable[QuantumCircuit]) -> TCost:
-    costs = [t_cost(lowered(body, Kept()).entries, body.num_qubits) for body in bodies]
+    costs = [
+        t_cost(lower_to_clifford_rz(body, FixedGates()).entries, body.num_qubits) for body in bodies
+    ]
     gates, depth = sum(c.gates for c in costs), max(c.depth for c in costs)
     return TCost(gates, depth, sum(c.links for c in costs), all(c.exact for c in costs))
 
 
-def pass_clean(clean: set[int], entries: Iterable[Entry]) -> None:
+def track_clean_wires(clean: set[int], entries: Iterable[GateEntry]) -> None:
     """Keep the wires that are still in the zero state after the entries, and not measured."""
     for name, wires, params in entries:
         kind = name or params[0].name
@@ -123,22 +127,24 @@ def pass_clean(clean: set[int], entries: Iterable[Entry]) -> None:
             clean.difference_update(wires)
 
 
-def written(spelling: Spelling, shell: QuantumCircuit) -> QuantumCircuit:
+def written(spelling: CliffordRzList, shell: QuantumCircuit) -> QuantumCircuit:
     """Return the spelling as a circuit on the bits of ``shell``."""
     circuit = shell.copy_empty_like()
     gates = spelling.gate_list(circuit.num_qubits)
     append, standard, qubits = appender(circuit), CircuitInstruction.from_standard, circuit.qubits
-    made: dict[Entry, CircuitInstruction] = {}
+    made: dict[GateEntry, CircuitInstruction] = {}
     for entry in gates.entries:
         name, wires, params = entry
         if not name:
             append(params[0])
         elif params:
-            for part in summands(params[0]) if isinstance(params[0], Form) else params:
+            for part in (
+                split_for_qiskit(params[0]) if isinstance(params[0], SymbolicAngle) else params
+            ):
                 append(standard(STANDARD_GATES[name], (qubits[wires[0]],), (part,)))
         else:
             if (step := made.get(entry)) is None:
                 step = made[entry] = standard(STANDARD_GATES[name], [qubits[w] for w in wires], ())
             append(step)
-    circuit.global_phase = to_parameter(total(gates.phases))
+    circuit.global_phase = to_parameter(sum_angles(gates.phases))
     return circuit

@@ -14,7 +14,7 @@ from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import Pattern
 from ..qiskit_internals import Instruction
-from .readers.readings import Phased, Reading, Unreadable
+from .readers.readings import LocallyDiagonalGate, Reading, Unreadable
 
 CLASSICAL = -1
 """One extra wire that keeps all operations on classical data in their order."""
@@ -67,9 +67,9 @@ class Op:
         return None if self.instruction is None else self.instruction.operation
 
     @property
-    def phased(self) -> Phased:
+    def phased(self) -> LocallyDiagonalGate:
         """The reading of a gate that is known to be diagonal between one-qubit gates."""
-        assert type(self.reading) is Phased
+        assert type(self.reading) is LocallyDiagonalGate
         return self.reading
 
     def placed(self, qubits: Sequence[Qubit] | Mapping[int, Qubit]) -> Instruction:
@@ -97,7 +97,7 @@ class Op:
         return self.instruction is not None and self.instruction.is_directive()
 
 
-class Row(Op):
+class OneQubitRow(Op):
     """Numeric one-qubit gates in a row, which then cost each sweep one step."""
 
     __slots__ = ("instructions",)
@@ -149,7 +149,7 @@ class Match(NamedTuple):
 def ops_of(
     instructions: Iterable[Instruction], wires: dict[Qubit, int], fuse: bool = False
 ) -> list[Op]:
-    """Number the qubits of the instructions. With ``fuse``, make a ``Row`` wherever one fits."""
+    """Number the qubits of the instructions."""
     ops: list[Op] = []
     placed: dict[tuple[Qubit, ...], tuple[int, ...]] = {}
     rows: dict[int, int] = {}  # for a wire, the place of the one-qubit gates that it ends in
@@ -165,8 +165,8 @@ def ops_of(
             place = rows.setdefault(numbers[0], len(ops))
             if place < len(ops):
                 row = ops[place]
-                if type(row) is not Row:
-                    row = ops[place] = Row(row)
+                if type(row) is not OneQubitRow:
+                    row = ops[place] = OneQubitRow(row)
                 row.instructions.append(instruction)
                 continue
         elif rows:
@@ -196,7 +196,7 @@ def widest(ops: Iterable[Op]) -> int:
     return max(map(len, map(attrgetter("wires"), ops)), default=0)
 
 
-def lines_of(ops: Sequence[Op], size: int) -> list[list[Op]]:
+def ops_by_wire(ops: Sequence[Op], size: int) -> list[list[Op]]:
     """Return the operations on each wire."""
     lines: list[list[Op]] = [[] for _ in range(size)]
     for op in ops:
@@ -218,7 +218,7 @@ def joins_three_wires(ops: Iterable[Op]) -> bool:
     return False
 
 
-def contracted(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:
+def contract_groups(ops: Sequence[Op], groups: Iterable[tuple[Op, Sequence[Op]]]) -> list[Op]:
     """Put each group's stand-in in place of its members, staying close to the given order.
 
     A group that is not convex stalls the sort, so the result lacks it and some of what follows.

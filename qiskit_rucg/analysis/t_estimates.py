@@ -6,24 +6,24 @@ from collections.abc import Iterable
 
 from qiskit.circuit import QuantumCircuit
 
-from ..ir.clifford_rz import Spelling, t_price
-from ..ir.fixed import Kept
-from ..ir.gate_list import Entry
+from ..ir.clifford_rz import CliffordRzList, t_price
+from ..ir.fixed import FixedGates
+from ..ir.gate_list import GateEntry
 from ..target.cost import Cost, TCost, t_cost
-from .lowering import closed_cost, is_spelled, lowered
+from .lowering import closed_cost, is_spelled, lower_to_clifford_rz
 from .ops import Op
-from .readers.readings import Phased, is_numeric
+from .readers.readings import LocallyDiagonalGate, is_numeric
 
 _MAX_KNOWN = 4096
 _known: dict[object, TCost] = {}
 
 
-def stock_entries(ops: Iterable[Op], clean: int, dirty: int) -> list[Entry]:
+def stock_entries(ops: Iterable[Op], clean: int, dirty: int) -> list[GateEntry]:
     """Spell standard gates; give each other one its cost with that many spare qubits.
 
     The wires of the other operations are spare too, though not clean.
     """
-    out, leaves = Spelling(), [leaf for op in ops for leaf in op.leaves()]
+    out, leaves = CliffordRzList(), [leaf for op in ops for leaf in op.leaves()]
     size = len({wire for wires in {leaf.wires for leaf in leaves} for wire in wires})
     for leaf in leaves:
         step = leaf.instruction
@@ -44,7 +44,7 @@ def _cost(op: Op, clean: int, dirty: int) -> TCost:
     assert step is not None
     if step.clbits or step.is_control_flow() or step.is_directive() or not size:
         return closed_cost(step)
-    gate, key = op.reading.controlled if isinstance(op.reading, Phased) else None, None
+    gate, key = op.reading.controlled if isinstance(op.reading, LocallyDiagonalGate) else None, None
     if gate is not None and is_numeric(gate):
         key = type(step.operation), size, gate.frame, gate.zero, gate.one, clean, dirty
     if (cost := _known.get(key)) is None:
@@ -52,7 +52,7 @@ def _cost(op: Op, clean: int, dirty: int) -> TCost:
         circuit.h(range(size + dirty))
         circuit.barrier()
         circuit.append(step.operation, range(size), copy=False)
-        cost = t_cost(lowered(circuit, Kept(), True).entries, circuit.num_qubits)
+        cost = t_cost(lower_to_clifford_rz(circuit, FixedGates(), True).entries, circuit.num_qubits)
         if key is not None and len(_known) < _MAX_KNOWN:
             _known[key] = cost
     return cost
@@ -65,7 +65,7 @@ def is_left_to_merging(ops: Iterable[Op], cost: Cost) -> bool:
     return has_t_gates and all(step is None or is_spelled(step) for step in steps)
 
 
-def strides_of(entries: Iterable[Entry]) -> list[tuple[tuple[int, ...], int]]:
+def strides_of(entries: Iterable[GateEntry]) -> list[tuple[tuple[int, ...], int]]:
     """Return the wires that wait for each other, each time with the T depth that they gain."""
     return [
         (wires, t_price(params[0]) if name == "rz" else 0 if name else params[-1].depth)

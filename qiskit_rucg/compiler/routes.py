@@ -12,14 +12,14 @@ from qiskit.transpiler import Layout
 from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
-from ..routing.program import Program, Request, program_of
+from ..routing.cz_circuit import CzCircuit, cost_of_nodes
+from ..routing.program import RoutingProgram, RoutingRequest, to_routing_program
 from ..routing.route import Route
 from ..routing.routers.beam import block_routes
 from ..routing.routers.commuting import commuting_routes
-from ..routing.windows.resynthesis import Effort, resynthesised
-from ..routing.wiring import Wiring, cost_of_nodes
+from ..routing.windows.resynthesis import WindowSearch, resynthesize_nodes
 from ..target.cost import TWO_QUBIT, Cost, rank
-from ..target.graph import Graph, graph_of
+from ..target.graph import CouplingGraph, usable_couplings
 from ..transpiler.passes.routed import prefers_p
 from .stages import Progress, Stages
 from .trials import Compiler, Entry, Rules, Snapshot
@@ -43,8 +43,8 @@ class Contest(Compiler):
         self._needed_swaps: dict[Any, bool] = {}
 
     @cached_property
-    def _graph(self) -> Graph:
-        return graph_of(self._rules.config.coupling_map, self._rules.config.target)
+    def _graph(self) -> CouplingGraph:
+        return usable_couplings(self._rules.config.coupling_map, self._rules.config.target)
 
     def enter(self, source: Any, start: Progress) -> Entry:
         """Compile a circuit as Qiskit does, after some tasks of the caller's."""
@@ -122,18 +122,20 @@ class Contest(Compiler):
         has_rzz = "rzz" in config.basis_gates and not (bounded_rzz and circuit.num_parameters)
         methods = [(original, commuting_routes)]
         methods += [(holder, block_routes)] if self._needed_swaps[holder] else []
-        wirings = {source: Wiring(self._logical[source].circuit) for source in dict(methods)}
+        wirings = {source: CzCircuit(self._logical[source].circuit) for source in dict(methods)}
         for source, routes_of in methods:
             wiring = wirings[source]
-            if (program := program_of(wiring)) is None:
+            if (program := to_routing_program(wiring)) is None:
                 continue
-            request = Request(program, graph, fixed, objective, level, has_rzz, is_beaten)
+            request = RoutingRequest(program, graph, fixed, objective, level, has_rzz, is_beaten)
             costed = [(cost_of_nodes(route.nodes), route) for route in routes_of(request)]
             costed.sort(key=lambda pair: rank(pair[0], objective), reverse=True)
             for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
                 yield _Prospect(cost, False, partial(self._along, route, source, wiring, program))
 
-    def _along(self, route: Route, source: Any, wiring: Wiring, program: Program) -> Entry | None:
+    def _along(
+        self, route: Route, source: Any, wiring: CzCircuit, program: RoutingProgram
+    ) -> Entry | None:
         """Compile a route of ours; ``None`` if that fails."""
         config, level, objective, _ = self._rules
         logical, properties = self._logical[source]
@@ -149,7 +151,7 @@ class Contest(Compiler):
         properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
         if not self._graph.has_errors:  # no qubits are better than these, so none are sought
             properties["VF2Layout_stop_reason"] = VF2LayoutStopReason.SOLUTION_FOUND
-        nodes = resynthesised(route.nodes, Effort(objective, level))
+        nodes = resynthesize_nodes(route.nodes, WindowSearch(objective, level))
         circuit = wiring.circuit(nodes, prefers_p(config.basis_gates), dag_to_circuit(shell))
         entry = self._entered(self.entries[source], circuit, properties, self._stages.routing)
         return entry and entry._replace(method=route.method)

@@ -9,7 +9,7 @@ from itertools import islice
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManagerConfig
 
-from ..ir.report import overruled
+from ..ir.report import mark_as_unapplied
 from ..qiskit_internals import is_panic
 from ..rewrites.job import Draft, Job
 from ..target.cost import Cost, rank
@@ -31,7 +31,7 @@ class Trial:
         *rewritten, original = drafts
         if not rewritten:
             return original
-        original = replace(original, records=overruled(rewritten[0].records))
+        original = replace(original, records=mark_as_unapplied(rewritten[0].records))
         stock = self.cost(original)
         if stock is None:  # the user is to get stock Qiskit's error
             return original

@@ -10,7 +10,7 @@ from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ..qiskit_internals import preset_pipeline, restored
 from ..target.cost import Cost, CostModel
-from ..target.measure import ONE_QUBIT, measured
+from ..target.measure import ONE_QUBIT, measure_cost
 
 _ONE_GATE_EACH = {"cx", "cz", "ecr"}
 _NOT_GATES = {"measure", "reset", "barrier", "delay"}
@@ -56,4 +56,4 @@ def upper_bound(circuit: QuantumCircuit, config: PassManagerConfig) -> Cost | No
     gates = circuit.count_ops().keys() - ONE_QUBIT - _NOT_GATES
     if not gates <= {*_ONE_GATE_EACH, "swap"}:
         return None
-    return measured(circuit, _Swaps()) if "swap" in gates else measured(circuit)
+    return measure_cost(circuit, _Swaps()) if "swap" in gates else measure_cost(circuit)

@@ -15,7 +15,7 @@ from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import PassManagerConfig, TransformationPass
 
 from ..qiskit_internals import is_clifford_t, is_panic, preset_pipeline
-from ..routing.windows.resynthesis import Effort
+from ..routing.windows.resynthesis import WindowSearch
 from ..target.cost import T_GATES, TWO_QUBIT, Cost, CostModel, Objective
 from ..transpiler.passes.routed import TidyOneQubitGates, bettered
 from .stages import Progress, Stages, stages_of
@@ -96,7 +96,7 @@ class Compiler:
     def resynthesised(self, entry: Entry, everywhere: bool = False) -> Entry:
         """Return an entry with its windows resynthesised: all, or those around its swaps."""
         config, level, objective, _ = self._rules
-        effort = Effort(objective, level, everywhere)
+        effort = WindowSearch(objective, level, everywhere)
         circuit = bettered(entry.routed.circuit, effort, config.basis_gates or ())
         if circuit is entry.routed.circuit:
             return entry

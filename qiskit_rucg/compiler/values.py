@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import cache
 from operator import le
 
-from ..analysis.estimates import estimated
-from ..analysis.values.screening import Prospect, prospect_of
+from ..analysis.estimates import estimate_cost
+from ..analysis.values.screening import LogicProspect, screen_for_logic
 from ..ir.report import Rewrite
 from ..rewrites.gate_order import reordered
 from ..rewrites.job import Draft, Job
@@ -20,8 +20,8 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     """Add the drafts that values or another order improve; ``again`` builds a draft's patterns."""
     (*planned, original), lead, machine = drafts, drafts[0], job.machine
     if machine.merges:  # the next step prices every draft
-        return [*(_by_values(lead, job) if prospect_of(lead.circuit) else ()), *drafts]
-    cost = cache(lambda draft: estimated(draft.circuit, machine))
+        return [*(_by_values(lead, job) if screen_for_logic(lead.circuit) else ()), *drafts]
+    cost = cache(lambda draft: estimate_cost(draft.circuit, machine))
 
     def ranked(found: Iterable[Draft]) -> list[Draft]:
         return sorted(found, key=lambda draft: rank(cost(draft), job.objective))
@@ -31,9 +31,11 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
         return ties + [d for d in new if machine.model.beats(cost(d), cost(old), job.objective)]
 
     is_open = _is_open(original, lead, job)
-    prospect = prospect_of(original.circuit) if job.family.opened and is_open else Prospect.PAIRS
+    prospect = (
+        screen_for_logic(original.circuit) if job.family.opened and is_open else LogicProspect.PAIRS
+    )
     # Values first. Patterns hide no parity from folding, so that alone can wait for them.
-    is_first = is_open and prospect > (Prospect.FOLDING if planned else Prospect.NOTHING)
+    is_first = is_open and prospect > (LogicProspect.FOLDING if planned else LogicProspect.NOTHING)
     found = ranked(better(is_pure := _by_values(original, job) if is_first else {}, original))
     if found and is_pure[found[0]] and all(map(le, cost(found[0]), cost(lead))):
         return [*found, *(planned if machine.neighbours else ()), original]  # routing may differ
@@ -42,8 +44,10 @@ def with_values(drafts: list[Draft], job: Job, again: Callable[..., list[Draft]]
     if planned and built and not is_pure[found[0]] and built <= cost(lead).gates:
         found += better(again(found[0], job)[:-1][:1], lead)
     # Values in what the patterns left. One construction has nothing to fold within itself.
-    is_lone = sum(record.applied for record in lead.records) == 1 and prospect != Prospect.FOLDING
-    if planned and prospect and prospect_of(lead.circuit) > is_lone:
+    is_lone = (
+        sum(record.applied for record in lead.records) == 1 and prospect != LogicProspect.FOLDING
+    )
+    if planned and prospect and screen_for_logic(lead.circuit) > is_lone:
         found += better(_by_values(lead, job), lead)
     # Patterns in another order.
     if is_open and job.family.opened and (moved := _reordered(original, job)):

@@ -13,7 +13,7 @@ from ..ir.report import DRAFT_KEY, REPORT_KEY, Rewrite
 from ..qiskit_internals import is_clifford_t
 from ..rewrites.job import Draft
 from ..target.cost import T_GATES, Cost
-from ..target.measure import measured
+from ..target.measure import measure_cost
 from ..transpiler.preset import generate_pass_manager
 
 
@@ -62,6 +62,6 @@ def compiled(circuit: QuantumCircuit, manager: StagedPassManager, counts_t: bool
     start = time.perf_counter()
     result = manager.run(circuit)
     seconds = time.perf_counter() - start
-    t_cost = measured(result, T_GATES) if counts_t else None
+    t_cost = measure_cost(result, T_GATES) if counts_t else None
     report, draft = (manager.property_set[key] for key in (REPORT_KEY, DRAFT_KEY))
-    return Compiled(result, measured(result), t_cost, seconds, report or [], draft)
+    return Compiled(result, measure_cost(result), t_cost, seconds, report or [], draft)

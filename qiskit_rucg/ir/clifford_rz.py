@@ -12,14 +12,13 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Gate
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, to_angle, to_parameter
+from ..algebra.angles import EIGHTH, Angle, SymbolicAngle, count_eighths, to_angle, to_parameter
 from ..algebra.limits import ATOL
 from ..algebra.su2 import Matrix
 from ..qiskit_internals import STANDARD_GATES
-from .gate_list import Entry, GateList
+from .gate_list import GateEntry, GateList
 
-EIGHTH = math.pi / 4
-ROTATION = 126
+T_PER_ROTATION = 126
 """The T gates of a rotation that must be approximated, at Qiskit's default precision."""
 
 CLIFFORDS = frozenset(("h", "s", "sdg", "x", "z", "cx", "swap"))
@@ -27,42 +26,34 @@ INVERSES = {**{name: name for name in CLIFFORDS}, "s": "sdg", "sdg": "s"}
 
 _POWERS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("sdg", "tdg"), ("sdg",), ("tdg",))
 _AXES = {"rx": ("h",), "ry": ("sdg", "h"), "rz": ()}
-_ROUNDED = 1e-6  # Qiskit takes an angle this near to a multiple of pi / 4 for that multiple
-_MAX_FUSED = 6
-
-
-def eighths(angle: Angle, tolerance: float = ATOL) -> int | None:
-    """Return ``k`` if the angle is ``k`` eighths of a turn, else ``None``."""
-    if isinstance(angle, Form):
-        return None
-    k = round(angle / EIGHTH)
-    return k if abs(angle - k * EIGHTH) < tolerance else None
+_QISKIT_SNAPS = 1e-6  # Qiskit takes an angle this near to a multiple of pi / 4 for that multiple
+_LONGEST_WORD = 6
 
 
 def t_price(angle: Angle) -> int:
     """Return the T gates of a Z rotation."""
-    if isinstance(angle, Form):
-        return ROTATION
+    if isinstance(angle, SymbolicAngle):
+        return T_PER_ROTATION
     rest = abs(math.remainder(angle, 2 * EIGHTH))
-    return 0 if rest < _ROUNDED else 1 if EIGHTH - rest < _ROUNDED else ROTATION
+    return 0 if rest < _QISKIT_SNAPS else 1 if EIGHTH - rest < _QISKIT_SNAPS else T_PER_ROTATION
 
 
-class Spelling:
+class CliffordRzList:
     """A list of ``CLIFFORDS`` and of Z rotations that are not Clifford, with its global phase."""
 
-    def __init__(self, entries: Iterable[Entry] = (), phases: Iterable[Angle] = ()) -> None:
+    def __init__(self, entries: Iterable[GateEntry] = (), phases: Iterable[Angle] = ()) -> None:
         self.entries, self.phases = list(entries), list(phases)
 
     def rz(self, angle: Angle, wire: int) -> None:
         """Append a Z rotation."""
-        k = eighths(angle)
+        k = count_eighths(angle)
         if k is None or k % 2:
             self.entries.append(("rz", (wire,), (angle,)))
         elif k:
             self.entries += [(name, (wire,), ()) for name in _POWERS[k % 8]]
             self.phases.append(k * EIGHTH / -2)
 
-    def extend(self, other: Spelling, wires: Sequence[int]) -> None:
+    def extend(self, other: CliffordRzList, wires: Sequence[int]) -> None:
         """Append another spelling, its wire ``i`` on ``wires[i]``."""
         placed: dict[tuple[int, ...], tuple[int, ...]] = {}
         for name, own, params in other.entries:
@@ -95,7 +86,11 @@ class Spelling:
 
     def _add_u(self, wires: tuple[int, ...], turn: Angle, last: Angle, first: Angle) -> None:
         self.phases.append((first + last) / 2)
-        if isinstance(turn, Form) or isinstance(last, Form) or isinstance(first, Form):
+        if (
+            isinstance(turn, SymbolicAngle)
+            or isinstance(last, SymbolicAngle)
+            or isinstance(first, SymbolicAngle)
+        ):
             for name, angle in (("rz", first), ("ry", turn), ("rz", last)):
                 self.add(name, wires, (angle,))
         else:
@@ -104,7 +99,7 @@ class Spelling:
     def _add_defined(self, name: str, wires: tuple[int, ...], params: Sequence[Any]) -> None:
         gate = _standard(name, params)
         if len(wires) == 1 and not params:
-            self.extend(one_qubit(su2.from_array(gate.to_matrix())), wires)
+            self.extend(matrix_to_clifford_rz(su2.from_array(gate.to_matrix())), wires)
             return
         definition = gate.definition
         places = dict(zip(definition.qubits, wires, strict=True))
@@ -117,7 +112,7 @@ class Spelling:
         out = GateList(size)
         out.phases += self.phases
         for entry in self.entries:
-            k = eighths(entry[2][0]) if entry[0] == "rz" else None
+            k = count_eighths(entry[2][0]) if entry[0] == "rz" else None
             if k is None:
                 out.entries.append(entry)
             else:
@@ -126,9 +121,9 @@ class Spelling:
         return out
 
 
-def spelled(gates: GateList) -> Spelling:
+def to_clifford_rz(gates: GateList) -> CliffordRzList:
     """Return the spelling of a construction."""
-    out = Spelling((), gates.finished().phases)
+    out = CliffordRzList((), gates.finished().phases)
     for entry in gates.entries:
         if entry[0] in CLIFFORDS:
             out.entries.append(entry)
@@ -143,25 +138,25 @@ def _standard(name: str, params: Sequence[Any]) -> Gate:
 
 
 @cache
-def _fixed(name: str) -> Spelling:
-    out = Spelling()
+def _fixed(name: str) -> CliffordRzList:
+    out = CliffordRzList()
     out._add_defined(name, tuple(range(_standard(name, ()).num_qubits)), ())
     return out
 
 
 @lru_cache(maxsize=4096)
-def _by_angles(first: float, turn: float, last: float) -> Spelling:
-    return one_qubit(su2.chain(su2.rz(first), su2.ry(turn), su2.rz(last)))
+def _by_angles(first: float, turn: float, last: float) -> CliffordRzList:
+    return matrix_to_clifford_rz(su2.chain(su2.rz(first), su2.ry(turn), su2.rz(last)))
 
 
 @lru_cache(maxsize=4096)
-def one_qubit(matrix: Matrix) -> Spelling:
+def matrix_to_clifford_rz(matrix: Matrix) -> CliffordRzList:
     """Spell a matrix on wire 0. The result is shared: never change it.
 
     A short product of Clifford+T gates is recognised, although its Euler angles are irrational.
     """
     out = _by_euler(matrix)
-    if all(eighths(params[0]) is not None for _, _, params in out.entries if params):
+    if all(count_eighths(params[0]) is not None for _, _, params in out.entries if params):
         return out
     words, inverses = _words()
     rests = np.reshape(matrix, (2, 2)) @ inverses
@@ -172,7 +167,7 @@ def one_qubit(matrix: Matrix) -> Spelling:
     for index in np.flatnonzero(errors < ATOL).tolist():
         rest = _by_euler(su2.from_array(rests[index]))
         if not any(params for _, _, params in rest.entries):
-            out = Spelling()
+            out = CliffordRzList()
             for axis in words[index]:
                 out.add(axis, (0,), (EIGHTH,))
             out.extend(rest, (0,))
@@ -186,23 +181,23 @@ def _words() -> tuple[list[tuple[str, ...]], np.ndarray]:
     turns = {"rx": su2.rx(EIGHTH), "ry": su2.ry(EIGHTH), "rz": su2.rz(EIGHTH)}
     found: list[tuple[tuple[str, ...], Matrix]] = [((), su2.ID)]
     for word, matrix in found:
-        if len(word) < _MAX_FUSED:
+        if len(word) < _LONGEST_WORD:
             axes = [axis for axis in turns if (axis,) != word[-1:]]
             found += [((*word, axis), su2.mul(turns[axis], matrix)) for axis in axes]
     inverses = np.reshape([su2.dagger(matrix) for _, matrix in found], (-1, 2, 2))
     return [word for word, _ in found], inverses
 
 
-def _by_euler(matrix: Matrix) -> Spelling:
+def _by_euler(matrix: Matrix) -> CliffordRzList:
     first, turn, last, _ = su2.euler_zxz(matrix)
     steps: list[str | float] = [first, "h", turn, "h", last]
-    if eighths(turn) == 0:
+    if count_eighths(turn) == 0:
         steps = [cmath.phase(matrix[3] / matrix[0])]
-    elif eighths(turn) == 2:
+    elif count_eighths(turn) == 2:
         steps = [first - math.pi / 2, "h", last - math.pi / 2]
-    elif eighths(turn) == 4:
+    elif count_eighths(turn) == 4:
         steps = [cmath.phase(matrix[1] / matrix[2]), "x"]
-    out, product = Spelling(), su2.ID
+    out, product = CliffordRzList(), su2.ID
     for step in steps:
         if isinstance(step, str):
             out.add(step, (0,))

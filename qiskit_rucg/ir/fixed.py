@@ -25,7 +25,7 @@ _SELF_LABELLED = (
 
 
 @dataclass(frozen=True)
-class Kept:
+class FixedGates:
     """The names of gates that the machine runs, and of those for which the user chose a method."""
 
     native: frozenset[str] = frozenset()

@@ -10,13 +10,20 @@ from typing import Any, TypeAlias
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, multiple_of, summands, to_parameter, total
+from ..algebra.angles import (
+    Angle,
+    SymbolicAngle,
+    multiple_of,
+    split_for_qiskit,
+    sum_angles,
+    to_parameter,
+)
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
-from ..patterns.shapes import Link, Step
+from ..patterns.shapes import CascadeStep, QubitPair
 from ..qiskit_internals import STANDARD_GATES, appender
 
-Entry: TypeAlias = tuple[str, tuple[int, ...], tuple[Any, ...]]
+GateEntry: TypeAlias = tuple[str, tuple[int, ...], tuple[Any, ...]]
 
 RELABEL = "rucg_relabel"
 """The label of our swaps, which tells them from the user's: the layout is to absorb them."""
@@ -29,7 +36,7 @@ class GateList:
 
     def __init__(self, num_qubits: int) -> None:
         self.num_qubits = num_qubits
-        self.entries: list[Entry] = []
+        self.entries: list[GateEntry] = []
         self.phases: list[Angle] = []
         self._pending: dict[int, Matrix] = {}
 
@@ -45,7 +52,7 @@ class GateList:
 
     def rz(self, angle: Angle, wire: int) -> None:
         """Append a Z rotation."""
-        if isinstance(angle, Form):
+        if isinstance(angle, SymbolicAngle):
             self.gate("rz", (wire,), (angle,))
         elif angle:
             self.one(su2.rz(angle), wire)
@@ -61,7 +68,7 @@ class GateList:
         """Append a CX."""
         self.gate("cx", (control, target))
 
-    def network(self, links: Iterable[Link]) -> None:
+    def network(self, links: Iterable[QubitPair]) -> None:
         """Append CX gates."""
         for link in links:
             self.gate("cx", link)
@@ -80,7 +87,7 @@ class GateList:
         self.rz(angle, b)
         self.phases.append(angle / 2)
 
-    def step(self, step: Step, a: int, b: int) -> None:
+    def step(self, step: CascadeStep, a: int, b: int) -> None:
         """Append a step of a cascade."""
         self.layer({a: step.before[0], b: step.before[1]})
         self.zz(step.angle, a, b)
@@ -125,7 +132,7 @@ class GateList:
         result.phases = [-phase for phase in self.phases]
         return result
 
-    def links(self) -> list[Link]:
+    def links(self) -> list[QubitPair]:
         """Return the wires of the two-qubit gates; swaps only relabel, and do not count."""
         return [(w[0], w[1]) for name, w, _ in self.entries if len(w) == 2 and name != "swap"]
 
@@ -161,16 +168,16 @@ class GateList:
         for name, wires, params in self.entries:
             if wires not in placed:
                 placed[wires] = tuple([qubits[wire] for wire in wires])
-            if not params or type(params[0]) is not Form:
+            if not params or type(params[0]) is not SymbolicAngle:
                 label = RELABEL if name == "swap" else None
                 append(standard(STANDARD_GATES[name], placed[wires], params, label))
                 continue
             if as_p and name == "rz":
                 name = "p"
                 phases.append(params[0] * -0.5)
-            for part in summands(params[0]):
+            for part in split_for_qiskit(params[0]):
                 append(standard(STANDARD_GATES[name], placed[wires], (part,)))
-        return total(phases)
+        return sum_angles(phases)
 
     def to_circuit(self, as_p: bool = False) -> QuantumCircuit:
         """Return the gates as a circuit."""

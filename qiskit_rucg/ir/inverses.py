@@ -10,7 +10,7 @@ from typing import TypeVar
 _Gate = TypeVar("_Gate")
 
 
-def without_inverses(
+def cancel_inverses(
     gates: Sequence[_Gate], wires: Sequence[Sequence[int]], undoes: Callable[[_Gate, _Gate], bool]
 ) -> list[_Gate]:
     """Drop each pair of neighbours that cancels, and then the pairs that this brings together.

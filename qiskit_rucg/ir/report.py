@@ -54,7 +54,7 @@ class Rewrite:
     t_after: Cost | None = None
 
 
-def overruled(
+def mark_as_unapplied(
     records: Iterable[Rewrite], reason: str = f"{NOT_BETTER} once compiled"
 ) -> list[Rewrite]:
     """Return the records of replacements that are not made after all."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, to_angle
+from ..algebra.angles import Angle, SymbolicAngle, to_angle
 from ..algebra.limits import MAX_TABLE_BITS, UNITARY_ATOL
 from .data import SparseState
 
@@ -38,7 +38,7 @@ def real_angle(value: Any, what: str) -> Angle:
         angle = to_angle(value)
     except TypeError:
         raise TypeError(f"{what} must be real numbers or parameters, not {value!r}") from None
-    if not isinstance(angle, Form) and not math.isfinite(angle):
+    if not isinstance(angle, SymbolicAngle) and not math.isfinite(angle):
         raise ValueError(f"{what} must be finite; found NaN or infinity")
     return angle
 

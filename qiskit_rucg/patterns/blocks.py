@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import cmath
 
-from ..algebra.angles import Form
+from ..algebra.angles import SymbolicAngle
 from .forms import layer
 from .shapes import ControlledBlock, Pattern, Product
-from .subroutines import Block, Select, state_of
+from .subroutines import MatrixBlock, Select, state_of
 
 
 def as_blocks(select: Select) -> Product | None:
     """Return the branches one by one, if each is a product of matrices on the same wires."""
     parts: list[tuple[Pattern, tuple[int, ...]]] = []
     for address, (steps, phase) in select.branches:
-        blocks = [step for step in steps if isinstance(step, Block) and not step.literals]
+        blocks = [step for step in steps if isinstance(step, MatrixBlock) and not step.literals]
         if (
             len(blocks) < len(steps)
             or len({b.wires for b in blocks}) != 1
-            or isinstance(phase, Form)
+            or isinstance(phase, SymbolicAngle)
         ):
             return None
         matrix = blocks[0].matrix * cmath.rect(1, phase)

@@ -11,7 +11,7 @@ import numpy as np
 from ..algebra.limits import ZERO
 
 if TYPE_CHECKING:
-    from .shapes import Pattern, State
+    from .shapes import DenseState, Pattern
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Reflection:
     """
 
     num_qubits: int
-    state: State
+    state: DenseState
     middle: Pattern
 
 

@@ -11,7 +11,7 @@ from ..algebra.angles import Angle
 from ..algebra.limits import ATOL
 from ..algebra.su2 import Matrix
 from .polynomial import PhasePolynomial, PolynomialBuilder
-from .shapes import BlockCascade, Cascade, Controlled, PhaseRegion, Step
+from .shapes import BlockCascade, Cascade, CascadeStep, Controlled, PhaseRegion
 
 
 def table_polynomial(phases: np.ndarray) -> PhasePolynomial:
@@ -67,14 +67,14 @@ def commuting_form(blocks: np.ndarray) -> tuple[Matrix, np.ndarray, Matrix] | No
 
 def step_of(
     before: Sequence[Matrix], angles: tuple[float, float, float, float], after: Sequence[Matrix]
-) -> Step:
+) -> CascadeStep:
     """Return the step with the diagonal of :func:`pair_angles` between the one-qubit gates."""
     phase, first, second, both = angles
     lead = su2.mul(su2.phases(phase - first / 2, phase + first / 2), before[0])
-    return Step((lead, su2.mul(su2.rz(second), before[1])), both, (after[0], after[1]))
+    return CascadeStep((lead, su2.mul(su2.rz(second), before[1])), both, (after[0], after[1]))
 
 
-def branch_step(zero: Matrix, one: Matrix) -> Step:
+def branch_step(zero: Matrix, one: Matrix) -> CascadeStep:
     """Return the step that applies ``zero`` or ``one`` to its second wire as its first says."""
     frame, a, b = su2.eigen(su2.mul(one, su2.dagger(zero)))
     angles = ((a + b) / 4, (a + b) / 2, (b - a) / 2, (a - b) / 2)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.angles import Angle, Form, multiple_of, pruned, total
+from ..algebra.angles import Angle, SymbolicAngle, drop_zero_terms, multiple_of, sum_angles
 from ..algebra.gf2 import span
 from ..algebra.transforms import walsh
 from ..algebra.unwrap import spectrum
@@ -55,7 +55,7 @@ class PolynomialBuilder:
             return
         order = sorted(range(len(masks)), key=masks.__getitem__)
         key = tuple(masks[i] for i in order)
-        table = self._table(key, isinstance(phase, Form))
+        table = self._table(key, isinstance(phase, SymbolicAngle))
         table[sum((state >> i & 1) << k for k, i in enumerate(order))] += phase
 
     def add_table(self, masks: Sequence[int], phases: np.ndarray, flips: int = 0) -> None:
@@ -80,7 +80,7 @@ class PolynomialBuilder:
 
         A parameter whose terms all cancel stays, with coefficient zero, so it can still be bound.
         """
-        angles = {m: v[0] if len(v) == 1 else total(v) for m, v in self._angles.items()}
+        angles = {m: v[0] if len(v) == 1 else sum_angles(v) for m, v in self._angles.items()}
         atoms = _atoms(angles.values())
         for key, table in self._tables.items():
             if table.dtype == object:
@@ -92,22 +92,26 @@ class PolynomialBuilder:
                 if angle:
                     angles[mask] = angles[mask] + angle if mask in angles else angle
         if atoms:
-            angles = {mask: pruned(angle) for mask, angle in angles.items()}
+            angles = {mask: drop_zero_terms(angle) for mask, angle in angles.items()}
         phase = angles.pop(0, 0.0) * -0.5 + _extract_paulis(angles)
         kept = _atoms(angles.values())
         if lost := {atom: 0.0 for atom in atoms if atom not in kept}:
-            angles[1] = Form(lost) + angles.get(1, 0.0)
+            angles[1] = SymbolicAngle(lost) + angles.get(1, 0.0)
         return PhasePolynomial(self._num_qubits, angles, phase)
 
 
 def _atoms(angles: Any) -> dict[Any, None]:
-    return {atom: None for angle in angles if isinstance(angle, Form) for atom in angle.terms}
+    return {
+        atom: None for angle in angles if isinstance(angle, SymbolicAngle) for atom in angle.terms
+    }
 
 
 def _extract_paulis(angles: dict[int, Angle]) -> float:
     """Turn rotations by multiples of pi into Z gates on single wires; return the phase left."""
     masks = list(angles)
-    turns = np.array([0.5 if isinstance(a, Form) else a / math.pi for a in angles.values()])
+    turns = np.array(
+        [0.5 if isinstance(a, SymbolicAngle) else a / math.pi for a in angles.values()]
+    )
     quarters, string = 0, 0
     for index in np.flatnonzero(np.abs(turns - np.round(turns)) < 1e-9).tolist():
         mask = masks[index]

@@ -13,7 +13,7 @@ from .data import DataPattern
 from .polynomial import PhasePolynomial
 from .subroutines import Select
 
-Link: TypeAlias = tuple[int, int]
+QubitPair: TypeAlias = tuple[int, int]
 """The wires of a two-qubit gate; for a CX, the control and the target."""
 
 
@@ -23,7 +23,7 @@ class PhaseRegion:
 
     before: dict[int, Matrix]
     polynomial: PhasePolynomial
-    linear: tuple[Link, ...]
+    linear: tuple[QubitPair, ...]
     after: dict[int, Matrix]
 
 
@@ -37,7 +37,7 @@ class Fourier:
 
     before: dict[int, Matrix]
     early: list[Angle]
-    pairs: dict[Link, Angle]
+    pairs: dict[QubitPair, Angle]
     turns: list[Matrix]
     late: list[Angle]
     after: dict[int, Matrix]
@@ -105,23 +105,23 @@ class Increment:
 
 
 @dataclass(frozen=True)
-class Step:
+class CascadeStep:
     """One-qubit gates on two wires, a ZZ rotation, one-qubit gates."""
 
     before: tuple[Matrix, Matrix]
     angle: float
     after: tuple[Matrix, Matrix]
 
-    def flipped(self) -> Step:
+    def flipped(self) -> CascadeStep:
         """Return the step with its two wires exchanged."""
-        return Step(self.before[::-1], self.angle, self.after[::-1])
+        return CascadeStep(self.before[::-1], self.angle, self.after[::-1])
 
 
 @dataclass(frozen=True)
 class Cascade:
     """A Moore-Nilsson staircase: step ``j`` acts on wires ``j`` and ``j + 1``."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[CascadeStep, ...]
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class BlockCascade:
 
 
 @dataclass(frozen=True)
-class State:
+class DenseState:
     """Any unitary that takes the zero state to these amplitudes."""
 
     amplitudes: np.ndarray
@@ -174,7 +174,7 @@ Pattern: TypeAlias = (
     | Increment
     | Cascade
     | BlockCascade
-    | State
+    | DenseState
     | DataPattern
     | Cliffords
     | Product

@@ -13,8 +13,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 import numpy as np
 
 from ..algebra import gf2, su2
-from ..algebra.angles import Angle, Form, pruned, total
-from .subroutines import Action, Block, Literals, Routine, Term, gate_term, term
+from ..algebra.angles import Angle, SymbolicAngle, drop_zero_terms, sum_angles
+from .subroutines import Action, Literals, MatrixBlock, Routine, Term, gate_term, term
 
 _SAME = 1e-12
 _GRID = 1 << 30  # steps of a full turn, for looking an inverse up; a find is then checked
@@ -26,37 +26,37 @@ Pairs = dict[int, int]
 
 def is_cx(step: Action) -> bool:
     """Say whether a step is a CX with a closed control."""
-    if isinstance(step, Block) or step.frames != (su2.H,) or len(step.literals) != 1:
+    if isinstance(step, MatrixBlock) or step.frames != (su2.H,) or len(step.literals) != 1:
         return False
     return step.literals[0][1] == 1 and is_nothing(step.zero) and is_nothing(step.one - math.pi)
 
 
 def is_nothing(phase: Angle) -> bool:
     """Say whether a phase is a whole number of turns."""
-    phase = pruned(phase)
-    return not isinstance(phase, Form) and abs(math.remainder(phase, math.tau)) < _SAME
+    phase = drop_zero_terms(phase)
+    return not isinstance(phase, SymbolicAngle) and abs(math.remainder(phase, math.tau)) < _SAME
 
 
 def leftover(first: Action, second: Action) -> Angle | None:
     """Return the global phase that two steps multiply to; ``None`` if they do not cancel."""
     if first.wires != second.wires or first.literals != second.literals:
         return None
-    if isinstance(first, Block) and isinstance(second, Block):
+    if isinstance(first, MatrixBlock) and isinstance(second, MatrixBlock):
         return 0.0 if np.abs(first.matrix - second.matrix.conj().T).max() < _SAME else None
-    if isinstance(first, Block) or isinstance(second, Block):
+    if isinstance(first, MatrixBlock) or isinstance(second, MatrixBlock):
         return None
     if first.frames != second.frames and np.abs(np.subtract(first.frames, second.frames)).max() > (
         _SAME
     ):
         return None
-    phase = pruned(first.zero + second.zero)
+    phase = drop_zero_terms(first.zero + second.zero)
     if not is_nothing(first.one + second.one - phase):
         return None
     return phase if not first.literals else 0.0 if is_nothing(phase) else None
 
 
 def _angle_key(angle: Angle) -> Hashable:
-    if isinstance(angle, Form):
+    if isinstance(angle, SymbolicAngle):
         terms = frozenset((atom, round(weight, 9)) for atom, weight in angle.terms.items())
         return terms, _angle_key(angle.constant)
     return round(angle / math.tau * _GRID) % _GRID
@@ -64,14 +64,14 @@ def _angle_key(angle: Angle) -> Hashable:
 
 def key_of(step: Action) -> Hashable:
     """Return a key that equal steps share, but for a global phase."""
-    if isinstance(step, Block):
+    if isinstance(step, MatrixBlock):
         return step.literals, step.wires, (np.round(step.matrix[0], 8) + 0.0).tobytes()
     axes = tuple([round(abs(frame[0]), 8) for frame in step.frames])
     own = _angle_key(step.zero) if step.literals else None
     return step.literals, step.wires, axes, own, _angle_key(step.one - step.zero)
 
 
-class _Search:
+class _SkeletonSearch:
     def __init__(self, steps: Sequence[Action]) -> None:
         self.steps = steps
         self.axes = [step.axes() for step in steps]
@@ -168,7 +168,8 @@ class _Search:
         """A control doubles the parities of a step, and each literal has doubled them before."""
         steps = [self.steps[place] for place in (*choice[0], *choice[0].values(), *choice[1])]
         return sum(
-            (step.matrix.size if isinstance(step, Block) else 1) << min(2 * len(step.literals), 6)
+            (step.matrix.size if isinstance(step, MatrixBlock) else 1)
+            << min(2 * len(step.literals), 6)
             for step in steps
         )
 
@@ -178,13 +179,13 @@ def skeleton(routine: Routine) -> tuple[Routine, set[int]]:
     steps = list(routine.steps)
     if len({(step.literals, step.wires) for step in steps}) == len(steps):
         return routine, set()
-    search = _Search(steps)
+    search = _SkeletonSearch(steps)
     pairs, others = max(search.choices(), key=search.saving)
     phases = [routine.phase]
     for second, first in pairs.items():
         phases.append(leftover(steps[first], steps[second]) or 0.0)
         steps[second] = steps[first].inverse()
-    return Routine(steps, total(phases)), {*pairs, *pairs.values(), *others}
+    return Routine(steps, sum_angles(phases)), {*pairs, *pairs.values(), *others}
 
 
 def fused(routine: Routine, free: set[int]) -> tuple[Routine, set[int]]:
@@ -193,7 +194,7 @@ def fused(routine: Routine, free: set[int]) -> tuple[Routine, set[int]]:
     kept: set[int] = set()
     rows: dict[int, tuple[int, Term]] = {}
     for place, step in enumerate(routine.steps):
-        if place in free or isinstance(step, Block) or not step.is_one_qubit:
+        if place in free or isinstance(step, MatrixBlock) or not step.is_one_qubit:
             for wire in step.axes():
                 rows.pop(wire, None)
             kept.update([len(steps)] if place in free else ())

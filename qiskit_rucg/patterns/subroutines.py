@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, total
+from ..algebra.angles import Angle, SymbolicAngle, sum_angles
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
 
@@ -37,7 +37,7 @@ class Term(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        return not isinstance(self.zero, Form) and not isinstance(self.one, Form)
+        return not isinstance(self.zero, SymbolicAngle) and not isinstance(self.one, SymbolicAngle)
 
     @property
     def is_one_qubit(self) -> bool:
@@ -46,7 +46,7 @@ class Term(NamedTuple):
 
     def target_matrix(self) -> Matrix:
         """Return what a numeric term does to its only wire."""
-        assert not isinstance(self.zero, Form) and not isinstance(self.one, Form)
+        assert not isinstance(self.zero, SymbolicAngle) and not isinstance(self.one, SymbolicAngle)
         (frame,) = self.frames
         return su2.chain(frame, su2.phases(self.zero, self.one), su2.dagger(frame))
 
@@ -68,7 +68,7 @@ class Term(NamedTuple):
         return term(literals, dict(zip(wires, self.frames, strict=True)), self.zero, self.one)
 
 
-class Block(NamedTuple):
+class MatrixBlock(NamedTuple):
     """Where the literals hold, a unitary with no known structure."""
 
     literals: Literals
@@ -78,15 +78,15 @@ class Block(NamedTuple):
     def axes(self) -> dict[int, Matrix | None]:
         return {wire: su2.ID for wire, _ in self.literals} | dict.fromkeys(self.wires)
 
-    def inverse(self) -> Block:
+    def inverse(self) -> MatrixBlock:
         return self._replace(matrix=self.matrix.conj().T)
 
-    def on(self, names: Names) -> Block:
+    def on(self, names: Names) -> MatrixBlock:
         wires = tuple(names[wire] for wire in self.wires)
-        return Block(renamed(self.literals, names), wires, self.matrix)
+        return MatrixBlock(renamed(self.literals, names), wires, self.matrix)
 
 
-Action: TypeAlias = Term | Block
+Action: TypeAlias = Term | MatrixBlock
 
 
 class Routine(NamedTuple):
@@ -125,7 +125,12 @@ class Select:
         terms = (s for b in self.branches for s in b.routine.steps if isinstance(s, Term))
         angles = [angle for step in terms for angle in (step.zero, step.one)]
         angles += [branch.routine.phase for branch in self.branches]
-        return {atom: None for angle in angles if isinstance(angle, Form) for atom in angle.terms}
+        return {
+            atom: None
+            for angle in angles
+            if isinstance(angle, SymbolicAngle)
+            for atom in angle.terms
+        }
 
 
 def literals_of(wires: Iterable[int], state: int) -> Literals:
@@ -148,7 +153,7 @@ def joined(routines: Sequence[Routine]) -> Routine:
     if len(routines) == 1:
         return routines[0]
     steps = [step for routine in routines for step in routine.steps]
-    return Routine(steps, total(routine.phase for routine in routines))
+    return Routine(steps, sum_angles(routine.phase for routine in routines))
 
 
 def term(literals: Literals, frames: Mapping[int, Matrix], zero: Angle, one: Angle) -> Term:

@@ -10,10 +10,10 @@ import rustworkx as rx
 from qiskit.circuit import Gate, QuantumCircuit
 
 from ..analysis.ops import Op, ops_of
-from ..analysis.readers.composites import opened
+from ..analysis.readers.composites import open_composites
 from ..analysis.readers.gates import read_all
 from ..analysis.values.reading import axes_of
-from ..ir.fixed import Kept
+from ..ir.fixed import FixedGates
 from ..qiskit_internals import STANDARD_GATES, appender
 
 _SMALLEST_PATTERN = 4
@@ -153,7 +153,7 @@ def _is_clearer(old: Sequence[Op], new: Sequence[Op], unswapped: bool, least: fl
     return any(2 * after[i] < before[i] for i in large)
 
 
-def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumCircuit | None:
+def reordered(circuit: QuantumCircuit, kept: FixedGates, past_swaps: bool) -> QuantumCircuit | None:
     """Return an equal circuit in which patterns may have come together; else ``None``."""
     if len(circuit.count_ops().keys() - _NO_KIND) < 2:
         return None
@@ -164,7 +164,7 @@ def reordered(circuit: QuantumCircuit, kept: Kept, past_swaps: bool) -> QuantumC
     if len(kinds) < 2 or max(kinds.values()) < least:
         return None
     written, unswapped = _unswapped(written) if past_swaps else (written, False)
-    read_all(opened(written, kept, lambda _: True), kept)
+    read_all(open_composites(written, kept, lambda _: True), kept)
     ops = _gathered(written)
     if not _is_clearer(written, ops, unswapped, least):
         return None

@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 from ..ir.report import Rewrite
 from ..target.cost import Cost, Objective
 from ..target.machine import Machine
-from .patterns.families import Family
+from .patterns.families import PatternFamily
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Job:
             may be and still be worked on. It is two for each optimization level, counting level 0.
     """
 
-    family: Family
+    family: PatternFamily
     objective: Objective
     machine: Machine
     verify: bool = False

@@ -13,7 +13,7 @@ from qiskit.transpiler.passes import BasisTranslator, GateDirection, SabreSwap
 from qiskit.transpiler.passes.routing.algorithms import ApproximateTokenSwapper
 
 
-def fitted(
+def fit_to_qubits(
     circuit: QuantumCircuit,
     qubits: Sequence[int],
     native: Collection[str],

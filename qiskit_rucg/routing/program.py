@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..target.cost import Cost, Objective
-from ..target.graph import Graph
-from .wiring import Node, Wiring, is_directive
+from ..target.graph import CouplingGraph
+from .cz_circuit import CzCircuit, CzNode, is_directive
 
 
-class Program(NamedTuple):
+class RoutingProgram(NamedTuple):
     """A circuit without swaps.
 
     Attributes:
@@ -21,12 +21,12 @@ class Program(NamedTuple):
     """
 
     size: int
-    body: list[Node]
-    ending: list[Node]
+    body: list[CzNode]
+    ending: list[CzNode]
     outputs: list[int]
 
 
-class Request(NamedTuple):
+class RoutingRequest(NamedTuple):
     """What to route, where, and how hard to try.
 
     Attributes:
@@ -35,8 +35,8 @@ class Request(NamedTuple):
         is_beaten: Says whether a route of this cost, and so any dearer one, is of no use.
     """
 
-    program: Program
-    graph: Graph
+    program: RoutingProgram
+    graph: CouplingGraph
     places: Sequence[int] | None
     objective: Objective
     level: int
@@ -44,19 +44,19 @@ class Request(NamedTuple):
     is_beaten: Callable[[Cost], bool] = lambda cost: False
 
 
-def program_of(wiring: Wiring) -> Program | None:
+def to_routing_program(wiring: CzCircuit) -> RoutingProgram | None:
     """Return the program; ``None`` if it has a wide gate or body, which only Qiskit can route."""
     qubits, nodes = list(range(wiring.size + 1)), []
     for node in wiring.nodes:
         step = node.instruction
         widest = 1 if step is not None and step.is_control_flow() else 2
-        if len(node.gaps) > widest and not is_directive(node):
+        if len(node.runs) > widest and not is_directive(node):
             return None
         if node.kind == "swap":
             a, b = node.wires
             qubits[a], qubits[b] = qubits[b], qubits[a]
         else:
-            nodes.append(Node(node.kind, tuple([qubits[w] for w in node.wires]), node.gaps, step))
+            nodes.append(CzNode(node.kind, tuple([qubits[w] for w in node.wires]), node.runs, step))
     body, ending, busy = [], [], set[int]()
     for node in reversed(nodes):
         if node.cost or not busy.isdisjoint(node.wires):
@@ -64,4 +64,4 @@ def program_of(wiring: Wiring) -> Program | None:
             body.append(node)
         else:
             ending.append(node)
-    return Program(wiring.size, body[::-1], ending[::-1], qubits[:-1])
+    return RoutingProgram(wiring.size, body[::-1], ending[::-1], qubits[:-1])

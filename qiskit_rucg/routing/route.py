@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from ..algebra import su2
 from ..algebra.angles import Angle, multiple_of
-from ..patterns.shapes import Link
-from ..target.graph import Graph
-from .gaps import Factor, gap_of, z_turn
-from .wiring import Node
+from ..patterns.shapes import QubitPair
+from ..target.graph import CouplingGraph
+from .cz_circuit import CzNode
+from .one_qubit_runs import OneQubitFactor, multiply_run, z_rotation
 
 
 class Route:
@@ -25,35 +25,37 @@ class Route:
         nodes: What has been written.
     """
 
-    def __init__(self, method: str, graph: Graph, start: Sequence[int], has_rzz: bool) -> None:
+    def __init__(
+        self, method: str, graph: CouplingGraph, start: Sequence[int], has_rzz: bool
+    ) -> None:
         self.method, self.graph, self._has_rzz = method, graph, has_rzz
         self.start = [*start, *sorted(set(range(graph.size)) - set(start))]
         self.places = self.start.copy()
         self.at = sorted(range(graph.size), key=self.start.__getitem__)
-        self.nodes: list[Node] = []
-        self._pending: list[list[Factor]] = [[] for _ in range(graph.size)]
+        self.nodes: list[CzNode] = []
+        self._pending: list[list[OneQubitFactor]] = [[] for _ in range(graph.size)]
 
-    def turn(self, place: int, factors: Iterable[Factor]) -> None:
+    def turn(self, place: int, factors: Iterable[OneQubitFactor]) -> None:
         """Append one-qubit gates."""
         self._pending[place] += factors
 
-    def add(self, node: Node) -> None:
+    def add(self, node: CzNode) -> None:
         """Append a node, after the one-qubit gates that wait on its wires."""
-        for slot, place in enumerate(node.wires[: len(node.gaps)]):
+        for slot, place in enumerate(node.wires[: len(node.runs)]):
             if self._pending[place]:
-                node.gaps[slot] = gap_of(self._pending[place] + node.gaps[slot].factors())
+                node.runs[slot] = multiply_run(self._pending[place] + node.runs[slot].factors())
                 self._pending[place] = []
         self.nodes.append(node)
 
-    def _link(self, node: Node) -> None:
+    def _link(self, node: CzNode) -> None:
         for place in node.wires:
-            node.gaps.append(gap_of(self._pending[place]))
+            node.runs.append(multiply_run(self._pending[place]))
             self._pending[place] = []
         self.nodes.append(node)
 
     def cz(self, a: int, b: int) -> None:
         """Append a CZ."""
-        self._link(Node("cz", (a, b)))
+        self._link(CzNode("cz", (a, b)))
 
     def cx(self, control: int, target: int) -> None:
         """Append a CX."""
@@ -61,7 +63,7 @@ class Route:
         self.cz(control, target)
         self._pending[target].append(su2.H)
 
-    def network(self, links: Iterable[Link]) -> None:
+    def network(self, links: Iterable[QubitPair]) -> None:
         """Append CX gates."""
         for link in links:
             self.cx(*link)
@@ -74,10 +76,10 @@ class Route:
             self.network([(b, a), (a, b)] if then_swap else [(a, b)])
             self.turn(a if then_swap else b, [su2.H])
         elif self._has_rzz and not then_swap:
-            self._link(Node("zz", (a, b), angle=angle))
+            self._link(CzNode("zz", (a, b), angle=angle))
         else:
             self.cx(a, b)
-            self.turn(b, [z_turn(angle)])
+            self.turn(b, [z_rotation(angle)])
             self.network([(b, a), (a, b)] if then_swap else [(a, b)])
         if then_swap:
             self.relabel({self.at[a]: b, self.at[b]: a})
@@ -90,7 +92,7 @@ class Route:
 
     def swap(self, a: int, b: int) -> None:
         """Append a swap."""
-        self.nodes.append(Node("swap", (a, b)))
+        self.nodes.append(CzNode("swap", (a, b)))
         self._pending[a], self._pending[b] = self._pending[b], self._pending[a]
         self.relabel({self.at[a]: b, self.at[b]: a})
 
@@ -104,21 +106,21 @@ class Route:
         for qubit, place in places.items():
             self.places[qubit], self.at[place] = place, qubit
 
-    def fence(self, node: Node) -> None:
+    def fence(self, node: CzNode) -> None:
         """Append a fence on the circuit's qubits; a gate's two are brought together."""
-        qubits = node.wires[: len(node.gaps)]
+        qubits = node.wires[: len(node.runs)]
         if node.cost:
             self.walk(*qubits)
         wires = [self.places[qubit] for qubit in qubits]
         wires += [self.graph.size] * (len(node.wires) - len(qubits))
-        self.add(Node("fence", tuple(wires), node.gaps, node.instruction))
+        self.add(CzNode("fence", tuple(wires), node.runs, node.instruction))
 
-    def finished(self, ending: Iterable[Node]) -> Route:
+    def finished(self, ending: Iterable[CzNode]) -> Route:
         """Append the final fences, and whatever still waits."""
         for node in ending:
             self.fence(node)
         for place in range(self.graph.size):
-            self._link(Node("fence", (place,)))
+            self._link(CzNode("fence", (place,)))
         return self
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..ir.gate_list import GateList
-from ..patterns.shapes import Link
+from ..patterns.shapes import QubitPair
 from ..target.cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
 
 _PATH_STEPS = 20_000
@@ -33,7 +33,7 @@ class Setting:
     objective: Objective = "balanced"
     native_rzz: bool = False
     degree: int | None = None
-    edges: tuple[Link, ...] | None = None
+    edges: tuple[QubitPair, ...] | None = None
     may_permute: bool = False
     clean: int = 0
     dirty: int = 0
@@ -97,7 +97,7 @@ class Candidate:
 
     method: str
     num_qubits: int
-    links: Sequence[Link]
+    links: Sequence[QubitPair]
     build: Callable[[], GateList]
     local: bool = False
     permutes: bool = False
@@ -117,7 +117,7 @@ def built(method: str, gates: GateList, local: bool = False) -> Candidate:
     return Candidate(method, gates.num_qubits, gates.links(), lambda: gates, local)
 
 
-def routed(cost: Cost) -> Cost:
+def estimate_after_routing(cost: Cost) -> Cost:
     """Return what routing on a sparse device typically makes of an all-to-all circuit.
 
     Sabre about doubles a sequential circuit, and costs a parallel one more the wider its layers.
@@ -132,6 +132,6 @@ def best(candidates: Iterable[Candidate], setting: Setting) -> Candidate:
     def key(candidate: Candidate) -> tuple[int, int]:
         as_is = setting.degree is None or candidate.local
         cost = setting.model.of(candidate)
-        return rank(cost if as_is else routed(cost), setting.objective)
+        return rank(cost if as_is else estimate_after_routing(cost), setting.objective)
 
     return min(candidates, key=key)

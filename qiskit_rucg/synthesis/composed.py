@@ -9,7 +9,7 @@ from typing import TypeAlias
 from ..ir.gate_list import GateList
 from ..patterns.data import Columns, Either, Reflection
 from ..patterns.permutations import permutation_of, sparse_forms, under
-from ..patterns.shapes import ControlledBlock, Pattern, Product, State
+from ..patterns.shapes import ControlledBlock, DenseState, Pattern, Product
 from .candidate import Candidate, Setting, best, built
 from .controlled.candidates import opened
 from .controlled.conjunction import around, conjoin
@@ -44,7 +44,7 @@ def columns_candidates(offer: Offer, pattern: Columns, setting: Setting) -> Iter
     own = rows.bit_length() - 1
     part = lending(setting, pattern.zeros)
     if columns == 1:
-        found = offer(State(pattern.matrix[:, 0]), part)
+        found = offer(DenseState(pattern.matrix[:, 0]), part)
     else:
         found = [*splitting_candidates(pattern.matrix, part)]
         found += offer(pattern.completion, part) if pattern.completion else []

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
-from ..ir.clifford_rz import ROTATION, spelled, t_price
-from ..ir.gate_list import Entry, GateList
-from ..patterns.shapes import Link
+from ..ir.clifford_rz import T_PER_ROTATION, t_price, to_clifford_rz
+from ..ir.gate_list import GateEntry, GateList
+from ..patterns.shapes import QubitPair
 
 if TYPE_CHECKING:
     from ..synthesis.candidate import Candidate
@@ -97,10 +97,10 @@ class TGates(CostModel):
         return int(name in ("t", "tdg"))
 
     def of(self, candidate: Candidate) -> TCost:
-        return t_cost(spelled(candidate.gates).entries, candidate.gates.num_qubits)
+        return t_cost(to_clifford_rz(candidate.gates).entries, candidate.gates.num_qubits)
 
     def named(self, gates: GateList) -> GateList:
-        return spelled(gates).gate_list(gates.num_qubits)
+        return to_clifford_rz(gates).gate_list(gates.num_qubits)
 
     def beats(self, cost: Cost, baseline: Cost, objective: Objective) -> bool:
         return self.allows(cost, baseline) and super().beats(cost, baseline, objective)
@@ -114,21 +114,21 @@ class TGates(CostModel):
 TWO_QUBIT, T_GATES = CostModel(), TGates()
 
 
-def advance(clocks: list[int], links: Iterable[Link]) -> None:
+def advance(clocks: list[int], links: Iterable[QubitPair]) -> None:
     """Move each wire's clock past the links, every one as early as it can run."""
     for a, b in links:
         x, y = clocks[a], clocks[b]
         clocks[a] = clocks[b] = (x if x > y else y) + 1
 
 
-def cost_of(links: Sequence[Link], num_qubits: int) -> Cost:
+def cost_of(links: Sequence[QubitPair], num_qubits: int) -> Cost:
     """Return the count and depth of a sequence of two-qubit gates."""
     clocks = [0] * num_qubits
     advance(clocks, links)
     return Cost(len(links), max(clocks, default=0))
 
 
-def t_cost(entries: Iterable[Entry], num_qubits: int) -> TCost:
+def t_cost(entries: Iterable[GateEntry], num_qubits: int) -> TCost:
     """Return the cost of a spelling. A gate with no name brings its cost as its last parameter."""
     clocks = [0] * num_qubits
     gates, links, exact = 0, 0, True
@@ -137,7 +137,7 @@ def t_cost(entries: Iterable[Entry], num_qubits: int) -> TCost:
             price = t_price(params[0])
             gates += price
             clocks[wires[0]] += price
-            exact &= price < ROTATION
+            exact &= price < T_PER_ROTATION
         elif not name:
             own: TCost = params[-1]
             gates, links, exact = gates + own.gates, links + own.links, exact and own.exact

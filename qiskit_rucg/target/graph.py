@@ -11,15 +11,15 @@ import numpy as np
 import rustworkx as rx
 from qiskit.transpiler import CouplingMap, Target
 
-from ..patterns.shapes import Link
+from ..patterns.shapes import QubitPair
 
 _DETOUR = 7
 """A coupler is bad if it errs more than a gate between two swaps does on median ones."""
 
-_COIN = 0.5
+_BROKEN = 0.5
 """An operation that errs this often does not work at all."""
 
-STEP = 3
+SWAP_GATES = 3
 """The gates that a step of distance costs: one swap."""
 
 FAR = 10**6
@@ -42,7 +42,7 @@ class _Spans(dict[int, Sequence[int]]):
         return row
 
 
-class Graph:
+class CouplingGraph:
     """Some couplings of a device with ``size`` qubits, without direction.
 
     Attributes:
@@ -53,10 +53,10 @@ class Graph:
         has_errors: The device's target gives some.
     """
 
-    def __init__(self, size: int, edges: Iterable[Link]) -> None:
+    def __init__(self, size: int, edges: Iterable[QubitPair]) -> None:
         self.size, self.edges = size, sorted({(min(edge), max(edge)) for edge in edges})
-        self.tolls, self.bad, self.has_errors = [0.0] * size, set[Link](), False
-        self.errors, self.readouts = dict[Link, float](), [0.0] * size
+        self.tolls, self.bad, self.has_errors = [0.0] * size, set[QubitPair](), False
+        self.errors, self.readouts = dict[QubitPair, float](), [0.0] * size
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         for a, b in self.edges:
             self.neighbours[a].append(b)
@@ -85,10 +85,10 @@ class Graph:
         distances = np.minimum(self._matrix, self.size).astype(np.uint16)
         return [_Spans(distances, qubit) for qubit in range(self.size)]
 
-    def among(self, qubits: Collection[int]) -> Graph:
+    def among(self, qubits: Collection[int]) -> CouplingGraph:
         """Return the couplings between some qubits."""
         kept = set(qubits)
-        return Graph(self.size, (edge for edge in self.edges if kept.issuperset(edge)))
+        return CouplingGraph(self.size, (edge for edge in self.edges if kept.issuperset(edge)))
 
     def path(self, start: int, end: int) -> list[int]:
         """Return a shortest path, both ends included."""
@@ -103,15 +103,15 @@ class Graph:
 
     def ball(self, count: int, trips: float = 1) -> list[int]:
         """Return so many qubits around one of them, the nearest first, for ``trips`` to it each."""
-        prices = STEP * trips * self._matrix + self.tolls
+        prices = SWAP_GATES * trips * self._matrix + self.tolls
         centre = np.sort(prices)[:, :count].sum(1).argmin()
         chosen = np.argsort(prices[centre], kind="stable")[:count].tolist()
         return sorted(chosen, key=self.distances[centre].__getitem__)
 
 
-def _errors(target: Target | None) -> tuple[dict[Link, float], dict[int, float]]:
+def _errors(target: Target | None) -> tuple[dict[QubitPair, float], dict[int, float]]:
     """Return the error of each pair's best gate, and of each qubit's worst operation."""
-    pairs: dict[Link, float] = {}
+    pairs: dict[QubitPair, float] = {}
     singles: dict[int, float] = {}
     for entries in () if target is None else target.values():
         for qubits, properties in entries.items():
@@ -124,17 +124,17 @@ def _errors(target: Target | None) -> tuple[dict[Link, float], dict[int, float]]
     return pairs, singles
 
 
-def graph_of(couplings: CouplingMap, target: Target | None = None) -> Graph:
+def usable_couplings(couplings: CouplingMap, target: Target | None = None) -> CouplingGraph:
     """Return a device's couplings, less those that its target marks as bad."""
     pairs, singles = _errors(target)
     edges = sorted({(min(edge), max(edge)) for edge in couplings.get_edges()})
     usual = statistics.median([pairs.get(edge, 0.0) for edge in edges] or [0.0])
 
-    def is_good(edge: Link) -> bool:
+    def is_good(edge: QubitPair) -> bool:
         error = pairs.get(edge, 0.0)
-        return error <= _DETOUR * usual and max(error, *(singles.get(q, 0) for q in edge)) < _COIN
+        return error <= _DETOUR * usual and max(error, *(singles.get(q, 0) for q in edge)) < _BROKEN
 
-    graph = Graph(couplings.size(), filter(is_good, edges))
+    graph = CouplingGraph(couplings.size(), filter(is_good, edges))
     graph.bad, graph.has_errors = set(edges).difference(graph.edges), bool(pairs or singles)
     for qubit, others in enumerate(graph.neighbours if usual else ()):
         own = [pairs.get((min(qubit, other), max(qubit, other)), usual) for other in others]

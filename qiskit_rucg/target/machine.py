@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, Layout, PassManagerConfig, Target
 
-from ..ir.fixed import Kept
+from ..ir.fixed import FixedGates
 from ..qiskit_internals import is_clifford_t
 from ..rewrites.patterns.negligible import Rounding
 from ..synthesis.candidate import Setting
@@ -33,7 +33,7 @@ class Machine:
         bounded_rzz: It runs ``rzz`` for some angles only, so no unbound one may be written.
     """
 
-    kept: Kept = field(default_factory=Kept)
+    kept: FixedGates = field(default_factory=FixedGates)
     neighbours: Sequence[frozenset[int]] | None = None
     places: dict[int, int] = field(default_factory=dict)
     may_permute: bool = False
@@ -92,7 +92,9 @@ def machine_of(
     if coupling_map is None and target is not None:
         coupling_map = target.build_coupling_map()
     if native & {"t", "tdg"} and is_clifford_t(PassManagerConfig(basis_gates=list(native))):
-        return Machine(Kept(native, frozenset(chosen)), model=T_GATES)  # routing costs no T gate
+        return Machine(
+            FixedGates(native, frozenset(chosen)), model=T_GATES
+        )  # routing costs no T gate
     neighbours = None
     if coupling_map is not None:
         graph = coupling_map.graph
@@ -100,7 +102,7 @@ def machine_of(
         if any(len(others) < len(found) - 1 for others in found):
             neighbours = found
     bounded = target is not None and "rzz" in target and target.gate_has_angle_bounds("rzz")
-    return Machine(Kept(native, frozenset(chosen)), neighbours, bounded_rzz=bounded)
+    return Machine(FixedGates(native, frozenset(chosen)), neighbours, bounded_rzz=bounded)
 
 
 def machine_for(config: PassManagerConfig, level: int) -> Machine:

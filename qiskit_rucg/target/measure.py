@@ -12,7 +12,7 @@ ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 
 _TWO_QUBITS = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits == 2}
 
 
-def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
+def measure_cost(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
     """Count the model's dear gates and their depth. Control flow counts each body once."""
     if model is TWO_QUBIT and (cost := _of_narrow_gates(circuit)) is not None:
         return cost
@@ -27,7 +27,7 @@ def measured(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
             if len(bits) == 1 and not count:
                 continue
         elif instruction.is_control_flow():
-            costs = [measured(body, model) for body in instruction.operation.blocks]
+            costs = [measure_cost(body, model) for body in instruction.operation.blocks]
             count, depth = sum(c.gates for c in costs), max(c.depth for c in costs)
             bits += instruction.clbits
         else:

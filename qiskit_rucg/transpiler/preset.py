@@ -18,7 +18,7 @@ from ..ir.report import Rewrite
 from ..qiskit_internals import preset_pipeline
 from ..rewrites.job import Draft, Job
 from ..target.cost import Objective, checked_objective
-from ..target.measure import measured
+from ..target.measure import measure_cost
 from .passes.guarded import GuardedSynthesis
 
 _METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
@@ -45,7 +45,7 @@ def generate_pass_manager(
     named = options.get("init_method")
     config.init_method = None if named in _METHODS.values() else named
     manager.init = (preset_pipeline(config, level) if named else guard.stock).init
-    rules = Rules(config, level, objective, measured)
+    rules = Rules(config, level, objective, measure_cost)
     return ContestManager(manager, partial(BestCompilation, rules))
 
 

@@ -49,7 +49,11 @@ def _seconds(name, size, group):
     compiled(circuits.ghz(3, None))  # imports and threads, untimed
     for _ in range(RUNS):
         for run, seconds in times.items():
-            for remembered in (catalogue._remembered, search.shortest, search.up_to_order):
+            for remembered in (
+                catalogue._remembered,
+                search.find_shortest_networks,
+                search.up_to_order,
+            ):
                 remembered.cache_clear()
             start = time.perf_counter()
             run()

@@ -12,7 +12,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_rucg import Cost, Rewrite, explain, generate_pass_manager, wording
 from qiskit_rucg.explanation.picture import busy_cells
 from qiskit_rucg.target.cost import T_GATES, TWO_QUBIT
-from qiskit_rucg.target.measure import measured
+from qiskit_rucg.target.measure import measure_cost
 
 BASIS = ["cx", "rz", "sx", "x"]
 CLIFFORD_T = ["cx", "h", "s", "sdg", "t", "tdg", "x", "z"]
@@ -96,7 +96,7 @@ def test_the_layers_are_those_that_are_counted(model):
     with circuit.if_test((0, 1)):
         circuit.cx(2, 3), circuit.t(2), circuit.cx(2, 3)
     cells = busy_cells(circuit, model).tolist()
-    assert max(layer for _, layer in cells) + 1 == measured(circuit, model).depth
+    assert max(layer for _, layer in cells) + 1 == measure_cost(circuit, model).depth
     assert cells[:2] == ([[0, 0], [1, 0]] if model is TWO_QUBIT else [[0, 0], [1, 1]])
 
 

@@ -10,7 +10,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
 from qiskit_rucg.algebra import su2
-from qiskit_rucg.ir.clifford_rz import ROTATION, Spelling, one_qubit
+from qiskit_rucg.ir.clifford_rz import T_PER_ROTATION, CliffordRzList, matrix_to_clifford_rz
 from qiskit_rucg.target.cost import T_GATES, TCost, rank, t_cost
 
 from ..reference import haar
@@ -30,7 +30,7 @@ def test_every_standard_gate_is_spelled_exactly(name):
     for angles in ([0.3, -1.1, 2.5, 0.7], [math.pi, math.pi / 4, -math.pi / 2, 0.0]):
         expected = gate.base_class(*angles[:count]).to_matrix()
         for first in (angles[0], symbol)[: count + 1]:
-            out = Spelling()
+            out = CliffordRzList()
             out.add(name, tuple(range(size)), [first, *angles[1:]][:count])
             assert np.allclose(matrix(out, size, {symbol: angles[0]}), expected, atol=1e-12)
 
@@ -42,16 +42,16 @@ def test_fused_t_gates_stay_exact():
             su2.chain(su2.rz(rng.choice([1, 3, -1]) * math.pi / 4), su2.H) for _ in range(count)
         ]
         product = su2.chain(su2.rx(math.pi / 2), *turns)
-        spelling = one_qubit(product)
+        spelling = matrix_to_clifford_rz(product)
         assert t_cost(spelling.entries, 1) == (count, count)
         assert np.allclose(matrix(spelling, 1).ravel(), product, atol=1e-12)
 
 
 def test_a_generic_matrix_takes_three_rotations():
     generic = haar(2, np.random.default_rng(0))
-    spelling = one_qubit(su2.from_array(generic))
+    spelling = matrix_to_clifford_rz(su2.from_array(generic))
     cost = t_cost(spelling.entries, 1)
-    assert (cost.gates, cost.exact) == (3 * ROTATION, False)
+    assert (cost.gates, cost.exact) == (3 * T_PER_ROTATION, False)
     assert np.allclose(matrix(spelling, 1), generic, atol=1e-12)
 
 

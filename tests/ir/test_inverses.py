@@ -2,7 +2,7 @@
 
 import pytest
 
-from qiskit_rucg.ir.inverses import without_inverses
+from qiskit_rucg.ir.inverses import cancel_inverses
 
 
 @pytest.mark.parametrize(
@@ -21,4 +21,4 @@ from qiskit_rucg.ir.inverses import without_inverses
 def test_only_neighbours_on_all_their_wires_cancel(gates, left):
     gates = gates.split()
     wires = [[int(digit) for digit in gate[1:]] for gate in gates]
-    assert without_inverses(gates, wires, lambda a, b: a[0] == b[0].swapcase()) == left.split()
+    assert cancel_inverses(gates, wires, lambda a, b: a[0] == b[0].swapcase()) == left.split()

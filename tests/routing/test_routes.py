@@ -9,11 +9,11 @@ from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg.rewrites.swaps import with_swaps
-from qiskit_rucg.routing.program import Request, program_of
+from qiskit_rucg.routing.cz_circuit import CzCircuit, cost_of_nodes
+from qiskit_rucg.routing.program import RoutingRequest, to_routing_program
 from qiskit_rucg.routing.routers.beam import block_routes
 from qiskit_rucg.routing.routers.commuting import commuting_routes
-from qiskit_rucg.routing.wiring import Wiring, cost_of_nodes
-from qiskit_rucg.target.graph import graph_of
+from qiskit_rucg.target.graph import usable_couplings
 
 from .circuits import (
     COMMUTING,
@@ -33,8 +33,10 @@ GRID = CouplingMap.from_grid(2, 3)
 
 
 def routes(circuit, couplings, places=None, router=commuting_routes, has_rzz=False):
-    wiring = Wiring(circuit)
-    request = Request(program_of(wiring), graph_of(couplings), places, "count", 2, has_rzz)
+    wiring = CzCircuit(circuit)
+    request = RoutingRequest(
+        to_routing_program(wiring), usable_couplings(couplings), places, "count", 2, has_rzz
+    )
     return wiring, request.program, list(router(request))
 
 
@@ -44,7 +46,7 @@ def costs(circuit, couplings, router=commuting_routes):
 
 
 def test_spans_are_the_two_shorter_distances():
-    graph = graph_of(HEAVY_HEX)
+    graph = usable_couplings(HEAVY_HEX)
     for b in range(graph.size):  # more rows than are kept
         for c in range(0, graph.size, 9):
             sides = sorted(graph.distances[x][y] for x, y in ((3, b), (b, c), (3, c)))
@@ -52,8 +54,8 @@ def test_spans_are_the_two_shorter_distances():
 
 
 def test_a_search_stops_only_if_its_route_would_be_beaten():
-    program = program_of(Wiring(random_circuit(7, 12, 0, ("ccx",)).decompose()))
-    request = Request(program, graph_of(TREE), range(7), "count", 2, False)
+    program = to_routing_program(CzCircuit(random_circuit(7, 12, 0, ("ccx",)).decompose()))
+    request = RoutingRequest(program, usable_couplings(TREE), range(7), "count", 2, False)
     (route,) = block_routes(request)
     gates = cost_of_nodes(route.nodes).gates
     assert list(block_routes(request._replace(is_beaten=lambda cost: cost.gates > gates)))

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate, PauliGate
 
 from qiskit_rucg.algebra import su2
-from qiskit_rucg.ir.clifford_rz import ROTATION, spelled
+from qiskit_rucg.ir.clifford_rz import T_PER_ROTATION, to_clifford_rz
 from qiskit_rucg.patterns.forms import table_polynomial
 from qiskit_rucg.patterns.shapes import PhaseRegion
 from qiskit_rucg.patterns.subroutines import Branch, Routine, Select, literals_of, term
@@ -32,7 +32,7 @@ def lookup(bits, width, spare, seed=0):
 
 
 def t_count(gates):
-    cost = t_cost(spelled(gates).entries, gates.num_qubits)
+    cost = t_cost(to_clifford_rz(gates).entries, gates.num_qubits)
     assert cost.exact
     return cost.gates
 
@@ -127,4 +127,4 @@ def test_a_sign_on_all_wires_needs_a_spare_one():
 def test_a_phase_on_a_product_is_one_rotation():
     index = np.arange(32)
     phases = 0.3 * (index & 15 == 15) + 0.9 * (index & 28 == 28)
-    assert min(by_monomials(phases, clean=3)).gates == 2 * ROTATION + 8 * (3 + 2)
+    assert min(by_monomials(phases, clean=3)).gates == 2 * T_PER_ROTATION + 8 * (3 + 2)

@@ -9,9 +9,9 @@ from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_rucg.analysis.finders.selects import find_subroutines
 from qiskit_rucg.analysis.ops import ops_of
-from qiskit_rucg.analysis.readers.composites import hold_subroutine, opened
+from qiskit_rucg.analysis.readers.composites import hold_subroutine, open_composites
 from qiskit_rucg.analysis.readers.gates import read_all
-from qiskit_rucg.ir.fixed import Kept
+from qiskit_rucg.ir.fixed import FixedGates
 from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.table import candidates
 
@@ -86,8 +86,8 @@ def forms(bits, entries, clean, objective="balanced"):
         blocks[active] = matrix_of(body) @ blocks[active]
     wanted = np.einsum("cij,cd->icjd", blocks, np.eye(1 << bits)).reshape(8 << bits, -1)
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
-    ops = opened(ops, Kept(), lambda op: hold_subroutine(op, Kept()))
-    read_all(ops, Kept())
+    ops = open_composites(ops, FixedGates(), lambda op: hold_subroutine(op, FixedGates()))
+    read_all(ops, FixedGates())
     (match,) = find_subroutines(ops, bits + 3)
     costs = {}
     for candidate in candidates(match.pattern(), Setting(objective, clean=clean)):

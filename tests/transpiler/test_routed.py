@@ -9,8 +9,8 @@ from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import RoutedSynthesis
-from qiskit_rucg.routing.windows.search import Problem, shortest, up_to_order
-from qiskit_rucg.routing.wiring import Wiring
+from qiskit_rucg.routing.cz_circuit import CzCircuit
+from qiskit_rucg.routing.windows.search import NetworkProblem, find_shortest_networks, up_to_order
 
 from ..routing.circuits import (
     CZ,
@@ -48,17 +48,19 @@ def test_a_swap_is_known_in_every_basis(basis):
     circuit.ry(0.3, 0)
     circuit.swap(0, 1)
     circuit = transpile(circuit, basis_gates=basis, optimization_level=1)
-    wiring = Wiring(circuit)
+    wiring = CzCircuit(circuit)
     assert [node.kind for node in wiring.nodes] == ["swap", "fence", "fence"]
     assert_same_operator(wiring.circuit(wiring.nodes), circuit)
 
 
 def test_known_shortest_networks():
     """A CX across a qubit takes 4; a CCZ on a line 8, or 7 if its qubits may change places."""
-    assert {len(n) for n in shortest(Problem(LINE, (1, 2, 5), ()), 7, 999).networks} == {4}
-    ccz = Problem(LINE, (1, 2, 4), (3, 5, 6, 7))
-    assert {len(network) for network in shortest(ccz, 12, 9999).networks} == {8}
-    assert not shortest(ccz, 7, 9999).networks
+    assert {
+        len(n) for n in find_shortest_networks(NetworkProblem(LINE, (1, 2, 5), ()), 7, 999).networks
+    } == {4}
+    ccz = NetworkProblem(LINE, (1, 2, 4), (3, 5, 6, 7))
+    assert {len(network) for network in find_shortest_networks(ccz, 12, 9999).networks} == {8}
+    assert not find_shortest_networks(ccz, 7, 9999).networks
     assert min(map(len, up_to_order(ccz)[0].values())) == 7
 
 

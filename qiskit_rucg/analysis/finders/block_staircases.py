@@ -15,10 +15,10 @@ from ...patterns.arguments import is_unitary
 from ...patterns.forms import cascade_of
 from ...patterns.shapes import ControlledBlock
 from ..ops import Match, Op, nonstandard
-from ..readers.readings import Phased, Unreadable
+from ..readers.readings import LocallyDiagonalGate, Unreadable
 from ..readers.routines import has_controls
 from ..readers.tensors import blocks_of, is_control
-from .sweep import Sweep
+from .sweep import FinderSweep
 
 _MAX_WIRES = 7
 
@@ -30,7 +30,7 @@ def is_wide_block(op: Op) -> bool:
     if isinstance(getattr(op.reading, "otherwise", op.reading), Unreadable):
         return False
     gate = op.instruction.operation
-    if isinstance(op.reading, Phased) and op.reading.controlled is not None:
+    if isinstance(op.reading, LocallyDiagonalGate) and op.reading.controlled is not None:
         return False
     if isinstance(gate, AnnotatedOperation) and op.reading is None and not has_controls(gate):
         return False  # an inverse or a power of a composite, which is opened like the composite
@@ -39,12 +39,16 @@ def is_wide_block(op: Op) -> bool:
 
 
 def _is_narrow_block(op: Op) -> bool:
-    if len(op.wires) != 2 or not isinstance(op.reading, Phased) or op.instruction is None:
+    if (
+        len(op.wires) != 2
+        or not isinstance(op.reading, LocallyDiagonalGate)
+        or op.instruction is None
+    ):
         return False
     return not op.instruction.is_parameterized()
 
 
-class _Shapes(Sweep):
+class _Shapes(FinderSweep):
     """Items are steps: ``(the wire shared with the last step, gates on it before, own gates)``."""
 
     def take(self, op: Op) -> bool:

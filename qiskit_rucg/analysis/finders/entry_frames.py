@@ -13,7 +13,7 @@ from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.su2 import ID, H, Matrix
 from ..ops import Op
-from ..readers.readings import Phased
+from ..readers.readings import LocallyDiagonalGate
 
 _LOOKAHEAD = 32
 
@@ -31,7 +31,7 @@ def linear_frame(line: Sequence[Op], place: int, wire: int) -> Matrix | None:
             turn = su2.mul(later.matrix, turn)
             continue
         reading = later.reading
-        if type(reading) is not Phased:
+        if type(reading) is not LocallyDiagonalGate:
             break
         slot = later.wires.index(wire)
         frame = reading.before[slot]

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import rustworkx as rx
 
 from ...algebra import su2
-from ...algebra.angles import Angle, total
+from ...algebra.angles import Angle, sum_angles
 from ...algebra.su2 import ID, Matrix
-from ...patterns.shapes import Fourier, Link
+from ...patterns.shapes import Fourier, QubitPair
 from ..ops import Match, Op
-from ..readers.readings import Phased
-from .sweep import Sweep
+from ..readers.readings import LocallyDiagonalGate
+from .sweep import FinderSweep
 
 
 @dataclass(eq=False)
@@ -35,7 +35,7 @@ class _Strand:
 
 def _is_phase(op: Op) -> bool:
     """Say whether a gate is a two-body phase, as written or as folded."""
-    if len(op.wires) != 2 or type(op.reading) is not Phased:
+    if len(op.wires) != 2 or type(op.reading) is not LocallyDiagonalGate:
         return False
     return not op.name or op.phased.before[1] is ID
 
@@ -78,7 +78,7 @@ def _may_hold_one(ops: Sequence[Op], size: int) -> bool:
     return False
 
 
-class _Fouriers(Sweep):
+class _Fouriers(FinderSweep):
     """Items are ``(place, gates, strands, whether each had turned, the ZZ angle)``."""
 
     def __init__(self, size: int) -> None:
@@ -156,17 +156,17 @@ def _match(items: list[tuple], strands: list[_Strand]) -> Match | None:
         return None
     order = rx.lexicographical_topological_sort(graph, key=lambda s: f"{node[s]:09}")
     place = {strand: i for i, strand in enumerate(order)}
-    pairs: defaultdict[Link, list[Angle]] = defaultdict(list)
+    pairs: defaultdict[QubitPair, list[Angle]] = defaultdict(list)
     for _, _, (a, b), _, angle in items:
         pairs[min(place[a], place[b]), max(place[a], place[b])].append(angle)
     pattern = Fourier(
         {i: strand.before for i, strand in enumerate(order)},
-        [total(strand.early) for strand in order],
-        {pair: total(angles) for pair, angles in pairs.items()},
+        [sum_angles(strand.early) for strand in order],
+        {pair: sum_angles(angles) for pair, angles in pairs.items()},
         [strand.turn for strand in order],
-        [total(strand.late) for strand in order],
+        [sum_angles(strand.late) for strand in order],
         {i: strand.after for i, strand in enumerate(order)},
-        total(phase for strand in order for phase in strand.phases),
+        sum_angles(phase for strand in order for phase in strand.phases),
     )
     members = [op for item in items for op in item[1]]
     return Match("fourier", members, tuple(strand.wire for strand in order), pattern)

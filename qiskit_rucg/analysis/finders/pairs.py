@@ -10,9 +10,9 @@ from ...algebra.angles import to_angle
 from ...algebra.limits import ZERO
 from ...algebra.su2 import ID, Z
 from ...patterns.forms import branch_step
-from ...patterns.shapes import Step
+from ...patterns.shapes import CascadeStep
 from ..ops import Op
-from ..readers.readings import Phased, in_frames
+from ..readers.readings import LocallyDiagonalGate, in_frames
 
 
 def fold_pairs(ops: list[Op], size: int) -> list[Op]:
@@ -22,10 +22,10 @@ def fold_pairs(ops: list[Op], size: int) -> list[Op]:
     stand_ins: dict[Op, Op | None] = {}
     for op in ops:
         wires, reading = op.wires, op.reading
-        if op.matrix is not None or (len(wires) == 1 and type(reading) is Phased):
+        if op.matrix is not None or (len(wires) == 1 and type(reading) is LocallyDiagonalGate):
             if opener[wires[0]] is not None:
                 between[wires[0]].append(op)
-        elif type(reading) is Phased and reading.is_cz:
+        elif type(reading) is LocallyDiagonalGate and reading.is_cz:
             a, b = wires
             first = opener[a]
             folded = None
@@ -55,7 +55,7 @@ def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
     return Op(first.wires, [first, *between[0], *between[1], second], reading)
 
 
-def _around_a_rotation(op: Op) -> Phased | None:
+def _around_a_rotation(op: Op) -> LocallyDiagonalGate | None:
     """The axis is known here; from the matrices alone, a tiny angle would leave it uncertain."""
     if op.name not in ("rz", "ry"):
         if op.matrix is None or not su2.is_diagonal(op.matrix):
@@ -69,8 +69,8 @@ def _around_a_rotation(op: Op) -> Phased | None:
 
 
 def _around_matrices(
-    first: Phased, between: Sequence[list[Op]], second: Phased, same: bool
-) -> Phased | None:
+    first: LocallyDiagonalGate, between: Sequence[list[Op]], second: LocallyDiagonalGate, same: bool
+) -> LocallyDiagonalGate | None:
     order = slice(None, None, 1 if same else -1)
     entries, exits = second.before[order], second.after[order]
     middles = []
@@ -87,7 +87,7 @@ def _around_matrices(
             lead = su2.chain(first.before[control], middles[control], step.before[0])
             before = lead, su2.mul(step.before[1], first.before[target])
             after = exits[control], su2.mul(exits[target], step.after[1])
-            step = Step(before, step.angle, after)
+            step = CascadeStep(before, step.angle, after)
             step = step.flipped() if control else step
-            return Phased(step.before, step.after, [((0, 1), step.angle)])
+            return LocallyDiagonalGate(step.before, step.after, [((0, 1), step.angle)])
     return None

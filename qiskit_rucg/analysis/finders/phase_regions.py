@@ -18,8 +18,8 @@ from ...algebra.limits import MAX_TABLE_BITS
 from ...algebra.su2 import ID, H, Matrix
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
-from ..ops import Match, Op, lines_of
-from ..readers.readings import Phased, cost_alone, is_numeric
+from ..ops import Match, Op, ops_by_wire
+from ..readers.readings import LocallyDiagonalGate, cost_alone, is_numeric
 from .entry_frames import linear_frame
 from .frontier import Frontier, Group
 
@@ -53,10 +53,10 @@ class Joined:
     exits: list[Matrix]
 
 
-class _Sweep:
+class _RegionSweep:
     def __init__(self, ops: Sequence[Op], size: int) -> None:
         self.frontier = Frontier(size)
-        self.lines = lines_of(ops, size)
+        self.lines = ops_by_wire(ops, size)
         self.passed = [0] * size
         self.pending: list[Matrix] = [ID] * size
         self.skipped: list[list[Op]] = [[] for _ in range(size)]
@@ -71,7 +71,11 @@ class _Sweep:
                 pending[wire] = su2.mul(op.matrix, pending[wire])
                 skipped[wire].append(op)
                 continue
-            if type(op.reading) is not Phased or op in excluded or not self._add(place, op):
+            if (
+                type(op.reading) is not LocallyDiagonalGate
+                or op in excluded
+                or not self._add(place, op)
+            ):
                 frontier.block(op.span)
             for wire in op.wires:
                 passed[wire] += 1
@@ -159,7 +163,7 @@ def find_phase_regions(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 
 def _find(ops: Sequence[Op], size: int, excluded: set[Op]) -> Iterator[Match]:
-    for group in _Sweep(ops, size).run(ops, excluded):
+    for group in _RegionSweep(ops, size).run(ops, excluded):
         items = group.items
         if len(items) < 3 and len(items[0].op.wires) < 3 and len(items[-1].op.wires) < 3:
             continue

@@ -16,12 +16,12 @@ from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePrep
 from ...algebra import su2
 from ...patterns.shapes import ControlledBlock, ControlledRun, Multiplexer
 from ..ops import Match, Op, nonstandard
-from ..readers.readings import Phased, Subroutine, Whole
+from ..readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading
 from ..readers.tensors import is_control
-from .reflections import find_reflections, undone
+from .reflections import find_reflections, inverted_preparation
 
 
-class Passage(NamedTuple):
+class PreparationPair(NamedTuple):
     """A preparation and its inverse, between which the state's wires only serve as controls.
 
     Attributes:
@@ -50,7 +50,7 @@ class Passage(NamedTuple):
         return parts
 
 
-def find_passages(ops: Sequence[Op], size: int) -> Iterator[Passage]:
+def find_preparation_pairs(ops: Sequence[Op], size: int) -> Iterator[PreparationPair]:
     """Yield every preparation and inverse that is in no reflection, paired where they can be."""
     reflections = {match.ops[0]: match for match in find_reflections(ops, size)}
     taken = {match.ops[-1] for match in reflections.values()} | set(reflections)
@@ -58,17 +58,17 @@ def find_passages(ops: Sequence[Op], size: int) -> Iterator[Passage]:
     for op in nonstandard(ops):
         if op in taken:
             continue
-        if (gate := undone(op)) is not None:
-            yield Passage(gate, None, op)
-        elif isinstance(op.reading, Whole) and isinstance(op.operation, StatePreparation):
+        if (gate := inverted_preparation(op)) is not None:
+            yield PreparationPair(gate, None, op)
+        elif isinstance(op.reading, PatternReading) and isinstance(op.operation, StatePreparation):
             passage = _followed(op.operation, op, ops[places[op] + 1 :], reflections)
             taken |= {passage.last} if passage and passage.last else set()
-            yield passage or Passage(op.operation, op, None)
+            yield passage or PreparationPair(op.operation, op, None)
 
 
 def _followed(
     gate: StatePreparation, first: Op, later: Sequence[Op], reflections: dict[Op, Match]
-) -> Passage | None:
+) -> PreparationPair | None:
     start = {wire: 2 << i for i, wire in enumerate(first.wires)}
     held = dict(start)  # the parity of address bits on each wire; bit 0 is the constant one
     frames = dict.fromkeys(start, su2.ID)  # and the one-qubit gates since
@@ -86,12 +86,12 @@ def _followed(
             continue
         if op.matrix is not None:
             frames[op.wires[0]] = su2.mul(op.matrix, frames[op.wires[0]])
-        elif (other := undone(op)) is not None:
+        elif (other := inverted_preparation(op)) is not None:
             is_same = op.wires == first.wires and np.array_equal(gate.params, other.params)
             if not is_same or not all(map(settled, start)) or held != start:
                 return None
             if op not in reflections:
-                return Passage(gate, first, op, met)
+                return PreparationPair(gate, first, op, met)
             met.append(reflections[op])
             inside = set(met[-1].ops)
         elif op.name == "cx" and frames.keys() >= set(op.wires):
@@ -111,16 +111,18 @@ def _diagonal_sides(op: Op) -> dict[int, tuple[su2.Matrix, su2.Matrix]]:
     reading = op.reading
     gate: Any = op.operation
     controls: Collection[int] = ()
-    if isinstance(reading, Subroutine) and not isinstance(reading.otherwise, Phased):
+    if isinstance(reading, ControlledSubroutine) and not isinstance(
+        reading.otherwise, LocallyDiagonalGate
+    ):
         addresses = {i for branch in reading.select.branches for i, _ in branch.address}
         return {i: (su2.ID, reading.select.after.get(i, su2.ID)) for i in addresses}
-    reading = reading.otherwise if isinstance(reading, Subroutine) else reading
-    if isinstance(reading, Phased):
+    reading = reading.otherwise if isinstance(reading, ControlledSubroutine) else reading
+    if isinstance(reading, LocallyDiagonalGate):
         return dict(enumerate(zip(reading.before, reading.after, strict=True)))
     if isinstance(gate, UnitaryGate) or (op.name and not gate.is_parameterized()):
         matrix = gate.to_matrix()
         controls = [i for i in range(len(op.wires)) if is_control(matrix, i)]
-    elif isinstance(reading, Whole):
+    elif isinstance(reading, PatternReading):
         pattern, order = reading.pattern, list(reading.order)
         if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
             controls = range(len(order) - isinstance(gate, BitFlipOracleGate))

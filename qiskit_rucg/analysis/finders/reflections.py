@@ -20,10 +20,10 @@ from ...algebra.limits import ZERO
 from ...algebra.transforms import wrapped
 from ...patterns.data import Reflection
 from ...patterns.forms import layer
-from ...patterns.shapes import ControlledRun, Pattern, Product, State
-from ..ops import Match, Op, lines_of, nonstandard
+from ...patterns.shapes import ControlledRun, DenseState, Pattern, Product
+from ..ops import Match, Op, nonstandard, ops_by_wire
 from ..readers.library import INVERSE_STATE
-from ..readers.readings import Phased, Unreadable, Whole
+from ..readers.readings import LocallyDiagonalGate, PatternReading, Unreadable
 
 _NEAR = 1e-4  # what Qiskit's later passes round away
 _MISSED = Unreadable("Qiskit's circuit for its inverse misses the amplitudes, so both stay")
@@ -35,7 +35,9 @@ def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:
     Any other inverse keeps the matrix of Qiskit's circuit. Where that is not even near the state,
     the preparations of that state must keep theirs too, or the inverse would not undo them.
     """
-    starts = [(op, gate) for op in nonstandard(ops) if (gate := undone(op)) is not None]
+    starts = [
+        (op, gate) for op in nonstandard(ops) if (gate := inverted_preparation(op)) is not None
+    ]
     found = {match.ops[0]: match for match in _reflections(ops, size, starts)}
     for gate in (gate for op, gate in starts if op not in found):
         own = [op for op in nonstandard(ops) if _prepares(op, gate.params)]
@@ -46,8 +48,8 @@ def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 
 def _prepares(op: Op, amplitudes: Sequence[complex]) -> bool:
-    state = op.reading.pattern if isinstance(op.reading, Whole) else None
-    return isinstance(state, State) and np.array_equal(state.amplitudes, amplitudes)
+    state = op.reading.pattern if isinstance(op.reading, PatternReading) else None
+    return isinstance(state, DenseState) and np.array_equal(state.amplitudes, amplitudes)
 
 
 def _misses(gate: StatePreparation) -> bool:
@@ -61,13 +63,15 @@ def _misses(gate: StatePreparation) -> bool:
 def _reflections(
     ops: Sequence[Op], size: int, starts: Sequence[tuple[Op, StatePreparation]]
 ) -> Iterator[Match]:
-    lines = enumerate(lines_of(ops, size)) if starts else ()
+    lines = enumerate(ops_by_wire(ops, size)) if starts else ()
     after = {(op, w): then for w, line in lines for op, then in pairwise(line)}
     for start, gate in starts:
         if (found := _up_to_preparation(start, after)) is None:
             continue
         *middle, end = found
-        assert isinstance(end.reading, Whole) and isinstance(end.reading.pattern, State)
+        assert isinstance(end.reading, PatternReading) and isinstance(
+            end.reading.pattern, DenseState
+        )
         state = end.reading.pattern
         if end.wires == start.wires and np.array_equal(gate.params, state.amplitudes):
             wires = tuple(dict.fromkeys(wire for op in (start, *middle) for wire in op.wires))
@@ -76,7 +80,7 @@ def _reflections(
             yield Match("reflection", [start, *found], wires, pattern)
 
 
-def undone(op: Op) -> StatePreparation | None:
+def inverted_preparation(op: Op) -> StatePreparation | None:
     """Return the preparation whose inverse the operation is, unless it is to be kept unread."""
     if op.reading is not INVERSE_STATE:
         return None
@@ -106,7 +110,9 @@ def _up_to_preparation(start: Op, after: dict[tuple[Op, int], Op]) -> list[Op] |
             heads.add(op)
         if (gate := heads.pop()) is None or heads:
             return None
-        if isinstance(gate.operation, StatePreparation) and isinstance(gate.reading, Whole):
+        if isinstance(gate.operation, StatePreparation) and isinstance(
+            gate.reading, PatternReading
+        ):
             are_back = all(abs(f[1]) + abs(f[0] - f[3]) < ZERO for f in frames.values())
             return [*found, gate] if are_back else None
         if not _asks_for_zero(gate, frames):
@@ -117,7 +123,9 @@ def _up_to_preparation(start: Op, after: dict[tuple[Op, int], Op]) -> list[Op] |
             for wire in (wire for wire in gate.wires if wire not in frames):
                 op = last
                 while (op := after[op, wire]) is not gate:
-                    if len(op.wires) > 1 or (op.matrix is None and type(op.reading) is not Phased):
+                    if len(op.wires) > 1 or (
+                        op.matrix is None and type(op.reading) is not LocallyDiagonalGate
+                    ):
                         return None
                     found.append(op)
         found.append(last := gate)
@@ -127,12 +135,12 @@ def _asks_for_zero(op: Op, frames: dict[int, su2.Matrix]) -> bool:
     """Say whether the gate treats all states of these wires alike but zero; move the frames on."""
     reading, size = op.reading, len(op.wires)
     conditions: list[dict[tuple[int, ...], int]] = []
-    if isinstance(reading, Phased):
+    if isinstance(reading, LocallyDiagonalGate):
         before, after, table = reading.before, reading.after, reading.table
         conditions += [{parity: -1} for parity, _ in reading.rotations]
         for parities, state, _ in reading.ands:
             conditions.append({parity: state >> i & 1 for i, parity in enumerate(parities)})
-    elif isinstance(reading, Whole) and isinstance(run := reading.pattern, ControlledRun):
+    elif isinstance(reading, PatternReading) and isinstance(run := reading.pattern, ControlledRun):
         if list(reading.order) != list(range(size)) or any(g.frame != su2.ID for g in run.gates):
             return False
         sides = (run.before, run.after)
@@ -172,7 +180,7 @@ def _singles_out(table: np.ndarray, bits: dict[int, int]) -> bool:
 def _pattern(op: Op) -> Pattern:
     if op.matrix is not None:
         return layer({0: op.matrix}, 1)[0]
-    if isinstance(op.reading, Whole):
+    if isinstance(op.reading, PatternReading):
         return op.reading.pattern
     gate = op.phased.controlled
     if gate is None or len(op.wires) < 3:

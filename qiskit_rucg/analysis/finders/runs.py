@@ -15,15 +15,15 @@ from ...algebra.su2 import ID, Matrix
 from ...patterns.forms import commuting_form, layer
 from ...patterns.shapes import Controlled, ControlledRun, Increment, Multiplexer, Pattern, Product
 from ..ops import Match, Op, widest
-from ..readers.readings import Phased, cost_alone, is_numeric, matrix_of
-from .sweep import Sweep
+from ..readers.readings import LocallyDiagonalGate, cost_alone, is_numeric, matrix_of
+from .sweep import FinderSweep
 
 _MAX_TABLE_CONTROLS = 14
 _MIN_SHARED = 3
 
 
 @dataclass
-class _Run:
+class _ControlledGateRun:
     """Gates on the circuit's wires, with the one-qubit gates among them moved to the end."""
 
     gates: list[Controlled] = field(default_factory=list)
@@ -42,15 +42,15 @@ class _Run:
         return dict(self.shared.items() & gate.literals().items())
 
 
-class _Runs(Sweep):
+class _Runs(FinderSweep):
     def wants(self, gate: Controlled) -> bool:
         raise NotImplementedError
 
-    def fits(self, run: _Run, gate: Controlled) -> bool:
+    def fits(self, run: _ControlledGateRun, gate: Controlled) -> bool:
         raise NotImplementedError
 
     def take(self, op: Op) -> bool:
-        local = op.reading.controlled if type(op.reading) is Phased else None
+        local = op.reading.controlled if type(op.reading) is LocallyDiagonalGate else None
         if local is None or not self.wants(local):
             return False
         gate = Controlled(
@@ -74,7 +74,7 @@ class _Runs(Sweep):
                 group.items += [*self.absorbed(inside), op]
                 return True
         started = self.frontier.start(op.wires)
-        started.items, started.state = [op], _Run(after=dict.fromkeys(op.wires, ID))
+        started.items, started.state = [op], _ControlledGateRun(after=dict.fromkeys(op.wires, ID))
         started.state.add(gate)
         return True
 
@@ -95,7 +95,7 @@ class _Multiplexers(_Runs):
     def wants(self, gate: Controlled) -> bool:
         return 0 < len(gate.controls) <= _MAX_TABLE_CONTROLS and is_numeric(gate)
 
-    def fits(self, run: _Run, gate: Controlled) -> bool:
+    def fits(self, run: _ControlledGateRun, gate: Controlled) -> bool:
         if gate.target in run.controls or not run.targets.isdisjoint(gate.controls):
             return False
         return len(run.controls.union(gate.controls)) <= _MAX_TABLE_CONTROLS
@@ -105,7 +105,7 @@ class _SharedControls(_Runs):
     def wants(self, gate: Controlled) -> bool:
         return len(gate.controls) >= _MIN_SHARED
 
-    def fits(self, run: _Run, gate: Controlled) -> bool:
+    def fits(self, run: _ControlledGateRun, gate: Controlled) -> bool:
         widest = max(len(gate.controls), len(run.gates[0].controls))
         return len(run.still_shared(gate)) >= max(_MIN_SHARED, widest / 2)
 
@@ -116,7 +116,7 @@ class _Increments(_Runs):
     def wants(self, gate: Controlled) -> bool:
         return bool(gate.controls) and gate.zero == 0 and gate.one == math.pi
 
-    def fits(self, run: _Run, gate: Controlled) -> bool:
+    def fits(self, run: _ControlledGateRun, gate: Controlled) -> bool:
         first, last = run.gates[0], run.gates[-1]
         narrow, wide = sorted((gate, last), key=lambda g: len(g.controls))
         if last is not first and (narrow is gate) != (len(last.controls) < len(first.controls)):
@@ -148,7 +148,9 @@ def find_increments(ops: Sequence[Op], size: int) -> Iterator[Match]:
 
 def _any_with(ops: Sequence[Op], controls: int) -> bool:
     return widest(ops) > controls and any(
-        len(op.wires) > controls and type(op.reading) is Phased and op.reading.controlled
+        len(op.wires) > controls
+        and type(op.reading) is LocallyDiagonalGate
+        and op.reading.controlled
         for op in ops
     )
 
@@ -181,7 +183,7 @@ def find_multiplexers(ops: Sequence[Op], size: int) -> Iterator[Match]:
             )
 
 
-def _tables(run: _Run) -> list[tuple[Pattern, list[int]]] | None:
+def _tables(run: _ControlledGateRun) -> list[tuple[Pattern, list[int]]] | None:
     by_target = defaultdict(list)
     for gate in run.gates:
         by_target[gate.target].append(gate)

@@ -12,18 +12,27 @@ from ...algebra.su2 import ID, Matrix
 from ...patterns.blocks import as_blocks
 from ...patterns.data import Either
 from ...patterns.shapes import ControlledBlock, Pattern
-from ...patterns.subroutines import Action, Block, Branch, Routine, Select, Term, literals_of, term
+from ...patterns.subroutines import (
+    Action,
+    Branch,
+    MatrixBlock,
+    Routine,
+    Select,
+    Term,
+    literals_of,
+    term,
+)
 from ..ops import Match, Op, nonstandard, widest
-from ..readers.readings import Phased, Reading, Subroutine, Whole
+from ..readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading, Reading
 from ..readers.terms import sparse_table
 from .frontier import Group
-from .sweep import Sweep
+from .sweep import FinderSweep
 
 _MIN_TABLE_CONTROLS = 3
 
 
 @dataclass
-class _Run:
+class _SelectRun:
     """Branches on the circuit's wires, with the one-qubit gates among them moved to the end."""
 
     branches: list[Branch] = field(default_factory=list)
@@ -35,13 +44,13 @@ class _Run:
 def _branches(op: Op, address: set[int]) -> list[Branch] | None:
     """Return an operation on the circuit's wires; a phase on the ``address`` has no target."""
     reading, wires = op.reading, op.wires
-    if type(reading) is Subroutine:
+    if type(reading) is ControlledSubroutine:
         return [branch.on(wires) for branch in reading.select.branches]
-    if type(reading) is Whole and type(block := reading.pattern) is ControlledBlock:
+    if type(reading) is PatternReading and type(block := reading.pattern) is ControlledBlock:
         own, count = [wires[i] for i in reading.order], block.num_controls
-        steps = [Block((), tuple(own[count:]), block.matrix)]
+        steps = [MatrixBlock((), tuple(own[count:]), block.matrix)]
         return [Branch(literals_of(own[:count], block.state), Routine(steps))]
-    gate = reading.controlled if type(reading) is Phased else None
+    gate = reading.controlled if type(reading) is LocallyDiagonalGate else None
     if gate is None or not gate.controls:
         return None
     if address == set(wires) and su2.is_diagonal(gate.frame):
@@ -55,15 +64,15 @@ def _branches(op: Op, address: set[int]) -> list[Branch] | None:
 
 def is_subroutine(op: Op) -> bool:
     """Say whether an operation is more than one gate, or a matrix, under controls."""
-    pattern = op.reading.pattern if type(op.reading) is Whole else None
-    return type(op.reading) is Subroutine or type(pattern) is ControlledBlock
+    pattern = op.reading.pattern if type(op.reading) is PatternReading else None
+    return type(op.reading) is ControlledSubroutine or type(pattern) is ControlledBlock
 
 
 def _is_plain(op: Op) -> bool:
-    return type(op.reading) is Phased
+    return type(op.reading) is LocallyDiagonalGate
 
 
-class _Selects(Sweep):
+class _Selects(FinderSweep):
     """A subroutine joins a run on its address or on its targets; a plain gate, only the former."""
 
     def __init__(self, size: int, least: int) -> None:
@@ -77,7 +86,7 @@ class _Selects(Sweep):
         for group in groups:
             inside = [wire for wire in op.wires if self.frontier.at(wire) is group]
             fresh = [wire for wire in op.wires if wire not in inside]
-            run: _Run = group.state
+            run: _SelectRun = group.state
             branches = _branches(op, run.address)
             if not branches or not _fits(run, op, branches, fresh):
                 continue
@@ -90,7 +99,7 @@ class _Selects(Sweep):
         if not (branches := _branches(op, set())):
             return False
         started = self.frontier.start(op.wires)
-        started.items, started.state = [op], _Run()
+        started.items, started.state = [op], _SelectRun()
         _add(started.state, op, branches, dict.fromkeys(op.wires, ID))
         return True
 
@@ -99,7 +108,7 @@ def _address(branches: Sequence[Branch]) -> set[int]:
     return {wire for wire, _ in branches[0].address}
 
 
-def _fits(run: _Run, op: Op, branches: list[Branch], fresh: Sequence[int]) -> bool:
+def _fits(run: _SelectRun, op: Op, branches: list[Branch], fresh: Sequence[int]) -> bool:
     address = _address(branches)
     if any(wire in run.after for wire in fresh):
         return False
@@ -111,7 +120,7 @@ def _fits(run: _Run, op: Op, branches: list[Branch], fresh: Sequence[int]) -> bo
     return keeps_roles and has_target and not _is_plain(op) and run.has_subroutine
 
 
-def _add(run: _Run, op: Op, branches: list[Branch], after: dict[int, Matrix]) -> None:
+def _add(run: _SelectRun, op: Op, branches: list[Branch], after: dict[int, Matrix]) -> None:
     run.branches += branches
     run.after |= after
     run.address |= _address(branches)
@@ -131,7 +140,7 @@ def _moved(branches: list[Branch], after: dict[int, Matrix]) -> list[Branch] | N
         for step in routine.steps:
             if turns.keys().isdisjoint(step.axes()):
                 steps.append(step)
-            elif isinstance(step, Block) or step.literals:
+            elif isinstance(step, MatrixBlock) or step.literals:
                 return None
             else:
                 pairs = zip(step.wires, step.frames, strict=True)
@@ -142,7 +151,7 @@ def _moved(branches: list[Branch], after: dict[int, Matrix]) -> list[Branch] | N
     return found
 
 
-def _pattern(run: _Run) -> Pattern:
+def _pattern(run: _SelectRun) -> Pattern:
     local = {wire: i for i, wire in enumerate(run.after)}
     after = {local[wire]: matrix for wire, matrix in run.after.items()}
     select = Select(len(local), [branch.on(local) for branch in run.branches], after)
@@ -150,7 +159,7 @@ def _pattern(run: _Run) -> Pattern:
     return select if blocks is None else Either((select, blocks))
 
 
-def _match(ops: Sequence[Op], run: _Run) -> Match:
+def _match(ops: Sequence[Op], run: _SelectRun) -> Match:
     kind = "select" if len({branch.address for branch in run.branches}) > 1 else "subroutine"
     return Match(kind, ops, tuple(run.after), partial(_pattern, run))
 
@@ -161,7 +170,7 @@ def find_subroutines(ops: Sequence[Op], size: int) -> Iterator[Match]:
         return
     for group in _Selects(size, 3).run(ops):
         readings = [op.reading for op in group.items if op.matrix is None]
-        is_one_matrix = len(readings) == 1 and type(readings[0]) is Whole
+        is_one_matrix = len(readings) == 1 and type(readings[0]) is PatternReading
         if (
             group.state.has_subroutine
             and not is_one_matrix
@@ -170,16 +179,19 @@ def find_subroutines(ops: Sequence[Op], size: int) -> Iterator[Match]:
             yield _match(group.items, group.state)
 
 
-def _is_table(readings: Sequence[Reading], run: _Run) -> bool:
+def _is_table(readings: Sequence[Reading], run: _SelectRun) -> bool:
     """A narrow phase polynomial is left to their finder, which also takes in its neighbours."""
     return (
-        all(type(getattr(reading, "otherwise", reading)) is Phased for reading in readings)
+        all(
+            type(getattr(reading, "otherwise", reading)) is LocallyDiagonalGate
+            for reading in readings
+        )
         and all(len(branch.address) <= _MIN_TABLE_CONTROLS for branch in run.branches)
         and not _mixes_axes(run)
     )
 
 
-def _mixes_axes(run: _Run) -> bool:
+def _mixes_axes(run: _SelectRun) -> bool:
     axes = {a for branch in run.branches for s in branch.routine.steps for a in s.axes().items()}
     return len(axes) > len(dict(axes))
 
@@ -195,7 +207,10 @@ def find_lookups(ops: Sequence[Op], size: int) -> Iterator[Match]:
     """Find plain gates at several addresses of one register, and tables with few entries."""
     yield from (_match(group.items, group.state) for group in _plain_runs(ops, size))
     for op in nonstandard(ops):
-        if type(op.reading) is Phased and (select := sparse_table(op.reading)) is not None:
+        if (
+            type(op.reading) is LocallyDiagonalGate
+            and (select := sparse_table(op.reading)) is not None
+        ):
             yield Match("select", [op], op.wires, select)
 
 

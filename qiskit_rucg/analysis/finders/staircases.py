@@ -7,22 +7,22 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...algebra import su2
-from ...algebra.angles import Form
-from ...patterns.shapes import Cascade, Product, Step
+from ...algebra.angles import SymbolicAngle
+from ...patterns.shapes import Cascade, CascadeStep, Product
 from ..ops import Match, Op
-from ..readers.readings import Phased
-from .sweep import Sweep
+from ..readers.readings import LocallyDiagonalGate
+from .sweep import FinderSweep
 
 _MIN_STEPS = 4
 
 
 def _is_step(op: Op) -> bool:
-    if len(op.wires) != 2 or type(op.reading) is not Phased:
+    if len(op.wires) != 2 or type(op.reading) is not LocallyDiagonalGate:
         return False
-    return op.phased.is_cz or Form not in map(type, op.phased.pair)
+    return op.phased.is_cz or SymbolicAngle not in map(type, op.phased.pair)
 
 
-def _step(op: Op, first: int) -> Step:
+def _step(op: Op, first: int) -> CascadeStep:
     return op.phased.step if op.wires[0] == first else op.phased.step.flipped()
 
 
@@ -35,7 +35,7 @@ class _Stair:
     gates: list[Op]
 
 
-class _Staircases(Sweep):
+class _Staircases(FinderSweep):
     """With ``paired``, each step is two gates, the second of which commutes with the next step."""
 
     def __init__(self, size: int, paired: bool) -> None:
@@ -146,6 +146,6 @@ def _cascade(stairs: Sequence[_Stair], wires: Sequence[int], which: int) -> Casc
             step = _step(stair.gates[which], wire)
             if stair.skipped:
                 lead = su2.chain(*[op.matrix or su2.ID for op in stair.skipped], step.before[0])
-                step = Step((lead, step.before[1]), step.angle, step.after)
+                step = CascadeStep((lead, step.before[1]), step.angle, step.after)
             steps.append(step)
     return Cascade(tuple(steps))

@@ -10,7 +10,7 @@ from ..ops import Op
 from .frontier import Frontier, Group
 
 
-class Sweep:
+class FinderSweep:
     """Offers each gate to ``take``, and keeps the numeric one-qubit gates since the last one."""
 
     def __init__(self, size: int) -> None:

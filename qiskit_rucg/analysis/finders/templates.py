@@ -17,8 +17,8 @@ from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit
 from ...algebra.angles import to_angle
 from ...algebra.limits import ZERO
 from ...algebra.su2 import FRAMES
-from ...ir.fixed import Kept
-from ..ops import Op, contracted, lines_of, ops_of
+from ...ir.fixed import FixedGates
+from ..ops import Op, contract_groups, ops_by_wire, ops_of
 from ..readers.readings import controlled
 
 _MAX_CONTROLS = 64
@@ -62,7 +62,7 @@ def _template(axis: str, mode: str | None, controls: int, inverse: bool) -> Temp
     getattr(circuit, f"mcr{axis}")(theta, list(range(controls)), controls, **options)
     circuit = circuit.inverse() if inverse else circuit
     ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
-    lines = lines_of(ops, controls + 1)
+    lines = ops_by_wire(ops, controls + 1)
     if circuit.global_phase != 0 or not all(op.name for op in ops) or not _is_convex(ops, lines):
         return None
 
@@ -106,7 +106,7 @@ def _equal(value: Any, expected: Any) -> bool:
 
 class _Matcher:
     def __init__(self, ops: Sequence[Op], size: int) -> None:
-        self.lines = lines_of(ops, size)
+        self.lines = ops_by_wire(ops, size)
         self.used: set[Op] = set()
         self._places: dict[int, dict[Op, int]] = {}
         self._shapes: dict[int, list[tuple[str, tuple[int, ...]]]] = {}
@@ -201,7 +201,7 @@ def may_hold_rotations(gates: Iterable[Op] | Iterable[CircuitInstruction]) -> bo
     return "cu" in names or not (names.isdisjoint(("ry", "rz")) or names.isdisjoint(_MARKS))
 
 
-def fold_rotations(ops: list[Op], size: int, kept: Kept) -> list[Op]:
+def fold_rotations(ops: list[Op], size: int, kept: FixedGates) -> list[Op]:
     """Return the operations with each decomposed multi-controlled rotation as one."""
     if size < 3 or not may_hold_rotations(ops):
         return ops
@@ -222,4 +222,4 @@ def fold_rotations(ops: list[Op], size: int, kept: Kept) -> list[Op]:
             ordered[owners[op]].append(op)
     for folded, parts in ordered.items():
         folded.parts = parts
-    return contracted(ops, ordered.items())
+    return contract_groups(ops, ordered.items())

@@ -16,7 +16,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Statevector
 
-from ...algebra.angles import Form, to_angle
+from ...algebra.angles import SymbolicAngle, to_angle
 from ...algebra.limits import UNITARY_ATOL, ZERO
 from ...qiskit_internals import is_panic
 
@@ -140,7 +140,7 @@ def _is_close(ours: Any, theirs: Any) -> bool:
     if ours == theirs:
         return True
     gap = to_angle(ours) - to_angle(theirs)
-    parts = [gap.constant, *gap.terms.values()] if isinstance(gap, Form) else [gap]
+    parts = [gap.constant, *gap.terms.values()] if isinstance(gap, SymbolicAngle) else [gap]
     return all(abs(part) < ZERO for part in parts)
 
 

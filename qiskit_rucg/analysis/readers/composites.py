@@ -9,21 +9,29 @@ from qiskit.circuit.library import GlobalPhaseGate, MCMTGate
 
 from ...algebra import su2
 from ...algebra.angles import to_angle
-from ...ir.fixed import Kept
+from ...ir.fixed import FixedGates
 from ...patterns.shapes import ControlledBlock
 from ..ops import Composite, Op, nonstandard, ops_of
 from .base_gates import parameters_of
 from .gates import read_operation
 from .library import INVERSE_STATE
-from .modifiers import Modified, unwrapped
-from .readings import Phased, Subroutine, Whole, is_numeric, matrix_of
+from .modifiers import ModifiedGate, strip_modifiers
+from .readings import (
+    ControlledSubroutine,
+    LocallyDiagonalGate,
+    PatternReading,
+    is_numeric,
+    matrix_of,
+)
 from .routines import MAX_NESTING, has_controls, read_select
 
 _MAX_REPEATED = 100_000
 _PLAIN = frozenset(("measure", "reset", "barrier", "delay", "store"))
 
 
-def opened(ops: Sequence[Op], kept: Kept, hold: Callable[[Op], bool] | None = None) -> list[Op]:
+def open_composites(
+    ops: Sequence[Op], kept: FixedGates, hold: Callable[[Op], bool] | None = None
+) -> list[Op]:
     """Read each non-standard gate, or else put its definition in its place.
 
     Args:
@@ -48,30 +56,35 @@ def opened(ops: Sequence[Op], kept: Kept, hold: Callable[[Op], bool] | None = No
     return result
 
 
-def hold_subroutine(op: Op, kept: Kept) -> bool:
+def hold_subroutine(op: Op, kept: FixedGates) -> bool:
     """Read a gate with controls as a SELECT, unless it is one gate or one matrix under them."""
     reading = op.reading
     if len(op.wires) < 3 or not has_controls(operation := op.operation):
         return False
-    if isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
+    if isinstance(reading, PatternReading) and isinstance(reading.pattern, ControlledBlock):
         return False
-    if isinstance(reading, Subroutine) or getattr(reading, "controlled", None) is not None:
+    if (
+        isinstance(reading, ControlledSubroutine)
+        or getattr(reading, "controlled", None) is not None
+    ):
         return False
     if (select := read_select(operation, kept)) is not None:
-        op.reading = Subroutine(select, reading)
+        op.reading = ControlledSubroutine(select, reading)
     return select is not None
 
 
-def released(ops: Sequence[Op], kept: Kept) -> list[Op]:
+def release_held_gates(ops: Sequence[Op], kept: FixedGates) -> list[Op]:
     """Open what was held, and has not become part of a pattern."""
     for op in nonstandard(ops):
-        if isinstance(op.reading, Subroutine):
+        if isinstance(op.reading, ControlledSubroutine):
             op.reading = op.reading.otherwise
     inner = (_contents(op) if op.reading is INVERSE_STATE else None for op in ops)
-    return opened([leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], kept)
+    return open_composites(
+        [leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], kept
+    )
 
 
-def _is_gate_like(op: Op, kept: Kept) -> bool:
+def _is_gate_like(op: Op, kept: FixedGates) -> bool:
     instruction = op.instruction
     if instruction is None or not op.wires or kept.holds(instruction):
         return False
@@ -82,7 +95,7 @@ def _is_gate_like(op: Op, kept: Kept) -> bool:
 
 def _read(op: Op) -> None:
     reading = op.reading = read_operation(op.operation)
-    if isinstance(reading, Phased) and len(op.wires) == 1:
+    if isinstance(reading, LocallyDiagonalGate) and len(op.wires) == 1:
         gate = reading.controlled
         if gate is not None and is_numeric(gate):
             op.matrix, op.reading = matrix_of(gate), None
@@ -91,12 +104,12 @@ def _read(op: Op) -> None:
 def _definition(operation: Operation) -> QuantumCircuit | None:
     if isinstance(operation, MCMTGate):
         count = operation.num_ctrl_qubits
-        single = Modified(operation.base_gate, [], count, operation.ctrl_state)
+        single = ModifiedGate(operation.base_gate, [], count, operation.ctrl_state)
         circuit = QuantumCircuit(operation.num_qubits)
         for target in range(count, operation.num_qubits):
             circuit.append(single.applied_to(operation.base_gate), [*range(count), target])
         return circuit if CircuitInstruction(operation.base_gate).is_standard_gate() else None
-    if (modified := unwrapped(operation)) is None or modified.base is operation:
+    if (modified := strip_modifiers(operation)) is None or modified.base is operation:
         return getattr(operation, "definition", None)
     inner = _definition(modified.base)
     if inner is None or inner.num_clbits or len(inner) * abs(modified.power) > _MAX_REPEATED:

@@ -10,12 +10,12 @@ from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.synthesis import LieTrotter, MatrixExponential, SuzukiTrotter
 
 from ...algebra import gf2, paulis
-from ...algebra.angles import Angle, Form, to_angle, total
+from ...algebra.angles import Angle, SymbolicAngle, sum_angles, to_angle
 from ...algebra.su2 import FRAMES
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import Cliffords, Conjugated
 from ...patterns.subroutines import Routine, term
-from .readings import Reading, Unreadable, Whole, in_frames
+from .readings import PatternReading, Reading, Unreadable, in_frames
 
 _AXIS = dict(zip("XYZ+-rl01", "xyzxxyyzz", strict=True))
 _MAX_PROJECTORS = 10
@@ -38,7 +38,7 @@ def _fault(gate: PauliEvolutionGate) -> Unreadable | None:
     weights = np.array([weight for _, _, weight in terms])
     if weights.dtype == object or not np.isfinite(weights).all():
         return Unreadable("its coefficients are not finite numbers")
-    if not isinstance(time, Form) and not math.isfinite(time):
+    if not isinstance(time, SymbolicAngle) and not math.isfinite(time):
         return Unreadable("its time is not finite")
     return None
 
@@ -73,7 +73,7 @@ def evolution_routine(gate: PauliEvolutionGate) -> Routine | None:
             steps.append(term(tuple(literals), {idle: FRAMES["z"]}, *angles))
         else:
             phases.append(-half)
-    return Routine(steps, total(phases))
+    return Routine(steps, sum_angles(phases))
 
 
 def read_evolution(gate: PauliEvolutionGate) -> Reading:
@@ -125,4 +125,6 @@ def _by_clifford(terms: list[Any], angles: list[Angle], size: int) -> Reading:
     for mask, angle, sign in zip(gf2.from_matrix(strings), angles, signs.tolist(), strict=True):
         builder.add_parity(mask, angle * sign)
     wires = tuple(range(size))
-    return Whole("diagonal", Conjugated(Cliffords(tuple(gates)), wires, builder.build()), wires)
+    return PatternReading(
+        "diagonal", Conjugated(Cliffords(tuple(gates)), wires, builder.build()), wires
+    )

@@ -11,16 +11,16 @@ from qiskit.circuit.library import UnitaryGate
 
 from ...algebra import su2
 from ...algebra.su2 import Matrix
-from ...ir.fixed import Kept
+from ...ir.fixed import FixedGates
 from ...patterns.arguments import is_unitary
 from ...patterns.shapes import ControlledBlock
 from ...qiskit_internals import Instruction
-from ..ops import Op, Row
+from ..ops import OneQubitRow, Op
 from .exported import exported_gate
 from .library import INVERSE_STATE, NO_STRUCTURE, reader_of
 from .matrices import read_matrix
-from .modifiers import Modified, unwrapped
-from .readings import Phased, Reading, Unreadable, Whole
+from .modifiers import ModifiedGate, strip_modifiers
+from .readings import LocallyDiagonalGate, PatternReading, Reading, Unreadable
 from .standard import read_phased, read_standard
 
 _MAX_AND_WIRES = 10
@@ -30,7 +30,7 @@ def read_operation(operation: Operation) -> Reading:
     """Return what an operation computes; ``None`` if only its definition can tell."""
     if (reader := reader_of(operation)) is not None:
         return reader(operation)
-    modified = unwrapped(operation, _has_reading)
+    modified = strip_modifiers(operation, _has_reading)
     if modified is None:
         return Unreadable("it is a fractional power")
     base, params, count, state, power = modified
@@ -44,16 +44,20 @@ def read_operation(operation: Operation) -> Reading:
         reading = reader(base)
     else:
         return None
-    if isinstance(reading, Phased) and _narrow(reading, count):
+    if isinstance(reading, LocallyDiagonalGate) and _narrow(reading, count):
         result = reading if power == 1 else reading.scaled(power)
         result = result.under(count, state) if result and count else result
         if result is not None:
             return result
     if isinstance(reading, Unreadable) and reading.reason:
         return reading
-    if isinstance(reading, Whole) and reading.kind == "oracle":
+    if isinstance(reading, PatternReading) and reading.kind == "oracle":
         return None  # the gates of its definition take the modifiers
-    if isinstance(reading, Whole) and reading.kind == "state" and (count, power) == (0, -1):
+    if (
+        isinstance(reading, PatternReading)
+        and reading.kind == "state"
+        and (count, power) == (0, -1)
+    ):
         return INVERSE_STATE
     return _as_block(modified) or NO_STRUCTURE
 
@@ -62,13 +66,13 @@ def _has_reading(base: Operation) -> bool:
     return CircuitInstruction(base).is_standard_gate() or reader_of(base) is not None
 
 
-def _narrow(reading: Phased, count: int) -> bool:
+def _narrow(reading: LocallyDiagonalGate, count: int) -> bool:
     """Say whether the controls can become part of the gate's terms without a huge expansion."""
     single = reading.controlled is not None or not reading.before
     return single or count <= (3 if len(reading.before) == 2 else _MAX_AND_WIRES)
 
 
-def _as_block(modified: Modified) -> Reading:
+def _as_block(modified: ModifiedGate) -> Reading:
     base = modified.base
     numeric = isinstance(base, UnitaryGate) or (
         CircuitInstruction(base).is_standard_gate() and not base.is_parameterized()
@@ -81,15 +85,15 @@ def _as_block(modified: Modified) -> Reading:
     if not modified.controls:
         return read_matrix(matrix) if isinstance(base, UnitaryGate) and len(matrix) > 2 else None
     block = ControlledBlock(modified.controls, modified.state, matrix)
-    return Whole("multi-controlled", block, range(modified.controls + base.num_qubits))
+    return PatternReading("multi-controlled", block, range(modified.controls + base.num_qubits))
 
 
-def read_all(ops: Iterable[Op], kept: Kept) -> None:
+def read_all(ops: Iterable[Op], kept: FixedGates) -> None:
     """Fill in the matrix or the reading of each standard gate whose name is not to be kept."""
     known: dict[object, Any] = {}
     for op in ops:
         name = op.name
-        if type(op) is Row:
+        if type(op) is OneQubitRow:
             op.matrix = _product(op.instructions, known)
         elif name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
             if op.params and len(op.wires) == 1:  # quicker to read again than to look up

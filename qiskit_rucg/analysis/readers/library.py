@@ -26,12 +26,12 @@ from ...patterns.arguments import is_unitary
 from ...patterns.data import Columns
 from ...patterns.forms import rotation_table
 from ...patterns.permutations import completed
-from ...patterns.shapes import BlockCascade, Cascade, PhaseRegion, State
+from ...patterns.shapes import BlockCascade, Cascade, DenseState, PhaseRegion
 from ...qiskit_internals import kept_controls, prepares_amplitudes
 from .evolution import read_evolution
 from .matrices import matrix_pattern, read_blocks, read_matrix
 from .oracles import read_oracle
-from .readings import Reading, Unreadable, Whole, in_frames, one_qubit, tabled
+from .readings import PatternReading, Reading, Unreadable, in_frames, one_qubit, read_table
 
 _TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
 _MALFORMED = Unreadable("its table has the wrong length, holds NaN or is not unitary")
@@ -58,7 +58,7 @@ def _diagonal(gate: DiagonalGate) -> Reading:
     if np.abs(np.abs(table) - 1).max() > UNITARY_ATOL:
         return _MALFORMED
     frames = [su2.ID] * gate.num_qubits
-    return tabled(frames, np.angle(table), frames)
+    return read_table(frames, np.angle(table), frames)
 
 
 def _rotations(gate: UCPauliRotGate) -> Reading:
@@ -66,7 +66,7 @@ def _rotations(gate: UCPauliRotGate) -> Reading:
     if isinstance(table, Unreadable):
         return table
     frames = [su2.FRAMES[gate.rot_axes.lower()]] + [su2.ID] * (gate.num_qubits - 1)
-    return tabled(frames, rotation_table(table), list(map(su2.dagger, frames)))
+    return read_table(frames, rotation_table(table), list(map(su2.dagger, frames)))
 
 
 def _multiplexer(gate: UCGate) -> Reading:
@@ -101,7 +101,7 @@ def _state(gate: StatePreparation) -> Reading:
         return table
     if abs(np.linalg.norm(table) - 1) > UNITARY_ATOL:
         return _MALFORMED
-    return Whole("state", State(table), range(gate.num_qubits))
+    return PatternReading("state", DenseState(table), range(gate.num_qubits))
 
 
 def _isometry(gate: Isometry) -> Reading:
@@ -117,7 +117,7 @@ def _isometry(gate: Isometry) -> Reading:
     elif columns == rows:
         return NO_STRUCTURE
     pattern = Columns(matrix, completion, gate.num_ancillas_zero, gate.num_ancillas_dirty)
-    return Whole("state", pattern, range(gate.num_qubits))
+    return PatternReading("state", pattern, range(gate.num_qubits))
 
 
 def _ours(gate: PatternGate) -> Reading:
@@ -128,7 +128,7 @@ def _ours(gate: PatternGate) -> Reading:
         frames = [pattern.before.get(wire, su2.ID) for wire in wires]
         return in_frames(frames, rotations=rotations, phase=terms.phase)
     kind = "cascade" if isinstance(pattern, Cascade | BlockCascade) else "multiplexer"
-    return None if pattern is None else Whole(kind, pattern, wires)
+    return None if pattern is None else PatternReading(kind, pattern, wires)
 
 
 _READERS: dict[type, Callable[[Any], Reading]] = {

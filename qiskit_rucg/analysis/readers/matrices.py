@@ -17,7 +17,7 @@ from ...patterns.data import Either, Levels
 from ...patterns.forms import cascade_of, commuting_form, layer, reordered, table_polynomial
 from ...patterns.permutations import permutation_of, sparse_forms
 from ...patterns.shapes import ControlledBlock, Multiplexer, Pattern, PhaseRegion, Product
-from .readings import Phased, Reading, Unreadable, Whole, tabled
+from .readings import LocallyDiagonalGate, PatternReading, Reading, Unreadable, read_table
 from .tensors import blocks_of, is_control, is_idle, is_small, probed, split, width
 
 _HINT = 1e-7
@@ -44,24 +44,26 @@ def matrix_pattern(matrix: np.ndarray, is_needed: bool) -> Pattern | None:
     return Either(tuple(found)) if found else None
 
 
-def read_blocks(blocks: np.ndarray, order: Sequence[int]) -> Phased | Whole:
+def read_blocks(blocks: np.ndarray, order: Sequence[int]) -> LocallyDiagonalGate | PatternReading:
     """Read a multiplexer of one-qubit blocks; ``order`` lists its target, then its controls."""
     form = commuting_form(blocks)
     if form is None:
-        return Whole("multiplexer", Multiplexer(blocks), order)
+        return PatternReading("multiplexer", Multiplexer(blocks), order)
     rest = [ID] * (len(order) - 1)
-    return _on(order, tabled([form[0], *rest], form[1], [form[2], *rest]))
+    return _on(order, read_table([form[0], *rest], form[1], [form[2], *rest]))
 
 
-def _on(order: Sequence[int], reading: Phased | Whole) -> Phased | Whole:
+def _on(
+    order: Sequence[int], reading: LocallyDiagonalGate | PatternReading
+) -> LocallyDiagonalGate | PatternReading:
     """Move a table from wires ``0, 1, ...`` to the wires of ``order``."""
-    if isinstance(reading, Whole):
+    if isinstance(reading, PatternReading):
         return reading._replace(order=order)
     assert reading.table is not None
     back, size = np.argsort(order).tolist(), len(order)
     table = reading.table.reshape([2] * size).transpose([size - 1 - i for i in back[::-1]])
     before, after = (tuple(side[i] for i in back) for side in (reading.before, reading.after))
-    return Phased(before, after, table=table.ravel())
+    return LocallyDiagonalGate(before, after, table=table.ravel())
 
 
 def _may_have_a_control(matrix: np.ndarray) -> bool:
@@ -70,29 +72,33 @@ def _may_have_a_control(matrix: np.ndarray) -> bool:
     return not abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)) > _HINT
 
 
-def _structure(matrix: np.ndarray) -> Phased | Whole | None:
+def _structure(matrix: np.ndarray) -> LocallyDiagonalGate | PatternReading | None:
     size = width(matrix)
     controls = [wire for wire in range(size) if is_control(matrix, wire)]
     if len(controls) == size:
-        return tabled([ID] * size, np.angle(np.diagonal(matrix)), [ID] * size)
+        return read_table([ID] * size, np.angle(np.diagonal(matrix)), [ID] * size)
     if size > 2 and (product := _factors(matrix)) is not None:
-        return Whole("tensor product", product, range(size))
+        return PatternReading("tensor product", product, range(size))
     targets = [wire for wire in range(size) if wire not in controls]
     blocks = blocks_of(matrix, targets, controls)
     if len(targets) == 1:
         return read_blocks(blocks, targets + controls)
     if size > 2:
         if (region := _affine(matrix)) is not None:
-            return Whole("diagonal", region, range(size))
+            return PatternReading("diagonal", region, range(size))
         active = [c for c, block in enumerate(blocks) if not is_small(block - np.eye(len(block)))]
         if controls and len(active) == 1:
             block = ControlledBlock(len(controls), active[0], blocks[active[0]])
-            return Whole("multi-controlled", block, controls + targets)
+            return PatternReading("multi-controlled", block, controls + targets)
     reading = _in_other_frames(matrix, controls)
-    return reading if size == 2 or isinstance(reading, Phased) else _with_sparse(matrix, reading)
+    return (
+        reading
+        if size == 2 or isinstance(reading, LocallyDiagonalGate)
+        else _with_sparse(matrix, reading)
+    )
 
 
-def _with_sparse(matrix: np.ndarray, known: Whole | None) -> Whole | None:
+def _with_sparse(matrix: np.ndarray, known: PatternReading | None) -> PatternReading | None:
     """Add what a matrix that is mostly zeros is besides: a permutation, a counter, a few levels."""
     order = range(width(matrix)) if known is None else known.order
     matrix = reordered(matrix, order)
@@ -103,7 +109,7 @@ def _with_sparse(matrix: np.ndarray, known: Whole | None) -> Whole | None:
         forms.append(Multiplexer(matrix[None]))
     if known is not None:
         kind, forms = known.kind, [known.pattern, *forms]
-    return Whole(kind, Either(tuple(forms)), order)
+    return PatternReading(kind, Either(tuple(forms)), order)
 
 
 def _factors(matrix: np.ndarray) -> Product | None:
@@ -126,8 +132,10 @@ def _part(matrix: np.ndarray, wires: Sequence[int]) -> tuple[Pattern, tuple[int,
     return (Multiplexer(matrix[None]), tuple(wires)) if reading is None else _placed(reading, wires)
 
 
-def _placed(reading: Phased | Whole, wires: Sequence[int]) -> tuple[Pattern, tuple[int, ...]]:
-    if isinstance(reading, Whole):
+def _placed(
+    reading: LocallyDiagonalGate | PatternReading, wires: Sequence[int]
+) -> tuple[Pattern, tuple[int, ...]]:
+    if isinstance(reading, PatternReading):
         return reading.pattern, tuple(wires[i] for i in reading.order)
     return reading.region(), tuple(wires)
 
@@ -146,7 +154,7 @@ def _affine(matrix: np.ndarray) -> PhaseRegion | None:
     return PhaseRegion({}, table_polynomial(permutation.phases), linear, flips)
 
 
-def _cascade(matrix: np.ndarray, control: int) -> Whole | None:
+def _cascade(matrix: np.ndarray, control: int) -> PatternReading | None:
     """Peel blocks off the front: each acts where the two branches of its control differ."""
     wires = [wire for wire in range(width(matrix)) if wire != control]
     order, blocks = [control], []
@@ -158,7 +166,7 @@ def _cascade(matrix: np.ndarray, control: int) -> Whole | None:
         wires = [wire for i, wire in enumerate(wires) if i not in own]
     if not blocks:
         return None
-    return Whole("cascade", cascade_of([*blocks, branches]), order + wires)
+    return PatternReading("cascade", cascade_of([*blocks, branches]), order + wires)
 
 
 def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | None:
@@ -183,7 +191,9 @@ def _peel(branches: np.ndarray) -> tuple[list[int], np.ndarray, np.ndarray] | No
     return None
 
 
-def _in_other_frames(matrix: np.ndarray, plain: list[int]) -> Phased | Whole | None:
+def _in_other_frames(
+    matrix: np.ndarray, plain: list[int]
+) -> LocallyDiagonalGate | PatternReading | None:
     """Look for wires that are controls between one-qubit gates, which a probe's SVD reveals."""
     size = width(matrix)
     before: list[Matrix] = [ID] * size
@@ -200,16 +210,16 @@ def _in_other_frames(matrix: np.ndarray, plain: list[int]) -> Phased | Whole | N
             before[wire], after[wire] = su2.from_array(right), su2.from_array(left)
             controls.append(wire)
     if len(controls) == size:
-        return tabled(before, np.angle(np.diagonal(matrix)), after)
+        return read_table(before, np.angle(np.diagonal(matrix)), after)
     if not controls or size == 2:
         return None
     targets = [wire for wire in range(size) if wire not in controls]
     inner = next(filter(None, (_cascade(matrix, control) for control in controls)), None)
     if inner is None:
         blocks = Multiplexer(blocks_of(matrix, targets, controls))
-        inner = Whole("multiplexer", blocks, targets + controls)
+        inner = PatternReading("multiplexer", blocks, targets + controls)
     if controls == plain:
         return inner
     first, last = (layer(dict(enumerate(side)), size) for side in (before, after))
     whole = Product(size, (first, (inner.pattern, tuple(inner.order)), last))
-    return Whole(inner.kind, whole, range(size))
+    return PatternReading(inner.kind, whole, range(size))

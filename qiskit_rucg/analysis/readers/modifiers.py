@@ -18,7 +18,7 @@ from qiskit.circuit.library import CUGate, UGate
 from .base_gates import is_qiskits_own, proven_base
 
 
-class Modified(NamedTuple):
+class ModifiedGate(NamedTuple):
     """``base ** power`` when the first ``controls`` wires hold ``state``.
 
     ``params`` are the base's, and hold the phase that a ``CUGate`` has and its base gate lacks.
@@ -38,9 +38,9 @@ class Modified(NamedTuple):
         return AnnotatedOperation(operation, modifiers) if modifiers else operation
 
 
-def unwrapped(
+def strip_modifiers(
     operation: Operation, wanted: Callable[[Operation], bool] = lambda base: True
-) -> Modified | None:
+) -> ModifiedGate | None:
     """Strip all modifiers; ``None`` for a fractional power, whose branch Qiskit alone decides.
 
     A plain ``.control()`` is stripped if its base is ``wanted``, and proves to be what it claims.
@@ -63,7 +63,7 @@ def unwrapped(
         state |= operation.ctrl_state << controls
         controls += operation.num_ctrl_qubits
         operation = UGate(*params[:3]) if isinstance(operation, CUGate) else base
-    return Modified(operation, params, controls, state, power)
+    return ModifiedGate(operation, params, controls, state, power)
 
 
 def _is_integer(power: Any) -> bool:

@@ -15,9 +15,9 @@ from ...algebra import gf2, su2
 from ...algebra.limits import MAX_TABLE_BITS
 from ...patterns.data import Either
 from ...patterns.shapes import Controlled, ControlledRun, Pattern, Product
-from .readings import Reading, Whole, in_frames
+from .readings import PatternReading, Reading, in_frames
 
-Cube: TypeAlias = dict[int, int]
+ProductTerm: TypeAlias = dict[int, int]
 """An AND: the bit that each of some wires must hold."""
 
 _OPERATORS: dict[type, Callable[[int, int], int]] = {
@@ -52,7 +52,7 @@ def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:
     if wide := tuple(_gate(cube, frames) for cube in cubes if len(cube) > _MAX_SHARED):
         wires = tuple(range(size))
         by_cubes = Product(size, ((by_cubes, wires), (ControlledRun(size, (), wide), wires)))
-    return Whole("oracle", Either((signs.region(), by_cubes)), range(size))
+    return PatternReading("oracle", Either((signs.region(), by_cubes)), range(size))
 
 
 def _column(wire: int, size: int) -> int:
@@ -78,7 +78,7 @@ def _evaluated(node: Any, columns: Mapping[str, int], ones: int) -> int | None:
     return None
 
 
-def _cubes(truth: int, size: int) -> list[Cube]:
+def _cubes(truth: int, size: int) -> list[ProductTerm]:
     """Return the pseudo-Kronecker sum with the fewest literals.
 
     For each variable, any two of the two cofactors and their sum make up the function.
@@ -98,7 +98,7 @@ def _cubes(truth: int, size: int) -> list[Cube]:
             options.append((literals, sum(count for _, count, _ in costs), parts))
         return min(options, key=lambda option: option[:2])
 
-    def listed(table: int, width: int) -> list[Cube]:
+    def listed(table: int, width: int) -> list[ProductTerm]:
         if not width:
             return [{}] * table
         return [
@@ -110,11 +110,11 @@ def _cubes(truth: int, size: int) -> list[Cube]:
     return listed(truth, size)
 
 
-def _state(cube: Cube) -> int:
+def _state(cube: ProductTerm) -> int:
     return gf2.mask_of(i for i, bit in enumerate(cube.values()) if bit)
 
 
-def _gate(cube: Cube, frames: list[su2.Matrix]) -> Controlled:
+def _gate(cube: ProductTerm, frames: list[su2.Matrix]) -> Controlled:
     """Return the AND as a gate on its highest wire, the only one that may have a frame."""
     *controls, target = cube
     phases = (0.0, math.pi) if cube[target] else (math.pi, 0.0)

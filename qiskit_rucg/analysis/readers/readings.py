@@ -11,20 +11,20 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from ...algebra import gf2, su2
-from ...algebra.angles import Angle, Form
+from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.limits import MAX_TABLE_BITS, ZERO
 from ...algebra.su2 import ID, Matrix
 from ...algebra.transforms import wrapped
 from ...patterns.forms import pair_angles, step_of
 from ...patterns.polynomial import PolynomialBuilder
-from ...patterns.shapes import Controlled, ControlledRun, Pattern, PhaseRegion, Step
+from ...patterns.shapes import CascadeStep, Controlled, ControlledRun, Pattern, PhaseRegion
 from ...patterns.subroutines import Select
 
 Parity: TypeAlias = tuple[int, ...]
 
 
 @dataclass
-class Phased:
+class LocallyDiagonalGate:
     """A gate that is diagonal between one-qubit gates. Readings are shared: never change one.
 
     Attributes:
@@ -86,18 +86,18 @@ class Phased:
         return found[0], found[1], found[2], found[3]
 
     @cached_property
-    def step(self) -> Step:
+    def step(self) -> CascadeStep:
         """For two wires and numeric angles: the gate as a step of a cascade."""
         return step_of(
             self.before, cast("tuple[float, float, float, float]", self.pair), self.after
         )
 
-    def scaled(self, factor: int) -> Phased | None:
+    def scaled(self, factor: int) -> LocallyDiagonalGate | None:
         """Return an integer power; ``None`` if that is no longer diagonal in the same frames."""
         if factor != -1 and not self._returns():
             return None
         gate = self.controlled
-        return Phased(
+        return LocallyDiagonalGate(
             tuple(map(su2.dagger, self.after)),
             tuple(map(su2.dagger, self.before)),
             [(parity, angle * factor) for parity, angle in self.rotations],
@@ -107,7 +107,7 @@ class Phased:
             gate and replace(gate, zero=gate.zero * factor, one=gate.one * factor),
         )
 
-    def under(self, count: int, state: int) -> Phased | None:
+    def under(self, count: int, state: int) -> LocallyDiagonalGate | None:
         """Return the gate with ``count`` new controls as its first wires."""
         size, gate = len(self.before), self.controlled
         if gate is not None:
@@ -137,14 +137,16 @@ class Phased:
         if self.table is not None:
             table = np.zeros(len(self.table) << count, self.table.dtype)
             table[state :: 1 << count] = self.table
-        return Phased((ID,) * count + self.before, (ID,) * count + self.after, (), ands, table)
+        return LocallyDiagonalGate(
+            (ID,) * count + self.before, (ID,) * count + self.after, (), ands, table
+        )
 
     def _returns(self) -> bool:
         products = map(su2.mul, self.after, self.before)
         return all(abs(m[0] - 1) + abs(m[1]) + abs(m[3] - 1) < ZERO for m in products)
 
 
-class Whole(NamedTuple):
+class PatternReading(NamedTuple):
     """A gate that is a pattern by itself, its wire ``i`` being the gate's wire ``order[i]``."""
 
     kind: str
@@ -158,14 +160,14 @@ class Unreadable(NamedTuple):
     reason: str
 
 
-class Subroutine(NamedTuple):
+class ControlledSubroutine(NamedTuple):
     """A controlled gate that is kept closed for the finder of SELECT, and its reading otherwise."""
 
     select: Select
-    otherwise: Phased | Whole | Unreadable | None
+    otherwise: LocallyDiagonalGate | PatternReading | Unreadable | None
 
 
-Reading: TypeAlias = Phased | Whole | Unreadable | Subroutine | None
+Reading: TypeAlias = LocallyDiagonalGate | PatternReading | Unreadable | ControlledSubroutine | None
 
 
 def _combined(parity: Parity, masks: Sequence[int], flips: int) -> tuple[int, int]:
@@ -176,12 +178,14 @@ def _combined(parity: Parity, masks: Sequence[int], flips: int) -> tuple[int, in
     return mask, flip & 1
 
 
-def in_frames(frames: Sequence[Matrix], **diagonal: Any) -> Phased:
+def in_frames(frames: Sequence[Matrix], **diagonal: Any) -> LocallyDiagonalGate:
     """Return a gate that is diagonal in these frames."""
-    return Phased(tuple(frames), tuple(map(su2.dagger, frames)), **diagonal)
+    return LocallyDiagonalGate(tuple(frames), tuple(map(su2.dagger, frames)), **diagonal)
 
 
-def controlled(count: int, state: int, frame: Matrix, zero: Angle, one: Angle) -> Phased:
+def controlled(
+    count: int, state: int, frame: Matrix, zero: Angle, one: Angle
+) -> LocallyDiagonalGate:
     """Return a one-qubit gate, given by its eigenphases, on the wire after ``count`` controls."""
     wires = tuple((wire,) for wire in range(count + 1))
     ands = [(wires, state | bit << count, angle) for bit, angle in enumerate((zero, one)) if angle]
@@ -190,7 +194,7 @@ def controlled(count: int, state: int, frame: Matrix, zero: Angle, one: Angle) -
     return in_frames((ID,) * count + (frame,), ands=ands, controlled=gate, is_cz=is_cz)
 
 
-def one_qubit(matrix: Matrix) -> Phased:
+def one_qubit(matrix: Matrix) -> LocallyDiagonalGate:
     """Return a numeric one-qubit gate; an eigenvalue of one, if it has one, gets phase zero."""
     frame, zero, one = su2.eigen(matrix)
     if abs(math.remainder(one, math.tau)) < ZERO < abs(math.remainder(zero, math.tau)):
@@ -205,7 +209,9 @@ def cost_alone(controls: int) -> int:
     return min(2 << min(controls, 30), 16 * controls)
 
 
-def tabled(before: Sequence[Matrix], phases: np.ndarray, after: Sequence[Matrix]) -> Phased | Whole:
+def read_table(
+    before: Sequence[Matrix], phases: np.ndarray, after: Sequence[Matrix]
+) -> LocallyDiagonalGate | PatternReading:
     """Read a table of phases; one that marks only a few addresses is a few controlled gates."""
     size = len(before)
     if size > 6:
@@ -218,16 +224,16 @@ def tabled(before: Sequence[Matrix], phases: np.ndarray, after: Sequence[Matrix]
                 gates = tuple(Controlled(controls, c, 0, ID, *excess[c].tolist()) for c in marked)
                 lead = dict(enumerate([su2.mul(su2.phases(*usual), before[0]), *before[1:]]))
                 run = ControlledRun(size, (), gates, lead, dict(enumerate(after)))
-                return Whole("multi-controlled", run, range(size))
-    return Phased(tuple(before), tuple(after), table=phases)
+                return PatternReading("multi-controlled", run, range(size))
+    return LocallyDiagonalGate(tuple(before), tuple(after), table=phases)
 
 
 def is_numeric(gate: Controlled) -> bool:
     """Say whether a controlled gate has no unbound parameter."""
-    return not isinstance(gate.zero, Form) and not isinstance(gate.one, Form)
+    return not isinstance(gate.zero, SymbolicAngle) and not isinstance(gate.one, SymbolicAngle)
 
 
 def matrix_of(gate: Controlled) -> Matrix:
     """Return what a numeric controlled gate does to its target."""
-    assert not isinstance(gate.zero, Form) and not isinstance(gate.one, Form)
+    assert not isinstance(gate.zero, SymbolicAngle) and not isinstance(gate.one, SymbolicAngle)
     return su2.chain(gate.frame, su2.phases(gate.zero, gate.one), su2.dagger(gate.frame))

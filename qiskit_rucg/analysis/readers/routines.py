@@ -25,15 +25,15 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import synth_permutation_basic
 
-from ...algebra.angles import to_angle, total
-from ...ir.fixed import Kept
+from ...algebra.angles import sum_angles, to_angle
+from ...ir.fixed import FixedGates
 from ...library.select import SelectGate
 from ...patterns.arguments import is_unitary
 from ...patterns.skeletons import under
 from ...patterns.subroutines import (
     Action,
-    Block,
     Branch,
+    MatrixBlock,
     Routine,
     Select,
     Term,
@@ -45,8 +45,8 @@ from .base_gates import parameters_of
 from .evolution import evolution_routine
 from .exported import exported_gate
 from .library import reader_of
-from .modifiers import Modified, unwrapped
-from .readings import Phased, Unreadable
+from .modifiers import ModifiedGate, strip_modifiers
+from .readings import LocallyDiagonalGate, Unreadable
 from .terms import pauli_term, phased_routine, standard_routine
 
 MAX_NESTING = 64
@@ -71,7 +71,7 @@ def has_controls(operation: Operation) -> bool:
     return is_controlled or isinstance(operation, SelectGate)
 
 
-def read_select(operation: Operation, kept: Kept) -> Select | None:
+def read_select(operation: Operation, kept: FixedGates) -> Select | None:
     """Return a gate that has controls as branches; ``None`` if it has none, or cannot be read."""
     try:
         branches = _Reader(kept).branches(operation)
@@ -85,16 +85,16 @@ def read_select(operation: Operation, kept: Kept) -> Select | None:
 
 
 class _Reader:
-    def __init__(self, kept: Kept) -> None:
+    def __init__(self, kept: FixedGates) -> None:
         # Under a control no gate runs as it is, so neither a native one nor a label is kept. Any
-        # basis at all makes ``Kept`` pass over labels.
-        self._kept = Kept(frozenset({"barrier"}), kept.chosen)
+        # basis at all makes ``FixedGates`` pass over labels.
+        self._kept = FixedGates(frozenset({"barrier"}), kept.chosen)
         self._known: dict[int, tuple[Operation, Routine]] = {}
         self._depth = 0
 
     def branches(self, operation: Operation) -> list[Branch]:
         """Return the outermost controls as addresses, on the operation's own wires."""
-        modified = unwrapped(operation)
+        modified = strip_modifiers(operation)
         if modified is None or operation.num_clbits:
             raise _CannotRead
         base, _, count, state, power = modified
@@ -104,7 +104,7 @@ class _Reader:
         found = [branch.on(names) for branch in self._bare(modified)]
         return [Branch(outer + address, _power(routine, power)) for address, routine in found]
 
-    def _bare(self, modified: Modified) -> list[Branch]:
+    def _bare(self, modified: ModifiedGate) -> list[Branch]:
         base = modified.base
         if isinstance(base, SelectGate):
             count = base.num_controls
@@ -119,7 +119,7 @@ class _Reader:
 
     def _routine(self, operation: Operation) -> Routine:
         if id(operation) not in self._known:
-            modified = unwrapped(operation)
+            modified = strip_modifiers(operation)
             if modified is None:
                 raise _CannotRead
             count = modified.controls
@@ -143,13 +143,13 @@ class _Reader:
             return self._circuit(synth_permutation_basic(gate.pattern))
         if (reader := reader_of(gate)) is not None:
             reading = reader(gate)
-            if isinstance(reading, Phased):
+            if isinstance(reading, LocallyDiagonalGate):
                 return phased_routine(reading)
             if isinstance(reading, Unreadable) and reading.reason:
                 raise _CannotRead
             if isinstance(gate, UnitaryGate):
                 matrix = _known(gate.params[0] if is_unitary(gate.params[0]) else None)
-                return Routine([Block((), tuple(range(gate.num_qubits)), matrix)])
+                return Routine([MatrixBlock((), tuple(range(gate.num_qubits)), matrix)])
         elif (known := exported_gate(gate)) is not None:
             return self._routine(known)
         definition = _known(gate.definition)
@@ -173,7 +173,7 @@ class _Reader:
             if len(steps) > MAX_STEPS:
                 raise _CannotRead
         self._depth -= 1
-        return Routine(steps, total(phases))
+        return Routine(steps, sum_angles(phases))
 
     def _instruction(self, instruction: Instruction) -> Routine:
         if instruction.is_standard_gate():
@@ -205,7 +205,7 @@ def _power(routine: Routine, power: int) -> Routine:
     if power in (1, -1):
         return routine if power == 1 else routine.inverse()
     steps, phase = routine.steps, routine.phase * power
-    if len(steps) == 1 and isinstance(steps[0], Block):
+    if len(steps) == 1 and isinstance(steps[0], MatrixBlock):
         matrix = np.linalg.matrix_power(steps[0].matrix, power)
         return Routine([steps[0]._replace(matrix=matrix)], phase)
     terms, axes = [step for step in steps if isinstance(step, Term)], dict[int, Any]()

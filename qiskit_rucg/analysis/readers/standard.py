@@ -11,10 +11,10 @@ from typing import Any
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ...algebra import su2
-from ...algebra.angles import Angle, Form, multiple_of, to_angle
+from ...algebra.angles import Angle, SymbolicAngle, multiple_of, to_angle
 from ...algebra.su2 import FRAMES, ID, Matrix
 from .matrices import read_matrix
-from .readings import Phased, Reading, controlled, in_frames, one_qubit
+from .readings import LocallyDiagonalGate, Reading, controlled, in_frames, one_qubit
 
 _FIXED = ("id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "sxdg")
 _UNDER_CONTROLS = {
@@ -61,14 +61,14 @@ def read_standard(name: str, params: Sequence[Any]) -> Matrix | Reading:
     angles = _angles(params)
     if angles is None:
         return None
-    if name in _MATRICES and Form not in map(type, angles):
+    if name in _MATRICES and SymbolicAngle not in map(type, angles):
         return _MATRICES[name](*angles)
     if name in _ROTATIONS:  # an ansatz is full of these, so they get the lightest reading
-        return Phased(*_ROTATIONS[name], [((0,), angles[0])])
+        return LocallyDiagonalGate(*_ROTATIONS[name], [((0,), angles[0])])
     return _phased(name, angles)
 
 
-def read_phased(name: str, params: Sequence[Any]) -> Phased | None:
+def read_phased(name: str, params: Sequence[Any]) -> LocallyDiagonalGate | None:
     """Return the reading of a gate that is to be controlled or raised to a power."""
     angles = _angles(params)
     return None if angles is None else _phased(name, angles)
@@ -88,14 +88,14 @@ def _angles(params: Sequence[Any]) -> list[Angle] | None:
     return angles
 
 
-def _phased(name: str, angles: list[Angle]) -> Phased | None:
+def _phased(name: str, angles: list[Angle]) -> LocallyDiagonalGate | None:
     if name in _AXES:
         return in_frames([FRAMES[axis] for axis in _AXES[name]], rotations=[((0, 1), angles[0])])
     if name == "global_phase":
-        return Phased((), (), phase=angles[0])
+        return LocallyDiagonalGate((), (), phase=angles[0])
     if name == "ecr":
         reading = read_matrix(get_standard_gate_name_mapping()[name].to_matrix())
-        return reading if isinstance(reading, Phased) else None
+        return reading if isinstance(reading, LocallyDiagonalGate) else None
     count, name = _UNDER_CONTROLS.get(name, (0, name))
     eigen = _eigen(name, angles)
     return None if eigen is None else controlled(count, (1 << count) - 1, *eigen)
@@ -109,15 +109,15 @@ def _eigen(name: str, angles: list[Angle]) -> tuple[Matrix, Angle, Angle] | None
         return FRAMES[name[1]], angles[0] * -0.5, angles[0] * 0.5
     if name in ("p", "u1"):
         return ID, 0.0, angles[0]
-    if name in _FIXED or (name in _MATRICES and Form not in map(type, angles)):
+    if name in _FIXED or (name in _MATRICES and SymbolicAngle not in map(type, angles)):
         gate = one_qubit(_fixed(name) if name in _FIXED else _MATRICES[name](*angles)).controlled
         return None if gate is None else (gate.frame, gate.zero, gate.one)
-    if name == "r" and not isinstance(angles[1], Form):
+    if name == "r" and not isinstance(angles[1], SymbolicAngle):
         return su2.chain(su2.rz(-angles[1]), su2.H), angles[0] * -0.5, angles[0] * 0.5
     if name in ("u", "u3"):
         theta, phi, lam, gamma = [*angles, 0.0][:4]
         if theta == 0:
             return ID, gamma, gamma + phi + lam
-        if not isinstance(lam, Form) and multiple_of(phi + lam, math.tau) is not None:
+        if not isinstance(lam, SymbolicAngle) and multiple_of(phi + lam, math.tau) is not None:
             return su2.chain(su2.rz(lam), FRAMES["y"]), gamma - theta / 2, gamma + theta / 2
     return None

@@ -13,7 +13,7 @@ from qiskit.circuit import (
 )
 
 from ...algebra import gf2, su2
-from ...algebra.angles import total
+from ...algebra.angles import sum_angles
 from ...algebra.limits import ZERO
 from ...algebra.transforms import wrapped
 from ...patterns.subroutines import (
@@ -28,13 +28,13 @@ from ...patterns.subroutines import (
     term,
 )
 from ...qiskit_internals import STANDARD_GATES
-from .readings import Phased
+from .readings import LocallyDiagonalGate
 from .standard import read_phased
 
 _LEAST_PER_ENTRY = 8  # CX that unary iteration spends on a rotation; a table spends one an address
 
 
-def phased_routine(reading: Phased) -> Routine:
+def phased_routine(reading: LocallyDiagonalGate) -> Routine:
     """Return a gate that is diagonal between one-qubit gates."""
     if (gate := reading.controlled) is not None:
         literals = literals_of(gate.controls, gate.state)
@@ -52,10 +52,10 @@ def phased_routine(reading: Phased) -> Routine:
     for wire, rest in enumerate(map(su2.mul, reading.after, reading.before)):
         if abs(rest[0] - 1) + abs(rest[1]) + abs(rest[3] - 1) > ZERO:
             steps.append(gate_term(rest, wire))
-    return Routine(steps, total([phase, *(a * -0.5 for parity, a in rotations if not parity)]))
+    return Routine(steps, sum_angles([phase, *(a * -0.5 for parity, a in rotations if not parity)]))
 
 
-def sparse_table(reading: Phased) -> Select | None:
+def sparse_table(reading: LocallyDiagonalGate) -> Select | None:
     """Return a table on wire 0 as branches, if it has few enough entries for a walk to visit."""
     table = reading.table
     if table is None or table.dtype == object or reading.rotations or reading.ands:

@@ -10,13 +10,13 @@ from __future__ import annotations
 import random
 from collections.abc import Hashable, Sequence
 
-from .program import Numbering, Program, Step
+from .program import LogicGate, LogicProgram, ValueNumbering
 
 _BITS = 128
 _DIAGONAL, _ONE_TARGET = {"turn", "pair", "sign"}, {"flip", "loose", "h"}
 
 
-class Values:
+class WireValues:
     """What each wire holds, as steps go by. Equal seeds number equal programs alike."""
 
     def __init__(self, size: int, seed: int = 0) -> None:
@@ -48,7 +48,7 @@ class Values:
         value = self.named((low, middle)) ^ (0 if high == a ^ b else min(a, b))
         return value ^ (b if first & 1 else 0) ^ (a if second & 1 else 0) ^ (first & second & 1)
 
-    def apply(self, step: Step) -> None:
+    def apply(self, step: LogicGate) -> None:
         """Pass a step."""
         held, wires, kind = self.held, step.wires, step.kind
         if kind in _DIAGONAL:
@@ -72,15 +72,15 @@ class Values:
                     held[wire] = self.fresh()
 
 
-def numbered(program: Program) -> Numbering:
+def number_values(program: LogicProgram) -> ValueNumbering:
     """Sweep the program once; not at all if its steps are those of the last sweep."""
     if program.numbering is None or program.numbering[0] != program.steps:
         program.numbering = list(program.steps), _swept(program)
     return program.numbering[1]
 
 
-def _swept(program: Program) -> Numbering:
-    values = Values(program.size)
+def _swept(program: LogicProgram) -> ValueNumbering:
+    values = WireValues(program.size)
     held, inputs, outputs = values.held, [], []
     places = {value >> 1: (-1, wire, value) for wire, value in enumerate(held)}
     for index, step in enumerate(program.steps):
@@ -99,4 +99,4 @@ def _swept(program: Program) -> Numbering:
                 if value != before[slot] and value >> 1 not in places:
                     places[value >> 1] = index, wires[slot], value
         outputs.append(held[wires[-1]] if wires else 0)
-    return Numbering(inputs, outputs, places)
+    return ValueNumbering(inputs, outputs, places)

@@ -7,33 +7,32 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from ...algebra.angles import Angle, multiple_of, total
-from ...ir.gate_list import Entry, GateList
+from ...algebra.angles import EIGHTH, Angle, multiple_of, sum_angles
+from ...ir.gate_list import GateEntry, GateList
 from ...target.cost import Cost
 from ..ops import CLASSICAL, Op
 
-EIGHTH = math.pi / 4
 _T_ANGLES = {"t": EIGHTH, "tdg": -EIGHTH}
 
-Kind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", "other"]
+LogicKind: TypeAlias = Literal["flip", "loose", "sign", "turn", "pair", "h", "swap", "other"]
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class GateBody:
     """Standard gates on wires numbered from zero, and their global phase.
 
     A ``whole`` one is scheduled as a unit, its CX one after another. In a ``symmetric`` one, the
     first two wires may trade places.
     """
 
-    gates: Sequence[Entry]
+    gates: Sequence[GateEntry]
     phase: Angle = 0.0
     whole: bool = False
     symmetric: bool = False
 
 
 @dataclass(slots=True, eq=False)
-class Step:
+class LogicGate:
     """One gate.
 
     Attributes:
@@ -50,22 +49,22 @@ class Step:
         term: Names what a loose flip adds, if that is not the AND of its controls.
     """
 
-    kind: Kind
+    kind: LogicKind
     wires: tuple[int, ...]
     axes: str
     angles: tuple[Angle, ...] = ()
     op: Op | None = None
-    body: Body | None = None
-    inner: Sequence[Step] = ()
+    body: GateBody | None = None
+    inner: Sequence[LogicGate] = ()
     term: object = None
 
 
-class Change(NamedTuple):
+class LogicChange(NamedTuple):
     """One rewrite: what was seen, how it is built, the steps it took, and their two costs."""
 
     pattern: str
     method: str
-    steps: Sequence[Step]
+    steps: Sequence[LogicGate]
     before: Cost | None = None
     after: Cost | None = None
 
@@ -75,7 +74,7 @@ class Change(NamedTuple):
         return self.pattern, wires, len(self.steps), True, "", self.method, self.before, self.after
 
 
-class Numbering(NamedTuple):
+class ValueNumbering(NamedTuple):
     """The values of a whole program.
 
     Attributes:
@@ -91,20 +90,24 @@ class Numbering(NamedTuple):
 
 
 @dataclass
-class Program:
+class LogicProgram:
     """Steps on ``size`` wires, the summands of the global phase, and the rewrites made so far."""
 
     size: int
-    steps: list[Step] = field(default_factory=list)
+    steps: list[LogicGate] = field(default_factory=list)
     phases: list[Angle] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    numbering: tuple[list[Step], Numbering] | None = None  # the latest, after the steps it is of
+    changes: list[LogicChange] = field(default_factory=list)
+    numbering: tuple[list[LogicGate], ValueNumbering] | None = (
+        None  # the latest, after the steps it is of
+    )
 
-    def copy(self) -> Program:
+    def copy(self) -> LogicProgram:
         """Return a program that can be rewritten without changing this one."""
-        return Program(self.size, [*self.steps], [*self.phases], [*self.changes], self.numbering)
+        return LogicProgram(
+            self.size, [*self.steps], [*self.phases], [*self.changes], self.numbering
+        )
 
-    def replace(self, new: dict[int, Iterable[Step]]) -> None:
+    def replace(self, new: dict[int, Iterable[LogicGate]]) -> None:
         """Put other steps in the place of those with the given indices."""
         old, self.steps, start = self.steps, [], 0
         for index in sorted(new):
@@ -114,43 +117,43 @@ class Program:
         self.steps += old[start:]
 
 
-def flip(*wires: int, op: Op | None = None) -> Step:
+def flip(*wires: int, op: Op | None = None) -> LogicGate:
     """Return an X on the last wire under all the others."""
-    return Step("flip", wires, "z" * (len(wires) - 1) + "x", (), op)
+    return LogicGate("flip", wires, "z" * (len(wires) - 1) + "x", (), op)
 
 
-def sign(*wires: int, op: Op | None = None) -> Step:
+def sign(*wires: int, op: Op | None = None) -> LogicGate:
     """Return a Z under controls."""
-    return Step("sign", wires, "z" * len(wires), (), op)
+    return LogicGate("sign", wires, "z" * len(wires), (), op)
 
 
-def hadamard(wire: int) -> Step:
+def hadamard(wire: int) -> LogicGate:
     """Return an H."""
-    return Step("h", (wire,), "-")
+    return LogicGate("h", (wire,), "-")
 
 
-def turn(wire: int, angle: Angle, phase: Angle = 0.0) -> Step:
+def turn(wire: int, angle: Angle, phase: Angle = 0.0) -> LogicGate:
     """Return ``exp(i phase) Rz(angle)``."""
-    return Step("turn", (wire,), "z", (phase, angle))
+    return LogicGate("turn", (wire,), "z", (phase, angle))
 
 
-def is_triple(step: Step) -> bool:
+def is_triple(step: LogicGate) -> bool:
     """Say whether a step is a Toffoli or a CCZ."""
     return len(step.wires) == 3 and step.kind in ("flip", "sign")
 
 
-def span_of(step: Step) -> tuple[int, ...]:
+def span_of(step: LogicGate) -> tuple[int, ...]:
     """Return a step's wires, and the classical one if it touches classical data."""
     op = step.op
     return op.span if op is not None and op.span[-1:] == (CLASSICAL,) else step.wires
 
 
-def body_of(gates: GateList) -> Body:
+def body_of(gates: GateList) -> GateBody:
     """Return the body of a list of gates."""
-    return Body(gates.finished().entries, total(gates.phases))
+    return GateBody(gates.finished().entries, sum_angles(gates.phases))
 
 
-def spelled(body: Body, wires: Sequence[int]) -> list[Step]:
+def expand_body(body: GateBody, wires: Sequence[int]) -> list[LogicGate]:
     """Return a step for each gate of a body, so that each can be cancelled and moved by itself."""
     steps = [turn(wires[-1], 0.0, body.phase)]
     for name, slots, params in body.gates:
@@ -164,12 +167,12 @@ def spelled(body: Body, wires: Sequence[int]) -> list[Step]:
         elif name in _T_ANGLES:
             steps.append(turn(own[0], _T_ANGLES[name], _T_ANGLES[name] / 2))
         else:
-            gate = Body([(name, tuple(range(len(own))), params)])
-            steps.append(Step("other", own, "-" * len(own), body=gate))
+            gate = GateBody([(name, tuple(range(len(own))), params)])
+            steps.append(LogicGate("other", own, "-" * len(own), body=gate))
     return steps
 
 
-def snapped(angle: Angle) -> Angle:
+def snap_to_eighths(angle: Angle) -> Angle:
     """Remove the rounding noise from a multiple of pi/4, so that long sums stay exact."""
     eighths = multiple_of(angle, EIGHTH)
     return angle if eighths is None else ((eighths + 8) % 16 - 8) * EIGHTH

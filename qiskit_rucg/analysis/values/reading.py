@@ -12,48 +12,50 @@ from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, MCXGate, Pha
 from ...algebra import su2
 from ...algebra.angles import multiple_of, to_angle
 from ...algebra.su2 import H, Matrix
-from ...ir.fixed import Kept
+from ...ir.fixed import FixedGates
 from ...patterns.shapes import Controlled, ControlledBlock, Multiplexer
 from ..finders.templates import fold_rotations
 from ..ops import Composite, Op, nonstandard, ops_of
-from ..readers.composites import opened
+from ..readers.composites import open_composites
 from ..readers.gates import read_all
-from ..readers.readings import Phased, Whole
+from ..readers.readings import LocallyDiagonalGate, PatternReading
 from ..readers.routines import has_controls
-from .program import Program, Step, flip, hadamard, sign, turn
+from .program import LogicGate, LogicProgram, flip, hadamard, sign, turn
 
 
-def _cswap(op: Op) -> list[Step]:
+def _cswap(op: Op) -> list[LogicGate]:
     control, a, b = op.wires
     return [flip(b, a), flip(control, a, b, op=op), flip(b, a)]
 
 
-_BY_NAME: dict[str, Callable[[Op], list[Step]]] = {
+_BY_NAME: dict[str, Callable[[Op], list[LogicGate]]] = {
     **dict.fromkeys(("x", "cx", "ccx"), lambda op: [flip(*op.wires, op=op)]),
     **dict.fromkeys(("cz", "ccz"), lambda op: [sign(*op.wires, op=op)]),
     **dict.fromkeys(
         ("rccx", "rcccx"),
-        lambda op: [Step("loose", op.wires, "z" * (len(op.wires) - 1) + "-", (), op)],
+        lambda op: [LogicGate("loose", op.wires, "z" * (len(op.wires) - 1) + "-", (), op)],
     ),
     "h": lambda op: [hadamard(op.wires[0])],
-    "swap": lambda op: [Step("swap", op.wires, "--", (), op)],
+    "swap": lambda op: [LogicGate("swap", op.wires, "--", (), op)],
     "cswap": _cswap,
 }
 
 
-def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) -> Program:
+def read_program(
+    ops: Sequence[Op], size: int, kept: FixedGates, closed: Collection[Op] = ()
+) -> LogicProgram:
     """Return the program of some operations. Composites are opened, but for those in ``closed``."""
-    program = Program(size)
+    program = LogicProgram(size)
 
     def hold(op: Op) -> bool:
         """A subroutine under controls is built whole elsewhere, and its result is read then."""
         gate = op.operation  # an MCX on work qubits is a ladder, and no subroutine
         return op in closed or (has_controls(gate) and not isinstance(gate, MCXGate))
 
-    flat = opened(ops, kept, hold)
+    flat = open_composites(ops, kept, hold)
     if any(map(_is_oracle, nonstandard(flat))):
         parts = (_clauses(op) if _is_oracle(op) and op not in closed else [op] for op in flat)
-        flat = opened([op for part in parts for op in part], kept, hold)
+        flat = open_composites([op for part in parts for op in part], kept, hold)
     flat = fold_rotations(flat, size, kept)
     read_all(flat, kept)
     held = {op for op in nonstandard(flat) if _is_unread(op) and hold(op)}
@@ -63,11 +65,11 @@ def read(ops: Sequence[Op], size: int, kept: Kept, closed: Collection[Op] = ()) 
     for op in flat:
         name = op.name
         if op in closed or op in held:
-            own = opened([op], kept)
-            inner = read(own, size, kept).steps if own != [op] or _is_oracle(op) else []
-            steps.append(Step("other", op.wires, "-" * len(op.wires), (), op, inner=inner))
+            own = open_composites([op], kept)
+            inner = read_program(own, size, kept).steps if own != [op] or _is_oracle(op) else []
+            steps.append(LogicGate("other", op.wires, "-" * len(op.wires), (), op, inner=inner))
         elif name in kept.chosen or (len(op.wires) > 2 and name in kept):
-            steps.append(Step("other", op.wires, "-" * len(op.wires), (), op))
+            steps.append(LogicGate("other", op.wires, "-" * len(op.wires), (), op))
         elif name in _BY_NAME:
             steps += _BY_NAME[name](op)
         elif op.instruction is not None or op.parts:
@@ -81,7 +83,9 @@ def _is_unread(op: Op) -> bool:
 
 
 def _is_oracle(op: Op) -> bool:
-    return isinstance(op.reading, Phased | Whole) and isinstance(op.operation, BitFlipOracleGate)
+    return isinstance(op.reading, LocallyDiagonalGate | PatternReading) and isinstance(
+        op.operation, BitFlipOracleGate
+    )
 
 
 def _clauses(op: Op) -> list[Op]:
@@ -102,30 +106,32 @@ def composites_of(ops: Iterable[Op]) -> list[Composite]:
     return list(dict.fromkeys(outer for parent in parents for outer in parent.lineage()))
 
 
-def _steps(op: Op) -> list[Step]:
+def _steps(op: Op) -> list[LogicGate]:
     wires, reading = op.wires, op.reading
     if op.matrix is not None:
         steps = _factored(op.matrix, wires[0])
         if len(steps) == 1:
             steps[0].op = op
-        return steps or [Step("other", wires, axes_of(op), (), op)]
-    if type(reading) is not Phased:
-        return [Step("other", wires, axes_of(op), (), op)]
+        return steps or [LogicGate("other", wires, axes_of(op), (), op)]
+    if type(reading) is not LocallyDiagonalGate:
+        return [LogicGate("other", wires, axes_of(op), (), op)]
     if len(wires) > 1 and reading.controlled and (steps := _reflection(op, reading.controlled)):
         return steps
     if all(frame is su2.ID for frame in (*reading.before, *reading.after)):
         if len(wires) == 2:
-            return [Step("pair", wires, "zz", reading.pair, op)]
+            return [LogicGate("pair", wires, "zz", reading.pair, op)]
         if len(wires) == 1 and (gate := reading.controlled) is not None:
             return [
-                Step("turn", wires, "z", ((gate.zero + gate.one) / 2, gate.one - gate.zero), op)
+                LogicGate(
+                    "turn", wires, "z", ((gate.zero + gate.one) / 2, gate.one - gate.zero), op
+                )
             ]
         if op.name == "rz":
-            return [Step("turn", wires, "z", (0.0, reading.rotations[0][1]), op)]
-    return [Step("other", wires, axes_of(op), (), op)]
+            return [LogicGate("turn", wires, "z", (0.0, reading.rotations[0][1]), op)]
+    return [LogicGate("other", wires, axes_of(op), (), op)]
 
 
-def _reflection(op: Op, gate: Controlled) -> list[Step]:
+def _reflection(op: Op, gate: Controlled) -> list[LogicGate]:
     """Read a controlled X, Y or Z, whose controls may be open; else return nothing."""
     if (
         multiple_of(gate.zero, math.tau) is None
@@ -143,10 +149,10 @@ def _reflection(op: Op, gate: Controlled) -> list[Step]:
     return [*map(flip, opens), *middle, *map(flip, opens)]
 
 
-def _factored(m: Matrix, wire: int) -> list[Step]:
+def _factored(m: Matrix, wire: int) -> list[LogicGate]:
     """Write a one-qubit gate as turns and at most one X or H, if that can be done."""
 
-    def diagonal(zero: complex, one: complex) -> Step:
+    def diagonal(zero: complex, one: complex) -> LogicGate:
         angle = cmath.phase(one / zero)
         return turn(wire, angle, cmath.phase(zero) + angle / 2)
 
@@ -171,14 +177,16 @@ def axes_of(op: Op) -> str:
     reading, m = op.reading, op.matrix
     if m is not None:
         return "z" if su2.is_diagonal(m) else "x" if su2.is_diagonal(su2.chain(H, m, H)) else "-"
-    if type(reading) is Phased:
+    if type(reading) is LocallyDiagonalGate:
         return "".join(map(_frame_axis, reading.before, reading.after))
     controls: Sequence[int] = ()
-    if isinstance(reading, Whole) and isinstance(reading.pattern, Multiplexer):
+    if isinstance(reading, PatternReading) and isinstance(reading.pattern, Multiplexer):
         controls = reading.order[reading.pattern.num_targets :]
-    elif isinstance(reading, Whole) and isinstance(reading.pattern, ControlledBlock):
+    elif isinstance(reading, PatternReading) and isinstance(reading.pattern, ControlledBlock):
         controls = reading.order[: reading.pattern.num_controls]
-    elif isinstance(reading, Whole) and isinstance(op.operation, DiagonalGate | PhaseOracleGate):
+    elif isinstance(reading, PatternReading) and isinstance(
+        op.operation, DiagonalGate | PhaseOracleGate
+    ):
         controls = range(len(op.wires))
     elif op.name == "cswap":
         controls = (0,)

@@ -8,9 +8,8 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from ...algebra.angles import multiple_of
+from ...algebra.angles import EIGHTH, multiple_of
 from ...qiskit_internals import STANDARD_GATES
-from .program import EIGHTH
 
 _NARROW = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 3}
 _NARROW |= {"measure", "reset", "barrier", "delay"}
@@ -20,7 +19,7 @@ _PAIRS = {"cz", "cp", "cu1", "crz", "cs", "csdg", "rzz"}
 _CONTROLLED = {"crx", "cry", "cu", "cu3", "csx", "ch", "cy"}
 
 
-class Prospect(IntEnum):
+class LogicProspect(IntEnum):
     """What the analysis may find: nothing, phases on equal parities, or gates in pairs too."""
 
     NOTHING = 0
@@ -35,7 +34,7 @@ def _is_odd_eighth(name: str, params: list[Any]) -> bool:
     return type(angle) is float and bool((multiple_of(angle, EIGHTH) or 0) % 2)
 
 
-def prospect_of(circuit: QuantumCircuit) -> Prospect:
+def screen_for_logic(circuit: QuantumCircuit) -> LogicProspect:
     """Follow the values through a circuit of narrow gates; any other gate may hold anything.
 
     Folding saves a CX only where some parity of two or more atoms comes up twice. A decomposed
@@ -44,15 +43,15 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
     """
     names = circuit.count_ops().keys()
     if not _NARROW.issuperset(names):
-        return Prospect.PAIRS
+        return LogicProspect.PAIRS
     if names.isdisjoint(("cx", "swap", *_CONTROLLED)):
-        return Prospect.NOTHING
+        return LogicProspect.NOTHING
     draw = random.Random(0).getrandbits
     held: dict[Qubit, int] = {qubit: draw(128) for qubit in circuit.qubits}
     atoms, parities = set(held.values()), set[int]()
     made_under: dict[int, tuple[int, Any]] = {}  # the control and angle of the gate behind an atom
     eighths: dict[Qubit, set[int]] = {}  # the parities on which a wire has had a T gate
-    found = Prospect.NOTHING
+    found = LogicProspect.NOTHING
     for instruction in circuit.data:
         name = instruction.name
         if name in _KEEP:
@@ -64,9 +63,9 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
         elif name == "cx" or name in _PAIRS:
             parity = held[qubits[0]] ^ held[qubits[1]]
             if len(eighths.get(qubits[1], ())) > 1 and (parity in atoms or parity in parities):
-                return Prospect.PAIRS
+                return LogicProspect.PAIRS
             if parity in parities or (name != "cx" and parity in atoms):
-                found = Prospect.FOLDING
+                found = LogicProspect.FOLDING
             elif parity not in atoms:
                 parities.add(parity)
             if name == "cx":
@@ -81,7 +80,7 @@ def prospect_of(circuit: QuantumCircuit) -> Prospect:
                 and angle
                 and made_under.get(held[target]) == (held[control], -angle)
             ):
-                return Prospect.PAIRS
+                return LogicProspect.PAIRS
             atoms.add(atom := draw(128))
             held[target], made_under[atom] = atom, (held[control], angle)
         else:

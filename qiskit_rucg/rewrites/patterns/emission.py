@@ -8,14 +8,14 @@ from dataclasses import replace
 
 from qiskit.circuit import QuantumCircuit
 
-from ...algebra.angles import Angle, to_angle, to_parameter, total
-from ...analysis.ops import Composite, Op, contracted
-from ...ir.report import NOT_BETTER, Rewrite, overruled, site_record
+from ...algebra.angles import Angle, sum_angles, to_angle, to_parameter
+from ...analysis.ops import Composite, Op, contract_groups
+from ...ir.report import NOT_BETTER, Rewrite, mark_as_unapplied, site_record
 from ...qiskit_internals import STANDARD_GATES, appender
 from ...synthesis.candidate import Candidate
 from ..checking import check
 from ..job import Draft, Job
-from .options import Option, Site
+from .options import Site, SiteOption
 from .planner import Plan, without_each_group
 
 
@@ -45,7 +45,7 @@ class Writer:
         records = [record for record in self._start.records if record.applied]
         for site, k in zip(self._sites, plan, strict=True):
             if site.inner:
-                records += site.inner if k else overruled(site.inner, NOT_BETTER)
+                records += site.inner if k else mark_as_unapplied(site.inner, NOT_BETTER)
                 continue
             record = site_record(site, k, NOT_BETTER)
             checked = k and self._job.verify
@@ -54,11 +54,11 @@ class Writer:
 
 
 def _emit(
-    shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, Option], as_p: bool
+    shell: QuantumCircuit, ops: Sequence[Op], chosen: Mapping[Site, SiteOption], as_p: bool
 ) -> QuantumCircuit:
     """Return a copy of the shell with the operations, and the chosen options in their sites."""
     flat: list[Op] = []
-    stand_ins: dict[Op, Option] = {}
+    stand_ins: dict[Op, SiteOption] = {}
     touched: dict[Composite, None] = {}
     for op in ops:
         if type(op) is Op and not op.parts:
@@ -91,7 +91,7 @@ def _emit(
             append(op.instruction.replace(operation=option.replacement))
     phases += [composite.phase for composite in touched]
     if phases:
-        circuit.global_phase = to_parameter(total([to_angle(shell.global_phase), *phases]))
+        circuit.global_phase = to_parameter(sum_angles([to_angle(shell.global_phase), *phases]))
     return circuit
 
 
@@ -116,7 +116,7 @@ def _closed_again(flat: list[Op], touched: dict[Composite, None]) -> list[Op]:
                     outermost[op.parent] = closed[-1] if closed else None
                 if (composite := outermost[op.parent]) is not None:
                     members[composite].append(op)
-        order = contracted(flat, [(composite.op, own) for composite, own in members.items()])
+        order = contract_groups(flat, [(composite.op, own) for composite, own in members.items()])
         done = set(order)
         stalled = [composite for composite in members if composite.op not in done]
         if not stalled:

@@ -17,7 +17,7 @@ from ...analysis.ops import Match, Op
 Finder: TypeAlias = Callable[[Sequence[Op], int], Iterator[Match]]
 
 
-class Family(NamedTuple):
+class PatternFamily(NamedTuple):
     """What a pass looks for.
 
     Attributes:
@@ -39,18 +39,22 @@ def _find_tables(ops: Sequence[Op], size: int) -> Iterator[Match]:
             yield match
 
 
-DIAGONALS = Family(opened=(find_fouriers, find_phase_regions), singles=("diagonal", "oracle"))
-MULTIPLEXERS = Family(
+DIAGONALS = PatternFamily(
+    opened=(find_fouriers, find_phase_regions), singles=("diagonal", "oracle")
+)
+MULTIPLEXERS = PatternFamily(
     opened=(find_multiplexers, _find_tables),
     singles=("multiplexer", "tensor product", "permutation"),
 )
-CASCADES = Family((find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",))
-MULTI_CONTROLLED = Family(
+CASCADES = PatternFamily(
+    (find_block_staircases,), (find_woven_staircases, find_staircases), ("cascade",)
+)
+MULTI_CONTROLLED = PatternFamily(
     (find_subroutines,), (find_increments, find_pauli_selects, find_lookups), ("multi-controlled",)
 )
-STATES = Family((find_reflections,), singles=("state",))
-LOGIC = Family(values=True)
-EVERYTHING = Family(
+STATES = PatternFamily((find_reflections,), singles=("state",))
+LOGIC = PatternFamily(values=True)
+EVERYTHING = PatternFamily(
     (*STATES.closed, *CASCADES.closed, *MULTI_CONTROLLED.closed),
     (
         *MULTI_CONTROLLED.opened,

@@ -16,19 +16,19 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import DiagonalGate, UCPauliRotGate
 
 from ...algebra import gf2
-from ...algebra.angles import Angle, Form
+from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.transforms import real_walsh
 from ...analysis.ops import Op
-from ...analysis.readers.readings import Phased
+from ...analysis.readers.readings import LocallyDiagonalGate
 from ...patterns.shapes import Fourier, Pattern, PhaseRegion
 
-LONE = math.sqrt(6e-12)
+DROPPED_ALONE = math.sqrt(6e-12)
 """Qiskit removes a rotation whose average infidelity to the identity, angle²/6, is below 1e-12."""
 
-IN_A_BLOCK = math.sqrt(5e-9)
+DROPPED_IN_A_BLOCK = math.sqrt(5e-9)
 """Its two-qubit synthesis allows an infidelity of 1e-9, which for a ZZ rotation is angle²/5."""
 
-MERGED = 4e-5 * math.pi
+DROPPED_WHEN_MERGED = 4e-5 * math.pi
 """When it merges Z rotations across the controls of gates, it drops a sum below this."""
 
 
@@ -50,13 +50,13 @@ class Rounding(NamedTuple):
 def _block_limit() -> float:
     """Ask the installed Qiskit: in some releases a block gets no more slack than a gate."""
     probe = QuantumCircuit(2)
-    probe.rzz(0.99 * IN_A_BLOCK, 0, 1)
+    probe.rzz(0.99 * DROPPED_IN_A_BLOCK, 0, 1)
     compiled = transpile(probe, basis_gates=["cx", "rz", "sx"], optimization_level=2)
-    return LONE if "cx" in compiled.count_ops() else IN_A_BLOCK
+    return DROPPED_ALONE if "cx" in compiled.count_ops() else DROPPED_IN_A_BLOCK
 
 
 def _size(angle: Angle) -> float:
-    return math.inf if isinstance(angle, Form) else abs(angle)
+    return math.inf if isinstance(angle, SymbolicAngle) else abs(angle)
 
 
 def _lost_pairs(ops: Sequence[Op], wires: Sequence[int]) -> set[int]:
@@ -65,14 +65,14 @@ def _lost_pairs(ops: Sequence[Op], wires: Sequence[int]) -> set[int]:
     masks = {wire: 1 << i for i, wire in enumerate(wires)}
     for op in ops:
         if len(op.wires) > 1:
-            if len(op.wires) > 2 or type(op.reading) is not Phased or op.reading.is_cz:
+            if len(op.wires) > 2 or type(op.reading) is not LocallyDiagonalGate or op.reading.is_cz:
                 return set()  # a term is then no longer a gate's own
             mask = masks[op.wires[0]] | masks[op.wires[1]]
             largest[mask] = largest.get(mask, 0.0) + _size(op.reading.pair[3])
     return {mask for mask, size in largest.items() if size < _block_limit()}
 
 
-class Rounded(NamedTuple):
+class RoundedPattern(NamedTuple):
     """A pattern less the terms that are dropped.
 
     Attributes:
@@ -86,30 +86,32 @@ class Rounded(NamedTuple):
     is_fragile: bool = False
 
 
-def rounded(
+def drop_negligible_terms(
     pattern: Pattern, ops: Sequence[Op], wires: Sequence[int], rounding: Rounding
-) -> Rounded:
+) -> RoundedPattern:
     """Return what is left of the pattern of these operations."""
     if not rounding.gates or not isinstance(pattern, PhaseRegion | Fourier):
-        return Rounded(pattern)
+        return RoundedPattern(pattern)
     if isinstance(pattern, Fourier):
         angles = {gf2.mask_of(pair): angle for pair, angle in pattern.pairs.items()}
     else:
         angles = pattern.polynomial.angles
-    small = {m: _size(a) for m, a in angles.items() if _size(a) < IN_A_BLOCK and m & (m - 1)}
+    small = {
+        m: _size(a) for m, a in angles.items() if _size(a) < DROPPED_IN_A_BLOCK and m & (m - 1)
+    }
     if not small:
-        return Rounded(pattern)
+        return RoundedPattern(pattern)
     pairs = _lost_pairs(ops, wires) if rounding.blocks else set()
-    lost = {mask: size for mask, size in small.items() if size < LONE or mask in pairs}
+    lost = {mask: size for mask, size in small.items() if size < DROPPED_ALONE or mask in pairs}
     bound = math.fsum(lost.values()) / 2
     if isinstance(pattern, Fourier):
         kept = {pair: a for pair, a in pattern.pairs.items() if gf2.mask_of(pair) not in lost}
-        return Rounded(replace(pattern, pairs=kept), bound)
+        return RoundedPattern(replace(pattern, pairs=kept), bound)
     terms = {mask: angle for mask, angle in angles.items() if mask not in lost}
     is_table = any(len(op.wires) > 2 for op in ops)
-    is_fragile = is_table and len(lost) < len(small) and _block_limit() > LONE
+    is_fragile = is_table and len(lost) < len(small) and _block_limit() > DROPPED_ALONE
     region = replace(pattern, polynomial=replace(pattern.polynomial, angles=terms))
-    return Rounded(region, bound, is_fragile)
+    return RoundedPattern(region, bound, is_fragile)
 
 
 def stock_error(region: PhaseRegion, ops: Sequence[Op]) -> float:
@@ -123,9 +125,9 @@ def stock_error(region: PhaseRegion, ops: Sequence[Op]) -> float:
     entries = len(ops) + sum(len(table) for table in tables if table is not None)
     if 1 << size > 4 * entries:  # it is no table, and listing its values would be the most work
         return 0.0
-    if any(isinstance(angle, Form) for angle in angles.values()):
+    if any(isinstance(angle, SymbolicAngle) for angle in angles.values()):
         return 0.0
-    lost = {mask: angle for mask, angle in angles.items() if _size(angle) < LONE}
+    lost = {mask: angle for mask, angle in angles.items() if _size(angle) < DROPPED_ALONE}
     if not lost or abs(sum(map(_size, lost.values())) - sum(map(_dropped, ops))) > 1e-9:
         return 0.0
     spectrum = np.zeros(1 << size)
@@ -144,4 +146,4 @@ def _dropped(op: Op) -> float:
         sizes = np.abs(real_walsh(op.phased.table)[1:]) * 2 / len(op.phased.table)
     else:
         return math.inf
-    return float(sizes[sizes < LONE].sum())
+    return float(sizes[sizes < DROPPED_ALONE].sum())

@@ -8,21 +8,21 @@ from dataclasses import dataclass, replace
 
 from qiskit.circuit import Operation
 
-from ...analysis.estimates import Footprint, block, linked, stock
+from ...analysis.estimates import Footprint, network_footprint, solid_footprint, stock_footprint
 from ...analysis.ops import Match, Op
 from ...analysis.t_estimates import is_left_to_merging, stock_entries, strides_of
-from ...ir.clifford_rz import Spelling, spelled
-from ...ir.gate_list import Entry
+from ...ir.clifford_rz import CliffordRzList, to_clifford_rz
+from ...ir.gate_list import GateEntry
 from ...ir.report import Rewrite
-from ...patterns.shapes import Link, Pattern, PhaseRegion
-from ...synthesis.candidate import Candidate, routed
+from ...patterns.shapes import Pattern, PhaseRegion, QubitPair
+from ...synthesis.candidate import Candidate, estimate_after_routing
 from ...target.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
 from ...target.machine import Machine
 from .rounding import rounded_candidates
 
 
 @dataclass
-class Option:
+class SiteOption:
     """One thing to put in a site.
 
     Attributes:
@@ -55,7 +55,7 @@ class Option:
             return self.links or self.cost
         return cost_of(self.replacement.gates.links(), self.replacement.num_qubits)
 
-    def in_t_gates(self, entries: list[Entry]) -> Option:
+    def in_t_gates(self, entries: list[GateEntry]) -> SiteOption:
         """Return the option priced by the T gates of its spelling, on the circuit's wires."""
         cost = t_cost(entries, max(self.wires, default=0) + 1)
         footprint = Footprint(cost.gates, strides_of(entries), cost.links)
@@ -63,7 +63,11 @@ class Option:
 
     def after_routing(self) -> Footprint:
         """Return the footprint to expect on a device."""
-        return self.footprint if self.local else block(self.wires, routed(self.cost))
+        return (
+            self.footprint
+            if self.local
+            else solid_footprint(self.wires, estimate_after_routing(self.cost))
+        )
 
 
 class Site(Op):
@@ -84,8 +88,8 @@ class Site(Op):
         super().__init__(match.wires, match.ops)
         self.span += match.ops[0].span[len(match.ops[0].wires) :]
         self.kind, self._pattern = match.kind, match.pattern
-        self.options: list[Option] = []
-        self.declined: list[Option] = []
+        self.options: list[SiteOption] = []
+        self.declined: list[SiteOption] = []
         self.clean: tuple[int, ...] = ()
         self.inner: list[Rewrite] = []
         self.rounding = 0.0
@@ -98,9 +102,9 @@ class Site(Op):
 
     def price(self, machine: Machine, clean: int = 0, dirty: int = 0) -> None:
         """Work out the cost of the operations as they are."""
-        footprint = stock(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
+        footprint = stock_footprint(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
         local = _is_path([wires for wires, _ in footprint.strides], machine)
-        self.options = [Option("as written", self.wires, footprint.cost(), footprint, local)]
+        self.options = [SiteOption("as written", self.wires, footprint.cost(), footprint, local)]
         if machine.model is T_GATES:
             self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
 
@@ -129,27 +133,31 @@ class Site(Op):
         for candidate in found:
             wires = (*self.wires, *clean, *dirty)[: max(candidate.num_qubits, len(self.wires))]
             local = candidate.local or _is_path(candidate.links, machine)
-            footprint = linked(candidate.links, wires, candidate.cost)
-            option = Option(candidate.method, wires, candidate.cost, footprint, local, candidate)
+            footprint = network_footprint(candidate.links, wires, candidate.cost)
+            option = SiteOption(
+                candidate.method, wires, candidate.cost, footprint, local, candidate
+            )
             if machine.model is T_GATES:
                 option = _spelled(option, candidate)
             gains = _gains(option, self.options[0], objective)
             (self.options if gains else self.declined).append(option)
 
 
-def _spelled(option: Option, candidate: Candidate) -> Option:
+def _spelled(option: SiteOption, candidate: Candidate) -> SiteOption:
     """Have a candidate write T gates by name: Qiskit would approximate their fused products."""
-    own, placed = spelled(candidate.gates), Spelling()
+    own, placed = to_clifford_rz(candidate.gates), CliffordRzList()
     placed.extend(own, option.wires)
     named = replace(candidate, build=lambda: own.gate_list(candidate.num_qubits))
     return replace(option, replacement=named).in_t_gates(placed.entries)
 
 
-def _baseline(option: Option, written: Option) -> Cost:
-    return routed(written.cost) if option.local and not written.local else written.cost
+def _baseline(option: SiteOption, written: SiteOption) -> Cost:
+    return (
+        estimate_after_routing(written.cost) if option.local and not written.local else written.cost
+    )
 
 
-def _gains(option: Option, written: Option, objective: Objective) -> bool:
+def _gains(option: SiteOption, written: SiteOption, objective: Objective) -> bool:
     """Say whether an option can help the objective in some circuit around it."""
     (gates, depth), (most_gates, most_depth) = option.cost, _baseline(option, written)
     if option.links is not None:
@@ -159,7 +167,7 @@ def _gains(option: Option, written: Option, objective: Objective) -> bool:
     return depth < most_depth and (objective != "count" or gates == most_gates)
 
 
-def _is_path(links: Sequence[Link] | Sequence[tuple[int, ...]], machine: Machine) -> bool:
+def _is_path(links: Sequence[QubitPair] | Sequence[tuple[int, ...]], machine: Machine) -> bool:
     """Say whether the gates would fit on a line, as far as degrees and edges tell."""
     if machine.neighbours is None:
         return True

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from ...analysis.estimates import Footprint, pass_strides, stock
+from ...analysis.estimates import Footprint, pass_strides, stock_footprint
 from ...analysis.ops import Op, nonstandard
 from ...target.cost import Cost, Objective, TCost, rank
 from ...target.machine import Machine
@@ -38,7 +38,7 @@ class Planner:
         has_choice = any(isinstance(op, Site) and len(op.options) > 1 for op in nonstandard(ops))
         for is_site, group in groupby(ops if has_choice else (), lambda op: isinstance(op, Site)):
             if not is_site:
-                fixed[-1].append(stock(group, machine, 0, 1))
+                fixed[-1].append(stock_footprint(group, machine, 0, 1))
                 continue
             for site in group:
                 assert isinstance(site, Site)

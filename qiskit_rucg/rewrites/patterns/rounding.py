@@ -13,16 +13,25 @@ from ...synthesis.diagonals.fragile import has_small_control, protected
 from ...synthesis.diagonals.smooth import Least, smooth_candidates
 from ...synthesis.table import candidates
 from ...target.cost import TWO_QUBIT
-from .negligible import IN_A_BLOCK, LONE, MERGED, Rounding, rounded, stock_error
+from .negligible import (
+    DROPPED_ALONE,
+    DROPPED_IN_A_BLOCK,
+    DROPPED_WHEN_MERGED,
+    Rounding,
+    drop_negligible_terms,
+    stock_error,
+)
 
-_SURVIVES = Least(1.01 * LONE, MERGED)  # so small an infidelity is known to a few digits only
+_SURVIVES = Least(
+    1.01 * DROPPED_ALONE, DROPPED_WHEN_MERGED
+)  # so small an infidelity is known to a few digits only
 
 
 def rounded_candidates(
     pattern: Pattern, ops: Sequence[Op], wires: Sequence[int], setting: Setting, rounding: Rounding
 ) -> tuple[list[Candidate], float]:
     """Return candidates that lose no more than stock Qiskit does, and a bound on that loss."""
-    left, error, is_fragile = rounded(pattern, ops, wires, rounding)
+    left, error, is_fragile = drop_negligible_terms(pattern, ops, wires, rounding)
     found = candidates(left, setting)
     found = _protected(found) if is_fragile else found
     # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.
@@ -35,7 +44,9 @@ def rounded_candidates(
     if refits or 2 * _terms(left) < _terms(pattern):  # a rough table has no other networks
         found = found if is_fragile else _protected(found)
         if rounding.merges:
-            found = [other for other in found if not has_small_control(other.gates, MERGED)]
+            found = [
+                other for other in found if not has_small_control(other.gates, DROPPED_WHEN_MERGED)
+            ]
     return [*found, *refits], max(error, budget)
 
 
@@ -44,7 +55,7 @@ def _terms(pattern: Pattern) -> int:
 
 
 def _protected(found: Iterable[Candidate]) -> list[Candidate]:
-    safe = [(candidate, protected(candidate.gates, IN_A_BLOCK)) for candidate in found]
+    safe = [(candidate, protected(candidate.gates, DROPPED_IN_A_BLOCK)) for candidate in found]
     return [_with(candidate, gates) for candidate, gates in safe if gates is not None]
 
 

@@ -8,18 +8,18 @@ from dataclasses import replace
 from qiskit.circuit import BoxOp, QuantumCircuit
 
 from ...analysis.ancillas import AncillaPool, needed_clean
-from ...analysis.estimates import block, of_bodies
+from ...analysis.estimates import estimate_bodies, solid_footprint
 from ...analysis.finders.block_staircases import is_wide_block
 from ...analysis.finders.fourier import find_fouriers
 from ...analysis.finders.pairs import fold_pairs
 from ...analysis.finders.runs import find_controlled_runs
 from ...analysis.finders.selects import find_lookups, find_subroutines, is_subroutine
 from ...analysis.finders.templates import fold_rotations, may_hold_rotations
-from ...analysis.ops import Match, Op, contracted, joins_three_wires, nonstandard, ops_of
-from ...analysis.readers.composites import hold_subroutine, opened, released
+from ...analysis.ops import Match, Op, contract_groups, joins_three_wires, nonstandard, ops_of
+from ...analysis.readers.composites import hold_subroutine, open_composites, release_held_gates
 from ...analysis.readers.gates import read_all
 from ...analysis.readers.library import INVERSE_STATE
-from ...analysis.readers.readings import Unreadable, Whole
+from ...analysis.readers.readings import PatternReading, Unreadable
 from ...ir.report import Rewrite, site_record
 from ...patterns.shapes import Cliffords
 from ...synthesis.select.candidates import TABLE_FORMS
@@ -28,7 +28,7 @@ from ...target.cost import rank
 from ..job import Draft, Job
 from .families import Finder
 from .negligible import Rounding
-from .options import Option, Site
+from .options import Site, SiteOption
 
 _NO_GAIN = "no construction is cheaper"
 _WHOLE = "its whole matrix counts, and no construction of that is cheaper"
@@ -64,7 +64,7 @@ class SiteFinder:
         if machine.starts_at_zero:
             busy = {wire for wires in {op.wires for op in ops} for wire in wires}
             self._idle = [wire for wire in range(self._size) if wire not in busy]
-        ops = opened(ops, machine.kept, self._hold if closed else None)
+        ops = open_composites(ops, machine.kept, self._hold if closed else None)
         if closed and any(map(_is_held, nonstandard(ops))):
             read_all(ops, machine.kept)
             for finder in closed:
@@ -74,7 +74,7 @@ class SiteFinder:
                 self.declined += [
                     Rewrite("inverse state", op.wires, 1, False, _WHOLE) for op in undone
                 ]
-            ops = released(ops, machine.kept)
+            ops = release_held_gates(ops, machine.kept)
         self._has_regions = joins_three_wires(ops)
         return ops
 
@@ -101,14 +101,14 @@ class SiteFinder:
             reading, instruction = op.reading, op.instruction
             if instruction is None:
                 continue
-            if isinstance(reading, Whole) and reading.kind in kinds:
+            if isinstance(reading, PatternReading) and reading.kind in kinds:
                 wires = tuple(op.wires[i] for i in reading.order)
                 matches.append(Match(reading.kind, [op], wires, reading.pattern))
             elif isinstance(reading, Unreadable) and reading.reason:
                 self.declined.append(Rewrite(instruction.name, op.wires, 1, False, reading.reason))
             elif instruction.is_control_flow():
                 matches.append(Match("control flow", [op], op.wires, Cliffords(())))
-        return contracted(ops, [(site, site.parts) for site in map(Site, matches)])
+        return contract_groups(ops, [(site, site.parts) for site in map(Site, matches)])
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
         """Qubits that nothing ever touches can be lent already, whatever the final order."""
@@ -125,7 +125,7 @@ class SiteFinder:
                 sites.append((site, site.parts))
             else:
                 self.declined.append(site_record(site, 0, _NO_GAIN))
-        return contracted(ops, sites)
+        return contract_groups(ops, sites)
 
     def lend_ancillas(self, ops: list[Op]) -> list[Op]:
         """Give the sites their last options, which depend on the free qubits in the final order."""
@@ -180,6 +180,6 @@ class SiteFinder:
             bodies = [draft.circuit for draft in new]
             sides.append(("bodies", bodies, operation.replace_blocks(bodies)))
         for method, blocks, replacement in sides:
-            cost = of_bodies(blocks, machine)
-            footprint = block(site.wires, cost)
-            site.options.append(Option(method, site.wires, cost, footprint, True, replacement))
+            cost = estimate_bodies(blocks, machine)
+            footprint = solid_footprint(site.wires, cost)
+            site.options.append(SiteOption(method, site.wires, cost, footprint, True, replacement))

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from ...algebra.angles import Form
-from ...analysis.values.numbering import Values
-from ...analysis.values.program import Change, Program, Step, flip, is_scalar, snapped, turn
+from ...algebra.angles import SymbolicAngle
+from ...analysis.values.numbering import WireValues
+from ...analysis.values.program import (
+    LogicChange,
+    LogicGate,
+    LogicProgram,
+    flip,
+    is_scalar,
+    snap_to_eighths,
+    turn,
+)
 
 
-class _Run:
+class _CommutingRun:
     """Consecutive steps on a wire that commute there.
 
     Attributes:
@@ -34,24 +42,24 @@ def _span(factors: list[int]) -> Hashable:
     return frozenset((a, b, a ^ b)), 2
 
 
-class _Sweep:
-    def __init__(self, program: Program) -> None:
-        self.program, self.values = program, Values(program.size)
-        self.stacks = [[_Run("-", 1, 0)] for _ in range(program.size)]
-        self.out: list[Step | None] = []
-        self.runs: list[list[_Run]] = []
+class _CancellingSweep:
+    def __init__(self, program: LogicProgram) -> None:
+        self.program, self.values = program, WireValues(program.size)
+        self.stacks = [[_CommutingRun("-", 1, 0)] for _ in range(program.size)]
+        self.out: list[LogicGate | None] = []
+        self.runs: list[list[_CommutingRun]] = []
         self.terms: dict[int, int] = {}  # what the flip in each place added
         self.signs: dict[Hashable, int] = {}
 
-    def top(self, wire: int) -> _Run:
+    def top(self, wire: int) -> _CommutingRun:
         stack = self.stacks[wire]
         while not stack[-1].size:
             stack.pop()
         return stack[-1]
 
-    def push(self, step: Step, key: Hashable = None) -> None:
+    def push(self, step: LogicGate, key: Hashable = None) -> None:
         """Keep a step; a later one may find it by ``key`` in the run of its last wire."""
-        runs: list[_Run] = []
+        runs: list[_CommutingRun] = []
         axes = "h" if step.kind == "h" else step.axes
         for wire in step.wires:
             axis, stack = axes[len(runs)], self.stacks[wire]
@@ -59,7 +67,7 @@ class _Sweep:
             if axis == run.axis != "-":
                 run.size += 1
             else:
-                stack.append(run := _Run(axis, 1, self.values.held[wire]))
+                stack.append(run := _CommutingRun(axis, 1, self.values.held[wire]))
             runs.append(run)
         if key is not None:
             runs[-1].members[key] = len(self.out)
@@ -67,7 +75,7 @@ class _Sweep:
         self.runs.append(runs)
         self.values.apply(step)
 
-    def drop(self, place: int) -> Step:
+    def drop(self, place: int) -> LogicGate:
         step = self.out[place]
         assert step is not None
         self.out[place] = None
@@ -75,14 +83,14 @@ class _Sweep:
             run.size -= 1
         return step
 
-    def undo(self, place: int, step: Step) -> None:
+    def undo(self, place: int, step: LogicGate) -> None:
         """Drop an earlier step for its inverse. Plain CX pairs are no news: Qiskit finds those."""
         is_plain = len(step.wires) < 3 and self.runs[place] == list(map(self.top, step.wires))
         first = self.drop(place)
         if not is_plain and (first.op or step.op):
-            self.program.changes.append(Change("inverse pair", "cancelled", (first, step)))
+            self.program.changes.append(LogicChange("inverse pair", "cancelled", (first, step)))
 
-    def take(self, step: Step) -> None:
+    def take(self, step: LogicGate) -> None:
         kind, held = step.kind, self.values.held
         if kind == "flip":
             self.flip(step)
@@ -101,23 +109,23 @@ class _Sweep:
         else:
             self.push(step, "h" if kind == "h" else None)
 
-    def turn(self, step: Step) -> None:
+    def turn(self, step: LogicGate) -> None:
         """Merge numeric turns; the unbound ones are left to folding, which adds in linear time."""
         wire, (phase, angle) = step.wires[0], step.angles
-        if isinstance(angle, Form):
+        if isinstance(angle, SymbolicAngle):
             self.push(step, "unbound")
             return
         if (place := self.top(wire).members.pop("turn", None)) is not None:
             old_phase, old_angle = self.drop(place).angles
             self.program.phases.append(phase + old_phase)
-            phase, angle = 0.0, snapped(angle + old_angle)
+            phase, angle = 0.0, snap_to_eighths(angle + old_angle)
             step = turn(wire, angle)
         if is_scalar(angle):
             self.program.phases.append(phase + angle / 2)
         else:
             self.push(step, "turn")
 
-    def flip(self, step: Step) -> None:
+    def flip(self, step: LogicGate) -> None:
         """Cancel a flip against one that added the same product, or the same but for a parity."""
         held, controls, target = self.values.held, step.wires[:-1], step.wires[-1]
         run = self.top(target)
@@ -145,7 +153,7 @@ class _Sweep:
         if left:
             self.flip(flip(target))
 
-    def gadget(self, step: Step, term: int, run: _Run) -> bool:
+    def gadget(self, step: LogicGate, term: int, run: _CommutingRun) -> bool:
         """Make one pair of ``cx · turn · cx``, which can then commute and be folded."""
         if run.size != 1 or not run.members:
             return False
@@ -155,13 +163,13 @@ class _Sweep:
         self.drop(below.members.pop(term >> 1))
         phase, angle = self.drop(run.members.popitem()[1]).angles
         self.values.held[step.wires[1]] ^= term
-        self.push(Step("pair", step.wires, "zz", (phase, 0.0, 0.0, angle)))
+        self.push(LogicGate("pair", step.wires, "zz", (phase, 0.0, 0.0, angle)))
         return True
 
 
-def cancel(program: Program) -> None:
+def cancel_inverse_pairs(program: LogicProgram) -> None:
     """Remove flips that add the same value twice, equal signs, and Hadamards in a row."""
-    sweep = _Sweep(program)
+    sweep = _CancellingSweep(program)
     for step in program.steps:
         sweep.take(step)
     program.steps = [step for step in sweep.out if step is not None]

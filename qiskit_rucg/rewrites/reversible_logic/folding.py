@@ -6,9 +6,17 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from ...algebra.angles import Angle, multiple_of, total
-from ...analysis.values.numbering import numbered
-from ...analysis.values.program import Change, Numbering, Program, Step, is_scalar, snapped, turn
+from ...algebra.angles import Angle, multiple_of, sum_angles
+from ...analysis.values.numbering import number_values
+from ...analysis.values.program import (
+    LogicChange,
+    LogicGate,
+    LogicProgram,
+    ValueNumbering,
+    is_scalar,
+    snap_to_eighths,
+    turn,
+)
 
 
 class _Share(NamedTuple):
@@ -20,9 +28,9 @@ class _Share(NamedTuple):
     angle: Angle
 
 
-def fold(program: Program) -> None:
+def fold_phases(program: LogicProgram) -> None:
     """Merge turns and pairs; a pair whose parity ever stands on a wire becomes a turn there."""
-    steps, numbering = program.steps, numbered(program)
+    steps, numbering = program.steps, number_values(program)
     pairs: defaultdict[int, list[int]] = defaultdict(list)
     shares: defaultdict[int, list[_Share]] = defaultdict(list)
     for index, step in enumerate(steps):
@@ -31,7 +39,7 @@ def fold(program: Program) -> None:
             shares[values[0] >> 1].append(_Share(index, step.wires[0], values[0], step.angles[1]))
         elif len(values) == 2 and step.kind in ("pair", "sign"):
             pairs[(values[0] ^ values[1]) >> 1].append(index)
-    new: dict[int, list[Step]] = {}
+    new: dict[int, list[LogicGate]] = {}
     for key, members in pairs.items():
         if len(members) > 1 or key in numbering.places or steps[members[0]].op is None:
             _fold_pairs(program, numbering, members, shares, new)
@@ -44,11 +52,11 @@ def fold(program: Program) -> None:
 
 
 def _fold_pairs(
-    program: Program,
-    numbering: Numbering,
+    program: LogicProgram,
+    numbering: ValueNumbering,
     members: list[int],
     shares: dict[int, list[_Share]],
-    new: dict[int, list[Step]],
+    new: dict[int, list[LogicGate]],
 ) -> None:
     """Split pairs on one parity into shares of single values and at most one ZZ rotation."""
     steps, inputs = program.steps, numbering.inputs
@@ -74,7 +82,7 @@ def _fold_pairs(
         share(index, 1, own[2])
         angles.append(own[3] * way)
         new[index] = []
-    angle = snapped(total(angles))
+    angle = snap_to_eighths(sum_angles(angles))
     place = numbering.places.get(parity >> 1)
     if is_scalar(angle):
         program.phases.append(angle / 2)
@@ -85,18 +93,22 @@ def _fold_pairs(
         share(first, 0, angle)
         share(first, 1, angle)
     else:
-        new[first] = [Step("pair", steps[first].wires, "zz", (0.0, 0.0, 0.0, angle))]
+        new[first] = [LogicGate("pair", steps[first].wires, "zz", (0.0, 0.0, 0.0, angle))]
     if len(members) > 1 or place is not None:
         _note(program, [steps[index] for index in members])
 
 
-def _fold_turns(program: Program, shares: list[_Share], new: dict[int, list[Step]]) -> None:
+def _fold_turns(
+    program: LogicProgram, shares: list[_Share], new: dict[int, list[LogicGate]]
+) -> None:
     steps, first = program.steps, shares[0]
     written = [s.place for s in shares if s.place >= 0 and steps[s.place].kind == "turn"]
     for index in written:
         program.phases.append(steps[index].angles[0])
         new[index] = []
-    angle = snapped(total(s.angle if s.value == first.value else -s.angle for s in shares))
+    angle = snap_to_eighths(
+        sum_angles(s.angle if s.value == first.value else -s.angle for s in shares)
+    )
     if is_scalar(angle):
         program.phases.append(angle / 2)
     else:
@@ -106,6 +118,6 @@ def _fold_turns(program: Program, shares: list[_Share], new: dict[int, list[Step
         _note(program, [steps[index] for index in written])
 
 
-def _note(program: Program, steps: list[Step]) -> None:
+def _note(program: LogicProgram, steps: list[LogicGate]) -> None:
     if any(step.op is not None for step in steps):
-        program.changes.append(Change("equal values", "phase folding", steps))
+        program.changes.append(LogicChange("equal values", "phase folding", steps))

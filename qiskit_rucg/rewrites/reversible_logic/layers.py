@@ -9,17 +9,17 @@ from itertools import combinations
 
 from ...algebra import gf2
 from ...analysis.finders.frontier import Frontier, Group
-from ...analysis.ops import Op, contracted
-from ...analysis.values.numbering import numbered
+from ...analysis.ops import Op, contract_groups
+from ...analysis.values.numbering import number_values
 from ...analysis.values.program import (
-    Change,
-    Program,
-    Step,
+    LogicChange,
+    LogicGate,
+    LogicProgram,
     body_of,
+    expand_body,
     hadamard,
     is_triple,
     span_of,
-    spelled,
 )
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PolynomialBuilder
@@ -27,13 +27,13 @@ from ...synthesis.diagonals.candidates import place
 from ...synthesis.parity_networks.schedule import compact
 from ...synthesis.parity_networks.triples import by_hub, triple_networks
 from ...target.cost import Cost, Objective, cost_of, rank
-from .toffolis import mirrors
+from .toffolis import find_mirror_pairs
 
 LAYER = "commuting toffolis"
 _SINGLES = {"z": ("flip", "turn"), "x": ("flip",), "-": ()}
 
 
-def _joined(frontier: Frontier, step: Step, axes: Sequence[str]) -> Group:
+def _joined(frontier: Frontier, step: LogicGate, axes: Sequence[str]) -> Group:
     """Put a triple in the groups that it commutes with, else in the latest, else in a new one."""
     fits = {w: frontier.at(w) for w, a in zip(step.wires, step.axes, strict=True) if axes[w] == a}
     groups = sorted(dict.fromkeys(filter(None, fits.values())), key=lambda group: group.floor)
@@ -44,7 +44,7 @@ def _joined(frontier: Frontier, step: Step, axes: Sequence[str]) -> Group:
     return frontier.start(step.wires)
 
 
-def _groups(program: Program) -> list[Group]:
+def _groups(program: LogicProgram) -> list[Group]:
     """Return convex groups of triples that give each wire one axis, with X and turns among them."""
     frontier, axes = Frontier(program.size), ["-"] * program.size
     for index, step in enumerate(program.steps):
@@ -62,7 +62,7 @@ def _groups(program: Program) -> list[Group]:
     return frontier.groups()
 
 
-def _one_by_one(gates: Sequence[Step], paired: Collection[Step]) -> Cost:
+def _one_by_one(gates: Sequence[LogicGate], paired: Collection[LogicGate]) -> Cost:
     """Return the count of the gates built singly, and the load on their busiest wire."""
     loads: Counter[int] = Counter()
     for gate in gates:
@@ -78,8 +78,8 @@ def _one_by_one(gates: Sequence[Step], paired: Collection[Step]) -> Cost:
 
 
 def _network(
-    members: Sequence[Step], paired: Collection[Step], objective: Objective
-) -> tuple[list[Step], Change] | None:
+    members: Sequence[LogicGate], paired: Collection[LogicGate], objective: Objective
+) -> tuple[list[LogicGate], LogicChange] | None:
     gates = list(filter(is_triple, members))
     if len(gates) < 3:  # fewer have nothing to share that pairing does not find
         return None
@@ -105,17 +105,21 @@ def _network(
     place(out, builder.build(), networks[method])
     frames = [hadamard(wire) for wire, axis in axes.items() if axis == "x"]
     singles = [step for step in members if not is_triple(step)]
-    steps = [*frames, *spelled(body_of(out), list(axes)), *frames, *singles]
-    return steps, Change(LAYER, method, gates, before, options[method])
+    steps = [*frames, *expand_body(body_of(out), list(axes)), *frames, *singles]
+    return steps, LogicChange(LAYER, method, gates, before, options[method])
 
 
-def build_layers(program: Program, objective: Objective) -> None:
+def build_layers(program: LogicProgram, objective: Objective) -> None:
     """Put a network in the place of each group of triples that it serves better."""
     steps = program.steps
     groups = [sorted(group.items) for group in _groups(program) if len(group.items) > 2]
     if not groups:
         return
-    paired = {steps[index] for pair in mirrors(program, numbered(program)) for index in pair}
+    paired = {
+        steps[index]
+        for pair in find_mirror_pairs(program, number_values(program))
+        for index in pair
+    }
     built = [(own, _network([steps[i] for i in own], paired, objective)) for own in groups]
     if not any(found for _, found in built):
         return
@@ -127,4 +131,4 @@ def build_layers(program: Program, objective: Objective) -> None:
             wholes.append((Op(()), [marks[index] for index in own]))
             contents[wholes[-1][0]] = found[0]
             program.changes.append(found[1])
-    program.steps = [step for mark in contracted(marks, wholes) for step in contents[mark]]
+    program.steps = [step for mark in contract_groups(marks, wholes) for step in contents[mark]]

@@ -9,22 +9,22 @@ from typing import NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
-from ...algebra.angles import multiple_of
+from ...algebra.angles import EIGHTH, multiple_of
 from ...analysis.ops import Composite, Op, ops_of
-from ...analysis.values.program import EIGHTH, Change, Program, Step
-from ...analysis.values.reading import composites_of, read
-from ...ir.fixed import Kept
+from ...analysis.values.program import LogicChange, LogicGate, LogicProgram
+from ...analysis.values.reading import composites_of, read_program
+from ...ir.fixed import FixedGates
 from ...synthesis.candidate import Setting
 from ...target.cost import TWO_QUBIT
 from ...verification.verify import Verification, verify
-from .cancelling import cancel
-from .folding import fold
+from .cancelling import cancel_inverse_pairs
+from .folding import fold_phases
 from .layers import LAYER, build_layers
-from .spellings import drop_hadamards, recompose
+from .spellings import drop_hadamards, recompose_toffolis
 from .tables import pair_tables
 from .targets import CARRY, absorb_parities, align_controls
-from .toffolis import relax, spell_out, triples
-from .trees import TREE, rebalance
+from .toffolis import expand_bodies, relax_toffoli_pairs, triples
+from .trees import TREE, rebalance_and_ladders
 from .writing import written
 
 _EXACT = 1e-8
@@ -41,7 +41,7 @@ class Result(NamedTuple):
     """
 
     circuit: QuantumCircuit
-    changes: Sequence[Change]
+    changes: Sequence[LogicChange]
     is_pure: bool
     verification: Verification | None
 
@@ -57,7 +57,7 @@ class Task(NamedTuple):
         starts_at_zero: Every ``AncillaQubit`` starts clean. Other qubits are data even so.
     """
 
-    kept: Kept
+    kept: FixedGates
     setting: Setting
     as_p: bool = False
     eager: bool = False
@@ -85,22 +85,22 @@ def versions(circuit: QuantumCircuit, task: Task, check: bool = False) -> list[R
     return results
 
 
-def _programs(ops: Sequence[Op], size: int, task: Task, clean: list[int]) -> Iterator[Program]:
+def _programs(ops: Sequence[Op], size: int, task: Task, clean: list[int]) -> Iterator[LogicProgram]:
     """Yield the simplified program, and then the same without each trade that it made."""
     setting = task.setting.for_part()
 
     @cache
-    def start(closed: frozenset[Op]) -> tuple[Program, bool, list[Composite]]:
-        program = read(ops, size, task.kept, closed)
+    def start(closed: frozenset[Op]) -> tuple[LogicProgram, bool, list[Composite]]:
+        program = read_program(ops, size, task.kept, closed)
         opened = composites_of(step.op for step in program.steps if step.op)
         return program, _simplify(program, setting), opened
 
-    def finished(without: str) -> Program:
+    def finished(without: str) -> LogicProgram:
         """Composites in which nothing is rewritten stay closed."""
         shared, saves, opened = start(frozenset())
         program = _built(shared, setting, clean, without)
         if not (saves or task.eager or len(program.changes) > len(shared.changes)):
-            return Program(size)
+            return LogicProgram(size)
         if opened and program.changes:
             changed = composites_of(s.op for own in program.changes for s in own.steps if s.op)
             if untouched := {c.op for c in opened if c.depth == 1} - {c.op for c in changed}:
@@ -114,7 +114,7 @@ def _programs(ops: Sequence[Op], size: int, task: Task, clean: list[int]) -> Ite
         yield from (finished(trade) for trade in (LAYER, TREE, CARRY) if trade in made)
 
 
-def _is_logic(step: Step) -> bool:
+def _is_logic(step: LogicGate) -> bool:
     if step.angles:
         return multiple_of(step.angles[-1], EIGHTH) is not None
     if step.body is not None or len(step.wires) < 2 or (step.op and step.op.is_directive()):
@@ -122,37 +122,39 @@ def _is_logic(step: Step) -> bool:
     return len(step.wires) == 2 and step.kind != "other"
 
 
-def _links(program: Program) -> int:
+def _links(program: LogicProgram) -> int:
     return sum(len(step.wires) == 2 for step in program.steps)
 
 
-def _simplify(program: Program, setting: Setting) -> bool:
+def _simplify(program: LogicProgram, setting: Setting) -> bool:
     """Make the rewrites that trade nothing; say whether any did more than merge one-qubit gates."""
-    recompose(program)
-    cancel(program)
+    recompose_toffolis(program)
+    cancel_inverse_pairs(program)
     if any(len(step.wires) > 2 for step in program.steps) and drop_hadamards(program):
-        cancel(program)
+        cancel_inverse_pairs(program)
     cancelled, links = len(program.changes), _links(program)
-    fold(program)
+    fold_phases(program)
     if program.changes[cancelled:]:
-        cancel(program)
+        cancel_inverse_pairs(program)
     saves, folded = cancelled or _links(program) < links, len(program.changes)
     pair_tables(program, setting)
     return bool(saves or program.changes[folded:])
 
 
-def _built(simplified: Program, setting: Setting, clean: list[int], without: str) -> Program:
+def _built(
+    simplified: LogicProgram, setting: Setting, clean: list[int], without: str
+) -> LogicProgram:
     """Return a copy of the program with its Toffolis built."""
     program = simplified.copy()
     if triples(program):
         if without != TREE:
-            rebalance(program, clean)
+            rebalance_and_ladders(program, clean)
         absorb_parities(program)
         if without != CARRY:
             align_controls(program)
         if without != LAYER:
             build_layers(program, setting.objective)
-        relax(program)
-    if spell_out(program):
-        cancel(program)
+        relax_toffoli_pairs(program)
+    if expand_bodies(program):
+        cancel_inverse_pairs(program)
     return program

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ...algebra import gf2
-from ...analysis.values.program import Body, Step, span_of
+from ...analysis.values.program import GateBody, LogicGate, span_of
 from ...ir.gate_list import zz_gates
 
 _WINDOW = 2048  # how many layers back a gate may look for a gap, which keeps the time linear
@@ -15,40 +15,40 @@ _MAX_ROUNDS = 3
 _WORTH_A_ROUND = 0.95  # each round gains less than the last, so a small gain ends them
 
 
-Use: TypeAlias = tuple[int, int, int, int, Sequence[int]]
+WireUse: TypeAlias = tuple[int, int, int, int, Sequence[int]]
 """Which of a step's wires; from the step's start, the first layer in which it needs that wire and
 the one after the last; the layers as a mask from that first, and as a list."""
 
 
-class Shape(NamedTuple):
+class GateShape(NamedTuple):
     """A step's length in layers, and its uses of its wires forwards and backwards in time."""
 
     length: int
-    uses: tuple[Sequence[Use], Sequence[Use]]
+    uses: tuple[Sequence[WireUse], Sequence[WireUse]]
     symmetric: bool = False
 
 
-Placed: TypeAlias = tuple[Step, int, tuple[int, ...]]
+ScheduledGate: TypeAlias = tuple[LogicGate, int, tuple[int, ...]]
 """A step, the layer in which it starts, and its wires in the order chosen."""
 
 
-def _shape(layers: Sequence[Sequence[int]], length: int, symmetric: bool = False) -> Shape:
-    def use(slot: int, own: Sequence[int]) -> Use:
+def _shape(layers: Sequence[Sequence[int]], length: int, symmetric: bool = False) -> GateShape:
+    def use(slot: int, own: Sequence[int]) -> WireUse:
         first = min(own, default=0)
         return slot, first, max(own, default=-1) + 1, gf2.mask_of(own) >> first, own
 
     forwards = [use(slot, own) for slot, own in enumerate(layers)]
     backwards = [use(slot, [length - 1 - t for t in own]) for slot, own in enumerate(layers)]
-    return Shape(length, (forwards, backwards), symmetric)
+    return GateShape(length, (forwards, backwards), symmetric)
 
 
 @lru_cache(maxsize=256)
-def _block(width: int, length: int) -> Shape:
+def _block(width: int, length: int) -> GateShape:
     return _shape([range(length)] * width, length)
 
 
 @lru_cache(maxsize=256)
-def _body_shape(body: Body, width: int) -> Shape:
+def _body_shape(body: GateBody, width: int) -> GateShape:
     """A wire that is only ever a control is free between its gates; the others are not."""
     links = [wires for _, wires, _ in body.gates if len(wires) == 2]
     disturbed = {wires[-1] for _, wires, _ in body.gates}
@@ -59,7 +59,7 @@ def _body_shape(body: Body, width: int) -> Shape:
     return _shape(layers, len(links), body.symmetric)
 
 
-def shape_of(step: Step) -> Shape:
+def shape_of(step: LogicGate) -> GateShape:
     """Return a step's shape. For a gate that stays as written, its length is a rough guess."""
     width = len(step.wires)
     if step.body is not None:
@@ -71,11 +71,11 @@ def shape_of(step: Step) -> Shape:
     return _block(width, 1 if width == 2 and step.kind != "other" else min(4 * width - 6, 32))
 
 
-_Item: TypeAlias = tuple[Step, tuple[int, ...], Sequence[tuple[int, str]], Shape]
+_Item: TypeAlias = tuple[LogicGate, tuple[int, ...], Sequence[tuple[int, str]], GateShape]
 """A step, the wires that it waits for, those again with its axis on each, and its shape."""
 
 
-def _item(step: Step) -> _Item:
+def _item(step: LogicGate) -> _Item:
     """Whatever touches classical data keeps its place on all its wires, and on a classical one."""
     shape, span, axes = shape_of(step), span_of(step), step.axes
     if span != step.wires:
@@ -88,7 +88,9 @@ def _paired(wires: tuple[int, ...], axes: str) -> Sequence[tuple[int, str]]:
     return tuple(zip(wires, axes, strict=True))
 
 
-def _pass(items: Sequence[_Item], size: int, way: int) -> tuple[list[Placed], list[_Item], int]:
+def _pass(
+    items: Sequence[_Item], size: int, way: int
+) -> tuple[list[ScheduledGate], list[_Item], int]:
     """Put each item in the earliest gap.
 
     Returns:
@@ -142,7 +144,7 @@ def _pass(items: Sequence[_Item], size: int, way: int) -> tuple[list[Placed], li
     return placed, [items[i] for i in reversed(order)], max(end)
 
 
-def _gap(wires: Sequence[int], uses: Sequence[Use], base: list[int], busy: list[int]) -> int:
+def _gap(wires: Sequence[int], uses: Sequence[WireUse], base: list[int], busy: list[int]) -> int:
     start = blocked = 0
     for slot, first, _, _, _ in uses:
         if base[wires[slot]] - first > start:
@@ -155,7 +157,7 @@ def _gap(wires: Sequence[int], uses: Sequence[Use], base: list[int], busy: list[
     return start + (~blocked & (blocked + 1)).bit_length() - 1
 
 
-def scheduled(steps: Sequence[Step], size: int) -> list[Placed]:
+def schedule_for_depth(steps: Sequence[LogicGate], size: int) -> list[ScheduledGate]:
     """Place the steps, packing them to the end and to the start in turn while that gains."""
     best, order, depth = _pass(list(map(_item, steps)), size, 0)
     for _ in range(_MAX_ROUNDS):

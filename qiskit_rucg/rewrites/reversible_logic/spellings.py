@@ -6,21 +6,21 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from ...algebra.angles import Angle, multiple_of
-from ...analysis.values.program import EIGHTH, Program, Step, flip, is_scalar, sign, turn
+from ...algebra.angles import EIGHTH, Angle, multiple_of
+from ...analysis.values.program import LogicGate, LogicProgram, flip, is_scalar, sign, turn
 
 _MOST_CX = 10  # the longest spelling in use, that of T depth two, has fewer
 
 
-def _is_numeric_turn(step: Step) -> bool:
+def _is_numeric_turn(step: LogicGate) -> bool:
     return step.kind == "turn" and type(step.angles[1]) is float
 
 
-def _is_cx(step: Step) -> bool:
+def _is_cx(step: LogicGate) -> bool:
     return step.kind == "flip" and len(step.wires) == 2
 
 
-def recompose(program: Program) -> None:
+def recompose_toffolis(program: LogicProgram) -> None:
     """Make a CCZ of any CX gates and turns on three wires that amount to one."""
     steps = program.steps
     eighths = (multiple_of(step.angles[1], EIGHTH) for step in steps if step.kind == "turn")
@@ -32,7 +32,7 @@ def recompose(program: Program) -> None:
         for wire in steps[index].wires:
             following[index][wire] = upcoming.get(wire, len(steps))
             upcoming[wire] = index
-    new: dict[int, Iterable[Step]] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for index, step in enumerate(steps):
         if _is_cx(step) and index not in new:
             new.update(_ccz_from(index, steps, following, new))
@@ -41,10 +41,10 @@ def recompose(program: Program) -> None:
 
 def _ccz_from(
     first: int,
-    steps: Sequence[Step],
+    steps: Sequence[LogicGate],
     following: Sequence[dict[int, int]],
-    used: dict[int, Iterable[Step]],
-) -> dict[int, Iterable[Step]]:
+    used: dict[int, Iterable[LogicGate]],
+) -> dict[int, Iterable[LogicGate]]:
     """Follow the wires from a CX until they hold what they held; return the replacements."""
     heads = dict.fromkeys(steps[first].wires, first)
     masks = {wire: 1 << i for i, wire in enumerate(heads)}
@@ -79,7 +79,7 @@ def _ccz_from(
     return {**dict.fromkeys(members, ()), anchor: [sign(*masks, op=steps[first].op), *rest]}
 
 
-def _turned(step: Step | None, wire: int) -> tuple[Step, Angle] | None:
+def _turned(step: LogicGate | None, wire: int) -> tuple[LogicGate, Angle] | None:
     """Return ``H step H`` and a global phase, if that is again a flip, a sign or a Z."""
     assert step is not None
     wires = step.wires
@@ -92,9 +92,9 @@ def _turned(step: Step | None, wire: int) -> tuple[Step, Angle] | None:
     return None
 
 
-def drop_hadamards(program: Program) -> bool:
+def drop_hadamards(program: LogicProgram) -> bool:
     """Remove two Hadamards around flips and signs, which then trade roles; say if any went."""
-    steps: list[Step | None] = list(program.steps)
+    steps: list[LogicGate | None] = list(program.steps)
     stretches: dict[int, list[int]] = {}
     for index, step in enumerate(program.steps):
         if step.kind != "h":

@@ -14,9 +14,22 @@ import numpy as np
 
 from ...algebra import su2
 from ...algebra.limits import ATOL, MAX_TABLE_BITS
-from ...analysis.readers.readings import Phased, Whole, cost_alone, is_numeric, matrix_of
-from ...analysis.values.numbering import Values, numbered
-from ...analysis.values.program import Change, Numbering, Program, Step, body_of, flip
+from ...analysis.readers.readings import (
+    LocallyDiagonalGate,
+    PatternReading,
+    cost_alone,
+    is_numeric,
+    matrix_of,
+)
+from ...analysis.values.numbering import WireValues, number_values
+from ...analysis.values.program import (
+    LogicChange,
+    LogicGate,
+    LogicProgram,
+    ValueNumbering,
+    body_of,
+    flip,
+)
 from ...patterns.shapes import Multiplexer
 from ...synthesis.candidate import Candidate, Setting
 from ...target.cost import TWO_QUBIT, Cost
@@ -26,7 +39,7 @@ _MAX_MULTIPLEXER_BITS = 14
 
 
 @dataclass(eq=False)
-class _Run:
+class _TableRun:
     """Steps in a row on one target, under controls that all still stand at the last of them.
 
     Attributes:
@@ -44,15 +57,15 @@ class _Run:
     controls: dict[int, tuple[int, int]] = field(default_factory=dict)
 
 
-def _roles(step: Step) -> Sequence[int] | None:
+def _roles(step: LogicGate) -> Sequence[int] | None:
     """Return the controls and then the target of a numeric one-qubit gate under controls."""
     if step.kind == "flip":
         return step.wires
     reading = step.op.reading if step.op and step.kind == "other" and not step.inner else None
-    if type(reading) is Whole and type(reading.pattern) is Multiplexer:
+    if type(reading) is PatternReading and type(reading.pattern) is Multiplexer:
         order = [step.wires[slot] for slot in reading.order]
         return order[1:] + order[:1] if reading.pattern.num_targets == 1 else None
-    if type(reading) is not Phased or step.axes.count("z") != len(step.wires) - 1:
+    if type(reading) is not LocallyDiagonalGate or step.axes.count("z") != len(step.wires) - 1:
         return None
     if reading.controlled is not None:
         return step.wires if is_numeric(reading.controlled) else None
@@ -62,10 +75,10 @@ def _roles(step: Step) -> Sequence[int] | None:
     return step.wires[1:] + step.wires[:1] if plain else None
 
 
-def _runs(program: Program) -> list[_Run]:
+def _runs(program: LogicProgram) -> list[_TableRun]:
     """Return the runs in the order in which they end. One ends where its target is back."""
-    values, found = Values(program.size), []
-    held, open_runs, starts = values.held, dict[int, _Run](), set[int]()
+    values, found = WireValues(program.size), []
+    held, open_runs, starts = values.held, dict[int, _TableRun](), set[int]()
 
     for index, step in enumerate(program.steps):
         roles = _roles(step)
@@ -78,7 +91,7 @@ def _runs(program: Program) -> list[_Run]:
             continue
         run = open_runs.get(target)
         if run is None or any(held[w] >> 1 != key for key, (w, _) in run.controls.items()):
-            run = open_runs[target] = _Run(target, held[target])
+            run = open_runs[target] = _TableRun(target, held[target])
             starts.add(run.start >> 1)
             found.append(run)
         run.members.append((index, [held[wire] for wire in roles[:-1]]))
@@ -103,7 +116,7 @@ def _addresses(controls: Sequence[int], order: dict[int, tuple[int, int]]) -> np
     return addresses
 
 
-def _marks(run: _Run) -> np.ndarray:
+def _marks(run: _TableRun) -> np.ndarray:
     """Return the truth table of a run of flips."""
     count = len(run.controls)
     marks = np.zeros([2] * count, int)
@@ -113,38 +126,40 @@ def _marks(run: _Run) -> np.ndarray:
     return marks.ravel()
 
 
-def _blocks(run: _Run, steps: Sequence[Step], order: dict[int, tuple[int, int]]) -> np.ndarray:
+def _blocks(
+    run: _TableRun, steps: Sequence[LogicGate], order: dict[int, tuple[int, int]]
+) -> np.ndarray:
     """Return what a run does to its target for each state of the wires in ``order``."""
     blocks = np.tile(np.eye(2, dtype=complex), (1 << len(order), 1, 1))
     for index, controls in run.members:
         step, addresses = steps[index], _addresses(controls, order)
         reading = step.op.reading if step.op and step.kind != "flip" else None
-        if isinstance(reading, Whole):
+        if isinstance(reading, PatternReading):
             assert isinstance(reading.pattern, Multiplexer)
             blocks = reading.pattern.blocks[addresses] @ blocks
-        elif isinstance(reading, Phased) and reading.table is not None:
+        elif isinstance(reading, LocallyDiagonalGate) and reading.table is not None:
             before, after = (np.reshape(m[0], (2, 2)) for m in (reading.before, reading.after))
             phases = np.exp(1j * reading.table.reshape(-1, 2, 1)[addresses])
             blocks = after @ (phases * (before @ blocks))
         else:
-            gate = reading.controlled if isinstance(reading, Phased) else None
+            gate = reading.controlled if isinstance(reading, LocallyDiagonalGate) else None
             fires = addresses == (gate.state if gate else (1 << len(controls)) - 1)
             blocks[fires] = np.reshape(matrix_of(gate) if gate else su2.X, (2, 2)) @ blocks[fires]
     return blocks
 
 
-def _alone(step: Step) -> int:
+def _alone(step: LogicGate) -> int:
     """Return roughly how many CX a member takes if it is paired, or else built, by itself."""
     count, reading = len(step.wires) - 1, step.op.reading if step.op else None
     if step.kind == "flip":
         return (0, 1, 3, 6)[count] if count < 4 else 6 * count - 14
-    if isinstance(reading, Phased) and reading.controlled is not None:
+    if isinstance(reading, LocallyDiagonalGate) and reading.controlled is not None:
         return 1 if reading.is_cz else cost_alone(count) if count > 1 else 2 * count
     return 1 << count
 
 
 def _shared_form(
-    first: _Run, second: _Run, steps: Sequence[Step], setting: Setting
+    first: _TableRun, second: _TableRun, steps: Sequence[LogicGate], setting: Setting
 ) -> tuple[str, Candidate] | None:
     """Return the pattern and the circuit of two runs, if the second undoes the first and gains."""
     own = [steps[index] for index, _ in first.members]
@@ -163,10 +178,10 @@ def _shared_form(
     return None if found is None else ("multiplexer pair", found)
 
 
-def _pair_runs(program: Program, setting: Setting) -> None:
+def _pair_runs(program: LogicProgram, setting: Setting) -> None:
     steps = program.steps
-    waiting: dict[Hashable, _Run] = {}
-    new: dict[int, Iterable[Step]] = {}
+    waiting: dict[Hashable, _TableRun] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for run in _runs(program):
         if not run.controls:
             continue
@@ -183,7 +198,7 @@ def _pair_runs(program: Program, setting: Setting) -> None:
         for own, gates in ((first, form.gates), (run, form.gates.inverse())):
             places = [own.controls[key] for key in first.controls]
             wires = (*(wire for wire, _ in places), own.target)
-            step = Step("loose" if is_table else "other", wires, "z" * len(places) + "-")
+            step = LogicGate("loose" if is_table else "other", wires, "z" * len(places) + "-")
             step.body, step.term = body_of(gates), first if is_table else None
             new[own.members[-1][0]] = [step]
         turned = [wire for wire, value in places if value != first.controls[value >> 1][1]]
@@ -194,11 +209,11 @@ def _pair_runs(program: Program, setting: Setting) -> None:
     program.replace(new)
 
 
-def _pair_wide(program: Program, numbering: Numbering, setting: Setting) -> None:
+def _pair_wide(program: LogicProgram, numbering: ValueNumbering, setting: Setting) -> None:
     """Pair wide flips with equal controls: best those of which the second undoes the first."""
     steps, inputs = program.steps, numbering.inputs
     wide = [i for i, step in enumerate(steps) if step.kind == "flip" and len(step.wires) > 3]
-    new: dict[int, Iterable[Step]] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for undoes in (True, False):
         waiting: dict[Hashable, int] = {}
         for index in (index for index in wide if index not in new):
@@ -213,23 +228,25 @@ def _pair_wide(program: Program, numbering: Numbering, setting: Setting) -> None
             wires = (*(holder[value] for value in inputs[first][:-1]), steps[index].wires[-1])
             axes = "z" * len(controls) + ("-" if undoes else "x")
             turned = [flip(wires[-1])] * (undoes and target != numbering.outputs[first])
-            last = Step("loose", wires, axes, body=body_of(form.gates.inverse()))
-            new[first] = [Step("loose", steps[first].wires, axes, body=body_of(form.gates))]
+            last = LogicGate("loose", wires, axes, body=body_of(form.gates.inverse()))
+            new[first] = [LogicGate("loose", steps[first].wires, axes, body=body_of(form.gates))]
             new[index] = [*turned, last, *turned]
             _note(program, "multi-controlled pair", form, (first, index))
     program.replace(new)
 
 
-def _note(program: Program, pattern: str, form: Candidate, members: Sequence[int]) -> None:
+def _note(program: LogicProgram, pattern: str, form: Candidate, members: Sequence[int]) -> None:
     steps, (gates, depth) = [program.steps[index] for index in members], form.cost
-    program.changes.append(Change(pattern, form.method, steps, None, Cost(2 * gates, 2 * depth)))
+    program.changes.append(
+        LogicChange(pattern, form.method, steps, None, Cost(2 * gates, 2 * depth))
+    )
 
 
-def pair_tables(program: Program, setting: Setting) -> None:
+def pair_tables(program: LogicProgram, setting: Setting) -> None:
     """Pair whole runs, where that is cheaper than pairing their gates, and then wide flips."""
     steps = (step for step in program.steps if len(step.wires) + (step.kind == "other") > 2)
     # A run of CX gains nothing, and the angles of a table are too fine for T gates.
     if setting.model is TWO_QUBIT and len(list(islice(filter(_roles, steps), 2))) == 2:
         _pair_runs(program, setting)
     if any(step.kind == "flip" and len(step.wires) > 3 for step in program.steps):
-        _pair_wide(program, numbered(program), setting)
+        _pair_wide(program, number_values(program), setting)

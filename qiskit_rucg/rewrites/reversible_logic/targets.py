@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from ...analysis.values.numbering import Values, numbered
-from ...analysis.values.program import Change, Program, Step, flip, is_triple
+from ...analysis.values.numbering import WireValues, number_values
+from ...analysis.values.program import LogicChange, LogicGate, LogicProgram, flip, is_triple
 
 CARRY = "carry"
 
 
-def target_runs(program: Program) -> Iterator[list[int]]:
+def target_runs(program: LogicProgram) -> Iterator[list[int]]:
     """Yield the indices of the flips in each such run that has a Toffoli and another flip."""
     steps = program.steps
     runs: list[list[int]] = []
@@ -27,7 +27,9 @@ def target_runs(program: Program) -> Iterator[list[int]]:
     return (run for run in runs if len(run) > 1 and any(is_triple(steps[i]) for i in run))
 
 
-def _adding(term: int, values: Values, held: dict[int, int], source: Step) -> list[Step]:
+def _adding(
+    term: int, values: WireValues, held: dict[int, int], source: LogicGate
+) -> list[LogicGate]:
     """Return a Toffoli on two wires with these values, negated so that it adds ``term``."""
     (a, first), (b, second) = held.items()
     target = source.wires[-1]
@@ -40,13 +42,13 @@ def _adding(term: int, values: Values, held: dict[int, int], source: Step) -> li
     raise RuntimeError("the term is no product of these values")
 
 
-def absorb_parities(program: Program) -> None:
+def absorb_parities(program: LogicProgram) -> None:
     """Let a Toffoli take in each CX that adds a parity of its controls: ``ab + a = a (b + 1)``."""
     runs, steps = list(target_runs(program)), program.steps
     if not any(len(steps[index].wires) == 2 for run in runs for index in run):
         return
-    inputs, values = numbered(program).inputs, Values(0, seed=1)
-    new: dict[int, Iterable[Step]] = {}
+    inputs, values = number_values(program).inputs, WireValues(0, seed=1)
+    new: dict[int, Iterable[LogicGate]] = {}
     for run in runs:
         parities = {inputs[i][0] >> 1: i for i in run if len(steps[i].wires) == 2}
         for index in (index for index in run if is_triple(steps[index])):
@@ -60,11 +62,11 @@ def absorb_parities(program: Program) -> None:
                 new.update(dict.fromkeys(taken, ()))
                 new[index] = _adding(term, values, held, steps[index])
                 members = [steps[i] for i in (index, *taken)]
-                program.changes.append(Change("equal values", "open control", members))
+                program.changes.append(LogicChange("equal values", "open control", members))
     program.replace(new)
 
 
-def align_controls(program: Program) -> None:
+def align_controls(program: LogicProgram) -> None:
     """Move a Toffoli on ``a, b`` to a neighbour on ``a + b, c``, so that they share a control.
 
     The two are the carry of an adder. ``ab`` is also ``a (a + b + 1)``.
@@ -78,7 +80,7 @@ def align_controls(program: Program) -> None:
     ]
     if not pairs:
         return
-    inputs = numbered(program).inputs
+    inputs = number_values(program).inputs
     guests: dict[int, tuple[int, int]] = {}
     for pair in pairs:
         for guest, host in (pair, pair[::-1]):
@@ -91,12 +93,12 @@ def align_controls(program: Program) -> None:
 
 
 def _moved(
-    program: Program, inputs: Sequence[Sequence[int]], guests: dict[int, tuple[int, int]]
-) -> dict[int, Iterable[Step]]:
+    program: LogicProgram, inputs: Sequence[Sequence[int]], guests: dict[int, tuple[int, int]]
+) -> dict[int, Iterable[LogicGate]]:
     """Move each guest of which one control still stands where its host is."""
-    values, steps = Values(program.size), program.steps
-    products = Values(0, seed=1)
-    new: dict[int, Iterable[Step]] = {}
+    values, steps = WireValues(program.size), program.steps
+    products = WireValues(0, seed=1)
+    new: dict[int, Iterable[LogicGate]] = {}
     moving = {guest for guest, _ in guests.values()} | guests.keys()
     unsettled: set[int] = set()  # wires whose value here depends on whether some guest moves
     for host, step in enumerate(steps):
@@ -111,6 +113,6 @@ def _moved(
                 held = {w: values.held[w] for w in (wire, step.wires[slot])}
                 moved = _adding(products.product(inputs[guest][:2]), products, held, steps[guest])
                 new[guest], new[host] = (), [*moved, step] if guest < host else [step, *moved]
-                program.changes.append(Change(CARRY, "shared control", (steps[guest], step)))
+                program.changes.append(LogicChange(CARRY, "shared control", (steps[guest], step)))
         values.apply(step)
     return new

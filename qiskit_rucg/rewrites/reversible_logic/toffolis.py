@@ -4,8 +4,8 @@ A CCZ is an eighth of a turn on each of seven parities. One wire, the *walker*, 
 hold it in 4 CX. That leaves a controlled S on the other two. A Toffoli's target can also skip its
 way home, which leaves a CZ between it and the *middle* control: Margolus's gate, 3 CX.
 
-So ``relax`` writes each gate exactly, as a walk and its debts, and folding then cancels the debts.
-The choices made here decide how much cancels, never whether the result is right.
+So each gate is written exactly, as a walk and the gates that are left over, and phase folding then
+cancels those. The choices made here decide how much cancels, never whether the result is right.
 """
 
 from __future__ import annotations
@@ -15,42 +15,41 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from functools import cache
 
-from ...algebra.angles import multiple_of
-from ...analysis.values.numbering import Values, numbered
+from ...algebra.angles import EIGHTH, multiple_of
+from ...analysis.values.numbering import WireValues, number_values
 from ...analysis.values.program import (
-    EIGHTH,
-    Body,
-    Change,
-    Numbering,
-    Program,
-    Step,
+    GateBody,
+    LogicChange,
+    LogicGate,
+    LogicProgram,
+    ValueNumbering,
+    expand_body,
     is_triple,
     sign,
-    spelled,
     turn,
 )
-from ...ir.gate_list import Entry
+from ...ir.gate_list import GateEntry
 from ...target.cost import Cost
-from .folding import fold
+from .folding import fold_phases
 
 _OTHERS = ((1, 2), (0, 2), (0, 1))
 
 
 @cache
-def walk(way: int, length: int, framed: int | None) -> Body:
+def walk(way: int, length: int, framed: int | None) -> GateBody:
     """Return wire 2's walk over wires 0 and 1 in ``length`` CX, one wire being between H gates."""
     turns = ("t", "tdg")[::way]
-    gates: list[Entry] = []
+    gates: list[GateEntry] = []
     for i in range(4):
         gates += [(turns[i % 2], (2,), ()), ("cx", (i % 2, 2), ())]
     gates = gates[: 4 + length]
     if framed == 1:  # a target that does not walk keeps its own eighth
         gates.append((turns[0], (1,), ()))
-    frame: list[Entry] = [] if framed is None else [("h", (framed,), ())]
-    return Body((*frame, *gates, *frame), whole=True, symmetric=length == 4 and framed != 1)
+    frame: list[GateEntry] = [] if framed is None else [("h", (framed,), ())]
+    return GateBody((*frame, *gates, *frame), whole=True, symmetric=length == 4 and framed != 1)
 
 
-def triples(program: Program) -> list[int]:
+def triples(program: LogicProgram) -> list[int]:
     """Return the indices of the Toffolis and CCZ gates."""
     return [
         index
@@ -59,7 +58,7 @@ def triples(program: Program) -> list[int]:
     ]
 
 
-def mirrors(program: Program, numbering: Numbering) -> list[tuple[int, int]]:
+def find_mirror_pairs(program: LogicProgram, numbering: ValueNumbering) -> list[tuple[int, int]]:
     """Return pairs of Toffolis with equal controls, of which the second undoes the first."""
     waiting: dict[tuple[int, ...], int] = {}
     pairs = []
@@ -101,7 +100,7 @@ def _matched(options: dict[int, Sequence[int]], free: Container[int]) -> dict[in
     return chosen
 
 
-def _free(program: Program, numbering: Numbering) -> set[int]:
+def _free(program: LogicProgram, numbering: ValueNumbering) -> set[int]:
     """Return the parities that stand on a wire somewhere, or that cost two CX anyway."""
     free = set(numbering.places)
     for step, values in zip(program.steps, numbering.inputs, strict=True):
@@ -111,7 +110,7 @@ def _free(program: Program, numbering: Numbering) -> set[int]:
 
 
 def _middles(
-    program: Program, numbering: Numbering, pairs: Sequence[tuple[int, int]]
+    program: LogicProgram, numbering: ValueNumbering, pairs: Sequence[tuple[int, int]]
 ) -> dict[int, int]:
     """Choose the middle control of each Toffoli in a pair.
 
@@ -151,11 +150,11 @@ def _middles(
     return middles
 
 
-def _relax(program: Program, everything: bool) -> None:
+def _relax(program: LogicProgram, everything: bool) -> None:
     """Lower the gates whose controlled S is free or cancels, or else all of them."""
-    steps, numbering = program.steps, numbered(program)
+    steps, numbering = program.steps, number_values(program)
     inputs, free = numbering.inputs, _free(program, numbering)
-    pairs = mirrors(program, numbering)
+    pairs = find_mirror_pairs(program, numbering)
     middles = _middles(program, numbering, pairs)
     opens = {i: (middles[i], side) for pair in pairs for side, i in zip((1, 0), pair, strict=True)}
     rest = [index for index in triples(program) if index not in opens]
@@ -173,7 +172,7 @@ def _relax(program: Program, everything: bool) -> None:
     homeless = _matched({i: ends(i) for i in rest if steps[i].kind == "flip"}, free)
     opens |= {index: (slot % 2, slot // 2) for index, (slot, _) in homeless.items()}
     owed: defaultdict[int, int] = defaultdict(int)
-    new: dict[int, Iterable[Step]] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for index in [*(index for pair in pairs for index in pair), *rest]:
         walker = 2 - paid.get(index, (0, 0))[0]
         a, b = _OTHERS[walker]
@@ -188,41 +187,43 @@ def _relax(program: Program, everything: bool) -> None:
         cost = 6 - 2 * (index in paid) - (index in opens)
         _note(program, (index,), cost)
     program.replace(new)
-    fold(program)
+    fold_phases(program)
 
 
-def _note(program: Program, indices: Sequence[int], cost: int) -> None:
+def _note(program: LogicProgram, indices: Sequence[int], cost: int) -> None:
     before = 6 * len(indices)
     if len(indices) == 2:
         names = "toffoli pair", "relative phase" if cost == 6 else "shared parity"
     else:
         names = "toffoli", "shared parity" if cost < 6 else "scheduled"
     steps = [program.steps[index] for index in indices]
-    program.changes.append(Change(*names, steps, Cost(before, before), Cost(cost, cost)))
+    program.changes.append(LogicChange(*names, steps, Cost(before, before), Cost(cost, cost)))
 
 
-def _lowered(step: Step, walker: int, way: int, opening: tuple[int, int] | None) -> list[Step]:
+def _lowered(
+    step: LogicGate, walker: int, way: int, opening: tuple[int, int] | None
+) -> list[LogicGate]:
     """Return a walk and its debts; ``opening`` is the middle control, and if its CZ follows."""
     a, b = (step.wires[slot] for slot in _OTHERS[walker])
     wire, angle = step.wires[walker], way * EIGHTH
-    debt = Step("pair", (a, b), "zz", (angle / 2, angle, angle, -angle))
+    debt = LogicGate("pair", (a, b), "zz", (angle / 2, angle, angle, -angle))
     if step.kind == "sign":
-        return [Step("other", (a, b, wire), "zzz", body=walk(way, 4, None)), debt]
+        return [LogicGate("other", (a, b, wire), "zzz", body=walk(way, 4, None)), debt]
     if opening is None:
-        return [Step("loose", (a, b, wire), "zzx", body=walk(way, 4, 2)), debt]
+        return [LogicGate("loose", (a, b, wire), "zzx", body=walk(way, 4, 2)), debt]
     middle, follows = opening
     wires = (a, b, wire) if middle else (b, a, wire)
-    core = Step("loose", wires, "zz-", body=walk(way if follows else -way, 3, 2))
+    core = LogicGate("loose", wires, "zz-", body=walk(way if follows else -way, 3, 2))
     return [core, sign(*wires[1:]), debt] if follows else [sign(*wires[1:]), core, debt]
 
 
-def _share_targets(program: Program) -> None:
+def _share_targets(program: LogicProgram) -> None:
     """Pair Toffolis with one equal control whose target only flips between them.
 
     In the X basis that target is a value too. So the other control walks, and the two controlled S
     gates between the shared control and the target cancel.
     """
-    values, steps = Values(program.size), program.steps
+    values, steps = WireValues(program.size), program.steps
     across = [values.fresh() for _ in range(program.size)]
     parities: dict[int, list[int]] = {}
     for index, step in enumerate(steps):
@@ -233,11 +234,11 @@ def _share_targets(program: Program) -> None:
             if axis != "x":
                 across[wire] = values.fresh()
     chosen = _matched({i: [p >> 1 for p in found] for i, found in parities.items()}, ())
-    new: dict[int, Iterable[Step]] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for index, (slot, other) in chosen.items():
         way = -1 if other < index and parities[index][slot] in parities[other] else 1
         shared, walker, target = (steps[index].wires[i] for i in (slot, 1 - slot, 2))
-        core = Step("other", (shared, target, walker), "zxz", body=walk(way, 4, 1))
+        core = LogicGate("other", (shared, target, walker), "zxz", body=walk(way, 4, 1))
         new[index] = [core, turn(shared, way * EIGHTH, way * EIGHTH / 2)]
         if other < index:
             program.phases.append(0.0 if way < 0 else -EIGHTH)
@@ -245,7 +246,7 @@ def _share_targets(program: Program) -> None:
     program.replace(new)
 
 
-def relax(program: Program) -> None:
+def relax_toffoli_pairs(program: LogicProgram) -> None:
     """Replace every Toffoli and CCZ, the greatest savings first."""
     if triples(program):
         _relax(program, everything=False)
@@ -254,7 +255,7 @@ def relax(program: Program) -> None:
         _relax(program, everything=True)
 
 
-def spell_out(program: Program) -> bool:
+def expand_bodies(program: LogicProgram) -> bool:
     """Spell out long bodies, and 3-CX walks whose halves meet on a target; say if any were."""
     steps, last = program.steps, [-1] * program.size
     margolus = walk(1, 3, 2), walk(-1, 3, 2)
@@ -272,5 +273,7 @@ def spell_out(program: Program) -> bool:
             chosen.add(index)
         for wire in step.wires:
             last[wire] = index
-    program.replace({i: spelled(body, steps[i].wires) for i in chosen if (body := steps[i].body)})
+    program.replace(
+        {i: expand_body(body, steps[i].wires) for i in chosen if (body := steps[i].body)}
+    )
     return bool(chosen)

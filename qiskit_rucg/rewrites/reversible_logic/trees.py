@@ -8,9 +8,16 @@ from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import Reset
 
-from ...analysis.values.numbering import Values, numbered
-from ...analysis.values.program import Change, Numbering, Program, Step, flip, is_triple
-from .toffolis import mirrors
+from ...analysis.values.numbering import WireValues, number_values
+from ...analysis.values.program import (
+    LogicChange,
+    LogicGate,
+    LogicProgram,
+    ValueNumbering,
+    flip,
+    is_triple,
+)
+from .toffolis import find_mirror_pairs
 
 TREE = "and tree"
 
@@ -27,13 +34,13 @@ class _Tree(NamedTuple):
 
 
 def _children(
-    program: Program, numbering: Numbering, zeros: Collection[int]
+    program: LogicProgram, numbering: ValueNumbering, zeros: Collection[int]
 ) -> dict[_Gates, list[_Gates]]:
     """For Toffolis on equal controls, find the pairs that compute a control for them alone."""
     steps, inputs = program.steps, numbering.inputs
     clean = {
         first: last
-        for first, last in mirrors(program, numbering)
+        for first, last in find_mirror_pairs(program, numbering)
         if inputs[first][2] in zeros and numbering.outputs[last] == inputs[first][2]
     }
     children: dict[_Gates, list[_Gates]] = {}
@@ -60,7 +67,7 @@ def _children(
 def _tree(
     root: _Gates,
     children: dict[_Gates, list[_Gates]],
-    steps: Sequence[Step],
+    steps: Sequence[LogicGate],
     inputs: list[list[int]],
 ) -> _Tree:
     nodes, leaves = [], []
@@ -76,14 +83,14 @@ def _tree(
     return _Tree(nodes, leaves, level)
 
 
-def _negations(tree: _Tree, held: Sequence[int]) -> list[Step] | None:
+def _negations(tree: _Tree, held: Sequence[int]) -> list[LogicGate] | None:
     """Return the X gates that give each leaf its value; ``None`` if one no longer stands."""
     if any(held[wire] >> 1 != value >> 1 for wire, value in tree.leaves):
         return None
     return [flip(wire) for wire, value in tree.leaves if held[wire] != value]
 
 
-def rebalance(program: Program, clean: Collection[int]) -> None:
+def rebalance_and_ladders(program: LogicProgram, clean: Collection[int]) -> None:
     """Rebuild each ladder as a tree of as many Toffolis, on the same work wires.
 
     A wire is clean after a reset, and from the start if it is in ``clean``.
@@ -93,7 +100,7 @@ def rebalance(program: Program, clean: Collection[int]) -> None:
     resets = [index for index, op in singles if not op.name and isinstance(op.operation, Reset)]
     if not clean and not resets:
         return
-    numbering, values = numbered(program), Values(program.size)
+    numbering, values = number_values(program), WireValues(program.size)
     zeros = {values.held[wire] for wire in clean} | {numbering.outputs[i] for i in resets}
     children = _children(program, numbering, zeros)
     inner = {child for below in children.values() for child in below}
@@ -106,8 +113,8 @@ def rebalance(program: Program, clean: Collection[int]) -> None:
         if len(firm) == len(tree.leaves) and tree.height >= (len(firm) - 1).bit_length():
             trees[root] = tree
     firsts, lasts = ({root[end]: root for root in trees} for end in (0, -1))
-    entries: dict[_Gates, list[Step] | None] = {}
-    new: dict[int, Iterable[Step]] = {}
+    entries: dict[_Gates, list[LogicGate] | None] = {}
+    new: dict[int, Iterable[LogicGate]] = {}
     for index, step in enumerate(steps):
         if index in firsts:
             entries[firsts[index]] = _negations(trees[firsts[index]], values.held)
@@ -120,13 +127,17 @@ def rebalance(program: Program, clean: Collection[int]) -> None:
         members = [*root, *(i for node in tree.nodes for i in node)]
         if entry is not None and exit_ is not None and new.keys().isdisjoint(members):
             new.update(_balanced(root, tree, entry, exit_, steps))
-            program.changes.append(Change(TREE, "rebalanced", [steps[i] for i in members]))
+            program.changes.append(LogicChange(TREE, "rebalanced", [steps[i] for i in members]))
     program.replace(new)
 
 
 def _balanced(
-    root: _Gates, tree: _Tree, entry: list[Step], exit_: list[Step], steps: Sequence[Step]
-) -> dict[int, list[Step]]:
+    root: _Gates,
+    tree: _Tree,
+    entry: list[LogicGate],
+    exit_: list[LogicGate],
+    steps: Sequence[LogicGate],
+) -> dict[int, list[LogicGate]]:
     queue = deque(wire for wire, _ in tree.leaves[::-1])
     compute = []
     for first, _ in tree.nodes[::-1]:
@@ -134,7 +145,7 @@ def _balanced(
             flip(queue.popleft(), queue.popleft(), steps[first].wires[2], op=steps[first].op)
         )
         queue.append(steps[first].wires[2])
-    new: dict[int, list[Step]] = {index: [] for node in tree.nodes for index in node}
+    new: dict[int, list[LogicGate]] = {index: [] for node in tree.nodes for index in node}
     new |= {index: [flip(*queue, steps[index].wires[2], op=steps[index].op)] for index in root}
     new[root[0]][:0] = [*entry, *compute, *entry]
     new[root[-1]] += [*exit_, *compute[::-1], *exit_]

@@ -12,19 +12,20 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 from qiskit.circuit.library import MCXGate
 
 from ...algebra.angles import (
+    EIGHTH,
     Angle,
-    Form,
+    SymbolicAngle,
+    drop_zero_terms,
     multiple_of,
-    pruned,
-    summands,
+    split_for_qiskit,
+    sum_angles,
     to_angle,
     to_parameter,
-    total,
 )
-from ...analysis.values.program import EIGHTH, Body, Program, Step
-from ...ir.gate_list import Entry
+from ...analysis.values.program import GateBody, LogicGate, LogicProgram
+from ...ir.gate_list import GateEntry
 from ...qiskit_internals import STANDARD_GATES, appender
-from .schedule import scheduled, shape_of
+from .schedule import schedule_for_depth, shape_of
 
 _EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
 _NAMES = {"flip": ("x", "cx", "ccx"), "sign": ("z", "cz", "ccz"), "h": ("h",)}
@@ -37,27 +38,27 @@ class _Spelling:
         self.native_rzz, self.as_p = native_rzz, as_p
         self.phases: list[Angle] = []
 
-    def turn(self, wire: int, angle: Angle) -> list[Entry]:
+    def turn(self, wire: int, angle: Angle) -> list[GateEntry]:
         eighths = multiple_of(angle, EIGHTH)
         if eighths is not None or self.as_p:
             self.phases.append(angle * -0.5)
         if eighths is not None:
             return [(name, (wire,), ()) for name in _EIGHTHS[eighths % 8]]
-        parts = summands(angle) if isinstance(angle, Form) else [angle]
+        parts = split_for_qiskit(angle) if isinstance(angle, SymbolicAngle) else [angle]
         return [("p" if self.as_p else "rz", (wire,), (part,)) for part in parts]
 
-    def pair(self, a: int, b: int, angle: Angle) -> list[Entry]:
+    def pair(self, a: int, b: int, angle: Angle) -> list[GateEntry]:
         quarters = multiple_of(angle, math.pi / 2)
         if quarters is not None:
             self.phases.append(angle / 2)
-            link: list[Entry] = [("cz", (a, b), ())] * (quarters % 2)
+            link: list[GateEntry] = [("cz", (a, b), ())] * (quarters % 2)
             return [*link, *self.turn(a, angle), *self.turn(b, angle)]
         if self.native_rzz:
-            parts = summands(angle) if isinstance(angle, Form) else [angle]
+            parts = split_for_qiskit(angle) if isinstance(angle, SymbolicAngle) else [angle]
             return [("rzz", (a, b), (part,)) for part in parts]
         return [("cx", (a, b), ()), *self.turn(b, angle), ("cx", (a, b), ())]
 
-    def gates(self, step: Step) -> list[Entry]:
+    def gates(self, step: LogicGate) -> list[GateEntry]:
         wires = step.wires
         if step.angles:
             self.phases.append(step.angles[0])
@@ -65,12 +66,12 @@ class _Spelling:
             return gates + self.pair(*wires, step.angles[3]) if len(wires) == 2 else gates
         if len(wires) <= 3:
             return [(_NAMES[step.kind][len(wires) - 1], wires, ())]
-        frame: list[Entry] = [("h", wires[-1:], ())] if step.kind == "sign" else []
+        frame: list[GateEntry] = [("h", wires[-1:], ())] if step.kind == "sign" else []
         return [*frame, ("wide", wires, ()), *frame]
 
 
 @cache
-def _times(body: Body) -> list[int]:
+def _times(body: GateBody) -> list[int]:
     """Give each gate its layer; a one-qubit gate goes with the nearest CX on its wire."""
     links = [wires for _, wires, _ in body.gates if len(wires) == 2]
     latest = {wire: layer for layer, link in reversed(list(enumerate(links))) for wire in link}
@@ -83,10 +84,12 @@ def _times(body: Body) -> list[int]:
     return times
 
 
-def _timed(program: Program, spelling: _Spelling, reorder: bool) -> Iterator[tuple[int, Any]]:
+def _timed(program: LogicProgram, spelling: _Spelling, reorder: bool) -> Iterator[tuple[int, Any]]:
     """Yield each gate or operation with its time: odd inside a layer, even between two."""
     steps = program.steps
-    places = scheduled(steps, program.size) if reorder else [(s, 0, s.wires) for s in steps]
+    places = (
+        schedule_for_depth(steps, program.size) if reorder else [(s, 0, s.wires) for s in steps]
+    )
     for step, start, wires in places:
         time = 2 * start + bool(shape_of(step).length) if reorder else 0
         if (body := step.body) is not None:
@@ -102,7 +105,7 @@ def _timed(program: Program, spelling: _Spelling, reorder: bool) -> Iterator[tup
 
 
 def written(
-    program: Program,
+    program: LogicProgram,
     shell: QuantumCircuit,
     *,
     native_rzz: bool = False,
@@ -122,7 +125,7 @@ def written(
     spelling = _Spelling(native_rzz, as_p)
     append, qubits = appender(circuit), circuit.qubits
     standard: Callable[..., Any] = CircuitInstruction.from_standard
-    made: dict[Entry, CircuitInstruction] = {}
+    made: dict[GateEntry, CircuitInstruction] = {}
     for _, gate in sorted(_timed(program, spelling, reorder), key=itemgetter(0)):
         if type(gate) is not tuple:
             for leaf in gate.leaves():
@@ -139,8 +142,8 @@ def written(
             if not params:
                 made[gate] = instruction
         append(instruction)
-    phase = total([to_angle(shell.global_phase), *program.phases, *spelling.phases])
-    circuit.global_phase = to_parameter(pruned(phase))
+    phase = sum_angles([to_angle(shell.global_phase), *program.phases, *spelling.phases])
+    circuit.global_phase = to_parameter(drop_zero_terms(phase))
     if circuit.num_parameters < shell.num_parameters:
         # A parameter that was only in phases which cancel must still be there to be bound.
         for symbol in sorted(set(shell.parameters) - set(circuit.parameters), key=str):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
-from ...analysis.lowering import lowered
-from ...ir.clifford_rz import Spelling
-from ...ir.fixed import Kept
+from ...analysis.lowering import lower_to_clifford_rz
+from ...ir.clifford_rz import CliffordRzList
+from ...ir.fixed import FixedGates
 from ...target.cost import T_GATES, Cost, Objective, TCost, rank, t_cost
-from .hamming import has_equal_rotations, phased
-from .merging import merged, wires_of
-from .reduction import Budget
-from .resynthesis import rebuilt
+from .hamming import has_equal_rotations, phase_by_hamming_weight
+from .merging import merge_equal_rotations, wires_of
+from .reduction import WorkBudget
+from .resynthesis import rebuild_stretches
 
 
 class Version(NamedTuple):
@@ -30,7 +30,7 @@ class Version(NamedTuple):
 
     source: int
     method: str
-    spelling: Spelling
+    spelling: CliffordRzList
     cost: TCost
 
     def two_qubit(self) -> Cost:
@@ -48,7 +48,7 @@ class Version(NamedTuple):
 
 
 def best_versions(
-    circuits: Sequence[QuantumCircuit], objective: Objective, kept: Kept, starts_at_zero: bool
+    circuits: Sequence[QuantumCircuit], objective: Objective, kept: FixedGates, starts_at_zero: bool
 ) -> list[tuple[Version, Version]]:
     """Return versions that beat the last of the circuits, each after the circuit that it is of.
 
@@ -57,26 +57,33 @@ def best_versions(
     """
     size = circuits[-1].num_qubits
 
-    def version(source: int, method: str, spelling: Spelling) -> Version:
+    def version(source: int, method: str, spelling: CliffordRzList) -> Version:
         return Version(source, method, spelling, t_cost(spelling.entries, size))
 
     def further(start: Version) -> Iterator[Version]:
         source, _, spelling, _ = start
-        layers = rebuilt(spelling, size, objective, starts_at_zero, budget)
+        layers = rebuild_stretches(spelling, size, objective, starts_at_zero, budget)
         yield version(source, "layered", layers)
         if has_equal_rotations(spelling.entries):
             unshared = (
-                rebuilt(spelling, size, objective, None, budget) if starts_at_zero else layers
+                rebuild_stretches(spelling, size, objective, None, budget)
+                if starts_at_zero
+                else layers
             )
             for own in (spelling, unshared):
-                yield version(source, "hamming weights", phased(own, size, starts_at_zero))
+                yield version(
+                    source, "hamming weights", phase_by_hamming_weight(own, size, starts_at_zero)
+                )
 
-    plain = [version(i, "", lowered(c, kept, starts_at_zero)) for i, c in enumerate(circuits)]
-    folded = [version(v.source, "merged", merged(v.spelling)) for v in plain[::-1]]
+    plain = [
+        version(i, "", lower_to_clifford_rz(c, kept, starts_at_zero))
+        for i, c in enumerate(circuits)
+    ]
+    folded = [version(v.source, "merged", merge_equal_rotations(v.spelling)) for v in plain[::-1]]
     limit = folded[0].cost  # Qiskit merges some rotations too, but no more than these
     starts = [v for v in folded if v.cost.exact or not limit.exact]
     leaders = [min(starts, key=lambda v: rank(v.cost, o)) for o in ("count", objective)]
-    budget = Budget(leaders[0].cost.gates)
+    budget = WorkBudget(leaders[0].cost.gates)
     anew = [new for start in {id(v): v for v in leaders}.values() for new in further(start)]
     chosen: dict[int, Version] = {}
     for pool in ([*plain, *folded, *anew], [*plain, *folded]):

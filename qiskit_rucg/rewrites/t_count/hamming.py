@@ -10,36 +10,38 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterable, Sequence
 
-from ...algebra.angles import Angle, Form
-from ...analysis.lowering import pass_clean
-from ...ir.clifford_rz import ROTATION, Spelling, spelled, t_price
-from ...ir.gate_list import Entry, GateList
+from ...algebra.angles import Angle, SymbolicAngle
+from ...analysis.lowering import track_clean_wires
+from ...ir.clifford_rz import T_PER_ROTATION, CliffordRzList, t_price, to_clifford_rz
+from ...ir.gate_list import GateEntry, GateList
 
 _DIGITS = 11
 
 
 def _parts(angle: Angle) -> tuple[Hashable, Angle, int, float]:
     """Return a key for ``rest``, then ``rest``, ``sign`` and ``clifford``, which give the angle."""
-    if isinstance(angle, Form):
+    if isinstance(angle, SymbolicAngle):
         return (frozenset(angle.terms.items()), angle.constant), angle, 1, 0.0
     rest = math.remainder(angle, math.pi / 2)
     sign = -1 if rest < 0 and round(rest + math.pi / 4, _DIGITS) else 1
     return round(abs(rest), _DIGITS), abs(rest), sign, angle - sign * abs(rest)
 
 
-def _is_dear(entry: Entry) -> bool:
-    return entry[0] == "rz" and t_price(entry[2][0]) == ROTATION
+def _is_dear(entry: GateEntry) -> bool:
+    return entry[0] == "rz" and t_price(entry[2][0]) == T_PER_ROTATION
 
 
-def has_equal_rotations(entries: Iterable[Entry]) -> bool:
+def has_equal_rotations(entries: Iterable[GateEntry]) -> bool:
     """Say whether three rotations that must be approximated share an angle."""
     counts = Counter(_parts(entry[2][0])[0] for entry in entries if _is_dear(entry))
     return max(counts.values(), default=0) > 2
 
 
-def phased(spelling: Spelling, size: int, starts_at_zero: bool) -> Spelling:
+def phase_by_hamming_weight(
+    spelling: CliffordRzList, size: int, starts_at_zero: bool
+) -> CliffordRzList:
     """Run all other gates as early as they can, and add up the rotations that then stand level."""
-    entries, out = spelling.entries, Spelling((), spelling.phases)
+    entries, out = spelling.entries, CliffordRzList((), spelling.phases)
     clean = set(range(size) if starts_at_zero else ())
     followers: list[list[int]] = [[] for _ in entries]
     waits, last = [0] * len(entries), dict[int, int]()
@@ -57,7 +59,7 @@ def phased(spelling: Spelling, size: int, starts_at_zero: bool) -> Spelling:
             (dear if _is_dear(entry) else cheap if entry[0] else closed).append(place)
         queue = cheap or dear or closed
         batch = [entries[place] for place in queue]
-        pass_clean(clean, batch)
+        track_clean_wires(clean, batch)
         if queue is dear:
             _turn_all(out, batch, sorted(clean), size)
         else:
@@ -70,7 +72,9 @@ def phased(spelling: Spelling, size: int, starts_at_zero: bool) -> Spelling:
     return out
 
 
-def _turn_all(out: Spelling, rotations: Sequence[Entry], clean: Sequence[int], size: int) -> None:
+def _turn_all(
+    out: CliffordRzList, rotations: Sequence[GateEntry], clean: Sequence[int], size: int
+) -> None:
     """Write rotations on different wires; equal ones in the largest batches that fit."""
     groups = defaultdict(list)
     for entry in rotations:
@@ -88,7 +92,9 @@ def _turn_all(out: Spelling, rotations: Sequence[Entry], clean: Sequence[int], s
                 _turn_by_weight(out, batch, spare, size)
 
 
-def _turn_by_weight(out: Spelling, batch: Sequence[Entry], spare: deque[int], size: int) -> None:
+def _turn_by_weight(
+    out: CliffordRzList, batch: Sequence[GateEntry], spare: deque[int], size: int
+) -> None:
     adders, angle = GateList(size), _parts(batch[0][2][0])[1]
     for _, (wire,), (own,) in batch:
         _, _, sign, clifford = _parts(own)
@@ -96,11 +102,11 @@ def _turn_by_weight(out: Spelling, batch: Sequence[Entry], spare: deque[int], si
         if sign < 0:
             adders.gate("x", (wire,))
     digits = _add_up(adders, [entry[1][0] for entry in batch], spare)
-    out.extend(spelled(adders), range(size))
+    out.extend(to_clifford_rz(adders), range(size))
     for wire, weight in digits:
         out.rz(angle * weight, wire)
     out.phases.append(angle * ((sum(weight for _, weight in digits) - len(batch)) / 2))
-    out.extend(spelled(adders.inverse()), range(size))
+    out.extend(to_clifford_rz(adders.inverse()), range(size))
 
 
 def _add_up(out: GateList, wires: Sequence[int], spare: deque[int]) -> list[tuple[int, int]]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ...algebra import gf2
-from ...algebra.paulis import Rotation, Span
+from ...algebra.gf2 import Basis
+from ...algebra.paulis import PauliRotation
 from ...ir.clifford_rz import t_price
 from ...target.cost import Cost
 
 
-def levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:
+def anticommutation_levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:
     """Return for each rotation the longest chain of anticommuting ones before it in the order."""
     members, found = list[int](), [0] * len(clashes)
     for i in order:
@@ -24,7 +25,7 @@ def levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:
     return found
 
 
-class Scheduler:
+class RotationScheduler:
     """Puts rotations in layers, those with the longest chain after them first.
 
     Attributes:
@@ -32,15 +33,19 @@ class Scheduler:
             most a rotation a wire.
     """
 
-    def __init__(self, rotations: Sequence[Rotation], clashes: Sequence[int], size: int) -> None:
+    def __init__(
+        self, rotations: Sequence[PauliRotation], clashes: Sequence[int], size: int
+    ) -> None:
         self._rotations, self._size = rotations, size
-        self._heights = levels(clashes, reversed(range(len(clashes))))
+        self._heights = anticommutation_levels(clashes, reversed(range(len(clashes))))
         self._prices = prices = [t_price(rotation.angle) for rotation in rotations]
         self._obstacles = [others & (1 << i) - 1 for i, others in enumerate(clashes)]
         chain = (max(self._heights, default=-1) + 1) * min(prices, default=0)
         self.least = Cost(sum(prices), max(chain, -(-sum(prices) // size)))
 
-    def layered(self, clean: Sequence[int], stride: float) -> tuple[list[list[Rotation]], Cost]:
+    def layered(
+        self, clean: Sequence[int], stride: float
+    ) -> tuple[list[list[PauliRotation]], Cost]:
         """Return layers and their cost.
 
         A string that depends on others of its layer takes a Z on a clean wire, which changes
@@ -58,7 +63,12 @@ class Scheduler:
                 last = (self._obstacles[i] & left).bit_length() - 1
                 (ready if last < 0 else waiting.setdefault(last, [])).append(i)
             ready.sort(key=keys.__getitem__)
-            span, spare, layer, price = Span(), list(clean), dict[int, Rotation](), prices[ready[0]]
+            span, spare, layer, price = (
+                Basis(),
+                list(clean),
+                dict[int, PauliRotation](),
+                prices[ready[0]],
+            )
             for i in ready[: 4 * size]:
                 x, z, angle = rotations[i]
                 if prices[i] > price or len(layer) == size:
@@ -66,7 +76,7 @@ class Scheduler:
                 if span.add(x << size | z) is None:
                     layer[i] = rotations[i]
                 elif spare:
-                    layer[i] = Rotation(x, z | 1 << spare.pop(), angle)
+                    layer[i] = PauliRotation(x, z | 1 << spare.pop(), angle)
             layers.append(list(layer.values()))
             left, depth = left ^ gf2.mask_of(layer), depth + price
             ready = [i for i in ready if i not in layer]

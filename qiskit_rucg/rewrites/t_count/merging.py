@@ -9,19 +9,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...algebra.angles import Angle
-from ...algebra.paulis import Frame, Pauli
-from ...ir.clifford_rz import INVERSES, Spelling
-from ...ir.gate_list import Entry
-from ...ir.inverses import without_inverses
+from ...algebra.paulis import CliffordFrame, Pauli
+from ...ir.clifford_rz import INVERSES, CliffordRzList
+from ...ir.gate_list import GateEntry
+from ...ir.inverses import cancel_inverses
 
 _HORIZON = 1 << 15
 """Rotations that one sweep remembers, a bit each on every wire: this keeps the time linear."""
 
 
-def merged(spelling: Spelling) -> Spelling:
+def merge_equal_rotations(spelling: CliffordRzList) -> CliffordRzList:
     """Return the same Clifford gates with fewer rotations, or as many."""
-    out = Spelling((), spelling.phases)
-    for entries in pieces(spelling.entries, _HORIZON):
+    out = CliffordRzList((), spelling.phases)
+    for entries in split_by_rotations(spelling.entries, _HORIZON):
         again = True
         while again:
             part, again = _swept(entries)
@@ -32,7 +32,7 @@ def merged(spelling: Spelling) -> Spelling:
     return out
 
 
-def pieces(entries: list[Entry], most: int) -> Iterator[list[Entry]]:
+def split_by_rotations(entries: list[GateEntry], most: int) -> Iterator[list[GateEntry]]:
     """Cut a list into pieces that each hold at most so many rotations and unnamed entries."""
     marks = [place for place, (_, _, params) in enumerate(entries) if params]
     cuts = [0, *marks[most::most]]
@@ -40,20 +40,20 @@ def pieces(entries: list[Entry], most: int) -> Iterator[list[Entry]]:
         yield entries[start:end]
 
 
-def wires_of(entries: list[Entry]) -> list[int]:
+def wires_of(entries: list[GateEntry]) -> list[int]:
     """Return the wires that have an entry, in order."""
     return sorted({wire for own in {entry[1] for entry in entries} for wire in own})
 
 
-def _swept(entries: list[Entry]) -> tuple[Spelling, bool]:
+def _swept(entries: list[GateEntry]) -> tuple[CliffordRzList, bool]:
     """Merge each rotation into the next like it. Say too whether another sweep may find more.
 
     Each rotation sets a bit of its own in the frame's X on its wire, above the string. The gates
     carry that *mark* into just the rows that anticommute with the rotation.
     """
-    frame = Frame(wires_of(entries))
+    frame = CliffordFrame(wires_of(entries))
     xs, zs, apply, bit = frame.xs, frame.zs, frame.apply, len(frame.xs)
-    string, out, live = (1 << bit) - 1, Spelling(), 0
+    string, out, live = (1 << bit) - 1, CliffordRzList(), 0
     latest: dict[tuple[int, int], tuple[int, int, Angle]] = {}  # its bit, its place, its angle
     gone: set[int] = set()
     blocked = vanished = False
@@ -99,10 +99,10 @@ def _swept(entries: list[Entry]) -> tuple[Spelling, bool]:
     return out, vanished
 
 
-def _undoes(first: Entry, second: Entry) -> bool:
+def _undoes(first: GateEntry, second: GateEntry) -> bool:
     return INVERSES.get(first[0]) == second[0] and first[1] == second[1]
 
 
-def without_inverse_pairs(entries: list[Entry]) -> list[Entry]:
+def without_inverse_pairs(entries: list[GateEntry]) -> list[GateEntry]:
     """Drop each Clifford gate that stands right beside its inverse."""
-    return without_inverses(entries, [entry[1] for entry in entries], _undoes)
+    return cancel_inverses(entries, [entry[1] for entry in entries], _undoes)

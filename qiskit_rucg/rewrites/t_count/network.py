@@ -13,17 +13,24 @@ from qiskit.synthesis import synth_clifford_greedy
 
 from ...algebra import gf2
 from ...algebra.angles import Angle
-from ...algebra.paulis import Frame, Rotation, Table, about, clashes_of
-from ...algebra.stabilizer import State
-from ...ir.clifford_rz import INVERSES, Spelling
-from ...ir.gate_list import Entry
+from ...algebra.paulis import (
+    CliffordFrame,
+    PauliRotation,
+    PauliTable,
+    find_anticommuting,
+    find_lightest,
+    rotation_about,
+)
+from ...algebra.stabilizer import PhasedStabilizerState
+from ...ir.clifford_rz import INVERSES, CliffordRzList
+from ...ir.gate_list import GateEntry
 
 _Part: TypeAlias = tuple[int, int, int]
 """The strings that have X on a wire, those that have Z, and how many have either."""
 
 
 @dataclass(frozen=True)
-class PauliForm:
+class RotationsThenClifford:
     """Rotations, then Clifford rotations, then Clifford gates.
 
     Attributes:
@@ -37,34 +44,41 @@ class PauliForm:
     """
 
     size: int
-    rotations: Sequence[Rotation]
-    quarters: Sequence[Rotation]
-    cliffords: Sequence[Entry]
-    images: Sequence[Rotation]
+    rotations: Sequence[PauliRotation]
+    quarters: Sequence[PauliRotation]
+    cliffords: Sequence[GateEntry]
+    images: Sequence[PauliRotation]
     phase: Angle = 0.0
 
     @cached_property
     def clashes(self) -> list[int]:
         """For each rotation, those that anticommute with it."""
-        return clashes_of(self.rotations, self.size)
+        return find_anticommuting(self.rotations, self.size)
 
 
-def pauli_form(entries: Sequence[Entry], size: int) -> PauliForm:
+def push_cliffords_to_end(entries: Sequence[GateEntry], size: int) -> RotationsThenClifford:
     """Push the Clifford gates of a spelling to its end."""
-    frame, rotations, cliffords = Frame(range(size)), [], []
+    frame, rotations, cliffords = CliffordFrame(range(size)), [], []
     for entry in entries:
         name, wires, params = entry
         if params:
-            rotations.append(about(frame.zs[wires[0]], params[0]))
+            rotations.append(rotation_about(frame.zs[wires[0]], params[0]))
         else:
             frame.apply(name, wires)
             cliffords.append(entry)
-    images = [about(pauli, 1.0) for rows in (frame.xs, frame.zs) for pauli in rows.values()]
-    return PauliForm(size, rotations, (), cliffords, images)
+    images = [
+        rotation_about(pauli, 1.0) for rows in (frame.xs, frame.zs) for pauli in rows.values()
+    ]
+    return RotationsThenClifford(size, rotations, (), cliffords, images)
 
 
 def _isolate(
-    table: Table, out: list[Entry], bit: int, wires: list[int], taken: Container[int], ahead: int
+    table: PauliTable,
+    out: list[GateEntry],
+    bit: int,
+    wires: list[int],
+    taken: Container[int],
+    ahead: int,
 ) -> int:
     """Write gates that turn a string into Z on a wire that is not taken, and return that wire.
 
@@ -115,10 +129,12 @@ def _least(values: list[int]) -> int:
     return values.index(min(values))
 
 
-def built(form: PauliForm, layers: Sequence[Sequence[Rotation]]) -> Spelling:
+def build_layers_of_rotations(
+    form: RotationsThenClifford, layers: Sequence[Sequence[PauliRotation]]
+) -> CliffordRzList:
     """Return gates for a form whose rotations are given in layers, each of T depth one."""
     rotations = [rotation for layer in layers for rotation in layer]
-    table, out, start = Table([*rotations, *form.images], form.size), Spelling(), 0
+    table, out, start = PauliTable([*rotations, *form.images], form.size), CliffordRzList(), 0
     xs, zs = table.xs, table.zs
     for layer in layers:
         own, turns = (1 << len(layer)) - 1, dict[int, Angle]()
@@ -126,7 +142,7 @@ def built(form: PauliForm, layers: Sequence[Sequence[Rotation]]) -> Spelling:
         strings = {wire: (xs[wire] | zs[wire]) >> start & own for wire in range(form.size)}
         held = {wire: mask for wire, mask in strings.items() if mask}
         while own:
-            i = _lightest(held.values(), own)
+            i = find_lightest(held.values(), own)
             bit = 1 << start + i
             own ^= 1 << i
             ahead ^= bit
@@ -143,41 +159,28 @@ def built(form: PauliForm, layers: Sequence[Sequence[Rotation]]) -> Spelling:
     return out
 
 
-def _lightest(columns: Collection[int], strings: int) -> int:
-    """Return the string that is in the fewest columns; the counts are added bit by bit."""
-    if not strings & strings - 1:
-        return strings.bit_length() - 1
-    digits = [0] * len(columns).bit_length()
-    for carry in filter(None, columns):
-        place = 0
-        while carry:
-            digits[place], carry = digits[place] ^ carry, digits[place] & carry
-            place += 1
-    for digit in reversed(digits):
-        strings = strings & ~digit or strings
-    return (strings & -strings).bit_length() - 1
-
-
-def _inverse(entries: Sequence[Entry]) -> list[Entry]:
+def _inverse(entries: Sequence[GateEntry]) -> list[GateEntry]:
     return [(INVERSES[name], wires, ()) for name, wires, _ in reversed(entries) if name != "rz"]
 
 
-def _undone(table: Table, start: int, form: PauliForm) -> list[Entry]:
+def _undone(table: PauliTable, start: int, form: RotationsThenClifford) -> list[GateEntry]:
     """Return the inverse of the Clifford operator that is still owed, up to a phase."""
     size = form.size
     negative = gf2.mask_of(i for i, image in enumerate(form.images) if image.angle == -1)
     columns = [side[wire] >> start for side in (table.xs, table.zs) for wire in range(size)]
     tableau = gf2.to_matrix([*columns, table.signs >> start ^ negative], 2 * size).T
     circuit = synth_clifford_greedy(Clifford(np.ascontiguousarray(tableau, bool), validate=False))
-    numbers, out = {qubit: i for i, qubit in enumerate(circuit.qubits)}, Spelling()
+    numbers, out = {qubit: i for i, qubit in enumerate(circuit.qubits)}, CliffordRzList()
     for step in circuit.data:
         out.add(step.name, tuple([numbers[qubit] for qubit in step.qubits]))
     return out.entries
 
 
-def _phase(form: PauliForm, written: Sequence[Entry], rest: Sequence[Entry]) -> float:
+def _phase(
+    form: RotationsThenClifford, written: Sequence[GateEntry], rest: Sequence[GateEntry]
+) -> float:
     """Return the phase by which the form's Clifford operator exceeds the gates that replace it."""
-    state = State(form.size)
+    state = PhasedStabilizerState(form.size)
     for name, wires, _ in _inverse(written):
         state.apply(name, wires)
     for rotation in form.quarters:

@@ -13,15 +13,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 
 from ...algebra import gf2
-from ...algebra.angles import Angle
-from ...algebra.paulis import Pauli, Rotation, Span, about, product
-from ...ir.clifford_rz import EIGHTH, eighths
+from ...algebra.angles import EIGHTH, Angle, count_eighths
+from ...algebra.gf2 import Basis
+from ...algebra.paulis import Pauli, PauliRotation, multiply_paulis, rotation_about
 
 _FEWEST_RELATIONS = 4
 """Such a subset has seven distinct members or more, and at most half of them are independent."""
 
 
-class Budget:
+class WorkBudget:
     """The work that may still be done: about a second, and more in proportion to the T count.
 
     Attributes:
@@ -34,15 +34,15 @@ class Budget:
         self.pairs = 1_200_000 + 20 * t_count
 
 
-def reduced(
-    rotations: Sequence[Rotation], size: int, budget: Budget
-) -> tuple[list[Rotation], list[Rotation], float] | None:
+def reduce_t_count(
+    rotations: Sequence[PauliRotation], size: int, budget: WorkBudget
+) -> tuple[list[PauliRotation], list[PauliRotation], float] | None:
     """Rewrite commuting rotations by odd multiples of pi / 4; ``None`` if none can be saved.
 
     Returns:
         Fewer such rotations, Clifford rotations that commute with them, and a global phase.
     """
-    span, basis, terms = Span(), list[Pauli](), []
+    span, basis, terms = Basis(), list[Pauli](), []
     for rotation in rotations:
         mask = span.add(rotation.x << size | rotation.z, 1 << len(basis))
         if mask is None:
@@ -55,12 +55,12 @@ def reduced(
     if len(masks) == len(terms):
         return None
 
-    def turn(mask: int, angle: Angle) -> Rotation:
-        return about(reduce(product, [basis[i] for i in gf2.bits(mask)]), angle)
+    def turn(mask: int, angle: Angle) -> PauliRotation:
+        return rotation_about(reduce(multiply_paulis, [basis[i] for i in gf2.bits(mask)]), angle)
 
     owed = [(mask, -1) for mask in masks]
     for mask, rotation in zip(terms, rotations, strict=True):
-        owed.append((mask, eighths(turn(mask, rotation.angle).angle) or 0))
+        owed.append((mask, count_eighths(turn(mask, rotation.angle).angle) or 0))
     quarters = _as_quarter_turns(owed, len(basis))
     phase = (2 * sum(quarters.values()) - sum(k for _, k in owed)) * EIGHTH / 2
     cliffords = [turn(mask, k * math.pi / 2) for mask, k in quarters.items()]
@@ -81,7 +81,7 @@ def _as_quarter_turns(terms: Sequence[tuple[int, int]], width: int) -> dict[int,
     return {mask: (k + 1) % 4 - 1 for mask, k in quarters.items() if k % 4}
 
 
-def fewer_parities(masks: Sequence[int], width: int, budget: Budget) -> list[int]:
+def fewer_parities(masks: Sequence[int], width: int, budget: WorkBudget) -> list[int]:
     """Return at most as many parities that have the same cubic form."""
     found = [mask for mask, count in Counter(masks).items() if count % 2]
     square = cache(_square)
@@ -104,13 +104,13 @@ def _square(mask: int) -> int:
 
 def _movable(masks: Sequence[int], square: Callable[[int], int]) -> Iterator[list[int]]:
     """Yield a basis of the subsets in which every pair of bits occurs an even number of times."""
-    span = Span()
+    span = Basis()
     for i, mask in enumerate(masks):
         if (others := span.add(square(mask), 1 << i)) is not None:
             yield [masks[j] for j in gf2.bits(others | 1 << i)]
 
 
-def _move(subset: list[int], present: dict[int, None], budget: Budget) -> None:
+def _move(subset: list[int], present: dict[int, None], budget: WorkBudget) -> None:
     """Add to the subset the vector that saves most, if one saves any. Zero costs nothing."""
     inside = set(subset)
     outside = [mask for mask in present if mask not in inside]

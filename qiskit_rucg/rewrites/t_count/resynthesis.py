@@ -9,58 +9,63 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...algebra.paulis import Rotation
-from ...analysis.lowering import pass_clean
-from ...ir.clifford_rz import Spelling, eighths
-from ...ir.gate_list import Entry
+from ...algebra.angles import count_eighths
+from ...algebra.paulis import PauliRotation
+from ...analysis.lowering import track_clean_wires
+from ...ir.clifford_rz import CliffordRzList
+from ...ir.gate_list import GateEntry
 from ...target.cost import T_GATES, Cost, Objective, rank, t_cost
-from .layers import Scheduler, levels
-from .merging import pieces, wires_of, without_inverse_pairs
-from .network import PauliForm, built, pauli_form
-from .reduction import Budget, reduced
+from .layers import RotationScheduler, anticommutation_levels
+from .merging import split_by_rotations, wires_of, without_inverse_pairs
+from .network import RotationsThenClifford, build_layers_of_rotations, push_cliffords_to_end
+from .reduction import WorkBudget, reduce_t_count
 
 _PIECES = 2048, 512, 128
 """The rotations that are rebuilt together: the most that the budget allows."""
 _STRIDES = 0.0, (5**0.5 - 1) / 2
 
 
-def rebuilt(
-    spelling: Spelling, size: int, objective: Objective, starts_at_zero: bool | None, budget: Budget
-) -> Spelling:
+def rebuild_stretches(
+    spelling: CliffordRzList,
+    size: int,
+    objective: Objective,
+    starts_at_zero: bool | None,
+    budget: WorkBudget,
+) -> CliffordRzList:
     """Return the circuit with fewer T gates or fewer layers of them, where that can be had.
 
     Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
     """
-    out, clean = Spelling((), spelling.phases), set(range(size) if starts_at_zero else ())
-    for gates, closed in stretches(spelling.entries, size):
+    out, clean = CliffordRzList((), spelling.phases), set(range(size) if starts_at_zero else ())
+    for gates, closed in split_into_stretches(spelling.entries, size):
         for most in _PIECES:
-            parts = list(map(_piece, pieces(gates, most)))
+            parts = list(map(_piece, split_by_rotations(gates, most)))
             if sum(part.rows * len(part.wires) for part in parts) <= budget.cells:
                 break
         for part in parts:
             clean.difference_update(part.wires)
             _write(out, part, set() if starts_at_zero is None else clean, objective, budget)
         out.entries += closed
-        pass_clean(clean, closed)
+        track_clean_wires(clean, closed)
     return out
 
 
 class _Piece(NamedTuple):
     """Gates, their wires, their rotations, and the larger of those and of the Clifford images."""
 
-    entries: list[Entry]
+    entries: list[GateEntry]
     wires: list[int]
     rotations: int
     rows: int
 
 
-def _piece(entries: list[Entry]) -> _Piece:
+def _piece(entries: list[GateEntry]) -> _Piece:
     wires, count = wires_of(entries), [entry[0] for entry in entries].count("rz")
     return _Piece(entries, wires, count, max(count, 2 * len(wires)))
 
 
 def _write(
-    out: Spelling, piece: _Piece, clean: set[int], objective: Objective, budget: Budget
+    out: CliffordRzList, piece: _Piece, clean: set[int], objective: Objective, budget: WorkBudget
 ) -> None:
     (entries, wires, count, rows), better = piece, None
     if count > 1 and rows * len(wires) <= budget.cells:
@@ -76,19 +81,21 @@ def _write(
         out.phases += better.phases
 
 
-def _moved(entries: list[Entry], places: dict[int, int]) -> list[Entry]:
+def _moved(entries: list[GateEntry], places: dict[int, int]) -> list[GateEntry]:
     if all(wire == place for wire, place in places.items()):
         return entries
     placed = {own: tuple([places[w] for w in own]) for own in {entry[1] for entry in entries}}
     return [(name, placed[own], params) for name, own, params in entries]
 
 
-def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry], list[Entry]]]:
+def split_into_stretches(
+    entries: Sequence[GateEntry], size: int
+) -> Iterator[tuple[list[GateEntry], list[GateEntry]]]:
     """Yield by turns all the gates that can run, and the unnamed entries that then can."""
     if all(map(itemgetter(0), entries)):
         yield list(entries), []
         return
-    parts: defaultdict[int, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
+    parts: defaultdict[int, tuple[list[GateEntry], list[GateEntry]]] = defaultdict(lambda: ([], []))
     rounds, latest = [0] * size, 0
     for entry in entries:
         name, wires, _ = entry
@@ -103,12 +110,16 @@ def stretches(entries: Sequence[Entry], size: int) -> Iterator[tuple[list[Entry]
 
 
 def _improved(
-    entries: list[Entry], size: int, clean: Sequence[int], objective: Objective, budget: Budget
-) -> Spelling | None:
-    whole, before = pauli_form(entries, size), t_cost(entries, size)
+    entries: list[GateEntry],
+    size: int,
+    clean: Sequence[int],
+    objective: Objective,
+    budget: WorkBudget,
+) -> CliffordRzList | None:
+    whole, before = push_cliffords_to_end(entries, size), t_cost(entries, size)
     best, plan = rank(Cost(*before), objective), None
     for form in filter(None, (with_fewer_t_gates(whole, budget), whole)):
-        scheduler = Scheduler(form.rotations, form.clashes, size)
+        scheduler = RotationScheduler(form.rotations, form.clashes, size)
         for stride in _STRIDES:
             if rank(scheduler.least, objective) < best:
                 layers, cost = scheduler.layered(clean, stride)
@@ -116,20 +127,27 @@ def _improved(
                     best, plan = rank(cost, objective), (form, layers)
     if plan is None:
         return None
-    out = built(*plan)
+    out = build_layers_of_rotations(*plan)
     out.entries = without_inverse_pairs(out.entries)
     return out if T_GATES.allows(t_cost(out.entries, size), before) else None
 
 
-def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
+def with_fewer_t_gates(
+    form: RotationsThenClifford, budget: WorkBudget
+) -> RotationsThenClifford | None:
     """Reduce each set of commuting T gates; ``None`` if that saves none.
 
     A T gate stays in the set, for another try, until a rotation comes that it cannot pass.
     """
-    heights = levels(form.clashes, range(len(form.rotations)))
+    heights = anticommutation_levels(form.clashes, range(len(form.rotations)))
     order = sorted(range(len(heights)), key=heights.__getitem__)
     later = [*(form.rotations[i] for i in order), *form.images]
-    done, pool, quarters, phase = list[Rotation](), list[Rotation](), list[Rotation](), form.phase
+    done, pool, quarters, phase = (
+        list[PauliRotation](),
+        list[PauliRotation](),
+        list[PauliRotation](),
+        form.phase,
+    )
     for count in [len(list(level)) for _, level in groupby(sorted(heights))]:
         fresh, later = later[:count], later[count:]
         budget.pairs -= len(pool) * count
@@ -137,8 +155,8 @@ def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
         for rotation in waiting:
             (pool if budget.pairs > 0 and _commutes(rotation, fresh) else done).append(rotation)
         for rotation in fresh:
-            (done if eighths(rotation.angle) is None else pool).append(rotation)
-        if budget.pairs > 0 and (found := reduced(pool, form.size, budget)) is not None:
+            (done if count_eighths(rotation.angle) is None else pool).append(rotation)
+        if budget.pairs > 0 and (found := reduce_t_count(pool, form.size, budget)) is not None:
             pool, cliffords, extra = found
             quarters, phase = cliffords + quarters, phase + extra
             for clifford in cliffords:
@@ -149,7 +167,7 @@ def with_fewer_t_gates(form: PauliForm, budget: Budget) -> PauliForm | None:
     return replace(form, rotations=done + pool, quarters=quarters, images=later, phase=phase)
 
 
-def _commutes(rotation: Rotation, others: Sequence[Rotation]) -> bool:
+def _commutes(rotation: PauliRotation, others: Sequence[PauliRotation]) -> bool:
     x, z, _ = rotation
     for u, v, _ in others:  # noqa: SIM110, since a generator would double the time
         if (x & v ^ z & u).bit_count() & 1:
@@ -157,9 +175,9 @@ def _commutes(rotation: Rotation, others: Sequence[Rotation]) -> bool:
     return True
 
 
-def _before(clifford: Rotation, rotations: Sequence[Rotation]) -> list[Rotation]:
+def _before(clifford: PauliRotation, rotations: Sequence[PauliRotation]) -> list[PauliRotation]:
     """Return what the rotations become when they are moved before a Clifford rotation."""
-    quarters = (eighths(clifford.angle) or 0) // 2
+    quarters = (count_eighths(clifford.angle) or 0) // 2
     (cx, cz, turns), moved = clifford.pauli(), list(rotations)
     for i, (x, z, angle) in enumerate(rotations):
         if (x & cz ^ z & cx).bit_count() & 1:
@@ -168,5 +186,5 @@ def _before(clifford: Rotation, rotations: Sequence[Rotation]) -> list[Rotation]
                 k = quarters + turns + (x & z).bit_count() + 2 * (cz & x).bit_count()
                 x, z = x ^ cx, z ^ cz
                 k -= (x & z).bit_count()
-            moved[i] = Rotation(x, z, -angle if k & 2 else angle)
+            moved[i] = PauliRotation(x, z, -angle if k & 2 else angle)
     return moved

@@ -8,11 +8,13 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ...patterns.shapes import Link
-from ...target.graph import FAR, STEP, Graph
+from ...patterns.shapes import QubitPair
+from ...target.graph import FAR, SWAP_GATES, CouplingGraph
 
 
-def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> list[int]:
+def anneal_layout(
+    size: int, pairs: Iterable[QubitPair], graph: CouplingGraph, sweeps: int
+) -> list[int]:
     """Return a place for each qubit, with a small sum of distances over the pairs, and of tolls.
 
     Each qubit is offered ``sweeps`` moves, to near its own place or a partner's. A pair weighs
@@ -43,7 +45,7 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
             if new == old:
                 continue
             other, there, here = at[new], distances[new], distances[old]
-            change = (tolls[new] - tolls[old]) / STEP if other == idle else 0
+            change = (tolls[new] - tolls[old]) / SWAP_GATES if other == idle else 0
             for partner in own:
                 if partner != other:
                     change += there[places[partner]] - here[places[partner]]
@@ -57,7 +59,7 @@ def annealed(size: int, pairs: Iterable[Link], graph: Graph, sweeps: int) -> lis
     return places
 
 
-def around(hub: int, partners: Sequence[int], size: int, graph: Graph) -> list[int]:
+def star_layout(hub: int, partners: Sequence[int], size: int, graph: CouplingGraph) -> list[int]:
     """Return a layout with a hub's partners on short, unbroken arms, where they err least.
 
     A partner costs its readout, two gates on the coupler to its arm, and its distance from the hub.
@@ -75,7 +77,7 @@ def around(hub: int, partners: Sequence[int], size: int, graph: Graph) -> list[i
             for other in graph.neighbours[place]:
                 if distances[other] > distances[place]:
                     price = graph.readouts[other] + 2 * graph.errors.get((place, other), 0.0)
-                    heapq.heappush(offers, (price + STEP * distances[other], other))
+                    heapq.heappush(offers, (price + SWAP_GATES * distances[other], other))
         if total < least:
             least, best = total, list(tree)
     places = dict(zip([hub, *partners], best, strict=True))

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from ...algebra.angles import Angle
-from ...patterns.shapes import Link
-from ..gaps import z_turn
+from ...patterns.shapes import QubitPair
+from ..one_qubit_runs import z_rotation
 from ..route import Route, is_cz
 
 
-def stars(angles: Mapping[Link, Angle]) -> Iterator[tuple[int, dict[int, Angle]]]:
+def stars(angles: Mapping[QubitPair, Angle]) -> Iterator[tuple[int, dict[int, Angle]]]:
     """Yield each qubit that has three or more partners who meet no one else, with their angles."""
     partners: defaultdict[int, dict[int, Angle]] = defaultdict(dict)
     for (a, b), angle in angles.items():
@@ -51,7 +51,7 @@ def along_arms(route: Route, hub: int, partners: Mapping[int, Angle]) -> None:
         links += [(parent, place) for place, parent in parents.items()]
         route.network(links)
         for place, angle in angles.items():
-            route.turn(place, [z_turn(angle)])
+            route.turn(place, [z_rotation(angle)])
         route.network(links[::-1])
         return
     for place, angle in angles.items():

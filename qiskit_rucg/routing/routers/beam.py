@@ -12,11 +12,11 @@ from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from ...target.cost import Cost
-from ..layout.annealing import annealed
-from ..program import Request
+from ..layout.annealing import anneal_layout
+from ..program import RoutingRequest
 from ..route import Route
-from ..windows.resynthesis import Effort
-from .blocks import Block, find_ways, split_into_blocks
+from ..windows.resynthesis import WindowSearch
+from .blocks import RoutedBlock, find_block_networks, split_into_blocks
 
 _HORIZON = 24
 """How many blocks ahead the search looks."""
@@ -46,7 +46,7 @@ class _End(NamedTuple):
 class _Beam:
     """A state's *pull* is the weighted sum of the swaps that the next blocks would need."""
 
-    def __init__(self, request: Request, blocks: Sequence[Block]) -> None:
+    def __init__(self, request: RoutingRequest, blocks: Sequence[RoutedBlock]) -> None:
         self._graph, self._blocks = request.graph, [block for block in blocks if block.qubits]
         self._width = 2 * (request.level + 1)
         self._haste = 0.0 if request.objective == "count" else 0.5
@@ -97,7 +97,7 @@ class _Beam:
         self._pulls[new] = pull
         return new, pull
 
-    def _closer(self, state: _State, block: Block, waiting: dict[int, list[_State]]) -> None:
+    def _closer(self, state: _State, block: RoutedBlock, waiting: dict[int, list[_State]]) -> None:
         """File the state after each swap that brings a block's qubits closer, by their span."""
         _, gates, depth, pull, places, clocks, _, moves = state
         graph, qubits, gates = self._graph, block.qubits, gates + 3
@@ -116,7 +116,7 @@ class _Beam:
                         (score, gates, end, own, new, clocks, (swap, _THREE), (swap, moves))
                     )
 
-    def _run(self, state: _State, block: Block) -> Iterator[_State]:
+    def _run(self, state: _State, block: RoutedBlock) -> Iterator[_State]:
         """Yield the state after each way to run a block whose qubits are on a line."""
         _, gates, depth, pull, places, clocks, _, moves = state
         line, distances = block.qubits, self._graph.distances
@@ -178,7 +178,7 @@ class _Beam:
         return _End(beam[0][0], beam[0][4], beam[0][-1])
 
 
-def block_routes(request: Request) -> Iterator[Route]:
+def block_routes(request: RoutingRequest) -> Iterator[Route]:
     """Yield a route for a circuit that has blocks of three, if their networks are soon found.
 
     Unless the layout is fixed, each search from the end backwards gives the next one its layout.
@@ -186,10 +186,12 @@ def block_routes(request: Request) -> Iterator[Route]:
     blocks, level = split_into_blocks(request.program), request.level
     if all(len(block.qubits) < 3 for block in blocks):
         return
-    if not find_ways(blocks, Effort(request.objective, level).work(0)):
+    if not find_block_networks(blocks, WindowSearch(request.objective, level).work(0)):
         return
     pairs = [pair for block in blocks if block.qubits for pair in block.pairs]
-    start = request.places or annealed(request.program.size, pairs, request.graph, 100 << level)
+    start = request.places or anneal_layout(
+        request.program.size, pairs, request.graph, 100 << level
+    )
     forward, backward = _Beam(request, blocks), _Beam(request, blocks[::-1])
     ends: dict[_Places, _End] = {}
     rounds = 1 if request.places else min(level + 1, 1 + (50 << level) // len(blocks))

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import advance
-from ..program import Program
+from ..cz_circuit import CzNode
+from ..program import RoutingProgram
 from ..route import Route
-from ..windows.cells import Cell, Sweep, Window, replace, windows_from
-from ..windows.parities import Parities
-from ..windows.search import LONGEST, Problem, up_to_order
-from ..wiring import Node
+from ..windows.cells import LinkedNode, Window, WindowSweep, replace_window, windows_from
+from ..windows.parities import WindowParities
+from ..windows.search import LONGEST, NetworkProblem, up_to_order
 
 _MOST = LONGEST // 2
 """The CX of a block: a third at most join the ends of the best line, and take four each."""
 
 
-class Way(NamedTuple):
+class BlockNetwork(NamedTuple):
     """A network on a line, after which the qubit from its place ``i`` is in place ``order[i]``.
 
     Attributes:
@@ -28,18 +28,18 @@ class Way(NamedTuple):
     """
 
     order: tuple[int, ...]
-    links: Sequence[Link]
-    moves: Sequence[Link]
+    links: Sequence[QubitPair]
+    moves: Sequence[QubitPair]
     delays: Sequence[int]
 
     @classmethod
-    def of(cls, order: tuple[int, ...], links: Sequence[Link]) -> Way:
+    def of(cls, order: tuple[int, ...], links: Sequence[QubitPair]) -> BlockNetwork:
         delays = [0] * len(order)
         advance(delays, links[::-1])
         return cls(order, links, [(i, j) for i, j in enumerate(order) if i != j], delays)
 
 
-class Block:
+class RoutedBlock:
     """Gates that are routed together, or one fence.
 
     Attributes:
@@ -48,18 +48,18 @@ class Block:
         ways: For each qubit in the middle of the line, the ways to run the block.
     """
 
-    def __init__(self, nodes: Sequence[Node]) -> None:
+    def __init__(self, nodes: Sequence[CzNode]) -> None:
         self.nodes, self.is_fence = nodes, nodes[0].kind == "fence"
-        wires = (wire for node in nodes for wire in node.wires[: len(node.gaps)])
+        wires = (wire for node in nodes for wire in node.wires[: len(node.runs)])
         self.qubits = tuple(dict.fromkeys(wires)) if nodes[0].cost else ()
         self.pairs = sorted({(min(n.wires), max(n.wires)) for n in nodes}) if self.qubits else []
-        self.ways: dict[tuple[int, ...], list[Way]] = {}
+        self.ways: dict[tuple[int, ...], list[BlockNetwork]] = {}
 
-    def parities(self, line: Sequence[int]) -> Parities:
+    def parities(self, line: Sequence[int]) -> WindowParities:
         """Return what the block computes with its qubits in this order."""
-        return Parities(self.nodes, {qubit: i for i, qubit in enumerate(line)})
+        return WindowParities(self.nodes, {qubit: i for i, qubit in enumerate(line)})
 
-    def write(self, route: Route, line: Sequence[int], way: Way) -> None:
+    def write(self, route: Route, line: Sequence[int], way: BlockNetwork) -> None:
         """Write the block where the qubits of ``line`` stand."""
         places = [route.places[qubit] for qubit in line]
         nodes, leftovers = self.parities(line).written(way.links, places)
@@ -76,37 +76,37 @@ def _is_knit(window: Window) -> bool:
     return sum(a != b for a, b in pairwise(pairs)) != 1
 
 
-def split_into_blocks(program: Program) -> list[Block]:
+def split_into_blocks(program: RoutingProgram) -> list[RoutedBlock]:
     """Return the body's blocks, layer by layer."""
-    members: dict[Node, list[Node]] = {}
-    ends = dict.fromkeys(Node("fence", (wire,)) for wire in range(program.size))
+    members: dict[CzNode, list[CzNode]] = {}
+    ends = dict.fromkeys(CzNode("fence", (wire,)) for wire in range(program.size))
 
-    def gather(seed: Cell) -> Sequence[int]:
+    def gather(seed: LinkedNode) -> Sequence[int]:
         window = max(filter(_is_knit, windows_from(seed, 3, _MOST)), key=lambda own: own.cost)
-        stand_in = Node("fence", tuple(window.last))
+        stand_in = CzNode("fence", tuple(window.last))
         members[stand_in] = [cell.node for cell in window.cells]
-        replace(window, [stand_in])
+        replace_window(window, [stand_in])
         return stand_in.wires
 
-    nodes = Sweep([*program.body, *ends]).run(gather)
-    return [Block(members.get(node, [node])) for node in nodes if node not in ends]
+    nodes = WindowSweep([*program.body, *ends]).run(gather)
+    return [RoutedBlock(members.get(node, [node])) for node in nodes if node not in ends]
 
 
-def find_ways(blocks: Sequence[Block], steps: int) -> bool:
+def find_block_networks(blocks: Sequence[RoutedBlock], steps: int) -> bool:
     """Give each block its ways, and say whether all have some within so many steps."""
-    known: dict[Problem, list[Way]] = {}
+    known: dict[NetworkProblem, list[BlockNetwork]] = {}
     for block in blocks:
         qubits = block.qubits
         if block.is_fence:
-            block.ways[qubits] = [Way.of((0, 1), [(0, 1)])]
+            block.ways[qubits] = [BlockNetwork.of((0, 1), [(0, 1)])]
             continue
         for turn in range(3 if len(qubits) == 3 else 1):
             line = qubits[turn:] + qubits[:turn]
             parities, edges = block.parities(line), tuple(pairwise(range(len(line))))
-            problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
+            problem = NetworkProblem(edges, tuple(parities.rows), tuple(parities.terms))
             if problem not in known:
                 networks, spent = up_to_order(problem)
-                known[problem] = [Way.of(*item) for item in networks.items()]
+                known[problem] = [BlockNetwork.of(*item) for item in networks.items()]
                 steps -= spent
             if steps < 0 or not known[problem]:
                 return False

@@ -9,15 +9,15 @@ from itertools import product
 from typing import NamedTuple
 
 from ...algebra.angles import Angle
-from ...patterns.shapes import Link
-from ..gaps import Gap, gap_of
-from ..layout.annealing import annealed, around
-from ..program import Request
+from ...patterns.shapes import QubitPair
+from ..layout.annealing import anneal_layout, star_layout
+from ..one_qubit_runs import OneQubitRun, multiply_run
+from ..program import RoutingRequest
 from ..route import Route
 from .arms import along_arms, stars
-from .layers import Layer, layers_of
-from .spines import Shape, shapes, twine
-from .swapping import Step, follow, schedule
+from .layers import CommutingLayer, split_into_layers
+from .spines import TwineShape, find_twine_shapes, write_twine
+from .swapping import SwapStep, schedule_swaps, write_swap_steps
 
 _PATIENCES = (math.inf, 100, 30)
 """From the fewest gates to the least depth; see :func:`schedule`."""
@@ -27,9 +27,9 @@ _ROUTED = 24
 """More CX than a ZZ rotation takes with its share of swaps, on devices of a few hundred qubits."""
 
 
-def commuting_routes(request: Request) -> Iterator[Route]:
+def commuting_routes(request: RoutingRequest) -> Iterator[Route]:
     """Yield the routes that suit the circuit's layers; none if those leave no choice of order."""
-    layers = layers_of(request.program)
+    layers = split_into_layers(request.program)
     busy = [layer for layer in layers if layer.angles]
     pairs = [pair for layer in busy for pair in layer.angles]
     active = sorted({qubit for pair in pairs for qubit in pair})
@@ -51,43 +51,45 @@ def commuting_routes(request: Request) -> Iterator[Route]:
         yield _written(request, route, layers, patience, has_arms=has_arms)
 
 
-def _layout(request: Request, pairs: Sequence[Link], active: Sequence[int]) -> list[int]:
+def _layout(
+    request: RoutingRequest, pairs: Sequence[QubitPair], active: Sequence[int]
+) -> list[int]:
     size, graph = request.program.size, request.graph
     for hub in set(active).intersection(*pairs):
-        return around(hub, [qubit for qubit in active if qubit != hub], size, graph)
-    return annealed(size, pairs, graph, 100 << request.level)
+        return star_layout(hub, [qubit for qubit in active if qubit != hub], size, graph)
+    return anneal_layout(size, pairs, graph, 100 << request.level)
 
 
-def _degrees(layer: Layer) -> Counter[int]:
+def _degrees(layer: CommutingLayer) -> Counter[int]:
     return Counter(qubit for pair in layer.angles for qubit in pair)
 
 
-def _is_dense(angles: Mapping[Link, Angle], size: int) -> bool:
+def _is_dense(angles: Mapping[QubitPair, Angle], size: int) -> bool:
     """Say whether a twine's n² gates are worth pricing. No lattice holds a crowded graph."""
     is_crowded = len(angles) > 2 * size or _is_complete(angles, size)
     return is_crowded and size**2 < _ROUTED * len(angles)
 
 
-def _is_complete(angles: Mapping[Link, Angle], size: int) -> bool:
+def _is_complete(angles: Mapping[QubitPair, Angle], size: int) -> bool:
     return 2 * len(angles) == size * (size - 1)
 
 
 class _Fourier(NamedTuple):
     """Layers as one, in which each qubit turns once: after it meets those before it in order."""
 
-    layers: list[Layer]
+    layers: list[CommutingLayer]
     order: list[int]
-    turns: dict[int, Gap]
+    turns: dict[int, OneQubitRun]
 
 
-def _as_one_layer(layers: Sequence[Layer], active: Sequence[int]) -> _Fourier | None:
+def _as_one_layer(layers: Sequence[CommutingLayer], active: Sequence[int]) -> _Fourier | None:
     """Return the layers of a QFT or its like as one."""
     busy = [i for i, layer in enumerate(layers) if layer.angles]
     inner = layers[busy[0] : busy[-1] + 1]
     if len(inner) < 3 or any(layer.fences for layer in inner[:-1]):
         return None
-    whole = Layer(fences=inner[-1].fences)
-    turns: dict[int, Gap] = {}
+    whole = CommutingLayer(fences=inner[-1].fences)
+    turns: dict[int, OneQubitRun] = {}
     early: dict[int, set[int]] = {qubit: set() for qubit in active}
     late: dict[int, set[int]] = {qubit: set() for qubit in active}
     last = {}
@@ -96,11 +98,11 @@ def _as_one_layer(layers: Sequence[Layer], active: Sequence[int]) -> _Fourier | 
             if not early.get(qubit):
                 whole.turns.setdefault(qubit, []).extend(factors)
                 continue
-            gap = gap_of(factors)
-            gap = gap if len(gap.angles) == 3 else gap.with_one_more_hadamard()
-            if qubit in turns or len(gap.angles) != 3:
+            run = multiply_run(factors)
+            run = run if len(run.angles) == 3 else run.with_one_more_hadamard()
+            if qubit in turns or len(run.angles) != 3:
                 return None
-            turns[qubit] = gap
+            turns[qubit] = run
         if not whole.angles.keys().isdisjoint(layer.angles):
             return None
         whole.angles |= layer.angles
@@ -121,14 +123,17 @@ def _as_one_layer(layers: Sequence[Layer], active: Sequence[int]) -> _Fourier | 
 
 
 def _twines(
-    request: Request, layers: Sequence[Layer], active: Sequence[int], fourier: _Fourier | None
+    request: RoutingRequest,
+    layers: Sequence[CommutingLayer],
+    active: Sequence[int],
+    fourier: _Fourier | None,
 ) -> Iterator[Route]:
     graph, size = request.graph, request.program.size
     if any(node.cost for layer in layers for node in layer.fences if set(node.wires) - set(active)):
         return
     if request.places is not None:
         graph = graph.among([request.places[qubit] for qubit in active])
-    for shape in shapes(graph, len(active)):
+    for shape in find_twine_shapes(graph, len(active)):
         own = dict(zip(active if fourier is None else fourier.order, shape.places, strict=True))
         free = iter(
             sorted(
@@ -146,12 +151,12 @@ def _twines(
 
 
 def _written(
-    request: Request,
+    request: RoutingRequest,
     route: Route,
-    layers: Sequence[Layer],
+    layers: Sequence[CommutingLayer],
     patience: float,
-    shape: Shape | None = None,
-    turns: Mapping[int, Gap] | None = None,
+    shape: TwineShape | None = None,
+    turns: Mapping[int, OneQubitRun] | None = None,
     has_arms: bool = False,
 ) -> Route:
     """Write each layer as a twine, along arms, or with swaps.
@@ -159,7 +164,7 @@ def _written(
     A layer on the pairs of the one before it takes the same swaps backwards, and so the layout that
     was chosen for them comes round again.
     """
-    steps: list[Step] = []
+    steps: list[SwapStep] = []
     ended: list[int] = []
     for layer in layers:
         for qubit, factors in layer.turns.items():
@@ -169,15 +174,17 @@ def _written(
             pairs = {other: (min(hub, other), max(hub, other)) for other in partners}
             along_arms(route, hub, {q: angles.pop(p) for q, p in pairs.items() if p in angles})
         if shape is not None and _is_dense(angles, len(shape.paths)):
-            twine(route, shape, angles, turns or {})
+            write_twine(route, shape, angles, turns or {})
         elif angles:
             is_repeat = ended == route.places and angles.keys() == {
                 s.pair for s in steps if s.meets
             }
             steps = (
-                steps[::-1] if is_repeat else schedule(angles, route.graph, route.places, patience)
+                steps[::-1]
+                if is_repeat
+                else schedule_swaps(angles, route.graph, route.places, patience)
             )
-            follow(route, steps, angles)
+            write_swap_steps(route, steps, angles)
             ended = route.places.copy()
         for node in layer.fences:
             route.fence(node)

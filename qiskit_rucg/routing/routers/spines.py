@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 from ...algebra import su2
 from ...algebra.angles import Angle
-from ...patterns.shapes import Link
-from ...target.graph import Graph
-from ..gaps import Gap, z_turn
+from ...patterns.shapes import QubitPair
+from ...target.graph import CouplingGraph
+from ..one_qubit_runs import OneQubitRun, z_rotation
 from ..route import Route
 
 _BEAM = 100
 """How many paths are grown side by side in the search for a spine."""
 
 
-class Shape(NamedTuple):
+class TwineShape(NamedTuple):
     """The path of each sweep, and the places to which each place hands a label."""
 
     name: str
@@ -40,7 +40,7 @@ class Shape(NamedTuple):
         return found
 
 
-def _spine(graph: Graph, size: int, has_sides: bool) -> list[int] | None:
+def _spine(graph: CouplingGraph, size: int, has_sides: bool) -> list[int] | None:
     """Return a short path that, with its neighbours if it has sides, covers so many places."""
     masks = [sum(1 << other for other in own) for own in graph.neighbours]
     covers = [1 << place | mask * has_sides for place, mask in enumerate(masks)]
@@ -57,7 +57,7 @@ def _spine(graph: Graph, size: int, has_sides: bool) -> list[int] | None:
     return beam[0][0] if beam else None
 
 
-def _comb(graph: Graph, size: int, has_sides: bool) -> Shape | None:
+def _comb(graph: CouplingGraph, size: int, has_sides: bool) -> TwineShape | None:
     spine = _spine(graph, size, has_sides)
     if spine is None:
         return None
@@ -67,10 +67,10 @@ def _comb(graph: Graph, size: int, has_sides: bool) -> Shape | None:
         sides[place] = free[: size - len(taken)]
         taken.update(sides[place])
         paths += [spine[:end], *([*spine[:end], side] for side in sides[place])]
-    return Shape("spine" if has_sides else "line", paths[::-1], sides)
+    return TwineShape("spine" if has_sides else "line", paths[::-1], sides)
 
 
-def _ladder(graph: Graph, size: int) -> Shape | None:
+def _ladder(graph: CouplingGraph, size: int) -> TwineShape | None:
     """Labels take the two rails in turn, so that two travel at once."""
     neighbours = graph.neighbours
     stack = [[*rung] for a, b in graph.edges for rung in ((a, b), (b, a))]
@@ -85,40 +85,43 @@ def _ladder(graph: Graph, size: int) -> Shape | None:
     own = stack[-1]
     paths = [own[end % 2 : end + 1 : 2] for end in reversed(range(size))]
     sides = {place: own[i ^ 1 : (i ^ 1) + 1] for i, place in enumerate(own)}
-    return Shape("ladder", paths, sides)
+    return TwineShape("ladder", paths, sides)
 
 
-def shapes(graph: Graph, size: int) -> Iterator[Shape]:
+def find_twine_shapes(graph: CouplingGraph, size: int) -> Iterator[TwineShape]:
     """Yield the shapes of so many places that the graph is found to hold."""
     yield from filter(
         None, (_ladder(graph, size), _comb(graph, size, True), _comb(graph, size, False))
     )
 
 
-def twine(
-    route: Route, shape: Shape, angles: Mapping[Link, Angle], turns: Mapping[int, Gap]
+def write_twine(
+    route: Route,
+    shape: TwineShape,
+    angles: Mapping[QubitPair, Angle],
+    turns: Mapping[int, OneQubitRun],
 ) -> None:
     """Write a rotation on every pair of the qubits in a shape, which end in other places.
 
-    A qubit's turn, a gap of three angles, comes after it meets the qubits of earlier sweeps and
+    A qubit's turn, a run of three angles, comes after it meets the qubits of earlier sweeps and
     before it meets the others.
     """
     qubits = {path[-1]: route.at[path[-1]] for path in shape.paths}
     for place, qubit in qubits.items():
         if qubit in turns:
-            route.turn(place, Gap(turns[qubit].angles[:1], turns[qubit].phase).factors())
+            route.turn(place, OneQubitRun(turns[qubit].angles[:1], turns[qubit].phase).factors())
 
     def meet(label: int, place: int) -> None:
         pair = min(label, qubits[place]), max(label, qubits[place])
         if pair in angles:
-            route.turn(place, [z_turn(angles[pair])])
+            route.turn(place, [z_rotation(angles[pair])])
 
     labels = []
     for path in shape.paths:  # each place holds its qubit plus the label before
         label = qubits.pop(path[0])
         labels.append(label)
         if label in turns:
-            route.turn(path[0], [su2.H, z_turn(turns[label].angles[1]), su2.H])
+            route.turn(path[0], [su2.H, z_rotation(turns[label].angles[1]), su2.H])
         for place, following in zip(path, [*path[1:], None], strict=True):
             for side in shape.sides.get(place, ()):
                 if side in qubits and side != following:
@@ -132,7 +135,7 @@ def twine(
     route.relabel({label: path[-1] for label, path in zip(labels, shape.paths, strict=True)})
     _unchain(route, labels)
     for qubit, turn in turns.items():
-        route.turn(route.places[qubit], [z_turn(turn.angles[2])])
+        route.turn(route.places[qubit], [z_rotation(turn.angles[2])])
 
 
 def _unchain(route: Route, labels: Sequence[int]) -> None:

@@ -8,21 +8,23 @@ from typing import NamedTuple
 
 from ...algebra.angles import Angle
 from ...algebra.limits import ATOL
-from ...patterns.shapes import Link
-from ...target.graph import Graph
+from ...patterns.shapes import QubitPair
+from ...target.graph import CouplingGraph
 from ..route import Route
 
 
-class Step(NamedTuple):
+class SwapStep(NamedTuple):
     """Two qubits that are side by side: whether they meet now, and whether they then swap."""
 
-    pair: Link
+    pair: QubitPair
     meets: bool
     swaps: bool
 
 
 class _Swapper:
-    def __init__(self, pairs: Collection[Link], graph: Graph, places: Sequence[int]) -> None:
+    def __init__(
+        self, pairs: Collection[QubitPair], graph: CouplingGraph, places: Sequence[int]
+    ) -> None:
         self._graph, self._places = graph, list(places)
         self._at = sorted(range(graph.size), key=places.__getitem__)
         self._waiting: list[set[int]] = [set() for _ in places]
@@ -30,11 +32,11 @@ class _Swapper:
             self._waiting[a].add(b)
             self._waiting[b].add(a)
         self._left, self._clocks = len(pairs), [0] * graph.size
-        self._alone: dict[Link, int] = {}  # the step of each gate that no swap has joined
-        self._gains: dict[Link, float] = {}
-        self._steps: list[Step] = []
+        self._alone: dict[QubitPair, int] = {}  # the step of each gate that no swap has joined
+        self._gains: dict[QubitPair, float] = {}
+        self._steps: list[SwapStep] = []
 
-    def steps(self, patience: float) -> list[Step]:
+    def steps(self, patience: float) -> list[SwapStep]:
         gains, clocks, graph = self._gains, self._clocks, self._graph
         self._meet([qubit for qubit, others in enumerate(self._waiting) if others])
         while self._left:
@@ -58,8 +60,8 @@ class _Swapper:
         pair = min(u, v), max(u, v)
         earlier = self._alone.pop(pair, None)
         if earlier is not None:  # the gate commutes with all since, so it can wait for its swap
-            self._steps[earlier] = Step(pair, False, False)
-        self._steps.append(Step(pair, earlier is not None, True))
+            self._steps[earlier] = SwapStep(pair, False, False)
+        self._steps.append(SwapStep(pair, earlier is not None, True))
         self._tick(a, b, 3 if earlier is None else 1)
         self._at[a], self._at[b], self._places[u], self._places[v] = v, u, b, a
         self._meet(pair)
@@ -81,7 +83,7 @@ class _Swapper:
                     self._left -= 1
                     pair = min(qubit, other), max(qubit, other)
                     self._alone[pair] = len(self._steps)
-                    self._steps.append(Step(pair, True, False))
+                    self._steps.append(SwapStep(pair, True, False))
                     self._tick(place, places[qubit], 2)
         ends = (places[qubit] for qubit in touched)
         for a, b in {(c, d) if c < d else (d, c) for c in ends for d in neighbours[c]}:
@@ -98,9 +100,9 @@ class _Swapper:
                 self._gains[a, b] = gain if is_cheap else gain / 3
 
 
-def schedule(
-    pairs: Collection[Link], graph: Graph, places: Sequence[int], patience: float
-) -> list[Step]:
+def schedule_swaps(
+    pairs: Collection[QubitPair], graph: CouplingGraph, places: Sequence[int], patience: float
+) -> list[SwapStep]:
     """Return steps in which every pair meets; backwards, they lead to ``places`` again.
 
     A swap that can start ``patience`` layers sooner is worth a unit of ``Graph.pulls`` per CX.
@@ -108,7 +110,9 @@ def schedule(
     return _Swapper(pairs, graph, places).steps(patience)
 
 
-def follow(route: Route, steps: Sequence[Step], angles: Mapping[Link, Angle]) -> None:
+def write_swap_steps(
+    route: Route, steps: Sequence[SwapStep], angles: Mapping[QubitPair, Angle]
+) -> None:
     """Write the rotations in the order of some steps."""
     for pair, meets, swaps in steps:
         a, b = route.places[pair[0]], route.places[pair[1]]

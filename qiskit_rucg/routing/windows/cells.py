@@ -6,14 +6,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..gaps import is_fragile
-from ..wiring import Node
+from ..cz_circuit import CzNode
+from ..one_qubit_runs import is_fragile
 
 _LOOK_BACK = 32
 """The most nodes that are examined to show that a wire can join a window."""
 
 
-class Cell:
+class LinkedNode:
     """A node among its neighbours, with the longest paths that end and that start with it.
 
     Attributes:
@@ -23,10 +23,10 @@ class Cell:
         is_retimed: It is of a network that saved no gate.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: CzNode) -> None:
         self.node, self.cost, self.is_open = node, node.cost, node.kind in ("cz", "swap")
-        self.before: dict[int, Cell] = {}
-        self.after: dict[int, Cell] = {}
+        self.before: dict[int, LinkedNode] = {}
+        self.after: dict[int, LinkedNode] = {}
         self.head = self.tail = 0
         self.is_passed = self.is_retimed = False
         self.is_new = node.kind == "swap"
@@ -41,19 +41,19 @@ class Cell:
 class Window(NamedTuple):
     """Cells that can be taken out together, their cost, and the last of them on each wire."""
 
-    cells: list[Cell]
+    cells: list[LinkedNode]
     cost: int
-    last: dict[int, Cell]
+    last: dict[int, LinkedNode]
 
 
-def preceding(window: Window) -> dict[int, Cell]:
+def preceding(window: Window) -> dict[int, LinkedNode]:
     """Return the cell before a window on each of its wires."""
     return {wire: other for cell in window.cells[::-1] for wire, other in cell.before.items()}
 
 
-def linked(nodes: Sequence[Node], last: dict[int, Cell]) -> list[Cell]:
+def linked(nodes: Sequence[CzNode], last: dict[int, LinkedNode]) -> list[LinkedNode]:
     """Return cells for nodes that follow ``last``, which is moved on."""
-    cells = [Cell(node) for node in nodes]
+    cells = [LinkedNode(node) for node in nodes]
     for cell in cells:
         for wire in cell.node.wires:
             if wire in last:
@@ -63,7 +63,7 @@ def linked(nodes: Sequence[Node], last: dict[int, Cell]) -> list[Cell]:
     return cells
 
 
-def _grown(window: Window, cell: Cell, longest: int) -> Window:
+def _grown(window: Window, cell: LinkedNode, longest: int) -> Window:
     """Return the window with a cell, and with all that can follow on its wires."""
     cells, cost, last = window.cells.copy(), window.cost, window.last.copy()
     queue = [cell]
@@ -82,7 +82,7 @@ def _grown(window: Window, cell: Cell, longest: int) -> Window:
     return Window(cells, cost, last)
 
 
-def _may_follow(cell: Cell, seed: Cell) -> bool:
+def _may_follow(cell: LinkedNode, seed: LinkedNode) -> bool:
     """Say whether a cell may depend on the seed, which no cell that is passed does."""
     queue = [cell]
     for other in queue:
@@ -103,12 +103,14 @@ def _windows(window: Window, widest: int, longest: int) -> Iterator[Window]:
                 yield from _windows(_grown(window, cell, longest), widest, longest)
 
 
-def windows_from(seed: Cell, widest: int, longest: int) -> Iterator[Window]:
+def windows_from(seed: LinkedNode, widest: int, longest: int) -> Iterator[Window]:
     """Yield the windows that start with a cell, of at most so many wires and CX."""
     return _windows(_grown(Window([], 0, {}), seed, longest), widest, longest)
 
 
-def replace(window: Window, nodes: Sequence[Node]) -> tuple[list[Cell], dict[int, Cell]]:
+def replace_window(
+    window: Window, nodes: Sequence[CzNode]
+) -> tuple[list[LinkedNode], dict[int, LinkedNode]]:
     """Put nodes in a window's place. Return their cells, and the next cell on each wire."""
     last = preceding(window)
     following = {wire: cell.after[wire] for wire, cell in window.last.items()}
@@ -120,22 +122,22 @@ def replace(window: Window, nodes: Sequence[Node]) -> tuple[list[Cell], dict[int
     return cells, following
 
 
-class Sweep:
+class WindowSweep:
     """Passes the cells in order, layer by layer. Every wire must end in a fence."""
 
-    def __init__(self, nodes: Sequence[Node]) -> None:
+    def __init__(self, nodes: Sequence[CzNode]) -> None:
         wires = sorted({wire for node in nodes for wire in node.wires})
-        cells = linked([*(Node("fence", (wire,)) for wire in wires), *nodes], {})
+        cells = linked([*(CzNode("fence", (wire,)) for wire in wires), *nodes], {})
         for cell in reversed(cells):
             cell.time_tail()
-            for wire, gap in zip(cell.node.wires, cell.node.gaps, strict=False):
-                if is_fragile(gap):  # in another network, Qiskit might round it away
+            for wire, run in zip(cell.node.wires, cell.node.runs, strict=False):
+                if is_fragile(run):  # in another network, Qiskit might round it away
                     cell.is_open = cell.before[wire].is_open = False
         self._front = dict(zip(wires, cells, strict=False))
         for cell in self._front.values():
             cell.is_passed = True
 
-    def run(self, rewrite: Callable[[Cell], Sequence[int]]) -> Iterator[Node]:
+    def run(self, rewrite: Callable[[LinkedNode], Sequence[int]]) -> Iterator[CzNode]:
         """Yield the nodes. ``rewrite`` may replace a window from a gate, and returns its wires."""
         queue = deque(self._front)
         while queue:

@@ -1,7 +1,7 @@
 """A few nodes read as CX gates with Z and X rotations, and written again on another CX network.
 
-A CZ is a CX once one of its wires is seen through a Hadamard. Each Hadamard in a gap changes how
-its wire is seen; where that would leave a CZ with both wires alike, the gap gets one more.
+A CZ is a CX once one of its wires is seen through a Hadamard. Each Hadamard in a run changes how
+its wire is seen; where that would leave a CZ with both wires alike, the run gets one more.
 """
 
 from __future__ import annotations
@@ -10,15 +10,15 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ...algebra import su2
-from ...algebra.angles import Angle, Form
+from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.limits import ZERO
-from ...patterns.shapes import Link
-from ..gaps import NOTHING, Factor, gap_of, z_turn
-from ..wiring import Node
+from ...patterns.shapes import QubitPair
+from ..cz_circuit import CzNode
+from ..one_qubit_runs import EMPTY_RUN, OneQubitFactor, multiply_run, z_rotation
 from .search import DUAL, anticommute
 
 
-class Parities:
+class WindowParities:
     """What CZ gates and swaps compute on the wires that ``names`` numbers from zero.
 
     Attributes:
@@ -26,7 +26,7 @@ class Parities:
         terms: The term of each rotation that is left once equal ones are merged.
     """
 
-    def __init__(self, nodes: Sequence[Node], names: Mapping[int, int]) -> None:
+    def __init__(self, nodes: Sequence[CzNode], names: Mapping[int, int]) -> None:
         size = len(names)
         self.rows = rows = [1 << wire for wire in range(size)]
         self._duals = duals = [DUAL | row for row in rows]
@@ -34,7 +34,7 @@ class Parities:
         self._angles: list[Angle] = []
         self._paulis: list[tuple[int, float]] = []  # rotations by multiples of pi, which come last
         self._phase = 0.0
-        self._entries = [(NOTHING, False)] * size
+        self._entries = [(EMPTY_RUN, False)] * size
         origins = list(range(size))
         self._seen: list[bool | None] = [None] * size  # through a Hadamard; None before any CZ
         seen = self._seen
@@ -45,7 +45,7 @@ class Parities:
                 for values in (rows, duals, origins):
                     values[a], values[b] = values[b], values[a]
                 continue
-            first, second = node.gaps
+            first, second = node.runs
             if seen[a] is None or (seen[b] is not None and len(first.angles) > len(second.angles)):
                 a, b, first, second = b, a, second, first
             if seen[a] is None:
@@ -67,7 +67,7 @@ class Parities:
         is_dual = not self._seen[wire]
         for angle in angles:
             is_dual = not is_dual
-            if isinstance(angle, Form) or abs(angle) > ZERO:
+            if isinstance(angle, SymbolicAngle) or abs(angle) > ZERO:
                 self._rotate(self._duals[wire] if is_dual else self.rows[wire], angle)
         self._seen[wire] = is_dual
 
@@ -84,28 +84,28 @@ class Parities:
                     break
                 if anticommute(term, terms[i]):
                     break
-        if isinstance(angle, Form) or abs(math.remainder(angle, math.pi)) > ZERO:
+        if isinstance(angle, SymbolicAngle) or abs(math.remainder(angle, math.pi)) > ZERO:
             terms.append(term)
             self._angles.append(angle)
         elif abs(angle) > ZERO:
             self._paulis.insert(0, (term, angle))
 
     def written(
-        self, links: Sequence[Link], wires: Sequence[int]
-    ) -> tuple[list[Node], list[list[Factor]]]:
+        self, links: Sequence[QubitPair], wires: Sequence[int]
+    ) -> tuple[list[CzNode], list[list[OneQubitFactor]]]:
         """Return the nodes for a network, and what each wire has still to do after them.
 
         The network may end with the rows in any order.
         """
-        pending = [[*gap.factors(), su2.H if seen else su2.ID] for gap, seen in self._entries]
+        pending = [[*run.factors(), su2.H if seen else su2.ID] for run, seen in self._entries]
         pending[0].append(su2.phases(self._phase, self._phase))
         rows = [1 << wire for wire in range(len(wires))]
         duals = [DUAL | row for row in rows]
         nodes, owed = [], list(zip(self.terms, self._angles, strict=True))
         owed = _paid(owed, rows, duals, pending)
         for control, target in links:
-            gaps = gap_of(pending[control]), gap_of([*pending[target], su2.H])
-            nodes.append(Node("cz", (wires[control], wires[target]), gaps))
+            runs = multiply_run(pending[control]), multiply_run([*pending[target], su2.H])
+            nodes.append(CzNode("cz", (wires[control], wires[target]), runs))
             pending[control], pending[target] = [], [su2.H]
             rows[target] ^= rows[control]
             duals[control] ^= duals[target] ^ DUAL
@@ -124,7 +124,10 @@ class Parities:
 
 
 def _paid(
-    owed: list[tuple[int, Angle]], rows: list[int], duals: list[int], pending: list[list[Factor]]
+    owed: list[tuple[int, Angle]],
+    rows: list[int],
+    duals: list[int],
+    pending: list[list[OneQubitFactor]],
 ) -> list[tuple[int, Angle]]:
     """Make each rotation whose term a wire holds and whose turn has come; return the others."""
     left: list[tuple[int, Angle]] = []
@@ -133,6 +136,6 @@ def _paid(
         if term not in holders or any(anticommute(term, other) for other, _ in left):
             left.append((term, angle))
         else:
-            turn = z_turn(angle)
+            turn = z_rotation(angle)
             pending[holders.index(term)] += [su2.H, turn, su2.H] if term & DUAL else [turn]
     return left

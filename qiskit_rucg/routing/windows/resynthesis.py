@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 from operator import add
 from typing import NamedTuple
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import Objective, advance
-from ..wiring import Node
-from .cells import Cell, Sweep, Window, preceding, replace, windows_from
-from .parities import Parities
-from .search import LONGEST, WIDEST, Problem, canonical, shortest
+from ..cz_circuit import CzNode
+from .cells import LinkedNode, Window, WindowSweep, preceding, replace_window, windows_from
+from .parities import WindowParities
+from .search import LONGEST, WIDEST, NetworkProblem, canonical_graph, find_shortest_networks
 
 
-class Effort(NamedTuple):
+class WindowSearch(NamedTuple):
     """What to minimise, the optimization level, and whether windows far from swaps are searched."""
 
     objective: Objective
@@ -31,40 +31,40 @@ class Effort(NamedTuple):
         return self.steps * (200 + 2 * swaps)
 
 
-class _Offer(NamedTuple):
+class _WindowOffer(NamedTuple):
     """A network for a window. It gains gates, then depth, then an earlier end on its wires."""
 
     gain: tuple[int, int, int]
     window: Window
     wires: list[int]
-    parities: Parities
-    links: Sequence[Link]
+    parities: WindowParities
+    links: Sequence[QubitPair]
 
 
-class _Resynthesis:
+class _WindowResynthesis:
     """Replaces the best window from each gate in turn, for as long as its work is paid for."""
 
-    def __init__(self, nodes: Sequence[Node], effort: Effort) -> None:
-        self._sweep, self._effort = Sweep(nodes), effort
+    def __init__(self, nodes: Sequence[CzNode], effort: WindowSearch) -> None:
+        self._sweep, self._effort = WindowSweep(nodes), effort
         self._work: float = effort.work(0)
         swaps = sum(node.kind == "swap" for node in nodes)
         self._wage = (effort.work(swaps) - self._work) / max(len(nodes), 1)
-        self._searched: set[Problem] = set()
-        self._settled: set[frozenset[Cell]] = set()
+        self._searched: set[NetworkProblem] = set()
+        self._settled: set[frozenset[LinkedNode]] = set()
 
-    def run(self) -> Iterator[Node]:
+    def run(self) -> Iterator[CzNode]:
         for node in self._sweep.run(self._better):
             self._work += self._wage
             yield node
 
-    def _better(self, seed: Cell) -> Sequence[int]:
+    def _better(self, seed: LinkedNode) -> Sequence[int]:
         """Replace the window that gains most, if any does, and return its wires."""
         windows = windows_from(seed, WIDEST, LONGEST) if self._work > 0 else ()
         best = max(filter(None, map(self._offer, windows)), key=lambda o: o.gain, default=None)
         if best is None:
             return ()
         nodes, leftovers = best.parities.written(best.links, best.wires)
-        cells, following = replace(best.window, nodes)
+        cells, following = replace_window(best.window, nodes)
         for cell in cells:
             cell.is_new, cell.is_retimed = True, len(cells) == best.window.cost
         for wire, leftover in zip(best.wires, leftovers, strict=True):
@@ -75,7 +75,7 @@ class _Resynthesis:
             cell.node = cell.node.preceded(wire, leftover)
         return best.wires
 
-    def _offer(self, window: Window) -> _Offer | None:
+    def _offer(self, window: Window) -> _WindowOffer | None:
         ends, size, effort = frozenset(window.last.values()), len(window.last), self._effort
         if len(window.cells) < size or ends in self._settled:
             return None
@@ -83,14 +83,14 @@ class _Resynthesis:
             return None
         place = {wire: i for i, wire in enumerate(window.last)}
         pairs = [cell.node.wires for cell in window.cells]
-        order, edges = canonical(frozenset([(place[a], place[b]) for a, b in pairs]), size)
+        order, edges = canonical_graph(frozenset([(place[a], place[b]) for a, b in pairs]), size)
         names = {wire: order[i] for wire, i in place.items()}
-        parities = Parities([cell.node for cell in window.cells], names)
-        problem = Problem(edges, tuple(parities.rows), tuple(parities.terms))
+        parities = WindowParities([cell.node for cell in window.cells], names)
+        problem = NetworkProblem(edges, tuple(parities.rows), tuple(parities.terms))
         # A network of the same count must take in a cell that no such network made, or the sweep
         # could go round in circles.
         must_save = effort.objective == "count" or all(cell.is_retimed for cell in window.cells)
-        found = shortest(problem, window.cost - must_save, effort.steps)
+        found = find_shortest_networks(problem, window.cost - must_save, effort.steps)
         self._work -= 2 * window.cost + (0 if problem in self._searched else found.steps)
         self._searched.add(problem)
         offer = (
@@ -104,15 +104,15 @@ class _Resynthesis:
         self,
         window: Window,
         names: dict[int, int],
-        parities: Parities,
-        networks: Sequence[Sequence[Link]],
-    ) -> _Offer | None:
+        parities: WindowParities,
+        networks: Sequence[Sequence[QubitPair]],
+    ) -> _WindowOffer | None:
         """Return the network with the shortest path through it, if it is a gain."""
         wires, before = sorted(names, key=names.__getitem__), preceding(window)
         heads = [before[wire].head for wire in wires]
         tails = [window.last[wire].after[wire].tail for wire in wires]
 
-        def through(links: Sequence[Link]) -> tuple[int, int]:
+        def through(links: Sequence[QubitPair]) -> tuple[int, int]:
             clocks = heads.copy()
             advance(clocks, links)
             return max(map(add, clocks, tails)), sum(clocks)
@@ -125,11 +125,11 @@ class _Resynthesis:
         if lost > 0 and is_dear and now[0] > self._sweep.depth():
             return None
         gain = (saved, -lost, was[1] - now[1])
-        return _Offer(gain, window, wires, parities, links) if gain > (0, 0, 0) else None
+        return _WindowOffer(gain, window, wires, parities, links) if gain > (0, 0, 0) else None
 
 
-def resynthesised(nodes: Sequence[Node], effort: Effort) -> list[Node]:
+def resynthesize_nodes(nodes: Sequence[CzNode], effort: WindowSearch) -> list[CzNode]:
     """Return the nodes with each window bettered."""
     if not effort.everywhere and all(node.kind != "swap" for node in nodes):
         return list(nodes)
-    return list(_Resynthesis(nodes, effort).run())
+    return list(_WindowResynthesis(nodes, effort).run())

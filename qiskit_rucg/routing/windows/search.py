@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 
 WIDEST = 4
 DUAL = 1 << WIDEST
@@ -29,7 +29,7 @@ _Z_TERMS = (1 << DUAL) - 1
 _TERMS = 2 * DUAL
 
 
-class Problem(NamedTuple):
+class NetworkProblem(NamedTuple):
     """What a network must do.
 
     Attributes:
@@ -38,15 +38,15 @@ class Problem(NamedTuple):
         terms: The terms to visit, in a valid order.
     """
 
-    edges: tuple[Link, ...]
+    edges: tuple[QubitPair, ...]
     rows: tuple[int, ...]
     terms: tuple[int, ...]
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The shortest networks that were found, the states visited, and whether the search ended."""
 
-    networks: tuple[tuple[Link, ...], ...]
+    networks: tuple[tuple[QubitPair, ...], ...]
     steps: int
     is_proved: bool
 
@@ -60,10 +60,12 @@ _ANTICOMMUTING = [{b for b in range(_TERMS) if anticommute(a, b)} for a in range
 
 
 @cache
-def canonical(edges: frozenset[Link], size: int) -> tuple[tuple[int, ...], tuple[Link, ...]]:
+def canonical_graph(
+    edges: frozenset[QubitPair], size: int
+) -> tuple[tuple[int, ...], tuple[QubitPair, ...]]:
     """Return new names for the wires, and the edges under them: alike for graphs of one shape."""
 
-    def renamed(names: Sequence[int]) -> tuple[Link, ...]:
+    def renamed(names: Sequence[int]) -> tuple[QubitPair, ...]:
         return tuple(sorted({(min(names[a], names[b]), max(names[a], names[b])) for a, b in edges}))
 
     names = min(permutations(range(size)), key=renamed)
@@ -94,14 +96,14 @@ def _states(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return packed, index, held
 
 
-_Move: TypeAlias = tuple[Link, Sequence[int], list["_Move"]]
+_Move: TypeAlias = tuple[QubitPair, Sequence[int], list["_Move"]]
 """A CX, the state that it makes of each state, and the moves that may follow it."""
 
 
 class _Graph:
     """The states of one coupling graph, and which terms can be met on the way to the identity."""
 
-    def __init__(self, edges: tuple[Link, ...], size: int) -> None:
+    def __init__(self, edges: tuple[QubitPair, ...], size: int) -> None:
         packed, self.index, held = _states(size)
         moves = [link for a, b in edges for link in ((a, b), (b, a))]
         after = [
@@ -128,10 +130,10 @@ class _Graph:
 _graph = cache(_Graph)
 
 
-class _Search:
+class _NetworkSearch:
     """Depth first, from the final map back to the identity, cut off by what is still in reach."""
 
-    def __init__(self, problem: Problem, steps: int, enough: int = _ENOUGH) -> None:
+    def __init__(self, problem: NetworkProblem, steps: int, enough: int = _ENOUGH) -> None:
         self.enough = enough
         self.graph = graph = _graph(problem.edges, len(problem.rows))
         self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
@@ -150,12 +152,12 @@ class _Search:
                     needed |= term
         return owed, needed
 
-    def within(self, gates: int) -> list[tuple[Link, ...]]:
+    def within(self, gates: int) -> list[tuple[QubitPair, ...]]:
         """Return networks of at most so many gates."""
         graph, failed, paid, pay = self.graph, self.failed, self.paid, self._pay
         holds, goal, reaches = graph.held, graph.goal, graph.reach
         steps, enough = self.steps, self.enough
-        found: list[tuple[Link, ...]] = []
+        found: list[tuple[QubitPair, ...]] = []
 
         def visit(
             state: int, owed: int, needed: int, left: int, moves: list[_Move], path: Any
@@ -217,17 +219,19 @@ def _items(terms: Sequence[int]) -> list[tuple[int, int, int]]:
 
 
 @lru_cache(maxsize=1 << 14)
-def shortest(problem: Problem, most: int, steps: int) -> Found:
+def find_shortest_networks(problem: NetworkProblem, most: int, steps: int) -> SearchResult:
     """Return the shortest networks of at most ``most`` CX that so many steps of search find."""
-    search, best = _Search(problem, steps), []
+    search, best = _NetworkSearch(problem, steps), []
     while most >= 0 and search.steps > 0 and (found := search.within(most)):
         most = min(map(len, found)) - 1
         best = [network for network in found if len(network) == most + 1]
-    return Found(tuple(best), steps - search.steps, search.steps > 0)
+    return SearchResult(tuple(best), steps - search.steps, search.steps > 0)
 
 
 @lru_cache(maxsize=1 << 12)
-def up_to_order(problem: Problem) -> tuple[dict[tuple[int, ...], tuple[Link, ...]], int]:
+def up_to_order(
+    problem: NetworkProblem,
+) -> tuple[dict[tuple[int, ...], tuple[QubitPair, ...]], int]:
     """Return a shortest network for each order of the final rows, and the states visited.
 
     Row ``i`` ends on wire ``order[i]``. Orders that cost a swap more than the best are left out.
@@ -236,7 +240,7 @@ def up_to_order(problem: Problem) -> tuple[dict[tuple[int, ...], tuple[Link, ...
     searches = {}
     for order in permutations(range(size)):
         rows = tuple(problem.rows[order.index(wire)] for wire in range(size))
-        searches[order] = _Search(problem._replace(rows=rows), _STEPS_AN_ORDER, enough=1)
+        searches[order] = _NetworkSearch(problem._replace(rows=rows), _STEPS_AN_ORDER, enough=1)
     for gates in range(LONGEST + 1):
         for order, search in searches.items() if gates <= most else ():
             if order not in found and search.steps > 0 and (networks := search.within(gates)):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...ir.gate_list import Entry, GateList
+from ...ir.gate_list import GateEntry, GateList
 
 
 def hilbert(size: int) -> tuple[int, list[int]]:
@@ -32,10 +32,10 @@ def _path(start: int, end: int, side: int) -> list[int]:
     return [*across, *range(corner, end, side if end > corner else -side), end]
 
 
-def _blocks(entries: list[Entry]) -> Iterator[tuple[tuple[int, ...], list[Entry]]]:
+def _blocks(entries: list[GateEntry]) -> Iterator[tuple[tuple[int, ...], list[GateEntry]]]:
     """Group the gates so that each group has its two-qubit gates on one pair of wires."""
     pair: tuple[int, ...] = ()
-    block: list[Entry] = []
+    block: list[GateEntry] = []
     for entry in entries:
         if len(entry[1]) == 2 and set(entry[1]) != set(pair):
             yield pair, block

@@ -21,7 +21,7 @@ from ...algebra.limits import ZERO
 from ...algebra.su2 import H, Matrix
 from ...ir.gate_list import GateList, zz_gates
 from ...patterns.forms import branch_step
-from ...patterns.shapes import Cascade, Link
+from ...patterns.shapes import Cascade, QubitPair
 from ..candidate import Candidate, Setting, built
 from ..parity_networks.trees import prefix_sum
 
@@ -29,7 +29,7 @@ _QUARTER = math.pi / 2
 _LAST_CHAIN = 8  # halving a chain costs depth 5, so it pays only above this length
 
 
-class Chain(NamedTuple):
+class StepChain(NamedTuple):
     """``before``; then for each ``j`` XX by ``couplings[j]``, Z on ``j + 1`` by ``twists[j]``."""
 
     before: list[Matrix]
@@ -38,7 +38,7 @@ class Chain(NamedTuple):
     after: list[Matrix]
 
 
-def normal_form(cascade: Cascade) -> Chain:
+def normal_form(cascade: Cascade) -> StepChain:
     """Turn each wire's frame so that its two steps are about X, with a Z rotation between."""
     steps = cascade.steps
     before, after = [su2.mul(H, steps[0].before[0])], [su2.mul(steps[0].after[0], H)]
@@ -52,7 +52,9 @@ def normal_form(cascade: Cascade) -> Chain:
         twists.append(twist)
     before.append(su2.mul(H, steps[-1].before[1]))
     after.append(su2.mul(steps[-1].after[1], H))
-    return Chain(before, np.array([step.angle for step in steps]), np.array([*twists, 0.0]), after)
+    return StepChain(
+        before, np.array([step.angle for step in steps]), np.array([*twists, 0.0]), after
+    )
 
 
 def _exchange(a: np.ndarray, b: np.ndarray) -> tuple[list[float], list[float], list[float]]:
@@ -100,7 +102,7 @@ def _branch(out: GateList, u: int, v: int, about_y: float, about_x: float) -> No
     out.one(H, u)
 
 
-def halved(chain: Chain, last_chain: int = _LAST_CHAIN, tolerance: float = 0.0) -> GateList:
+def halved(chain: StepChain, last_chain: int = _LAST_CHAIN, tolerance: float = 0.0) -> GateList:
     """Halve the chain until at most ``last_chain`` rotations are left, or they are negligible.
 
     Dropping a rotation by ``q`` moves the operator by at most ``|q| / 2``.
@@ -174,7 +176,7 @@ def _is_ladder(cascade: Cascade) -> bool:
     return all(zz_gates(angle) == 1 for angle in angles) and all(map(su2.is_balanced, gaps))
 
 
-def _ladder(chain: Chain) -> GateList:
+def _ladder(chain: StepChain) -> GateList:
     """A prefix sum between one-qubit gates."""
     # exp(-i a XX / 2) = exp(i a / 2) Rx(a) ⊗ Rx(a) · H CX H, with H on the control
     couplings = chain.couplings.tolist()
@@ -212,10 +214,10 @@ def logarithmic(cascade: Cascade, tolerance: float = 0.0) -> GateList:
 
 
 @lru_cache(maxsize=256)
-def _skeleton(size: int, last_chain: int) -> list[Link]:
+def _skeleton(size: int, last_chain: int) -> list[QubitPair]:
     """The two-qubit gates of a chain in which no angle vanishes: a bound for every other."""
     angles = np.full(size - 1, _QUARTER - 1e-4)
-    return halved(Chain([su2.ID] * size, angles, angles, [su2.ID] * size), last_chain).links()
+    return halved(StepChain([su2.ID] * size, angles, angles, [su2.ID] * size), last_chain).links()
 
 
 def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate]:

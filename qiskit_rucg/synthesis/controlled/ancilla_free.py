@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 
 from ...algebra import su2
-from ...algebra.angles import Angle, Form, total
+from ...algebra.angles import Angle, SymbolicAngle, sum_angles
 from ...algebra.limits import ZERO
 from ...ir.gate_list import GateList
 from ...patterns.forms import controlled_polynomial, pair_angles
-from ...patterns.shapes import Controlled, Fourier, Link
+from ...patterns.shapes import Controlled, Fourier, QubitPair
 from ..candidate import Setting, best
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
@@ -55,14 +55,14 @@ def commutator(controls: int, angle: Angle, setting: Setting) -> GateList:
 
 def _triangles(
     controls: int, zero: Angle, one: Angle
-) -> Iterator[tuple[bool, dict[Link, tuple[Angle, ...]]]]:
+) -> Iterator[tuple[bool, dict[QubitPair, tuple[Angle, ...]]]]:
     """Yield da Silva and Park's four triangles of singly controlled roots, and if each descends.
 
     They add a phase gradient, count the controls up by one, remove the gradient and count down,
     so only the overflow of all ones leaves a trace. A root is of X, or on wire ``k`` of the gate.
     """
     for top, lowest in ((controls, 0), (controls, 1), (controls - 1, 0), (controls - 1, 1)):
-        gates: dict[Link, tuple[Angle, ...]] = {}
+        gates: dict[QubitPair, tuple[Angle, ...]] = {}
         for target in range(lowest + 1, top + 1):
             a, b = (zero, one) if target == controls else (-math.pi / 2, math.pi / 2)
             for control in range(lowest, target):
@@ -70,7 +70,11 @@ def _triangles(
                 root = sign * 0.5 ** (target - max(control, 1))
                 angles = pair_angles([0.0, a * root, 0.0, b * root])
                 # Roots below the noise floor are dropped, unless they belong to the gate itself.
-                if target == controls or isinstance(angles[3], Form) or abs(angles[3]) > ZERO / 8:
+                if (
+                    target == controls
+                    or isinstance(angles[3], SymbolicAngle)
+                    or abs(angles[3]) > ZERO / 8
+                ):
                     gates[control, target] = angles
         yield not lowest, gates
 
@@ -108,7 +112,7 @@ def chained_triangles(controls: int, zero: Angle, one: Angle) -> GateList:
             as_target[j] += on_target
             pairs[min(i, j), max(i, j)] = both
         turns = [su2.ID if wire == controls else su2.H for wire in wires]
-        phase, frames = total(angles[0] for angles in gates.values()), dict(enumerate(turns))
+        phase, frames = sum_angles(angles[0] for angles in gates.values()), dict(enumerate(turns))
         if descends:
             pattern = Fourier({}, as_control, pairs, turns, as_target, frames, phase)
         else:

@@ -12,7 +12,7 @@ import numpy as np
 from qiskit.synthesis import synth_mcx_n_dirty_i15
 
 from ...algebra import gf2, su2
-from ...algebra.angles import Angle, multiple_of, pruned
+from ...algebra.angles import Angle, drop_zero_terms, multiple_of
 from ...algebra.spectra import unitary_eigen
 from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
@@ -30,7 +30,7 @@ _MAX_PARITY_CONTROLS = 7
 
 def is_whole(angle: Angle) -> bool:
     """Say whether a phase is a multiple of 2 pi."""
-    return multiple_of(pruned(angle), 2 * math.pi) is not None
+    return multiple_of(drop_zero_terms(angle), 2 * math.pi) is not None
 
 
 def opened(size: int, controls: Sequence[int], state: int) -> GateList:

@@ -11,7 +11,7 @@ from ...algebra.angles import Angle
 from ...ir.gate_list import GateList
 from ...patterns.data import Adder
 from ...patterns.forms import controlled_polynomial
-from ...patterns.shapes import Controlled, ControlledRun, Fourier, Increment, Link
+from ...patterns.shapes import Controlled, ControlledRun, Fourier, Increment, QubitPair
 from ..candidate import Candidate, Setting, best, built
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
@@ -60,7 +60,7 @@ def _slope(amount: int, bit: int) -> float:
 def _transform(size: int) -> GateList:
     early: list[Angle] = [0.0] * size
     late: list[Angle] = [0.0] * size
-    pairs: dict[Link, Angle] = {}
+    pairs: dict[QubitPair, Angle] = {}
     for i, j in combinations(range(size), 2):  # the highest bit first
         half = math.pi * 0.5 ** (j - i + 1)
         pairs[i, j] = -half

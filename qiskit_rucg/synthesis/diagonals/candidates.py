@@ -10,7 +10,7 @@ from ...algebra import gf2
 from ...algebra.angles import Angle
 from ...ir.gate_list import GateList, zz_gates
 from ...patterns.polynomial import PhasePolynomial
-from ...patterns.shapes import Link, PhaseRegion
+from ...patterns.shapes import PhaseRegion, QubitPair
 from ...target.cost import TWO_QUBIT, cost_of, rank
 from ..candidate import Candidate, Setting, best
 from ..parity_networks.catalogue import Network, networks
@@ -24,7 +24,7 @@ def parities(polynomial: PhasePolynomial) -> list[int]:
     return [mask for mask in polynomial.angles if mask & (mask - 1)]
 
 
-def place(out: GateList, polynomial: PhasePolynomial, links: Sequence[Link]) -> None:
+def place(out: GateList, polynomial: PhasePolynomial, links: Sequence[QubitPair]) -> None:
     """Append the polynomial along a network. Wires beyond the polynomial's start as zero."""
     left = dict(polynomial.angles)
     held = gf2.identity(polynomial.num_qubits) + [0] * (out.num_qubits - polynomial.num_qubits)
@@ -93,12 +93,12 @@ def network_candidate(region: PhaseRegion, network: Network, setting: Setting) -
     return Candidate(network.method, region.polynomial.num_qubits, [*network.links, *linear], build)
 
 
-def _linears(region: PhaseRegion) -> list[list[Link]]:
+def _linears(region: PhaseRegion) -> list[list[QubitPair]]:
     size = region.polynomial.num_qubits
     return list(linear_networks(region.linear, size)) if region.linear else [[]]
 
 
-def _best_linear(region: PhaseRegion, setting: Setting) -> list[Link]:
+def _best_linear(region: PhaseRegion, setting: Setting) -> list[QubitPair]:
     size = region.polynomial.num_qubits
     return min(_linears(region), key=lambda links: rank(cost_of(links, size), setting.objective))
 
@@ -108,16 +108,16 @@ def region_ancillas(region: PhaseRegion) -> tuple[int, int]:
     return useful_walkers(len(region.polynomial.angles), region.polynomial.num_qubits), 0
 
 
-def _width(links: Sequence[Link], size: int) -> int:
+def _width(links: Sequence[QubitPair], size: int) -> int:
     return max(size, max(map(max, links), default=0) + 1)
 
 
-def _pair_angle(polynomial: PhasePolynomial, link: Link) -> Angle:
+def _pair_angle(polynomial: PhasePolynomial, link: QubitPair) -> Angle:
     return polynomial.angles[1 << link[0] | 1 << link[1]]
 
 
 def _build(
-    region: PhaseRegion, network: Network, linear: Sequence[Link], setting: Setting
+    region: PhaseRegion, network: Network, linear: Sequence[QubitPair], setting: Setting
 ) -> GateList:
     polynomial = region.polynomial
     size = polynomial.num_qubits

@@ -13,7 +13,7 @@ from functools import partial
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...ir.gate_list import GateList
-from ...patterns.shapes import Fourier, Link
+from ...patterns.shapes import Fourier, QubitPair
 from ..candidate import Candidate, Setting
 from ..parity_networks import local, pairs
 from .candidates import reverse
@@ -36,7 +36,7 @@ def fourier_candidates(pattern: Fourier, setting: Setting) -> Iterator[Candidate
         yield Candidate("fourier twine", size, links, build, local=True, permutes=True)
 
 
-def _build(pattern: Fourier, links: Sequence[Link], reverses: bool) -> GateList:
+def _build(pattern: Fourier, links: Sequence[QubitPair], reverses: bool) -> GateList:
     size = len(pattern.turns)
     out = GateList(size)
     eulers = [su2.euler_zxz(turn) for turn in pattern.turns]

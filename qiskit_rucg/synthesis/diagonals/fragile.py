@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection
 
 from ...algebra.limits import ATOL
-from ...ir.gate_list import Entry, GateList
+from ...ir.gate_list import GateEntry, GateList
 
 
 def protected(gates: GateList, limit: float) -> GateList | None:
@@ -43,9 +43,9 @@ def has_small_control(gates: GateList, limit: float) -> bool:
     return False
 
 
-def _cancelled(entries: list[Entry]) -> list[Entry]:
+def _cancelled(entries: list[GateEntry]) -> list[GateEntry]:
     """Remove the pairs of CX that Qiskit would, since a block may form where they were."""
-    out: list[Entry] = []
+    out: list[GateEntry] = []
     for entry in entries:
         twin = _twin(out, entry) if entry[0] == "cx" else None
         if twin is None:
@@ -55,7 +55,7 @@ def _cancelled(entries: list[Entry]) -> list[Entry]:
     return out
 
 
-def _twin(entries: list[Entry], gate: Entry) -> int | None:
+def _twin(entries: list[GateEntry], gate: GateEntry) -> int | None:
     """Return the place of an equal CX that commutes with everything after it."""
     control, target = gate[1]
     for place in reversed(range(len(entries))):
@@ -74,7 +74,7 @@ def _is_fragile(angle: float, limit: float) -> bool:
     return abs(angle) < limit or ATOL < abs(math.remainder(angle, math.pi / 2)) < limit
 
 
-def _nearest(entries: list[Entry], index: int, step: int, wires: Collection[int]) -> int | None:
+def _nearest(entries: list[GateEntry], index: int, step: int, wires: Collection[int]) -> int | None:
     """Return the place of the next gate on any of the wires, Z rotations aside."""
     for place in range(index + step, len(entries) if step > 0 else -1, step):
         name, own, _ = entries[place]
@@ -83,7 +83,7 @@ def _nearest(entries: list[Entry], index: int, step: int, wires: Collection[int]
     return None
 
 
-def _move(entries: list[Entry], index: int, step: int) -> bool:
+def _move(entries: list[GateEntry], index: int, step: int) -> bool:
     """Move a CX past its next neighbour, if that shares just its control or just its target."""
     control, target = entries[index][1]
     place = _nearest(entries, index, step, (control, target))

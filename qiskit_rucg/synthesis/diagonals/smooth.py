@@ -14,7 +14,7 @@ import numpy as np
 from ...algebra.angles import Angle
 from ...algebra.minimax import refitted
 from ...patterns.polynomial import PhasePolynomial
-from ...patterns.shapes import Link, PhaseRegion
+from ...patterns.shapes import PhaseRegion, QubitPair
 from ...target.cost import Objective
 from ..candidate import Candidate, Setting
 from ..parity_networks.catalogue import Network
@@ -54,7 +54,7 @@ def _fits(
     budget: float,
     least: Least,
     objective: Objective,
-) -> list[tuple[list[Link], dict[int, float]]]:
+) -> list[tuple[list[QubitPair], dict[int, float]]]:
     """Return networks, each with the Walsh coefficients of its fit.
 
     The smallest term that a fit needs is taken to be worth one CX. The network may trade such terms

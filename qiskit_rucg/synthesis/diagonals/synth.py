@@ -13,7 +13,7 @@ from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import Objective
 from ..parity_networks.gray import gray_path, gray_star
 from ..parity_networks.rounds import MAX_SUFFIX, sparse_rounds
@@ -38,7 +38,9 @@ def _sparse(terms: Mapping[tuple[int, ...], Any], num_qubits: int) -> PhasePolyn
     return builder.build()
 
 
-def _along(polynomial: PhasePolynomial, links: Sequence[Link], ancillas: int = 0) -> QuantumCircuit:
+def _along(
+    polynomial: PhasePolynomial, links: Sequence[QubitPair], ancillas: int = 0
+) -> QuantumCircuit:
     out = GateList(polynomial.num_qubits + ancillas)
     place(out, polynomial, links)
     return out.to_circuit()

@@ -15,10 +15,9 @@ import numpy as np
 from qiskit import synthesis
 
 from ...algebra import gf2, su2
-from ...algebra.angles import Form
+from ...algebra.angles import SymbolicAngle, count_eighths
 from ...algebra.limits import ATOL, ZERO
 from ...algebra.transforms import mobius, walsh, wrapped
-from ...ir.clifford_rz import eighths
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
@@ -34,9 +33,9 @@ def monomial_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candi
     """Offer the products of four or more bits one by one; the others as parities, or likewise."""
     polynomial = region.polynomial
     size, angles = polynomial.num_qubits, polynomial.angles.values()
-    if setting.model is not T_GATES or size > _MAX_WIRES or Form in map(type, angles):
+    if setting.model is not T_GATES or size > _MAX_WIRES or SymbolicAngle in map(type, angles):
         return
-    dear = sum(eighths(angle) is None for angle in angles)
+    dear = sum(count_eighths(angle) is None for angle in angles)
     if dear < 2:
         return
     phases = _monomials(polynomial)
@@ -68,7 +67,7 @@ def _monomials(polynomial: PhasePolynomial) -> dict[int, float]:
 
 def _is_exact(mask: int, phase: float) -> bool:
     """Say whether Clifford+T gates give the phase with no clean wire."""
-    return phase == math.pi or (mask.bit_count() == 2 and eighths(phase / 2) is not None)
+    return phase == math.pi or (mask.bit_count() == 2 and count_eighths(phase / 2) is not None)
 
 
 def _by_monomials(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ..candidate import Setting
 from . import dense, local, pairs, searched
 from .gray import gray_star
@@ -31,7 +31,7 @@ class Network(NamedTuple):
     """A named network; ``reverses`` lists the wires that it leaves in the opposite order."""
 
     method: str
-    links: Sequence[Link]
+    links: Sequence[QubitPair]
     local: bool = False
     reverses: Sequence[int] = ()
 
@@ -86,7 +86,7 @@ def _term_networks(
             yield Network("sparse rounds", links)
 
 
-def renamed(links: Iterable[Link], wires: Sequence[int]) -> list[Link]:
+def renamed(links: Iterable[QubitPair], wires: Sequence[int]) -> list[QubitPair]:
     """Return the links with wire ``i`` called ``wires[i]``."""
     return [(wires[control], wires[target]) for control, target in links]
 
@@ -138,7 +138,7 @@ def _cube_networks(cube: dense.Cube, wires: list[int], setting: Setting) -> Iter
         yield Network("line brickwork", links, local=True)
 
 
-def _pair_networks(edges: list[Link], size: int, setting: Setting) -> Iterator[Network]:
+def _pair_networks(edges: list[QubitPair], size: int, setting: Setting) -> Iterator[Network]:
     yield Network("colouring", [link for edge in pairs.coloured(edges) for link in (edge, edge)])
     degrees = Counter(wire for edge in edges for wire in edge)
     wires = sorted(degrees)
@@ -174,7 +174,7 @@ def _triple_networks(supports: Sequence[Sequence[int]], size: int) -> Iterator[N
             yield Network(method, compact(links + gadgets(rest), size))
 
 
-def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[Link] | None:
+def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[QubitPair] | None:
     """Group the terms by all but their two rarest wires, and run a chain under each group."""
     uses = Counter(wire for support in supports for wire in support)
     order = sorted(range(size), key=uses.__getitem__)
@@ -184,8 +184,8 @@ def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[L
     for i, j, *anchor in terms:
         if anchor:
             groups[tuple(anchor)].append((i, j))
-    links: list[Link] = []
-    served: set[Link] = set()
+    links: list[QubitPair] = []
+    served: set[QubitPair] = set()
     for wires in sorted(groups, key=lambda wires: wires[::-1]):
         edges, top = groups[wires], wires[-1]
         whole = pairs.filled(edges, top)

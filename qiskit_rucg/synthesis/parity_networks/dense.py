@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...algebra import gf2
 from ...algebra.gray import gray_flips
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import cost_of
 from . import searched
 from .gray import gray_abreast, gray_star
@@ -38,12 +38,12 @@ class Cube(NamedTuple):
         return [head << self.free | word for head in self.heads for word in words if head or word]
 
 
-def fewest(cube: Cube) -> list[Link]:
+def fewest(cube: Cube) -> list[QubitPair]:
     """Return the Gray network of a cube; for a diagonal, its ``2**n - 2`` CX side by side."""
     return gray_abreast(cube.size) if cube.heads == (0,) else gray_star(cube.masks())
 
 
-def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[Link]:
+def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[QubitPair]:
     """Walk the open Gray path over ``prefix`` wires with all other wires, round after round.
 
     The parities within the prefix and ``spared`` more wires are left to a smaller network, so that
@@ -56,7 +56,7 @@ def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[Link]:
     held = gf2.identity(width)
     offsets = [0] * width
     flips = gray_flips(prefix)
-    links: list[Link] = []
+    links: list[QubitPair] = []
     for moves, wires in cover(held, (m for m in rest.masks() if m & below), seed):
         offsets = gf2.after(moves, offsets)
         links += shifted(moves, prefix)
@@ -85,7 +85,7 @@ def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[Link]:
     return compact(links, cube.size) if cube.size <= 12 else links
 
 
-def _cleared(offsets: list[int], prefix: int) -> list[Link]:
+def _cleared(offsets: list[int], prefix: int) -> list[QubitPair]:
     pairs = [(bit, w + prefix) for w, offset in enumerate(offsets) for bit in gf2.bits(offset)]
     return gadgets(pairs)[::2]
 
@@ -99,7 +99,7 @@ def splits(cube: Cube) -> list[tuple[int, int]]:
 
 
 @lru_cache(maxsize=32)
-def shallowest(cube: Cube) -> tuple[Link, ...]:
+def shallowest(cube: Cube) -> tuple[QubitPair, ...]:
     """Return the shallowest network that we know for a cube."""
     if (cube.size, cube.heads) in searched.WHOLE:
         return tuple(decoded(searched.WHOLE[cube.size, cube.heads]))
@@ -114,6 +114,6 @@ def shallowest(cube: Cube) -> tuple[Link, ...]:
     return tuple(min(options, key=lambda links: cost_of(links, cube.size)[::-1]))
 
 
-def decoded(text: str) -> list[Link]:
+def decoded(text: str) -> list[QubitPair]:
     """Return the CX gates that are written as pairs of hexadecimal digits."""
     return [(int(pair[0], 16), int(pair[1], 16)) for pair in text.split()]

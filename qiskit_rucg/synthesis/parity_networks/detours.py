@@ -7,19 +7,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import Objective, cost_of
 from .schedule import compact
 
 _COMPARED = 8
 
 
-def visited(links: Sequence[Link], size: int) -> set[int]:
+def visited(links: Sequence[QubitPair], size: int) -> set[int]:
     """Return every parity that a wire holds at some time."""
     return set(_holdings(links, size).ravel().tolist())
 
 
-def _holdings(links: Sequence[Link], size: int) -> np.ndarray:
+def _holdings(links: Sequence[QubitPair], size: int) -> np.ndarray:
     """Return what each wire holds before each gate, and at the end."""
     held = gf2.identity(size)
     rows = [held.copy()]
@@ -30,8 +30,8 @@ def _holdings(links: Sequence[Link], size: int) -> np.ndarray:
 
 
 def with_detours(
-    links: Sequence[Link], worths: np.ndarray, controls: np.ndarray, objective: Objective
-) -> Iterator[list[Link]]:
+    links: Sequence[QubitPair], worths: np.ndarray, controls: np.ndarray, objective: Objective
+) -> Iterator[list[QubitPair]]:
     """Yield the network, then with one detour after another, the most rewarding first.
 
     ``worths`` has an entry for every parity, and ``controls`` says whether it may be a control.
@@ -55,7 +55,7 @@ def with_detours(
             last[target] = place
         if not gains.any():
             return
-        options: dict[float, list[Link]] = {}
+        options: dict[float, list[QubitPair]] = {}
         for index in np.argsort(-gains.ravel(), kind="stable")[:_COMPARED].tolist():
             place, control = divmod(index, size)
             if gain := gains[place, control] / gains.max():

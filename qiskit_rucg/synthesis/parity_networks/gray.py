@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ...algebra.gf2 import bits
 from ...algebra.gray import gray_cycle, gray_rank
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 
 
 def tour(words: Iterable[int]) -> list[int]:
@@ -19,7 +19,7 @@ def tour(words: Iterable[int]) -> list[int]:
     return flips
 
 
-def gray_path(masks: Iterable[int], ancilla: int) -> list[Link]:
+def gray_path(masks: Iterable[int], ancilla: int) -> list[QubitPair]:
     """GP(n) and GP(n, k): a clean ancilla visits every parity.
 
     ``2**n`` CX for all parities; at most twice their number for all of weight up to ``k``.
@@ -27,7 +27,7 @@ def gray_path(masks: Iterable[int], ancilla: int) -> list[Link]:
     return [(bit, ancilla) for bit in tour(masks)]
 
 
-def gray_star(masks: Iterable[int]) -> list[Link]:
+def gray_star(masks: Iterable[int]) -> list[QubitPair]:
     """GP*(n) and GP*(n, k): each wire visits the parities whose highest bit it is.
 
     ``2**n - 2`` CX for all parities; under twice their number for all of weight up to ``k``.
@@ -39,7 +39,7 @@ def gray_star(masks: Iterable[int]) -> list[Link]:
     return [(bit, top) for top in sorted(groups) for bit in tour(groups[top])]
 
 
-def gray_abreast(size: int) -> list[Link]:
+def gray_abreast(size: int) -> list[QubitPair]:
     """GP*(n) with the upper wires walking at once: ``2**n - 2`` CX, depth near ``2**(n-1)``.
 
     Wire ``j`` is home again just when a higher wire first needs it, and each walker turns the

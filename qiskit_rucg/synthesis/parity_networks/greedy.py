@@ -8,17 +8,19 @@ from functools import cache
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from .linear import best_matching, restore
 from .trees import parity_tree
 
 _PATIENCE = 6
 
 
-def layered(masks: Sequence[int], size: int, pickinesses: Sequence[float]) -> Iterator[list[Link]]:
+def layered(
+    masks: Sequence[int], size: int, pickinesses: Sequence[float]
+) -> Iterator[list[QubitPair]]:
     """Yield the distinct networks that these degrees of pickiness lead to."""
-    found: dict[float, tuple[Link, ...]] = {}
-    links: list[Link] = []
+    found: dict[float, tuple[QubitPair, ...]] = {}
+    links: list[QubitPair] = []
     weakest = -1.0
     for value in sorted(pickinesses):
         if value >= weakest:  # otherwise it would refuse none of the last run's gates
@@ -40,7 +42,7 @@ def _rewards(size: int) -> tuple[np.ndarray, np.ndarray]:
     return lighter - heavier, heavier
 
 
-def _visit(masks: Sequence[int], size: int, pickiness: float) -> tuple[list[Link], float]:
+def _visit(masks: Sequence[int], size: int, pickiness: float) -> tuple[list[QubitPair], float]:
     """In each layer, apply the CX matching that most raises the sum of ``1 / weight**4``.
 
     A term's weight is the number of wires that add up to it. A gate is taken only if it gains
@@ -50,7 +52,7 @@ def _visit(masks: Sequence[int], size: int, pickiness: float) -> tuple[list[Link
     terms = gf2.to_matrix(masks, size).T.astype(np.float32)
     swing, heavier = _rewards(size)
     weights = terms.sum(axis=0).astype(np.intp)
-    links: list[Link] = []
+    links: list[QubitPair] = []
     idle, weakest = 0, 1.0
     while len(weights):
         layer = []

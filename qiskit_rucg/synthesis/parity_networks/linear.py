@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import cost_of
 from .trees import fan_out, prefix_sum
 
@@ -17,7 +17,7 @@ _MAX_GREEDY = 64
 _MIN_GREEDY = 5  # gates; on fewer, the search costs much and seldom beats elimination
 
 
-def best_matching(gains: np.ndarray, least: float) -> list[Link]:
+def best_matching(gains: np.ndarray, least: float) -> list[QubitPair]:
     """Pick disjoint pairs ``(row, column)`` greedily among those that gain more than ``least``."""
     rows, columns = (gains > least).nonzero()
     order = (-gains[rows, columns]).argsort(kind="stable")
@@ -32,7 +32,7 @@ def best_matching(gains: np.ndarray, least: float) -> list[Link]:
     return links
 
 
-def _descend(rows: Sequence[int]) -> list[Link]:
+def _descend(rows: Sequence[int]) -> list[QubitPair]:
     """Lower the distance from the identity, of the matrix and of its inverse, a layer at a time.
 
     Gates may be taken from either end of the circuit; elimination finishes what is left.
@@ -41,8 +41,8 @@ def _descend(rows: Sequence[int]) -> list[Link]:
     eye = np.eye(size, dtype=np.float32)
     inverse = gf2.after(gf2.eliminate(rows), gf2.identity(size))
     a, b = (gf2.to_matrix(m, size).astype(np.float32) for m in (rows, inverse))
-    front: list[Link] = []
-    back: list[Link] = []
+    front: list[QubitPair] = []
+    back: list[QubitPair] = []
     idle = 0
     for links, m, n in ((front, a, b), (back, b, a)) * (4 * size):
         wrong = np.abs(m - eye)
@@ -58,7 +58,7 @@ def _descend(rows: Sequence[int]) -> list[Link]:
     return front + gf2.eliminate(gf2.from_matrix(a)) + back[::-1]
 
 
-def restore(rows: Sequence[int]) -> list[Link]:
+def restore(rows: Sequence[int]) -> list[QubitPair]:
     """Return a short, shallow CX circuit that takes the rows to the identity."""
     options = [gf2.eliminate(rows)]
     if len(options[0]) > 2 and len(rows) <= _MAX_GREEDY:
@@ -66,7 +66,7 @@ def restore(rows: Sequence[int]) -> list[Link]:
     return min(options, key=lambda links: sum(cost_of(links, len(rows))))
 
 
-def linear_networks(links: Sequence[Link], size: int) -> Iterator[list[Link]]:
+def linear_networks(links: Sequence[QubitPair], size: int) -> Iterator[list[QubitPair]]:
     """Yield CX circuits that compute the same map as ``links``, those included."""
     yield list(links)
     shaped = _shaped(links)
@@ -87,7 +87,7 @@ def linear_networks(links: Sequence[Link], size: int) -> Iterator[list[Link]]:
             yield _descend(rows)[::-1]
 
 
-def _shaped(links: Sequence[Link]) -> list[Link] | None:
+def _shaped(links: Sequence[QubitPair]) -> list[QubitPair] | None:
     """Return the log-depth form of a ladder in either direction, a fan-out or a fan-in."""
     if len(links) < 3 or len({wire for link in links for wire in link}) != len(links) + 1:
         return None

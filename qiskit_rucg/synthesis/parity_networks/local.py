@@ -10,12 +10,12 @@ from qiskit.synthesis import synth_cnot_depth_line_kms
 
 from ...algebra import gf2
 from ...algebra.gray import gray_cycle
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from . import searched
 from .dense import decoded
 
 
-def twine(size: int) -> list[Link]:
+def twine(size: int) -> list[QubitPair]:
     """All pairs on a line in ``n**2 - 1`` CX and depth ``4n - 4``; ends with the wires reversed.
 
     Before sweep ``i``, input ``i`` is on the first wire alone.
@@ -27,7 +27,7 @@ def twine(size: int) -> list[Link]:
     return links + [(i, i - 1) for i in range(size - 1, 0, -1)]
 
 
-def swap_network(size: int) -> list[Link]:
+def swap_network(size: int) -> list[QubitPair]:
     """All pairs on a line in ``3n(n - 1) / 2`` CX and depth ``3n``; reverses the wires."""
     return [
         link
@@ -44,7 +44,7 @@ def _to_root(parents: Sequence[int], node: int) -> list[int]:
     return path
 
 
-def tree_steps(parents: Sequence[int]) -> list[list[Link]]:
+def tree_steps(parents: Sequence[int]) -> list[list[QubitPair]]:
     """For each node but the root, the links that add the parity of its path to the root.
 
     The middle link is the one on the root; those around it fetch the parity and put it back.
@@ -56,7 +56,7 @@ def tree_steps(parents: Sequence[int]) -> list[list[Link]]:
     return steps
 
 
-def tree_rotation(parents: Sequence[int]) -> list[Link]:
+def tree_rotation(parents: Sequence[int]) -> list[QubitPair]:
     """Visit every parity that holds the root's bit; nodes must be in breadth-first order.
 
     A far bit is fetched along its path and put back. It arrives mixed with nearer bits, which a
@@ -66,10 +66,10 @@ def tree_rotation(parents: Sequence[int]) -> list[Link]:
     return [link for bit in gray_cycle(len(steps)) for link in steps[bit]]
 
 
-def tree_diagonal(parents: Sequence[int]) -> list[Link]:
+def tree_diagonal(parents: Sequence[int]) -> list[QubitPair]:
     """Visit every parity: walk with the root, retire its bit to the farthest leaf, repeat."""
-    links: list[Link] = []
-    moves: list[Link] = []
+    links: list[QubitPair] = []
+    moves: list[QubitPair] = []
     for size in range(len(parents), 1, -1):
         links += tree_rotation(parents[:size])
         if size > 2:
@@ -81,7 +81,7 @@ def tree_diagonal(parents: Sequence[int]) -> list[Link]:
 
 
 @lru_cache(maxsize=16)
-def line_diagonal(size: int) -> tuple[Link, ...]:
+def line_diagonal(size: int) -> tuple[QubitPair, ...]:
     """Visit every parity with a searched brickwork that keeps the whole line busy."""
     period, repeats = searched.LINES[size]
     links = decoded(period) * repeats

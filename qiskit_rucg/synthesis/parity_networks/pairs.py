@@ -9,11 +9,11 @@ from itertools import pairwise
 import rustworkx as rx
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from .trees import prefix_sum
 
 
-def coloured(edges: Sequence[Link]) -> list[Link]:
+def coloured(edges: Sequence[QubitPair]) -> list[QubitPair]:
     """Order the edges in at most ``max degree + 1`` matchings."""
     graph: rx.PyGraph = rx.PyGraph()
     graph.extend_from_edge_list(list(edges))
@@ -29,7 +29,7 @@ def coloured(edges: Sequence[Link]) -> list[Link]:
     return sorted(edges, key=colours.__getitem__)
 
 
-def _kempe(edges: Sequence[Link], degree: int) -> dict[Link, int] | None:
+def _kempe(edges: Sequence[QubitPair], degree: int) -> dict[QubitPair, int] | None:
     """Try for the optimum, one colour per degree, by exchanging colours along paths."""
     ends: defaultdict[int, dict[int, int]] = defaultdict(dict)  # wire -> colour -> other wire
     free: defaultdict[int, int] = defaultdict(lambda: (1 << degree) - 1)
@@ -59,7 +59,7 @@ def _kempe(edges: Sequence[Link], degree: int) -> dict[Link, int] | None:
     return {(u, v): colour for u, row in ends.items() for colour, v in row.items()}
 
 
-def chain(edges: Iterable[Link], size: int, anchor: int | None = None) -> list[Link]:
+def chain(edges: Iterable[QubitPair], size: int, anchor: int | None = None) -> list[QubitPair]:
     """Serve the edges row by row, one CX an edge wherever both ends last met the same wire.
 
     The complete graph takes ``(n - 1)(n + 2) / 2`` CX in depth ``2n - 1``, and no graph more than
@@ -71,7 +71,7 @@ def chain(edges: Iterable[Link], size: int, anchor: int | None = None) -> list[L
         rows[i].append(j)
     anchored = {} if anchor is None else dict.fromkeys(set(rows).union(*rows.values()), anchor)
     met: list[int | None] = [None] * size  # wire j holds its own bit plus what wire met[j] holds
-    links: list[Link] = []
+    links: list[QubitPair] = []
     for i in range(size):
         source = met[i]
         if i in anchored:
@@ -87,7 +87,7 @@ def chain(edges: Iterable[Link], size: int, anchor: int | None = None) -> list[L
     return links + [(anchored[i], i) for i in sorted(anchored)]
 
 
-def filled(edges: Iterable[Link], size: int, batch: int = 1) -> list[Link]:
+def filled(edges: Iterable[QubitPair], size: int, batch: int = 1) -> list[QubitPair]:
     """Add edges until each row is unbroken and reaches as far as the last, so rows overlap.
 
     In a band, each row that takes in new wires adds one to the chain's depth. Taking ``batch`` at
@@ -104,7 +104,7 @@ def filled(edges: Iterable[Link], size: int, batch: int = 1) -> list[Link]:
     return result
 
 
-def wheel(size: int) -> list[Link]:
+def wheel(size: int) -> list[QubitPair]:
     """The complete graph in ``n**2 / 2 + O(n)`` CX and depth ``n + O(log n)``.
 
     The chain serves edge ``(i, j)`` at time ``i + j``, so half its slots are empty: high wires
@@ -115,7 +115,7 @@ def wheel(size: int) -> list[Link]:
     return _band(size, high, 2 * size) + _band(size, low, high) + _band(size, 0, low)
 
 
-def _band(size: int, low: int, high: int) -> list[Link]:
+def _band(size: int, low: int, high: int) -> list[QubitPair]:
     """The part of the chain with ``low <= i + j < high``, from and back to plain wires."""
     spans = {i: range(max(i + 1, low - i), min(size, high - i)) for i in range(size)}
     rows = [i for i, columns in spans.items() if columns]

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from .gray import tour
 from .linear import restore
 
@@ -21,7 +21,7 @@ MAX_SUFFIX = 63
 
 def cover(
     held: list[int], vectors: Iterable[int], seed: int = 0
-) -> Iterator[tuple[list[Link], list[int]]]:
+) -> Iterator[tuple[list[QubitPair], list[int]]]:
     """Partition the vectors into independent sets (Lemma 5), each few CX gates from the last.
 
     Args:
@@ -64,7 +64,7 @@ def _rebase(coordinates: np.ndarray, control: int, target: int) -> None:
     coordinates ^= (coordinates >> np.uint64(target) & np.uint64(1)) << np.uint64(control)
 
 
-def abreast(walks: dict[int, Sequence[int]]) -> list[Link]:
+def abreast(walks: dict[int, Sequence[int]]) -> list[QubitPair]:
     """Interleave walks, each a wire's sequence of controls, in layers; longest first."""
     left = {wire: list(walk)[::-1] for wire, walk in walks.items() if walk}
     links = []
@@ -80,12 +80,12 @@ def abreast(walks: dict[int, Sequence[int]]) -> list[Link]:
     return links
 
 
-def sparse_rounds(masks: Iterable[int], size: int) -> list[Link]:
+def sparse_rounds(masks: Iterable[int], size: int) -> list[QubitPair]:
     """Theorem 5: depth ``O(T / n)`` for all ``T`` parities of weight up to ``k``."""
     return list(round_by_round(masks, size))
 
 
-def round_by_round(masks: Iterable[int], size: int) -> Iterator[Link]:
+def round_by_round(masks: Iterable[int], size: int) -> Iterator[QubitPair]:
     """Yield the gates of :func:`sparse_rounds` as they are found."""
     if size < 2:
         return
@@ -112,6 +112,6 @@ def round_by_round(masks: Iterable[int], size: int) -> Iterator[Link]:
     yield from shifted(upper, prefix) + (sparse_rounds(low, prefix) if low else [])
 
 
-def shifted(links: Iterable[Link], offset: int) -> list[Link]:
+def shifted(links: Iterable[QubitPair], offset: int) -> list[QubitPair]:
     """Return the links moved up by ``offset`` wires."""
     return [(control + offset, target + offset) for control, target in links]

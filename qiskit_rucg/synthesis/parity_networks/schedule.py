@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 
 
-def compact(links: Sequence[Link], size: int) -> list[Link]:
+def compact(links: Sequence[QubitPair], size: int) -> list[QubitPair]:
     """Move each CX into the earliest free layer; gates with a common control may trade places."""
     written = [0] * size  # the first layer after the wire last changed
     taken = [0] * size  # a bit for each layer in which the wire is busy
@@ -24,7 +24,7 @@ def compact(links: Sequence[Link], size: int) -> list[Link]:
     return [link for _, link in sorted(timed)]
 
 
-def by_layer(links: Sequence[Link], size: int) -> list[Link]:
+def by_layer(links: Sequence[QubitPair], size: int) -> list[QubitPair]:
     """Sort the gates by their layer, keeping the order on each wire."""
     clocks, timed = [0] * size, []
     for a, b in links:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 
 
-def parity_tree(wires: Sequence[int]) -> list[Link]:
+def parity_tree(wires: Sequence[int]) -> list[QubitPair]:
     """Leave the parity of all the wires on the last one, in depth ``ceil(log2 n)``."""
     links, live = [], list(wires)[::-1]
     while len(live) > 1:
@@ -17,22 +17,22 @@ def parity_tree(wires: Sequence[int]) -> list[Link]:
     return links
 
 
-def spread(wires: Sequence[int]) -> list[Link]:
+def spread(wires: Sequence[int]) -> list[QubitPair]:
     """Copy the last wire onto the others, which must be zero, in depth ``ceil(log2 n)``."""
     return [(target, control) for control, target in reversed(parity_tree(wires))]
 
 
-def fan_out(control: int, targets: Sequence[int], branches: int = 1) -> list[Link]:
+def fan_out(control: int, targets: Sequence[int], branches: int = 1) -> list[QubitPair]:
     """XOR the control into every target: ``2n - branches`` CX, depth about ``2 log2 n``."""
     groups = [targets[i::branches] for i in range(min(branches, len(targets)))]
     trees = [link for group in groups for link in spread(group)]
     return trees[::-1] + [(control, group[-1]) for group in groups] + trees
 
 
-def prefix_sum(wires: Sequence[int]) -> list[Link]:
+def prefix_sum(wires: Sequence[int]) -> list[QubitPair]:
     """The CX ladder along the wires, in depth ``floor(log2 n) + floor(log2(2n/3))``."""
-    up: list[Link] = []
-    down: list[Link] = []
+    up: list[QubitPair] = []
+    down: list[QubitPair] = []
     live = list(wires)
     while len(live) > 2:
         # With an even number, the last wire waits for the way down, which saves a gate.
@@ -44,7 +44,7 @@ def prefix_sum(wires: Sequence[int]) -> list[Link]:
     return [*up, *pairwise(live), *down]
 
 
-def gadgets(supports: Sequence[Sequence[int]]) -> list[Link]:
+def gadgets(supports: Sequence[Sequence[int]]) -> list[QubitPair]:
     """Compute and undo each parity by its own tree, disjoint ones side by side."""
     busy: dict[int, int] = {}
     slots = []

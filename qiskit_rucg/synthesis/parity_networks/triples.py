@@ -6,11 +6,11 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from .trees import fan_out
 
 
-def by_hub(triples: Sequence[Sequence[int]]) -> list[tuple[int, list[Link]]]:
+def by_hub(triples: Sequence[Sequence[int]]) -> list[tuple[int, list[QubitPair]]]:
     """Split the triples into *hubs*, each with the pairs that it shares one with.
 
     The busiest wire goes first, but one that is in an earlier hub's pairs waits for all others.
@@ -38,9 +38,9 @@ def by_hub(triples: Sequence[Sequence[int]]) -> list[tuple[int, list[Link]]]:
     return hubs
 
 
-def _matchings(pairs: Sequence[Link]) -> list[list[Link]]:
+def _matchings(pairs: Sequence[QubitPair]) -> list[list[QubitPair]]:
     """Put each pair in the first matching that has room for it."""
-    matchings: list[list[Link]] = []
+    matchings: list[list[QubitPair]] = []
     busy: defaultdict[int, int] = defaultdict(int)
     for a, b in pairs:
         taken = busy[a] | busy[b]
@@ -53,12 +53,12 @@ def _matchings(pairs: Sequence[Link]) -> list[list[Link]]:
     return matchings
 
 
-def shared_control(hub: int, pairs: Sequence[Link]) -> list[Link]:
+def shared_control(hub: int, pairs: Sequence[QubitPair]) -> list[QubitPair]:
     """Three fan-outs of the hub between four layers of CX, for each matching among the pairs.
 
     ``n`` disjoint pairs take ``10n - 6`` CX in depth ``6 ceil(log2 n) + 4``, with no ancilla.
     """
-    links: list[Link] = []
+    links: list[QubitPair] = []
     for layer in _matchings(pairs):
         firsts, seconds = (fan_out(hub, side, 2) for side in zip(*layer, strict=True))
         links += [*layer, *seconds, *layer, *firsts, *layer, *firsts, *layer]
@@ -69,7 +69,7 @@ class _Shifts:
     """Keeps a hub added to other wires from one triple to the next."""
 
     def __init__(self) -> None:
-        self.links: list[Link] = []
+        self.links: list[QubitPair] = []
         self.added: dict[int, int] = {}
         self._holders: defaultdict[int, dict[int, None]] = defaultdict(dict)
 
@@ -105,7 +105,7 @@ class _Shifts:
                 self.note(wire, hub)
 
 
-def hub_rounds(hubs: Sequence[tuple[int, Sequence[Link]]]) -> list[Link]:
+def hub_rounds(hubs: Sequence[tuple[int, Sequence[QubitPair]]]) -> list[QubitPair]:
     """Serve one hub after another: about 4.5 CX a triple when they meet the same wires.
 
     One wire of each pair holds the hub as well. The other then visits its three parities in 3 CX,
@@ -127,7 +127,9 @@ def hub_rounds(hubs: Sequence[tuple[int, Sequence[Link]]]) -> list[Link]:
     return shifts.links
 
 
-def triple_networks(hubs: Sequence[tuple[int, Sequence[Link]]]) -> Iterator[tuple[str, list[Link]]]:
+def triple_networks(
+    hubs: Sequence[tuple[int, Sequence[QubitPair]]],
+) -> Iterator[tuple[str, list[QubitPair]]]:
     """Yield the named networks for triples that are split by hub."""
     yield "hub rounds", hub_rounds(hubs)
     yield "shared control", [link for hub, pairs in hubs for link in shared_control(hub, pairs)]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ...algebra import gf2
 from ...algebra.gray import gray_rank
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 
 _SAMPLE = 256
 _MAX_TERMS_TRIED_THRICE = 1 << 12
@@ -35,7 +35,7 @@ def useful_walkers(terms: int, size: int) -> int:
 
 
 @lru_cache(maxsize=32)
-def walker_networks(masks: tuple[int, ...], size: int, clean: int) -> tuple[list[Link], ...]:
+def walker_networks(masks: tuple[int, ...], size: int, clean: int) -> tuple[list[QubitPair], ...]:
     """Return the most promising networks that use up to ``clean`` zero wires after ``size``."""
     order, free = _by_freedom(masks)
     words = gf2.from_matrix(gf2.to_matrix(masks, size)[:, order])
@@ -95,7 +95,7 @@ def _walks(words: Sequence[int], prefix: int, walkers: int) -> Iterator[list[int
         yield [*walk, own[-1]]
 
 
-def _network(words: Sequence[int], size: int, plan: _Plan) -> list[Link]:
+def _network(words: Sequence[int], size: int, plan: _Plan) -> list[QubitPair]:
     walks = list(_walks(words, plan.prefix, plan.walkers))
     flips = [[bit for a, b in pairwise(walk) for bit in gf2.bits(a ^ b)] for walk in walks]
     demand = Counter(bit for own in flips for bit in own)
@@ -128,7 +128,7 @@ def _network(words: Sequence[int], size: int, plan: _Plan) -> list[Link]:
     return links + unload
 
 
-def _loaded(wanted: Sequence[int], size: int) -> list[Link]:
+def _loaded(wanted: Sequence[int], size: int) -> list[QubitPair]:
     """Put the parities on zero wires; all those of ``t`` inputs take about ``t`` layers.
 
     One that is another plus one bit gets that bit first, and then the other.
@@ -144,7 +144,7 @@ def _loaded(wanted: Sequence[int], size: int) -> list[Link]:
     return _passed_on(seeds, size) + sums
 
 
-def _passed_on(wanted: Sequence[int], size: int) -> list[Link]:
+def _passed_on(wanted: Sequence[int], size: int) -> list[QubitPair]:
     """Put the parities on zero wires a layer at a time: any wire that holds a part passes it on."""
     held = gf2.identity(size) + [0] * len(wanted)
     lacking = {size + i: word for i, word in enumerate(wanted) if word}

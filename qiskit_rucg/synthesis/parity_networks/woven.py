@@ -16,7 +16,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...algebra import gf2
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import Objective
 from .detours import visited
 from .schedule import compact
@@ -34,7 +34,7 @@ _NEVER = 1e6
 
 def woven(
     worths: Mapping[int, float], controls: np.ndarray, objective: Objective, beam: int
-) -> list[Link]:
+) -> list[QubitPair]:
     """Return a network for parities of weight two or more.
 
     ``controls`` says of every parity whether it may be a control; ``beam`` is the search's width.
@@ -58,7 +58,9 @@ def woven(
 
 
 @lru_cache(maxsize=128)
-def woven_networks(masks: tuple[int, ...], size: int, objective: Objective) -> list[list[Link]]:
+def woven_networks(
+    masks: tuple[int, ...], size: int, objective: Objective
+) -> list[list[QubitPair]]:
     """Return a network through all these parities, if they have the shape that suits one.
 
     That is when each stays in the set, or becomes a wire, on losing any wire but a common target.
@@ -107,7 +109,7 @@ class _Loom:
         self.depth, self.end = depth, 2 * depth + size
         self.held = np.tile(1 << np.arange(size), (self.end, 1))
         self.free = np.zeros((self.end, size), bool)
-        self.timed: list[tuple[int, Link]] = []
+        self.timed: list[tuple[int, QubitPair]] = []
 
     def add(self, wire: int, worths: Mapping[int, float], beam: int) -> None:
         """Weave in a wire, on the best walk found through these parities."""

@@ -12,7 +12,7 @@ from qiskit.circuit.library import GlobalPhaseGate, PhaseGate, RXGate, RYGate, R
 from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
 
 from ...algebra import gf2, paulis
-from ...algebra.angles import Angle, Form, pruned, to_parameter, total
+from ...algebra.angles import Angle, SymbolicAngle, drop_zero_terms, sum_angles, to_parameter
 from ...algebra.limits import MAX_MATRIX_QUBITS, UNITARY_ATOL, ZERO
 from ...algebra.spectra import joint_eigenbasis
 from ...algebra.transforms import walsh
@@ -108,14 +108,14 @@ class TargetGroup:
         if self._custom or self.modulus is not None:
             return element
         if isinstance(element, np.ndarray):
-            return np.array([to_parameter(pruned(entry)) for entry in element.tolist()])
-        return to_parameter(pruned(element))
+            return np.array([to_parameter(drop_zero_terms(entry)) for entry in element.tolist()])
+        return to_parameter(drop_zero_terms(element))
 
     def _is_zero(self, element: Any) -> bool:
         if self._custom:
             return False
-        entries = map(pruned, np.ravel(element).tolist())
-        return all(not isinstance(entry, Form) and abs(entry) < ZERO for entry in entries)
+        entries = map(drop_zero_terms, np.ravel(element).tolist())
+        return all(not isinstance(entry, SymbolicAngle) and abs(entry) < ZERO for entry in entries)
 
     def _eigenform(self, elements: Sequence[Any]) -> Eigenform:
         if self.num_qubits > MAX_MATRIX_QUBITS:
@@ -156,7 +156,7 @@ class _LinearGroup(TargetGroup):
     def _polynomial(self, element: Any) -> PhasePolynomial:
         builder = PolynomialBuilder(self.num_qubits)
         weighted = list(zip(np.ravel(element).tolist(), self._generators, strict=True))
-        builder.add_phase(total(weight * generator.phase for weight, generator in weighted))
+        builder.add_phase(sum_angles(weight * generator.phase for weight, generator in weighted))
         for weight, generator in weighted:
             for mask, angle in generator.angles.items():
                 builder.add_parity(mask, weight * angle)

@@ -14,7 +14,7 @@ from ...algebra import gf2
 from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import cost_of
 from ..candidate import Setting
 from ..controlled.conjunction import around
@@ -57,7 +57,7 @@ def frequency_vector(targets: Targets, group: TargetGroup | None = None) -> Any:
 
 
 def _visits(
-    masks: Iterable[int], links: Sequence[Link], held: list[int]
+    masks: Iterable[int], links: Sequence[QubitPair], held: list[int]
 ) -> Iterator[tuple[int | None, int, int]]:
     """Yield ``(control, wire, mask)`` for each wire at the start, then for each link.
 

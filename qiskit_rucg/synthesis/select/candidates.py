@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algebra import su2
-from ...algebra.angles import Form
+from ...algebra.angles import SymbolicAngle
 from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS
 from ...ir.gate_list import GateList
 from ...patterns.forms import branch_step
@@ -22,7 +22,7 @@ from ..multiplexers.candidates import multiplexer_candidates
 from ..parity_networks.walkers import useful_walkers
 from . import eigenbases
 from .lowering import lowered, widened
-from .slots import Item, Table, at_address, is_layer, layer_of, layer_tables, one_skeleton
+from .slots import Item, SlotTable, at_address, is_layer, layer_of, layer_tables, one_skeleton
 from .stages import price
 from .unary import unary_iteration
 
@@ -40,7 +40,7 @@ class _Segment(NamedTuple):
     """Neighbouring branches on the same address wires. Those at different addresses commute."""
 
     wires: tuple[int, ...]
-    table: Table
+    table: SlotTable
 
     def branches(self) -> list[Branch]:
         return [Branch(literals_of(self.wires, a), routine) for a, routine in self.table.items()]
@@ -86,9 +86,9 @@ def select_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
 def _keep_atoms(gates: GateList, atoms: Iterable[Any]) -> None:
     """A parameter whose terms all cancel stays, with coefficient zero, so it can still be bound."""
     angles = (angle for _, _, params in gates.entries for angle in params)
-    kept = {atom for angle in angles if isinstance(angle, Form) for atom in angle.terms}
+    kept = {atom for angle in angles if isinstance(angle, SymbolicAngle) for atom in angle.terms}
     if lost := {atom: 0.0 for atom in atoms if atom not in kept}:
-        gates.rz(Form(lost), 0)
+        gates.rz(SymbolicAngle(lost), 0)
 
 
 def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> Iterator[Candidate]:

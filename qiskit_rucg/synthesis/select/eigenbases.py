@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...algebra import gf2, paulis, su2
-from ...algebra.angles import Form
+from ...algebra.angles import SymbolicAngle
 from ...algebra.spectra import joint_eigenbasis
 from ...patterns.forms import table_polynomial
-from ...patterns.subroutines import Action, Block, Branch, Routine, Term, gate_term, term
+from ...patterns.subroutines import Action, Branch, MatrixBlock, Routine, Term, gate_term, term
 from .strings import X, Z, as_rotations
 
 _MAX_STRINGS = 4096
@@ -27,8 +27,8 @@ def targets_of(branches: Sequence[Branch]) -> list[int]:
 def matrices_of(routines: Sequence[Routine], wires: Sequence[int]) -> np.ndarray | None:
     """Return the matrix of each routine; ``None`` if one has unbound parameters."""
     if any(
-        isinstance(routine.phase, Form)
-        or not all(isinstance(step, Block) or step.is_numeric for step in routine.steps)
+        isinstance(routine.phase, SymbolicAngle)
+        or not all(isinstance(step, MatrixBlock) or step.is_numeric for step in routine.steps)
         for routine in routines
     ):
         return None
@@ -50,7 +50,7 @@ def _apply(tensor: np.ndarray, step: Action, axes: dict[int, int]) -> None:
         where[axes[wire]] = slice(bit, bit + 1)
     own = [axes[wire] for wire in reversed(step.wires)]
     view = np.moveaxis(tensor[tuple(where)], own, range(len(own)))
-    if isinstance(step, Block):
+    if isinstance(step, MatrixBlock):
         matrix = step.matrix
     else:
         pauli = np.eye(1)
@@ -76,7 +76,7 @@ def by_matrices(
             for mask, angle in polynomial.angles.items()
         ]
         diagonals.append(Branch(branch.address, Routine(steps, polynomial.phase)))
-    return [Block((), tuple(wires), joint[0].conj().T)], diagonals
+    return [MatrixBlock((), tuple(wires), joint[0].conj().T)], diagonals
 
 
 def by_cliffords(branches: Sequence[Branch], size: int) -> Diagonalised | None:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...algebra import su2
-from ...algebra.angles import Angle, total
+from ...algebra.angles import Angle, sum_angles
 from ...algebra.su2 import Matrix
 from ...patterns.forms import pair_angles
-from ...patterns.shapes import Fourier, Link
+from ...patterns.shapes import Fourier, QubitPair
 from ...patterns.subroutines import Term
 from .slots import Item
 
@@ -28,7 +28,7 @@ class _Reading:
     def __init__(self) -> None:
         self.items: list[Item] = []
         self.turns: dict[int, Matrix] = {}
-        self.pairs: defaultdict[Link, Angle] = defaultdict(float)
+        self.pairs: defaultdict[QubitPair, Angle] = defaultdict(float)
         self.rotations: defaultdict[tuple[int, bool], Angle] = defaultdict(float)
         self.phases: list[Angle] = []
 
@@ -66,7 +66,9 @@ class _Reading:
         pairs = {(place[a], place[b]): angle for (a, b), angle in self.pairs.items()}
         early, late = ([self.rotations[wire, side] for wire in wires] for side in (False, True))
         turns = [self.turns.get(wire, su2.ID) for wire in wires]
-        return [Transform(wires, Fourier({}, early, pairs, turns, late, {}, total(self.phases)))]
+        return [
+            Transform(wires, Fourier({}, early, pairs, turns, late, {}, sum_angles(self.phases)))
+        ]
 
 
 def with_transforms(items: Iterable[Item]) -> Iterator[Item | Transform]:

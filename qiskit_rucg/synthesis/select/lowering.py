@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import groupby
 
 from ...algebra import gf2, su2
-from ...algebra.angles import total
+from ...algebra.angles import sum_angles
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
-from ...patterns.shapes import Controlled, ControlledRun, Link, PhaseRegion
-from ...patterns.subroutines import Block
+from ...patterns.shapes import Controlled, ControlledRun, PhaseRegion, QubitPair
+from ...patterns.subroutines import MatrixBlock
 from ..candidate import Candidate, Setting, best
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
@@ -57,7 +57,7 @@ def lowered(
             if not is_gate or any(matrix is not su2.ID for matrix in before.values()):
                 _write_run(out, gates, size, setting)
                 out.layer(before)
-            if isinstance(item, Block):
+            if isinstance(item, MatrixBlock):
                 out.extend(unitary_gates(item.matrix, part), item.wires)
             elif isinstance(item, Transform):
                 out.extend(best(fourier_candidates(item.pattern, part), part).gates, item.wires)
@@ -80,13 +80,13 @@ def _write_polynomial(
     wires = gf2.bits(used)
     local = {wire: i for i, wire in enumerate(wires)}
     if not wires:
-        out.phases.append(total(stage.angles[0]) * -0.5)
+        out.phases.append(sum_angles(stage.angles[0]) * -0.5)
         return
     builder = PolynomialBuilder(len(wires))
     is_packed = len(wires) == used.bit_length()
     for mask, angles in stage.angles.items():
         own = mask if is_packed else gf2.mask_of([local[wire] for wire in gf2.bits(mask)])
-        builder.add_parity(own, angles[0] if len(angles) == 1 else total(angles))
+        builder.add_parity(own, angles[0] if len(angles) == 1 else sum_angles(angles))
     linear = tuple((local[a], local[b]) for a, b in stage.linear)
     if gf2.after(linear, rows := gf2.identity(len(wires))) == rows:
         linear = ()
@@ -105,7 +105,7 @@ def _by_families(region: PhaseRegion, controls: int) -> Iterator[Candidate]:
         families[head].append(mask ^ head)
     if not any(head & (head - 1) for head in families):
         return
-    links: list[Link] = []
+    links: list[QubitPair] = []
     for head, words in families.items():
         wires = gf2.bits(head)
         tree = parity_tree(wires)
@@ -114,7 +114,7 @@ def _by_families(region: PhaseRegion, controls: int) -> Iterator[Candidate]:
     yield Candidate("trees", polynomial.num_qubits, links, lambda: _along(polynomial, links))
 
 
-def _along(polynomial: PhasePolynomial, links: Sequence[Link]) -> GateList:
+def _along(polynomial: PhasePolynomial, links: Sequence[QubitPair]) -> GateList:
     out = GateList(polynomial.num_qubits)
     place(out, polynomial, links)
     return out

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...ir.inverses import without_inverses
+from ...ir.inverses import cancel_inverses
 from ...patterns.skeletons import is_cx, leftover
-from ...patterns.subroutines import Block, Term
+from ...patterns.subroutines import MatrixBlock, Term
 from .slots import Item, Slot
 
 
 def shortened(items: Iterable[Item]) -> Iterator[Item]:
     """Return the items without neighbouring inverses, and without swaps that are undone."""
     renamed = _without_swaps(list(items))
-    return iter(without_inverses(renamed, list(map(_wires, renamed)), _undoes))
+    return iter(cancel_inverses(renamed, list(map(_wires, renamed)), _undoes))
 
 
 class _Names(dict[int, int]):
@@ -54,4 +54,4 @@ def _undoes(first: Item, second: Item) -> bool:
     """Find the V†·V between one power of V·D·V† and the next."""
     if isinstance(first, Slot) or isinstance(second, Slot):
         return False
-    return (isinstance(second, Block) or second.is_numeric) and leftover(first, second) == 0
+    return (isinstance(second, MatrixBlock) or second.is_numeric) and leftover(first, second) == 0

@@ -9,14 +9,14 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ...algebra import gf2, su2
-from ...algebra.angles import Angle, Form
+from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.spectra import unitary_eigen
 from ...algebra.su2 import Matrix
 from ...patterns.forms import table_polynomial
 from ...patterns.skeletons import fused, is_nothing, key_of, leftover, skeleton
-from ...patterns.subroutines import Action, Block, Routine, Term, state_of, term
+from ...patterns.subroutines import Action, MatrixBlock, Routine, Term, state_of, term
 
-Table: TypeAlias = Mapping[int, Routine]
+SlotTable: TypeAlias = Mapping[int, Routine]
 """The routine of each address."""
 
 Cases: TypeAlias = dict[int, tuple[Angle, Angle]]
@@ -60,22 +60,22 @@ def _controlled(step: Action, address: Sequence[int], values: Sequence[int]) -> 
         return
     phases, basis = unitary_eigen(step.matrix)
     polynomial = table_polynomial(phases)
-    yield Block((), step.wires, basis.conj().T)
+    yield MatrixBlock((), step.wires, basis.conj().T)
     for mask, angle in polynomial.angles.items():
         frames = {step.wires[bit]: su2.ID for bit in gf2.bits(mask)}
         yield from _controlled(term(step.literals, frames, angle / -2, angle / 2), address, values)
     phase = Term(step.literals, (), (), polynomial.phase, polynomial.phase)
     yield from _controlled(phase, address, values)
-    yield Block((), step.wires, basis)
+    yield MatrixBlock((), step.wires, basis)
 
 
-def unconditional(step: Block) -> Iterator[Item]:
+def unconditional(step: MatrixBlock) -> Iterator[Item]:
     """Yield a block that has literals of its own, and no address."""
     return _controlled(step, (), [0])
 
 
 def _phases(address: Sequence[int], phases: Mapping[int, Angle]) -> list[Item]:
-    cases = {value: (a, a) for value, a in phases.items() if isinstance(a, Form) or a}
+    cases = {value: (a, a) for value, a in phases.items() if isinstance(a, SymbolicAngle) or a}
     return [Slot(tuple(address), cases)] if cases else []
 
 
@@ -93,7 +93,7 @@ def layer_of(routine: Routine) -> dict[int, Matrix]:
     return found
 
 
-def layer_tables(address: Sequence[int], table: Table) -> list[Item]:
+def layer_tables(address: Sequence[int], table: SlotTable) -> list[Item]:
     """Return layers as tables: for each wire one about a shared axis, or Z and X, or Z, Y and Z."""
     columns: defaultdict[int, dict[int, list[Term]]] = defaultdict(dict)
     for value, routine in table.items():
@@ -130,7 +130,7 @@ def _factored(matrices: Mapping[int, Matrix]) -> list[tuple[Matrix, Cases]]:
     return list(zip((su2.ID, su2.FRAMES["y"], su2.ID), tables, strict=True))
 
 
-def one_skeleton(address: Sequence[int], table: Table) -> list[Item]:
+def one_skeleton(address: Sequence[int], table: SlotTable) -> list[Item]:
     """Return routines lined up so that like steps share a slot.
 
     A step that is the same at every address needs no control. If some addresses have no routine,
@@ -170,7 +170,7 @@ def _is_undone(step: Action, inverse: Action) -> bool:
     return phase is not None and is_nothing(phase)
 
 
-def _lined_up(table: Table) -> Iterator[dict[int, Action]]:
+def _lined_up(table: SlotTable) -> Iterator[dict[int, Action]]:
     """Yield columns of steps that differ in their angles alone, the widest column first."""
     rests = {value: iter(_on_pauli_axes(routine.steps)) for value, routine in table.items()}
     heads: defaultdict[Hashable, dict[int, Action]] = defaultdict(dict)
@@ -178,7 +178,7 @@ def _lined_up(table: Table) -> Iterator[dict[int, Action]]:
     while True:
         for value in moved:
             if (step := next(rests[value], None)) is not None:
-                heads[key_of(step) if isinstance(step, Block) else step[:3]][value] = step
+                heads[key_of(step) if isinstance(step, MatrixBlock) else step[:3]][value] = step
         if not heads:
             return
         column = heads.pop(max(heads, key=lambda shape: len(heads[shape])))
@@ -192,7 +192,11 @@ _PAULI_FRAMES = frozenset(su2.FRAMES.values())
 def _on_pauli_axes(steps: Sequence[Action]) -> Iterator[Action]:
     """A general one-qubit gate has an axis of its own; its Euler angles line up with others."""
     for step in steps:
-        if isinstance(step, Block) or not step.is_one_qubit or step.frames[0] in _PAULI_FRAMES:
+        if (
+            isinstance(step, MatrixBlock)
+            or not step.is_one_qubit
+            or step.frames[0] in _PAULI_FRAMES
+        ):
             yield step
             continue
         *angles, phase = su2.euler_zyz(step.target_matrix())

@@ -14,13 +14,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...algebra import gf2, su2
-from ...algebra.angles import Angle, Form, total
+from ...algebra.angles import Angle, SymbolicAngle, sum_angles
 from ...algebra.limits import MAX_TABLE_BITS
 from ...algebra.su2 import ID, Matrix
 from ...algebra.transforms import walsh
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...patterns.skeletons import is_cx, is_nothing
-from ...patterns.subroutines import Block, Term
+from ...patterns.subroutines import MatrixBlock, Term
 from .fouriers import Transform, with_transforms
 from .shortening import shortened
 from .slots import Item, Slot, slot_of, unconditional
@@ -38,7 +38,7 @@ def is_tabled(slot: Slot, has_ancillas: bool) -> bool:
     count = len(slot.controls)
     if count > MAX_TABLE_BITS or (
         len(slot.cases) << count > _MAX_SYMBOLIC_WORK
-        and any(isinstance(angle, Form) for pair in slot.cases.values() for angle in pair)
+        and any(isinstance(angle, SymbolicAngle) for pair in slot.cases.values() for angle in pair)
     ):
         return False
     # An AND takes about 8 CX a control, or 3 on ancillas. Several run one after the other, where
@@ -51,7 +51,7 @@ def price(items: Iterable[Item], has_ancillas: bool) -> int:
     """Return about how many CX the items take, with nothing shared between them."""
     count = 0
     for item in items:
-        if isinstance(item, Block):
+        if isinstance(item, MatrixBlock):
             count += item.matrix.size // 2
         elif isinstance(item, Term):
             count += len(item.literals) ** 2 + 2 * len(item.wires) - 2
@@ -72,8 +72,10 @@ class Stage:
     before: dict[int, Matrix] = field(default_factory=dict)
     angles: defaultdict[int, list[Angle]] = field(default_factory=lambda: defaultdict(list))
     wide: dict[tuple[tuple[int, ...], int], dict[int, Angle]] = field(default_factory=dict)
-    linear: list[Link] = field(default_factory=list)
-    others: list[tuple[dict[int, Matrix], Slot | Block | Transform]] = field(default_factory=list)
+    linear: list[QubitPair] = field(default_factory=list)
+    others: list[tuple[dict[int, Matrix], Slot | MatrixBlock | Transform]] = field(
+        default_factory=list
+    )
 
 
 @dataclass
@@ -106,14 +108,14 @@ class Staging:
         for item in with_transforms(shortened(items)):
             self._add(item)
         for (controls, value), phases in self._wide.items():
-            if not is_nothing(phase := total(phases)) or isinstance(phase, Form):
+            if not is_nothing(phase := sum_angles(phases)) or isinstance(phase, SymbolicAngle):
                 self._aside(Slot(controls, {value: (phase, phase)}))
         self.after = {wire: state.left() for wire, state in self._wires.items()}
 
     def _add(self, item: Item | Transform) -> None:
-        if isinstance(item, Transform) or (isinstance(item, Block) and not item.literals):
+        if isinstance(item, Transform) or (isinstance(item, MatrixBlock) and not item.literals):
             self._aside(item)
-        elif isinstance(item, Block):
+        elif isinstance(item, MatrixBlock):
             for part in unconditional(item):
                 self._add(part)
         elif isinstance(item, Term) and item.is_one_qubit:
@@ -157,7 +159,7 @@ class Staging:
             self.stages.append(Stage())
         return self.stages[number]
 
-    def _aside(self, item: Slot | Block | Transform) -> None:
+    def _aside(self, item: Slot | MatrixBlock | Transform) -> None:
         controls = item.controls if isinstance(item, Slot) else ()
         own = {w: self._wires[w] for w in (*controls, *item.wires) if w not in self._address}
         number = max([0, *(state.stage for state in own.values())])

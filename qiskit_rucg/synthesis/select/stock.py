@@ -9,7 +9,7 @@ from ...algebra import su2
 from ...algebra.angles import Angle
 from ...patterns.shapes import Controlled
 from ...patterns.skeletons import is_nothing
-from ...patterns.subroutines import Block, Select
+from ...patterns.subroutines import MatrixBlock, Select
 
 
 def one_by_one(select: Select, bare_ladders: bool = False) -> Iterator[Controlled]:
@@ -20,7 +20,7 @@ def one_by_one(select: Select, bare_ladders: bool = False) -> Iterator[Controlle
     for address, (steps, phase) in select.branches:
         for step in steps:
             count = len(address) + len(step.literals)
-            if isinstance(step, Block):
+            if isinstance(step, MatrixBlock):
                 own = [_gate(count + 1, 0.0, math.pi), _gate(count, -1.0, 1.0)]
                 yield from own * (step.matrix.size // 4)
                 continue

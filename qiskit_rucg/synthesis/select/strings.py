@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 from functools import reduce
-from typing import TypeAlias
 
 from ...algebra import gf2, su2
+from ...algebra.paulis import Pauli, multiply_paulis
 from ...patterns.skeletons import is_cx, skeleton
-from ...patterns.subroutines import Block, Routine, Term, term
+from ...patterns.subroutines import MatrixBlock, Routine, Term, term
 
 X, Y, Z = PAULI_FRAMES = tuple(su2.FRAMES[axis] for axis in "xyz")
 
-_String: TypeAlias = tuple[int, int, int]
-"""``(x, z, p)`` stands for ``i**p X**x Z**z``, with masks over the wires."""
 
-
-def _times(a: _String, b: _String) -> _String:
-    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + 2 * (a[1] & b[0]).bit_count()) % 4
-
-
-class _Images(dict[int, dict[su2.Matrix, _String]]):
+class _Images(dict[int, dict[su2.Matrix, Pauli]]):
     """For each wire, what its X, Y and Z are at the start of the routine."""
 
-    def __missing__(self, wire: int) -> dict[su2.Matrix, _String]:
+    def __missing__(self, wire: int) -> dict[su2.Matrix, Pauli]:
         bit = 1 << wire
         return self.setdefault(wire, {X: (bit, 0, 0), Y: (bit, bit, 1), Z: (0, bit, 0)})
 
@@ -31,8 +24,8 @@ class _Images(dict[int, dict[su2.Matrix, _String]]):
         own = self[step.wires[0]]
         if is_cx(step):
             control = self[step.literals[0][0]]
-            control.update({axis: _times(control[axis], own[X]) for axis in (X, Y)})
-            own.update({axis: _times(control[Z], own[axis]) for axis in (Y, Z)})
+            control.update({axis: multiply_paulis(control[axis], own[X]) for axis in (X, Y)})
+            own.update({axis: multiply_paulis(control[Z], own[axis]) for axis in (Y, Z)})
             return True
         if not step.is_one_qubit:
             return False
@@ -41,12 +34,14 @@ class _Images(dict[int, dict[su2.Matrix, _String]]):
         if not all(t.frames[0] in own for t in turned.values()):
             return False
         signs = {axis: (0, 0, 2 if t.zero else 0) for axis, t in turned.items()}
-        own.update({axis: _times(own[t.frames[0]], signs[axis]) for axis, t in turned.items()})
+        own.update(
+            {axis: multiply_paulis(own[t.frames[0]], signs[axis]) for axis, t in turned.items()}
+        )
         return True
 
     def pulled_back(self, step: Term) -> Term:
         factors = [self[wire][frame] for wire, frame in zip(step.wires, step.frames, strict=True)]
-        x, z, power = reduce(_times, factors)
+        x, z, power = reduce(multiply_paulis, factors)
         frames = {w: (Y if z >> w & 1 else X) if x >> w & 1 else Z for w in gf2.bits(x | z)}
         is_negated = (power - (x & z).bit_count()) % 4
         return term((), frames, *((step.one, step.zero) if is_negated else (step.zero, step.one)))
@@ -55,7 +50,8 @@ class _Images(dict[int, dict[su2.Matrix, _String]]):
 def as_rotations(routine: Routine) -> Routine | None:
     """Return the same unitary, the skeleton gone; ``None`` if other gates than these are in it."""
     if any(
-        isinstance(step, Block) or (step.literals and not is_cx(step)) for step in routine.steps
+        isinstance(step, MatrixBlock) or (step.literals and not is_cx(step))
+        for step in routine.steps
     ):
         return None
     (steps, phase), free = skeleton(routine)

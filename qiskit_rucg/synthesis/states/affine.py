@@ -21,15 +21,11 @@ def affine_core(state: SparseState) -> tuple[SparseState, list[int], GateList]:
     twins.pop(0, None)
     core: list[int] = []
     links: list[tuple[int, int]] = []
-    pivots: dict[int, tuple[int, int]] = {}  # a sum of core columns, and the mask of their wires
+    basis = gf2.Basis()
     known: dict[int, int] = {}
     for column in sorted(twins, key=int.bit_count):
-        wire, rest, sources = twins[column][0], column, 0
-        while rest.bit_length() in pivots:
-            other, mask = pivots[rest.bit_length()]
-            rest, sources = rest ^ other, sources ^ mask
-        if rest:
-            pivots[rest.bit_length()] = rest, sources | 1 << wire
+        wire = twins[column][0]
+        if (sources := basis.add(column, 1 << wire)) is None:
             core.append(wire)
         else:
             links += [(source, wire) for source in _shortest(column, known, gf2.bits(sources))]

@@ -11,7 +11,7 @@ import numpy as np
 from ...algebra.limits import MAX_TABLE_BITS
 from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
-from ...patterns.shapes import State
+from ...patterns.shapes import DenseState
 from ..candidate import Candidate, Setting, best, built
 from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part
@@ -27,7 +27,7 @@ _MAX_QUADRATIC = 1 << 13  # amplitudes; beyond, the tree's quadratic time needs 
 _QUICK = 1 << 10  # gates of a tree that costs next to no time
 
 
-def state_candidates(state: State | SparseState, setting: Setting) -> Iterator[Candidate]:
+def state_candidates(state: DenseState | SparseState, setting: Setting) -> Iterator[Candidate]:
     """Offer the state as it is, or on its independent wires with CX gates to fill the others."""
     state = _sparse(state)
     size = state.num_qubits
@@ -52,13 +52,13 @@ def state_candidates(state: State | SparseState, setting: Setting) -> Iterator[C
         yield built("merging", merged)
 
 
-def state_ancillas(state: State | SparseState) -> tuple[int, int]:
+def state_ancillas(state: DenseState | SparseState) -> tuple[int, int]:
     """Return the most clean and the most dirty ancillas that a state's tables can use."""
     count = len(state.amplitudes)
     return useful_walkers(count, count.bit_length()), 0
 
 
-def _sparse(state: State | SparseState) -> SparseState:
+def _sparse(state: DenseState | SparseState) -> SparseState:
     if isinstance(state, SparseState):
         return state
     count = len(state.amplitudes)
@@ -121,4 +121,4 @@ def _sparse_candidates(state: SparseState, setting: Setting) -> Iterator[Candida
 
 
 def _prepared(setting: Setting, amplitudes: np.ndarray) -> GateList:
-    return best(state_candidates(State(amplitudes), setting), setting).gates
+    return best(state_candidates(DenseState(amplitudes), setting), setting).gates

@@ -23,14 +23,14 @@ from .tree import matrix_of, sparse_ladder
 _FLIP = np.array([np.eye(2), np.eye(2)[::-1]])
 
 
-class Chain(NamedTuple):
+class MultiplexerChain(NamedTuple):
     """For each wire, its block at each address of the higher wires; and the gates as they were."""
 
     levels: list[np.ndarray]
     written: GateList
 
 
-class Stage(NamedTuple):
+class ChainStage(NamedTuple):
     """One way to build a multiplexer, whose target is wire 0.
 
     Attributes:
@@ -44,7 +44,7 @@ class Stage(NamedTuple):
     rotations: Sequence[tuple[str, np.ndarray]] = ()
 
 
-def chain_of(circuit: QuantumCircuit) -> Chain | None:
+def chain_of(circuit: QuantumCircuit) -> MultiplexerChain | None:
     """Multiply out each multiplexer of a definition; ``None`` if it is no such chain."""
     size = circuit.num_qubits
     written = GateList(size)
@@ -66,15 +66,15 @@ def chain_of(circuit: QuantumCircuit) -> Chain | None:
             own = [late @ early for early, late in zip(own[::2], own[1::2], strict=False)] + odd
         levels.append(np.broadcast_to(own[0], (2,) * (size + 1 - wire)).reshape(-1, 2, 2))
     levels[-1] = levels[-1] * np.exp(1j * np.array(written.phases).sum())
-    return Chain(levels, written)
+    return MultiplexerChain(levels, written)
 
 
-def stages(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> list[Stage]:
+def stages(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> list[ChainStage]:
     """Offer a multiplexer that only these addresses reach: as a ladder, and as shallow tables."""
     gates, phases = sparse_ladder(addresses, blocks[addresses], len(blocks).bit_length())
     owed = np.zeros((len(blocks), 2))
     owed[addresses] = phases
-    found = [Stage(built("ladder", gates), owed.ravel())]
+    found = [ChainStage(built("ladder", gates), owed.ravel())]
     # No table is smaller than the ladder, nor shallower than its terms over half the wires.
     may_gain = len(addresses) * (gates.num_qubits + setting.clean) > 2 * len(blocks) > 8
     if setting.model.narrowest == 1 or (may_gain and setting.objective != "count"):
@@ -82,7 +82,7 @@ def stages(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> list[
     return found
 
 
-def _by_rotations(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> Stage:
+def _by_rotations(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> ChainStage:
     """An Ry and an Rz. For real amplitudes, the Rz is the same at every address."""
     products = np.zeros(len(blocks), complex)
     products[addresses] = blocks[addresses, 1, 0] * blocks[addresses, 0, 0].conj()
@@ -98,4 +98,4 @@ def _by_rotations(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -
     tables = [("y", 2 * np.arctan2(sines, cosines)), ("z", last)]
     parts = (rotation_gates(angles, axis, setting) for axis, angles in tables)
     gates = joined(len(blocks).bit_length(), *parts)
-    return Stage(built("rotations", gates), np.stack([zero, one], axis=1).ravel(), tables)
+    return ChainStage(built("rotations", gates), np.stack([zero, one], axis=1).ravel(), tables)

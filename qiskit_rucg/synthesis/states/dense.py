@@ -20,7 +20,7 @@ from .isometries import isometry_gates
 Preparer: TypeAlias = Callable[[np.ndarray], GateList]
 """Returns the best circuit for a smaller state."""
 
-Offer: TypeAlias = Callable[[np.ndarray, Setting], Iterator[Candidate]]
+StateOffer: TypeAlias = Callable[[np.ndarray, Setting], Iterator[Candidate]]
 """Yields candidates for a smaller state."""
 
 
@@ -59,7 +59,7 @@ def rotation_levels(amplitudes: np.ndarray, setting: Setting) -> Iterator[Level]
     yield Level(None, phase + (0 if real else float(np.angle(turned[0]))), last)
 
 
-def by_rotations(amplitudes: np.ndarray, setting: Setting, heads: Offer) -> GateList:
+def by_rotations(amplitudes: np.ndarray, setting: Setting, heads: StateOffer) -> GateList:
     """Prepare a state a wire at a time, each by a shallow table.
 
     The first tables are too small to keep the wires busy. Together they prepare a smaller state,

@@ -17,7 +17,7 @@ import numpy as np
 from ...algebra import gf2, su2
 from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
-from ...patterns.shapes import Link
+from ...patterns.shapes import QubitPair
 from ...target.cost import advance
 from ..candidate import Setting
 from ..controlled import ancilla_free
@@ -34,7 +34,7 @@ class _Merge(NamedTuple):
     gates: int
     end: int
     pair: tuple[int, int]
-    fan: list[Link]
+    fan: list[QubitPair]
     pivot: int
     controls: list[int]
 
@@ -82,7 +82,7 @@ def _near_pairs(bits: np.ndarray, clocks: list[int]) -> list[tuple[int, int]]:
 def _planned(bits: np.ndarray, pair: tuple[int, int], clocks: list[int]) -> _Merge:
     differs = bits != bits[:, pair[:1]]
     live = np.flatnonzero(differs[:, pair[1]]).tolist()
-    fan: list[Link] = []
+    fan: list[QubitPair] = []
     # Among few strings, wires that nearly agree are joined first, which brings all strings closer.
     while len(live) > 2 and bits.shape[1] <= _GROUP:
         signs = 1.0 - 2.0 * differs[live]

@@ -13,12 +13,12 @@ from qiskit.exceptions import QiskitError
 from ...algebra.limits import ZERO
 from ...patterns.forms import table_polynomial
 from ...target.cost import Cost, rank
-from ..candidate import Candidate, Setting, built, routed
+from ..candidate import Candidate, Setting, built, estimate_after_routing
 from ..diagonals.candidates import polynomial_gates
-from .chains import Chain, Stage, chain_of, stages
+from .chains import ChainStage, MultiplexerChain, chain_of, stages
 
 
-class Undoing(NamedTuple):
+class InversePreparation(NamedTuple):
     """An inverse preparation, rebuilt.
 
     Attributes:
@@ -36,9 +36,9 @@ class Undoing(NamedTuple):
     after: Cost
 
 
-def undoing(
+def rebuild_inverse_preparation(
     gate: StatePreparation, setting: Setting, whole: Cost, *, from_zero: bool, exact: bool
-) -> Undoing | None:
+) -> InversePreparation | None:
     """Rebuild the inverse of a preparation; ``None`` if that gains nothing.
 
     Args:
@@ -51,7 +51,7 @@ def undoing(
 
     def key(*parts: Candidate) -> tuple[int, int]:
         costs = [setting.model.of(part) for part in parts]
-        costs = costs if setting.degree is None else list(map(routed, costs))
+        costs = costs if setting.degree is None else list(map(estimate_after_routing, costs))
         return rank(_sum([whole, *costs]), setting.objective)
 
     if (chain := _chain(gate)) is None:
@@ -75,14 +75,16 @@ def undoing(
     for wire, stage in enumerate(chosen):
         _append(circuit, stage, wire)
     state = StatePreparation(amplitudes if exact else amplitudes * np.exp(1j * owed))
-    return Undoing(circuit, state, method, written.cost, _sum([part.cost for part in paid]))
+    return InversePreparation(
+        circuit, state, method, written.cost, _sum([part.cost for part in paid])
+    )
 
 
 def _sum(costs: Sequence[Cost]) -> Cost:
     return Cost(sum(cost.gates for cost in costs), sum(cost.depth for cost in costs))
 
 
-def _chain(gate: StatePreparation) -> Chain | None:
+def _chain(gate: StatePreparation) -> MultiplexerChain | None:
     try:
         written = gate.definition
         return chain_of(written if gate.name == "state_preparation_dg" else written.inverse())
@@ -90,7 +92,7 @@ def _chain(gate: StatePreparation) -> Chain | None:
         return None
 
 
-def _append(circuit: QuantumCircuit, stage: Stage, wire: int) -> None:
+def _append(circuit: QuantumCircuit, stage: ChainStage, wire: int) -> None:
     qubits = circuit.qubits[wire:]
     if not stage.rotations:
         circuit.global_phase += stage.candidate.gates.write(circuit, qubits)

@@ -19,7 +19,7 @@ from ...ir.report import DRAFT_KEY
 from ...rewrites.job import Draft, Job
 from ...target.cost import Cost, Objective
 from ...target.machine import machine_for, places_in
-from ...target.measure import measured
+from ...target.measure import measure_cost
 from .patterns import RUCGSynthesis
 
 
@@ -56,7 +56,7 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def _compiled(self, draft: Draft) -> Cost:
         dag, _ = self._start(draft).through(self.stock.to_flow_controller())
-        return measured(dag_to_circuit(dag, copy_operations=False), self._job.machine.model)
+        return measure_cost(dag_to_circuit(dag, copy_operations=False), self._job.machine.model)
 
     def _as_dag(self, draft: Draft) -> DAGCircuit:
         start = self._start(draft)

@@ -33,7 +33,7 @@ class _Resynthesis(TransformationPass):
         verify: Check each replacement with ``verify``, and raise if one is wrong.
     """
 
-    _family: families.Family
+    _family: families.PatternFamily
 
     def __init__(
         self,

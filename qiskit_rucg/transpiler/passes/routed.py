@@ -12,8 +12,8 @@ from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
 from ...compiler.stages import Progress
-from ...routing.windows.resynthesis import Effort, resynthesised
-from ...routing.wiring import Node, Wiring, cost_of_nodes
+from ...routing.cz_circuit import CzCircuit, CzNode, cost_of_nodes
+from ...routing.windows.resynthesis import WindowSearch, resynthesize_nodes
 from ...target.cost import TWO_QUBIT, Objective, checked_objective
 from ...target.machine import check_machine
 
@@ -25,16 +25,18 @@ def prefers_p(native: Collection[str]) -> bool:
     return "rz" not in native and any(name in native for name in ("p", "u", "u1", "u3"))
 
 
-def bettered(circuit: QuantumCircuit, effort: Effort, native: Collection[str]) -> QuantumCircuit:
+def bettered(
+    circuit: QuantumCircuit, effort: WindowSearch, native: Collection[str]
+) -> QuantumCircuit:
     """Return a circuit with its windows and those of its bodies resynthesised, or else itself.
 
     It has two-qubit gates only on pairs that had them, of the same kind and direction.
     """
-    wiring, has_new_bodies = Wiring(circuit, native), False
+    wiring, has_new_bodies = CzCircuit(circuit, native), False
     for node in wiring.nodes:
         has_new_bodies |= _better_bodies(node, effort, native)
     before = cost_of_nodes(wiring.nodes)
-    nodes = resynthesised(wiring.nodes, effort)
+    nodes = resynthesize_nodes(wiring.nodes, effort)
     if not TWO_QUBIT.beats(cost_of_nodes(nodes), before, effort.objective):
         if not has_new_bodies:
             return circuit
@@ -42,7 +44,7 @@ def bettered(circuit: QuantumCircuit, effort: Effort, native: Collection[str]) -
     return wiring.circuit(nodes, prefers_p(native))
 
 
-def _better_bodies(node: Node, effort: Effort, native: Collection[str]) -> bool:
+def _better_bodies(node: CzNode, effort: WindowSearch, native: Collection[str]) -> bool:
     step = node.instruction
     if step is None or not step.is_control_flow() or step.name == "box" or step.label is not None:
         return False
@@ -94,7 +96,7 @@ class RoutedSynthesis(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the better circuit."""
         circuit, native, target = dag_to_circuit(dag), self._native, self._target
-        better = bettered(circuit, Effort(self._objective, 2, True), native)
+        better = bettered(circuit, WindowSearch(self._objective, 2, True), native)
         if better is circuit or not native:
             return dag if better is circuit else circuit_to_dag(better)
         couplings = None if target is None else target.build_coupling_map()

@@ -25,7 +25,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
     ) -> QuantumCircuit | None:
         from ...analysis.readers.gates import read_operation
         from ...analysis.readers.routines import read_select
-        from ...ir.fixed import Kept
+        from ...ir.fixed import FixedGates
         from ...library.select import SelectGate
         from ...synthesis.table import pattern_gates
         from ...target.machine import machine_of
@@ -36,7 +36,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
             machine = machine_of(None, ("cx", "h", "t"))  # that pipeline passes on no target
         if not isinstance(high_level_object, SelectGate):
             return circuit_for(read_operation(high_level_object), size, self.objective, machine)
-        if (select := read_select(high_level_object, Kept())) is None:
+        if (select := read_select(high_level_object, FixedGates())) is None:
             return None
         clean = options.get("num_clean_ancillas", 0)
         setting = replace(machine.setting(self.objective, range(size)), clean=clean)

@@ -17,10 +17,10 @@ class BalancedOptimization(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         from ...compiler.trials import BestOptimization, Rules
-        from ...target.measure import measured
+        from ...target.measure import measure_cost
 
         level = 2 if optimization_level is None else optimization_level
-        rules = Rules(pass_manager_config, level, self.objective, measured)
+        rules = Rules(pass_manager_config, level, self.objective, measure_cost)
         return PassManager([BestOptimization(rules)])
 
 

@@ -8,7 +8,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
 from ...analysis.readers.matrices import read_matrix
-from ...analysis.readers.readings import Phased, Reading, Whole
+from ...analysis.readers.readings import LocallyDiagonalGate, PatternReading, Reading
 from ...compiler.rewrites import drafts_of
 from ...compiler.selector import Trial
 from ...compiler.stock import stock_pipeline
@@ -20,16 +20,16 @@ from ...synthesis.candidate import best
 from ...synthesis.table import candidates
 from ...target.cost import Objective
 from ...target.machine import Machine
-from ...target.measure import measured
+from ...target.measure import measure_cost
 
 
 def circuit_for(
     reading: Reading, size: int, objective: Objective, machine: Machine
 ) -> QuantumCircuit | None:
     """Return the circuit of a gate's reading; ``None`` if it has none."""
-    if isinstance(reading, Phased):
-        reading = Whole("diagonal", reading.region(), range(size))
-    if not isinstance(reading, Whole):
+    if isinstance(reading, LocallyDiagonalGate):
+        reading = PatternReading("diagonal", reading.region(), range(size))
+    if not isinstance(reading, PatternReading):
         return None
     setting = machine.setting(objective, reading.order)
     out = GateList(size)
@@ -49,7 +49,7 @@ def circuit_for_matrix(
     Unless its qubits have places, it must beat Qiskit's own when each is compiled alone.
     """
     reading, size = read_matrix(matrix), len(matrix).bit_length() - 1
-    if machine.places or not isinstance(reading, Phased | Whole):
+    if machine.places or not isinstance(reading, LocallyDiagonalGate | PatternReading):
         return circuit_for(reading, size, objective, machine)
     circuit, job = QuantumCircuit(size), Job(EVERYTHING, objective, machine)
     circuit.append(UnitaryGate(matrix, check_input=False), circuit.qubits)
@@ -63,6 +63,6 @@ def circuit_for_matrix(
         qubits_initially_zero=False,
     )
     stock = stock_pipeline(config, 2)
-    trial = Trial(config, job, lambda draft: measured(stock.run(draft.circuit), machine.model))
+    trial = Trial(config, job, lambda draft: measure_cost(stock.run(draft.circuit), machine.model))
     winner = trial.winner(drafts_of(circuit, job))
     return winner.circuit if winner.is_rewritten else None

@@ -22,7 +22,7 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
 
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
         from ...qiskit_internals import is_before_layout, is_panic
-        from ...routing.fitting import fitted
+        from ...routing.fitting import fit_to_qubits
         from ...synthesis.candidate import Setting
         from ...synthesis.multiplexers.candidates import unitary_gates
         from ...target.cost import checked_objective
@@ -46,4 +46,6 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
                 if not is_panic(error):
                     raise
             circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.prefers_p)
-        return fitted(circuit, qubits, machine.native, target, couplings if is_placed else None)
+        return fit_to_qubits(
+            circuit, qubits, machine.native, target, couplings if is_placed else None
+        )

@@ -8,7 +8,7 @@ from qiskit.circuit import library as lib
 from qiskit.transpiler import TranspilerError
 
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
-from qiskit_rucg.ir.fixed import Kept
+from qiskit_rucg.ir.fixed import FixedGates
 from qiskit_rucg.rewrites.gate_order import reordered
 from qiskit_rucg.rewrites.reversible_logic import toffolis
 from qiskit_rucg.rewrites.reversible_logic.rewrite import Task, versions
@@ -23,7 +23,7 @@ from .circuits import improved
 
 def every_version_is_exact(circuit, objective="balanced", clean=()):
     """Check the rewrites whether or not they gain, and return their patterns."""
-    task = Task(Kept(), Setting(objective), eager=True, starts_at_zero=bool(clean))
+    task = Task(FixedGates(), Setting(objective), eager=True, starts_at_zero=bool(clean))
     results = versions(circuit, task)
     for result in results:
         assert distance(circuit, result.circuit, clean) < EXACT
@@ -40,7 +40,7 @@ def test_random_near_pairs(piece):
         for _ in range(1 + seed % 2):
             piece(writer)
         seen |= every_version_is_exact(circuit, list(METHODS)[seed // 3 % 3])
-        if (moved := reordered(circuit, Kept(), past_swaps=True)) is not None:
+        if (moved := reordered(circuit, FixedGates(), past_swaps=True)) is not None:
             assert distance(circuit, moved) < EXACT
     assert seen >= {"toffoli pair", "multi-controlled pair", "equal values", "inverse pair"}
 

@@ -10,14 +10,14 @@ from qiskit.circuit import Barrier, Measure, Parameter, Reset
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Pauli
 
-from qiskit_rucg.algebra.paulis import Rotation, clashes_of
-from qiskit_rucg.analysis.lowering import lowered, written
-from qiskit_rucg.ir.fixed import Kept
+from qiskit_rucg.algebra.paulis import PauliRotation, find_anticommuting
+from qiskit_rucg.analysis.lowering import lower_to_clifford_rz, written
+from qiskit_rucg.ir.fixed import FixedGates
 from qiskit_rucg.rewrites.t_count import merging
-from qiskit_rucg.rewrites.t_count.hamming import phased
-from qiskit_rucg.rewrites.t_count.layers import Scheduler
-from qiskit_rucg.rewrites.t_count.reduction import Budget, fewer_parities, reduced
-from qiskit_rucg.rewrites.t_count.resynthesis import rebuilt
+from qiskit_rucg.rewrites.t_count.hamming import phase_by_hamming_weight
+from qiskit_rucg.rewrites.t_count.layers import RotationScheduler
+from qiskit_rucg.rewrites.t_count.reduction import WorkBudget, fewer_parities, reduce_t_count
+from qiskit_rucg.rewrites.t_count.resynthesis import rebuild_stretches
 
 from ...reference import EXACT, distance, t_cost
 from .circuits import NAMES, random_exact, rotations
@@ -27,7 +27,9 @@ CLOSED = [Measure(), Reset(), Barrier(2), lib.HGate(label="noisy")]
 
 
 def after(step, circuit, clean=()):
-    result = written(step(merging.merged(lowered(circuit, Kept()))), circuit)
+    result = written(
+        step(merging.merge_equal_rotations(lower_to_clifford_rz(circuit, FixedGates()))), circuit
+    )
     assert distance(circuit, result, clean) < EXACT
     return result
 
@@ -38,7 +40,9 @@ def merged(circuit):
 
 def layered(circuit, clean=(), objective="count"):
     return after(
-        lambda s: rebuilt(s, circuit.num_qubits, objective, bool(clean), Budget(0)), circuit, clean
+        lambda s: rebuild_stretches(s, circuit.num_qubits, objective, bool(clean), WorkBudget(0)),
+        circuit,
+        clean,
     )
 
 
@@ -102,7 +106,7 @@ def test_toffolis_with_one_shared_control_take_four_each_and_three(count):
 def test_fewer_parities_have_the_same_cubic_form(seed):
     width = 5 + seed % 4
     masks = np.random.default_rng(seed).integers(1, 1 << width, 12 * width).tolist()
-    found = fewer_parities(masks, width, Budget(0))
+    found = fewer_parities(masks, width, WorkBudget(0))
     assert len(found) <= width * (width + 1) // 2 + 1
     for count in (1, 2, 3):
         for bits in combinations(range(width), count):
@@ -114,9 +118,9 @@ def test_no_set_with_under_four_relations_can_shrink():
     for width, count in ((3, 6), (4, 7)):
         for others in combinations([m for m in range(3, 1 << width) if m & m - 1], count - width):
             masks = [*(1 << bit for bit in range(width)), *others]
-            assert fewer_parities(masks, width, Budget(0)) == masks
-    every = [Rotation(0, mask, math.pi / 4) for mask in range(1, 16)]
-    assert reduced(every, 4, Budget(0))[0] == []
+            assert fewer_parities(masks, width, WorkBudget(0)) == masks
+    every = [PauliRotation(0, mask, math.pi / 4) for mask in range(1, 16)]
+    assert reduce_t_count(every, 4, WorkBudget(0))[0] == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -126,9 +130,9 @@ def test_layers_keep_the_order_of_clashes_and_their_lower_bound(seed):
     bits[:, 1, 0] |= ~bits.any(axis=(1, 2))
     angles = rng.choice([math.pi / 4, 0.3 if seed % 2 else -math.pi / 4], len(bits))
     masks = (bits @ (1 << np.arange(size))).tolist()
-    turns = [Rotation(x, z, float(angle)) for (x, z), angle in zip(masks, angles, strict=True)]
-    paulis, clashes = [Pauli((z, x)) for x, z in bits], clashes_of(turns, size)
-    scheduler = Scheduler(turns, clashes, size)
+    turns = [PauliRotation(x, z, float(angle)) for (x, z), angle in zip(masks, angles, strict=True)]
+    paulis, clashes = [Pauli((z, x)) for x, z in bits], find_anticommuting(turns, size)
+    scheduler = RotationScheduler(turns, clashes, size)
     layers, cost = scheduler.layered((), 0.0)
     place = {id(turn): i for i, layer in enumerate(layers) for turn in layer}
     for i, j in combinations(range(len(turns)), 2):
@@ -164,7 +168,11 @@ def test_equal_rotations_are_added_up(count, spare, left, adders, angle):
     for wire in range(count):
         others = [angle] if isinstance(angle, Parameter) else [angle, -angle, angle + math.pi / 2]
         circuit.rx(others[wire % len(others)], wire)
-    result = after(lambda s: phased(s, count + spare, True), circuit, range(count, count + spare))
+    result = after(
+        lambda s: phase_by_hamming_weight(s, count + spare, True),
+        circuit,
+        range(count, count + spare),
+    )
     assert (rotations(result), t_cost(result)[0]) == (left, 8 * adders)
 
 
@@ -177,4 +185,4 @@ def test_only_qubits_that_are_clean_and_unmeasured_hold_sums():
     circuit.reset(3)
     circuit.barrier()
     circuit.ry(0.3, range(3))
-    assert rotations(after(lambda s: phased(s, 4, False), circuit)) == 3 + 2
+    assert rotations(after(lambda s: phase_by_hamming_weight(s, 4, False), circuit)) == 3 + 2

@@ -9,18 +9,18 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, multiple_of
+from ..algebra.angles import Angle, SymbolicAngle, multiple_of
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
-from ..rewrites.patterns.negligible import IN_A_BLOCK, LONE
+from ..rewrites.patterns.negligible import DROPPED_ALONE, DROPPED_IN_A_BLOCK
 
-Factor: TypeAlias = Matrix | Form
+OneQubitFactor: TypeAlias = Matrix | SymbolicAngle
 """A one-qubit matrix, or a Z rotation by an unbound angle."""
 
 _QUARTER = math.pi / 2
 
 
-class Gap(NamedTuple):
+class OneQubitRun(NamedTuple):
     """``Rz(angles[0])``, then ``H`` and ``Rz`` for each further angle, times ``exp(i phase)``."""
 
     angles: tuple[Angle, ...] = (0.0,)
@@ -32,20 +32,20 @@ class Gap(NamedTuple):
         angles = self.angles
         return len(angles) == 1 or (len(angles) == 3 and is_pauli(angles[1]))
 
-    def factors(self) -> list[Factor]:
+    def factors(self) -> list[OneQubitFactor]:
         """Return the gates in time order, the phase among them."""
         return list(_factors(self))
 
-    def with_one_more_hadamard(self) -> Gap:
+    def with_one_more_hadamard(self) -> OneQubitRun:
         """Return the same gate with the other parity of Hadamards, by ``(S H)**3 = 1``."""
         *early, last = self.angles
         if not early:
-            return Gap((last + _QUARTER, _QUARTER, _QUARTER, 0.0), self.phase + _QUARTER)
+            return OneQubitRun((last + _QUARTER, _QUARTER, _QUARTER, 0.0), self.phase + _QUARTER)
         angles = (*early[:-1], early[-1] + _QUARTER, _QUARTER, last + _QUARTER)
-        return Gap(angles, self.phase + _QUARTER)
+        return OneQubitRun(angles, self.phase + _QUARTER)
 
 
-NOTHING = Gap()
+EMPTY_RUN = OneQubitRun()
 
 
 def is_pauli(angle: Angle) -> bool:
@@ -54,24 +54,27 @@ def is_pauli(angle: Angle) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def is_fragile(gap: Gap) -> bool:
+def is_fragile(run: OneQubitRun) -> bool:
     """Say whether it has a rotation that Qiskit keeps alone, but drops between two CX on a pair."""
-    numbers = (angle for angle in gap.angles if not isinstance(angle, Form))
-    return any(LONE < abs(math.remainder(angle, math.pi)) < IN_A_BLOCK for angle in numbers)
+    numbers = (angle for angle in run.angles if not isinstance(angle, SymbolicAngle))
+    return any(
+        DROPPED_ALONE < abs(math.remainder(angle, math.pi)) < DROPPED_IN_A_BLOCK
+        for angle in numbers
+    )
 
 
-def z_turn(angle: Angle) -> Factor:
+def z_rotation(angle: Angle) -> OneQubitFactor:
     """Return a Z rotation."""
-    return angle if isinstance(angle, Form) else su2.rz(angle)
+    return angle if isinstance(angle, SymbolicAngle) else su2.rz(angle)
 
 
 @lru_cache(maxsize=4096)
-def _factors(gap: Gap) -> tuple[Factor, ...]:
-    factors: list[Factor] = []
-    matrix = su2.phases(gap.phase, gap.phase)
-    for k, angle in enumerate(gap.angles):
+def _factors(run: OneQubitRun) -> tuple[OneQubitFactor, ...]:
+    factors: list[OneQubitFactor] = []
+    matrix = su2.phases(run.phase, run.phase)
+    for k, angle in enumerate(run.angles):
         matrix = su2.mul(su2.H, matrix) if k else matrix
-        if isinstance(angle, Form):
+        if isinstance(angle, SymbolicAngle):
             factors += [matrix, angle]
             matrix = su2.ID
         else:
@@ -79,7 +82,7 @@ def _factors(gap: Gap) -> tuple[Factor, ...]:
     return (*factors, matrix)
 
 
-def gap_of(factors: Iterable[Factor]) -> Gap:
+def multiply_run(factors: Iterable[OneQubitFactor]) -> OneQubitRun:
     """Return the product of gates that are given in time order."""
     angles: list[Angle] = [0.0]
     phase, matrix = 0.0, su2.ID
@@ -92,22 +95,22 @@ def gap_of(factors: Iterable[Factor]) -> Gap:
             return part
         angles[-1:] = angles[-1] + part.angles[0], *part.angles[1:]
         phase, matrix = phase + part.phase, su2.ID
-        if isinstance(factor, Form):
+        if isinstance(factor, SymbolicAngle):
             angles[-1] += factor
-    return Gap(tuple(angles), phase)
+    return OneQubitRun(tuple(angles), phase)
 
 
 @lru_cache(maxsize=4096)
-def _numeric(matrix: Matrix) -> Gap:
+def _numeric(matrix: Matrix) -> OneQubitRun:
     """Return a matrix with as few rotations as it can have, Pauli matrices aside."""
     if su2.is_diagonal(matrix):
         angle = cmath.phase(matrix[3] / matrix[0])
-        return Gap((angle,), cmath.phase(matrix[0]) + angle / 2)
+        return OneQubitRun((angle,), cmath.phase(matrix[0]) + angle / 2)
     first, turn, last, phase = su2.euler_zxz(matrix)
     if su2.is_monomial(matrix):
-        return Gap((first - last, math.pi, 0.0), phase)
+        return OneQubitRun((first - last, math.pi, 0.0), phase)
     if su2.is_balanced(matrix) and not (is_pauli(first) and is_pauli(last)):
-        return Gap((first - _QUARTER, last - _QUARTER), phase - _QUARTER)
+        return OneQubitRun((first - _QUARTER, last - _QUARTER), phase - _QUARTER)
     noise = math.remainder(first, _QUARTER)  # a small turn leaves its axis uncertain
     noise = noise if abs(noise * matrix[2]) < ZERO else 0.0
-    return Gap((first - noise, turn, last + noise), phase)
+    return OneQubitRun((first - noise, turn, last + noise), phase)

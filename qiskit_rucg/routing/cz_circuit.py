@@ -12,14 +12,21 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
 from ..algebra import su2
-from ..algebra.angles import Angle, Form, pruned, to_angle, to_parameter, total
+from ..algebra.angles import (
+    Angle,
+    SymbolicAngle,
+    drop_zero_terms,
+    sum_angles,
+    to_angle,
+    to_parameter,
+)
 from ..algebra.limits import ZERO
 from ..algebra.su2 import ID, H, Matrix
 from ..ir.gate_list import GateList
-from ..patterns.shapes import Link
+from ..patterns.shapes import QubitPair
 from ..qiskit_internals import STANDARD_GATES, Instruction, appender
 from ..target.cost import Cost
-from .gaps import Factor, Gap, gap_of, z_turn
+from .one_qubit_runs import OneQubitFactor, OneQubitRun, multiply_run, z_rotation
 
 _S, _SDG = su2.phases(0, math.pi / 2), su2.phases(0, -math.pi / 2)
 _ECR_PHASE = su2.phases(-math.pi / 4, -math.pi / 4)
@@ -33,44 +40,44 @@ ENTANGLERS: dict[str, tuple[tuple[Matrix, Matrix], tuple[Matrix, Matrix]]] = {
 _UNBOUND = ("rz", "rx", "ry", "p", "u1", "u", "u3")
 
 
-class Node:
-    """One operation, and the gap that comes just before it on each of its wires.
+class CzNode:
+    """One operation, and the run that comes just before it on each of its wires.
 
     Attributes:
-        kind: A swap has no gaps, which travel through it. A fence is left as it is.
+        kind: A swap has no runs, which travel through it. A fence is left as it is.
         wires: Its qubits; a fence with a classical part also has the wire after the last qubit.
         instruction: What a fence holds; ``None`` at the end of a wire.
         angle: That of a ``"zz"`` rotation, which is written as one ``rzz``.
     """
 
-    __slots__ = ("angle", "gaps", "instruction", "kind", "wires")
+    __slots__ = ("angle", "instruction", "kind", "runs", "wires")
 
     def __init__(
         self,
         kind: Literal["cz", "zz", "swap", "fence"],
         wires: tuple[int, ...],
-        gaps: Sequence[Gap] = (),
+        runs: Sequence[OneQubitRun] = (),
         instruction: Instruction | None = None,
         angle: Angle = 0.0,
     ) -> None:
-        self.kind, self.wires, self.gaps = kind, wires, list(gaps)
+        self.kind, self.wires, self.runs = kind, wires, list(runs)
         self.instruction, self.angle = instruction, angle
 
     @property
     def cost(self) -> int:
         """Its two-qubit gates, in a basis with CZ."""
         if self.kind == "fence":
-            return int(len(self.gaps) == 2 and not is_directive(self))
+            return int(len(self.runs) == 2 and not is_directive(self))
         return 3 if self.kind == "swap" else 1
 
-    def preceded(self, wire: int, factors: Sequence[Factor]) -> Node:
-        """Return the node with more gates at the start of one gap."""
-        gaps, slot = self.gaps.copy(), self.wires.index(wire)
-        gaps[slot] = gap_of([*factors, *gaps[slot].factors()])
-        return Node(self.kind, self.wires, gaps, self.instruction, self.angle)
+    def preceded(self, wire: int, factors: Sequence[OneQubitFactor]) -> CzNode:
+        """Return the node with more gates at the start of one run."""
+        runs, slot = self.runs.copy(), self.wires.index(wire)
+        runs[slot] = multiply_run([*factors, *runs[slot].factors()])
+        return CzNode(self.kind, self.wires, runs, self.instruction, self.angle)
 
 
-def cost_of_nodes(nodes: Iterable[Node]) -> Cost:
+def cost_of_nodes(nodes: Iterable[CzNode]) -> Cost:
     """Return the two-qubit count and depth, in a basis with CZ."""
     clocks: defaultdict[int, int] = defaultdict(int)
     gates = 0
@@ -85,12 +92,12 @@ def cost_of_nodes(nodes: Iterable[Node]) -> Cost:
     return Cost(gates, max(clocks.values(), default=0))
 
 
-def is_directive(node: Node) -> bool:
+def is_directive(node: CzNode) -> bool:
     """Say whether a node is a barrier or the like, whose qubits need not be coupled."""
     return node.instruction is not None and node.instruction.is_directive()
 
 
-class Wiring:
+class CzCircuit:
     """A circuit's nodes in a valid order. Labelled gates and ``kept`` ones are fences.
 
     Attributes:
@@ -101,24 +108,24 @@ class Wiring:
 
     def __init__(self, circuit: QuantumCircuit, kept: Collection[str] = ()) -> None:
         self.size, self._shell = circuit.num_qubits, circuit.copy_empty_like()
-        self.spellings: dict[frozenset[int], tuple[str, Link]] = {}
+        self.spellings: dict[frozenset[int], tuple[str, QubitPair]] = {}
         self._kept, self._phases = kept, list[Angle]()
-        self._pending: list[list[Factor]] = [[] for _ in range(self.size)]
-        self._history: list[list[Node]] = [[] for _ in range(self.size + 1)]
-        self._nodes: dict[Node, None] = {}
+        self._pending: list[list[OneQubitFactor]] = [[] for _ in range(self.size)]
+        self._history: list[list[CzNode]] = [[] for _ in range(self.size + 1)]
+        self._nodes: dict[CzNode, None] = {}
         self._read(circuit, range(self.size))
         for wire in range(self.size):
-            self._add(Node("fence", (wire,), self._take([wire])))
+            self._add(CzNode("fence", (wire,), self._take([wire])))
         self.nodes = list(self._nodes)
 
-    def _take(self, wires: Iterable[int]) -> list[Gap]:
-        gaps = []
+    def _take(self, wires: Iterable[int]) -> list[OneQubitRun]:
+        runs = []
         for wire in wires:
-            gaps.append(gap_of(self._pending[wire]))
+            runs.append(multiply_run(self._pending[wire]))
             self._pending[wire] = []
-        return gaps
+        return runs
 
-    def _add(self, node: Node) -> None:
+    def _add(self, node: CzNode) -> None:
         self._nodes[node] = None
         for wire in node.wires:
             self._history[wire].append(node)
@@ -144,16 +151,16 @@ class Wiring:
             elif not (is_plain or is_block) or len(wires) != 2 or name in self._kept:
                 is_classical = step.clbits or step.is_control_flow() or name == "store" or not wires
                 span = (*wires, self.size) if is_classical else wires
-                self._add(Node("fence", span, self._take(wires), step))
+                self._add(CzNode("fence", span, self._take(wires), step))
             elif name == "swap":
                 self._swap(*wires)
             else:
                 self._phases.append(to_angle(step.operation.definition.global_phase))
                 self._read(step.operation.definition, wires)
 
-    def _unbound(self, name: str, params: Sequence[object]) -> list[Factor]:
+    def _unbound(self, name: str, params: Sequence[object]) -> list[OneQubitFactor]:
         angles = [to_angle(param) for param in params]
-        turns = [z_turn(angle) for angle in angles]
+        turns = [z_rotation(angle) for angle in angles]
         if name in ("rz", "p", "u1"):
             self._phases += [] if name == "rz" else [angles[0] / 2]
             return turns
@@ -164,7 +171,7 @@ class Wiring:
         return [turns[2], _SDG, *about_x, _S, turns[1]]
 
     def _swap(self, a: int, b: int) -> None:
-        self._add(Node("swap", (a, b)))
+        self._add(CzNode("swap", (a, b)))
         self._pending[a], self._pending[b] = self._pending[b], self._pending[a]
 
     def _entangle(self, name: str, a: int, b: int) -> None:
@@ -172,22 +179,22 @@ class Wiring:
         before, after = ENTANGLERS[name]
         self._pending[a].append(before[0])
         self._pending[b].append(before[1])
-        self._add(Node("cz", (a, b), self._take((a, b))))
-        run = self._history[a][-3:]
-        if run == self._history[b][-3:] and [node.kind for node in run] == ["cz"] * 3:
-            first, *rest = ([node.gaps[node.wires.index(w)] for w in (a, b)] for node in run)
+        self._add(CzNode("cz", (a, b), self._take((a, b))))
+        last = self._history[a][-3:]
+        if last == self._history[b][-3:] and [node.kind for node in last] == ["cz"] * 3:
+            first, *rest = ([node.runs[node.wires.index(w)] for w in (a, b)] for node in last)
             if (turns := _as_swap(*rest[0], *rest[1])) is not None:
-                for node in run:
+                for node in last:
                     del self._nodes[node]
-                for wire, gap, turn in zip((a, b), first, turns, strict=True):
+                for wire, run, turn in zip((a, b), first, turns, strict=True):
                     del self._history[wire][-3:]
-                    self._pending[wire] = [*gap.factors(), turn]
+                    self._pending[wire] = [*run.factors(), turn]
                 self._swap(a, b)
         self._pending[a].append(after[0])
         self._pending[b].append(after[1])
 
     def circuit(
-        self, nodes: Iterable[Node], as_p: bool = False, shell: QuantumCircuit | None = None
+        self, nodes: Iterable[CzNode], as_p: bool = False, shell: QuantumCircuit | None = None
     ) -> QuantumCircuit:
         """Return nodes as a circuit like the one that was read, or else on the qubits of ``shell``.
 
@@ -198,9 +205,11 @@ class Wiring:
         qubits, out = circuit.qubits, GateList(circuit.num_qubits)
         phases = list(self._phases)
         for node in nodes:
-            for wire, gap in zip(node.wires, node.gaps, strict=False):
-                for factor in gap.factors():
-                    out.rz(factor, wire) if isinstance(factor, Form) else out.one(factor, wire)
+            for wire, run in zip(node.wires, node.runs, strict=False):
+                for factor in run.factors():
+                    out.rz(factor, wire) if isinstance(factor, SymbolicAngle) else out.one(
+                        factor, wire
+                    )
             if node.kind == "zz":
                 out.gate("rzz", node.wires, (node.angle,))
             elif node.kind != "fence":
@@ -209,11 +218,13 @@ class Wiring:
             elif node.instruction is not None:
                 phases.append(out.write(circuit, qubits, as_p))
                 out = GateList(circuit.num_qubits)
-                own = [qubits[wire] for wire in node.wires[: len(node.gaps)]]
+                own = [qubits[wire] for wire in node.wires[: len(node.runs)]]
                 appender(circuit)(node.instruction.replace(qubits=own))
         phases.append(out.write(circuit, qubits, as_p))
         # The old phase stays whole: it may be long, or hold a parameter that no gate does.
-        circuit.global_phase = self._shell.global_phase + to_parameter(pruned(total(phases)))
+        circuit.global_phase = self._shell.global_phase + to_parameter(
+            drop_zero_terms(sum_angles(phases))
+        )
         return circuit
 
 
@@ -236,12 +247,12 @@ def _matrix(name: str, *params: float) -> Matrix:
 
 
 @lru_cache(maxsize=1024)
-def _as_swap(*gaps: Gap) -> tuple[Matrix, Matrix] | None:
-    """Return what precedes the swap on each wire, if three CZ with these gaps between are one."""
+def _as_swap(*runs: OneQubitRun) -> tuple[Matrix, Matrix] | None:
+    """Return what precedes the swap on each wire, if three CZ with these runs between are one."""
     product = cz = np.diag([1, 1, 1, -1])
-    for pair in (gaps[:2], gaps[2:]):
-        factors = [gap.factors() for gap in pair]
-        if any(len(own) > 1 or gap.keeps_z for own, gap in zip(factors, pair, strict=True)):
+    for pair in (runs[:2], runs[2:]):
+        factors = [run.factors() for run in pair]
+        if any(len(own) > 1 or run.keeps_z for own, run in zip(factors, pair, strict=True)):
             return None
         product = cz @ np.kron(*np.reshape(np.array(factors), (2, 2, 2))) @ product
     outer = product.reshape(2, 2, 2, 2).transpose(1, 2, 0, 3).reshape(4, 4)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .explanation.explain import explain
+    from .ir.depth import Cost
     from .ir.report import Rewrite
     from .library.cascade import CascadeGate
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
@@ -57,7 +58,6 @@ if TYPE_CHECKING:
         synth_rucg_size,
         synth_shared_target,
     )
-    from .target.cost import Cost
     from .transpiler.passes.clifford_t import CliffordTSynthesis
     from .transpiler.passes.patterns import (
         CascadeSynthesis,
@@ -77,7 +77,7 @@ _MODULES = (
     ".library.parametric",
     ".library.rucg",
     ".library.select",
-    ".target.cost",
+    ".ir.depth",
     ".synthesis.rucg.groups",
     ".synthesis.cascades.synth",
     ".synthesis.controlled.synth",

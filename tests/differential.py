@@ -3,6 +3,7 @@
 import copy
 import math
 import random
+import warnings
 from collections import Counter
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from qiskit.transpiler.passes import HLSConfig
 import qiskit_rucg
 from qiskit_rucg.qiskit_internals import is_panic
 
+from .dynamic_circuits import outcomes, random_loops
 from .random_circuits import LABEL, PIECES, random_circuit
 from .reference import (
     BASIS,
@@ -29,6 +31,7 @@ from .reference import (
     compiled,
     distance,
 )
+from .targets import LIMITS, AddPhase, add_pass, make_target, refused, wrapping_rules
 
 BASES = (
     *(BASIS, BASIS, ["cz", "rz", "sx", "x"], ["ecr", "u"], ["cz", "rzz", "rx", "rz"]),
@@ -52,10 +55,11 @@ GATES = (
     *("rucg", "parametric_diagonal", "multiplexed_rotation", "cascade", "select", "diagonal"),
     *("multiplexer", "ucrx", "ucry", "ucrz", "PauliEvolution"),
 )
-SIZES = (*[3, 3, 4, 4, 4, 5, 5, 6] * 6, 7, 7, 8, 11)
+SIZES = (*[3, 3, 4, 4, 4, 5, 5, 6] * 4, *[7] * 5, *[8] * 3, 9, 10, 11, 12)
+STAGES = ("pre_init", "init", "post_layout", "routing", "translation", "optimization")
 LENGTHS = (*[1, 1, 1, 2, 2] * 2, 3, 4)
+REFUSALS = QiskitError, TypeError, KeyError  # the last two for a lost parameter, and a wide angle
 LOGIC = ("counter", "oracle", "flips", "uncomputed", "t_gates")
-CONTROL_FLOW = ["if_else", "for_loop", "box"]
 DEVICES = {
     "full": lambda size: None,
     "line": CouplingMap.from_line,
@@ -74,6 +78,9 @@ class Case(NamedTuple):
     device: str
     entry: str = "init"
     alone: str = "RUCG"
+    limit: str | None = None
+    added_to: str | None = None
+    loops: int | None = None
 
 
 def _affordable(case):
@@ -81,6 +88,8 @@ def _affordable(case):
 
     So those circuits are bound, and either small or made of logic, which has few rotations.
     """
+    if case.limit or case.loops:
+        return case._replace(basis=2)
     if BASES[case.basis] is not CLIFFORD_T:
         return case
     if OLD_QISKIT:
@@ -106,6 +115,9 @@ def drawn(seed):
             rng.choice(["full", "full", "line", "grid"]),
             rng.choice(ENTRIES),
             rng.choice(PASSES),
+            rng.choice([*LIMITS, *[None] * 20]),
+            rng.choice([*STAGES, *[None] * 6]),
+            rng.getrandbits(31) if rng.random() < 0.08 else None,
         )
         yield _affordable(case)
 
@@ -121,7 +133,7 @@ def whole_cost(circuit, in_t):
             continue
         is_pair = len(step.qubits) == 2 and step.name != "barrier"
         costs = [(int(step.name in ("t", "tdg") if in_t else is_pair),) * 2]
-        if step.is_control_flow():
+        if getattr(step.operation, "blocks", ()):
             costs = [whole_cost(body, in_t) for body in step.operation.blocks]
         bits = (*step.qubits, *step.clbits)
         gates += sum(count for count, _ in costs)
@@ -139,8 +151,15 @@ def _fingerprint(circuit):
     return steps, str(circuit.global_phase), copy.deepcopy(circuit.metadata)
 
 
-def _labelled(circuit):
-    return Counter((step.name, step.qubits) for step in circuit.data if step.label == LABEL)
+def _fixed(circuit):
+    """Count the labelled gates at any depth, and list the gates of each timed box."""
+    found = Counter(step.name for step in circuit.data if step.label == LABEL)
+    for step in circuit.data:
+        if step.name == "box" and step.operation.duration:
+            found[tuple(inner.name for inner in step.operation.body.data)] += 1
+        for body in step.operation.blocks if step.is_control_flow() else ():
+            found += _fixed(body)
+    return found
 
 
 def _misprepared(circuit):
@@ -160,7 +179,7 @@ def check_pass(circuit, case):
     assert _fingerprint(circuit) == before
     assert (result.name, result.metadata) == (circuit.name, circuit.metadata)
     assert (result.qregs, result.cregs) == (circuit.qregs, circuit.cregs)
-    assert _labelled(result) == _labelled(circuit)
+    assert _fixed(result) == _fixed(circuit)
     assert set(result.parameters) == set(circuit.parameters)
     error = distance(circuit, result, range(case.size) if case.from_zero else ())
     assert error < EXACT or error < EXACT + 4 * _misprepared(circuit)
@@ -169,9 +188,10 @@ def check_pass(circuit, case):
 
 def _options(case):
     basis = BASES[case.basis]
+    couplings = None if "ccx" in basis else DEVICES[case.device](case.size)
+    size = couplings.size() if couplings else case.size
     return {
-        "basis_gates": basis + CONTROL_FLOW,
-        "coupling_map": None if "ccx" in basis else DEVICES[case.device](case.size),
+        "target": make_target(basis, size, couplings, case.limit),
         "optimization_level": case.level,
         "qubits_initially_zero": case.from_zero,
         "seed_transpiler": 1,
@@ -182,7 +202,7 @@ def by_stock(circuit, case):
     """Return stock Qiskit's result, or the error with which it refuses."""
     try:
         return compiled(circuit, None, **_options(case))
-    except (QiskitError, TypeError) as error:  # the latter when its own passes cancel a parameter
+    except REFUSALS as error:
         return error
     except BaseException as error:
         if not is_panic(error):
@@ -193,7 +213,13 @@ def by_stock(circuit, case):
 def _by_us(circuit, case):
     method, options = METHODS[case.objective], _options(case)
     if case.entry == "manager":
-        return qiskit_rucg.generate_pass_manager(objective=case.objective, **options).run(circuit)
+        manager = qiskit_rucg.generate_pass_manager(objective=case.objective, **options)
+        if case.added_to is None:
+            return manager.run(circuit)
+        add_pass(manager, case.added_to)
+        result = manager.run(circuit)
+        result.global_phase -= AddPhase.ANGLE
+        return result
     if case.entry == "explain":
         explanation = qiskit_rucg.explain(circuit, objective=case.objective, **options)
         assert circuit.name in str(explanation) and circuit.name in explanation._repr_html_()
@@ -211,7 +237,7 @@ def _by_us(circuit, case):
 def _error_of(function, *args):
     try:
         function(*args)
-    except (QiskitError, TypeError) as error:
+    except REFUSALS as error:
         return type(error)
     return None
 
@@ -231,6 +257,8 @@ def check_transpile(circuit, case):
     if promises:
         assert not breaks_promise(case.objective, *costs)
         assert not (in_t and breaks_promise("count", *costs))
+    target = _options(case)["target"]
+    assert refused(ours, target) <= refused(stock, target) or (case.limit and not promises)
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)
     clean = range(case.size) if case.from_zero else ()
     if distance(circuit, ours, clean, routed=True) < COMPILED:
@@ -243,8 +271,24 @@ def check_transpile(circuit, case):
     return False
 
 
+def check_loops(case):
+    """On Aer, the pass manager is right about early exits, and so is all else where stock is."""
+    circuit = random_loops(case.size, case.loops)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        stock, ours, right = by_stock(circuit, case), _by_us(circuit, case), outcomes(circuit)
+    assert not refused(ours, _options(case)["target"])
+    is_stock_right = outcomes(stock) == right
+    if is_stock_right or case.entry in ("manager", "explain"):
+        assert outcomes(ours) == right
+    return is_stock_right
+
+
 def check(case):
     """Check one case. Returns the kinds of pattern replaced, and whether stock Qiskit coped."""
-    circuit = random_circuit(case.size, case.pieces, case.symbolic)
-    report = check_pass(circuit, case)
-    return {record.pattern for record in report if record.applied}, check_transpile(circuit, case)
+    with wrapping_rules(case.limit):
+        if case.loops is not None:
+            return set(), check_loops(case._replace(limit=None))
+        circuit = random_circuit(case.size, case.pieces, case.symbolic)
+        report = check_pass(circuit, case)
+        return {r.pattern for r in report if r.applied}, check_transpile(circuit, case)

@@ -357,15 +357,35 @@ class Writer:
             ]
         )()
 
+    def timed_box(self):
+        wires, body = self._wires(2, 2), QuantumCircuit(2)
+        body.x(0), body.x(0), body.cx(0, 1), body.cx(0, 1)
+        self.graph()
+        self.circuit.box(body, wires, [], duration=640, unit="dt")
+
+    def readout(self):
+        """One instruction that has both qubits and classical bits."""
+        wires, inner = self._wires(2, 2), QuantumCircuit(2, 1)
+        inner.cx(0, 1), inner.measure(1, 0), inner.ry(self._number(), 0)
+        self.circuit.append(inner, wires, [int(self.rng.integers(2))])
+
     def control_flow(self):
         circuit, wires, bit = self.circuit, self._wires(3, 5), int(self.rng.integers(2))
         bodies = [self._inner(len(wires), self.symbolic) for _ in range(2)]
+        if self._chance(0.3):  # control flow within control flow, and labels within both
+            bodies[0] = QuantumCircuit(len(wires))
+            inner = Writer(bodies[0], self.rng.integers(2**31), self.symbolic)
+            inner.labelled()
+            bodies[0].box(self._inner(len(wires), self.symbolic), bodies[0].qubits, [])
         if self._chance():
             circuit.measure(self._wires(1, 1), bit)
             condition = (circuit.clbits[bit], self._chance())
             circuit.if_else(condition, bodies[0], bodies[1] if self._chance() else None, wires, [])
         elif self._chance():
-            circuit.for_loop(range(2), None, bodies[0], wires, [])
+            counter = Parameter(f"pass{len(circuit)}") if self._chance(0.3) else None
+            for a, b in combinations(range(len(wires)), 2) if counter else ():
+                bodies[0].cx(a, b), bodies[0].rz(counter, b), bodies[0].cx(a, b)
+            circuit.for_loop(range(1, 3), counter, bodies[0], wires, [])
         else:
             circuit.box(bodies[0], wires, [])
 
@@ -378,6 +398,7 @@ PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
     *("t_gates", "subroutine", "select", "uncomputed", "flips", "block_encoding"),
+    *("timed_box", "readout"),
 ]
 
 

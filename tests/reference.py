@@ -67,16 +67,18 @@ def compiled(circuit, method="rucg", **options):
     return transpile(circuit, init_method=method, **defaults | options)
 
 
-def bound(circuit):
-    """Bind each parameter to a value that depends on its name alone."""
+def bound(circuit, held=()):
+    """Bind each parameter but the loops' counters to a value that depends on its name alone."""
     if circuit.has_control_flow_op():  # Qiskit can panic when it binds inside bodies itself
         steps, circuit = circuit.data, circuit.copy_empty_like()
         for step in steps:
             gate = step.operation
-            gate = gate.replace_blocks(map(bound, gate.blocks)) if step.is_control_flow() else gate
+            own = [*held, gate.params[1]] if isinstance(gate, ForLoopOp) else held
+            if blocks := [bound(block, own) for block in getattr(gate, "blocks", ())]:
+                gate = gate.replace_blocks(blocks)
             circuit.append(gate, step.qubits, step.clbits)
     values = {p: 0.3 + sum(map(ord, p.name)) * 0.618 % 1 for p in circuit.parameters}
-    return circuit.assign_parameters(values)
+    return circuit.assign_parameters({p: value for p, value in values.items() if p not in held})
 
 
 def aer(circuit, method="unitary"):
@@ -154,8 +156,15 @@ def evolve(circuit, branches, wires=None, bits=None):
                 parts[side] = evolve(body, parts[side], own, own_bits)
             branches = parts[0] | parts[1]
         elif step.is_control_flow():
-            for _ in gate.params[0] if isinstance(gate, ForLoopOp) else [0]:
-                branches = evolve(gate.blocks[0], branches, own, own_bits)
+            values, counter = gate.params[:2] if isinstance(gate, ForLoopOp) else ([0], None)
+            for value in values:
+                body = gate.blocks[0]
+                body = (
+                    body
+                    if counter is None
+                    else body.assign_parameters({counter: value}, strict=False)
+                )
+                branches = evolve(body, branches, own, own_bits)
         elif (matrix := _matrix(step)) is not None:
             branches = {key: apply(states, matrix, own) for key, states in branches.items()}
         else:

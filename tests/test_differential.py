@@ -6,7 +6,7 @@ import pytest
 
 from qiskit_rucg.analysis import ancillas
 from qiskit_rucg.analysis.finders import frontier, phase_regions, runs
-from qiskit_rucg.target.cost import CostModel
+from qiskit_rucg.transpiler.passes import guarded
 
 from .differential import Case, check, drawn
 from .random_circuits import PIECES
@@ -88,7 +88,7 @@ def _trust_used_qubits(patch):
 
 
 def _skip_the_trial(patch):
-    patch.setattr(CostModel, "beats", lambda *costs: True)
+    patch.setattr(guarded, "select_draft", lambda drafts, runner: drafts[0])
 
 
 @pytest.mark.parametrize(
@@ -106,4 +106,4 @@ def test_the_campaign_finds_a_planted_bug(plant, monkeypatch):
     small = (case for case in drawn(1) if case.size < 7 and case.basis < 3 and not case.symbolic)
     with pytest.raises(AssertionError):
         for case in islice(small, 400):
-            check(case._replace(entry="init", alone="RUCG"))
+            check(case._replace(entry="init", alone="RUCG", limit=None, loops=None))

@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -12,15 +14,14 @@ import qiskit_rucg
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
-    *("qiskit_internals", "algebra", "patterns", "synthesis", "library", "detection"),
-    *("verification", "logic", "clifford_t", "machine", "device"),
+    *("qiskit_internals", "verification", "algebra", "patterns", "ir", "target", "synthesis"),
+    *("library", "analysis", "rewrites", "routing", "compiler"),
     *("transpiler", "explanation", "cli"),
 ]
 FORBIDDEN = {
     "algebra": {"qiskit_internals", "qiskit"},
     "patterns": {"qiskit_internals", "qiskit"},
-    "detection": {"synthesis"},
-    "verification": {"algebra", "patterns", "synthesis", "library", "detection"},
+    "routing": {"rewrites"},
 }
 
 
@@ -68,3 +69,21 @@ def test_examples_run_and_links_lead_somewhere(page, capsys):
         assert capsys.readouterr().out == output
     for link in re.findall(r"\]\(([\w/.]+)[#)]", text):
         assert (page.parent / link).exists()
+
+
+def test_no_type_name_is_defined_twice():
+    names = Counter()
+    for path in (ROOT / "qiskit_rucg").rglob("*.py"):
+        for node in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                names[node.name.lstrip("_")] += 1
+            elif isinstance(node, ast.AnnAssign) and ast.unparse(node.annotation) == "TypeAlias":
+                names[node.target.id.lstrip("_")] += 1
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = (ROOT / "qiskit_rucg").rglob("*.py")
+    graph = {".".join(p.relative_to(ROOT).with_suffix("").parts): set(imports(p)) for p in paths}
+    assert len(list(TopologicalSorter(graph).static_order())) > len(graph) > 100

@@ -6,9 +6,11 @@ from collections.abc import Collection, Sequence
 from itertools import islice
 
 from qiskit.circuit import Barrier, Delay, Reset
+from qiskit.circuit.library import IGate
 
+from ..patterns.base import Pattern
 from ..patterns.data import Columns
-from ..patterns.shapes import DenseState, Pattern
+from ..patterns.shapes import DenseState
 from .ops import Op
 
 
@@ -47,14 +49,15 @@ class AncillaPool:
 
     def step(self, op: Op) -> None:
         """Pass an operation."""
-        operation = None if op.name else op.operation
-        if op.name == "id" or (operation is not None and isinstance(operation, Barrier | Delay)):
+        operation = op.operation
+        if op.name == "id" or isinstance(operation, Barrier | Delay | IGate):
             return
-        resets = operation is not None and isinstance(operation, Reset)
+        resets = isinstance(operation, Reset)
+        measures = op.opaque is not None and op.opaque.instruction.clbits
         for wire in op.wires:
             self._clean.pop(wire, None)
             self._dirty.pop(wire, None)
             if resets:
                 self._clean[wire] = None
-            elif not op.clbits:
+            elif not measures:
                 self._dirty[wire] = None

@@ -2,65 +2,42 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from qiskit.circuit import AnnotatedOperation, QuantumCircuit
 from qiskit.circuit.library import (
     BitFlipOracleGate,
-    DiagonalGate,
-    Isometry,
     PauliEvolutionGate,
     PhaseOracleGate,
-    StatePreparation,
-    UCGate,
-    UCPauliRotGate,
-    UnitaryGate,
 )
 
 from ..algebra import su2
-from ..algebra.angles import SymbolicAngle, multiple_of
+from ..algebra.angles import SymbolicAngle
+from ..ir.circuit import Circuit, elide_relabelling_swaps
+from ..ir.depth import Cost, Stride, depth_of, either_of
+from ..ir.from_qiskit import from_qiskit
 from ..ir.gate_list import zz_gates
+from ..ir.gates import GATES, LOOP_EXITS
 from ..library.pattern_gate import PatternGate
-from ..patterns.shapes import Controlled, ControlledBlock, QubitPair
-from ..synthesis.candidate import Setting, best
-from ..synthesis.controlled.candidates import is_whole
+from ..patterns.shapes import QubitPair
+from ..synthesis.candidate import best
 from ..synthesis.select.stock import one_by_one
 from ..synthesis.table import candidates
-from ..target.cost import T_GATES, Cost, t_cost
+from ..target.cost import t_cost, t_strides
 from ..target.machine import Machine
-from .ops import Op, ops_of
-from .readers.composites import hold_subroutine, open_composites
+from ..target.setting import Setting
+from .lowering import estimate_t_cost
+from .ops import Op
+from .qiskit_costs import controlled_gate_cost, controlled_rotation_cost, library_gate_count
+from .readers.composites import read_with_subroutines
 from .readers.evolution import terms_of
 from .readers.gates import read_all
-from .readers.modifiers import strip_modifiers
 from .readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading
-from .t_estimates import stock_entries, strides_of
+from .t_estimates import stock_entries
 
-Stride: TypeAlias = tuple[tuple[int, ...], int]
-"""Wires that wait for each other, and the two-qubit depth that they then gain."""
-
-_STANDARD = {
-    **dict.fromkeys(("cx", "cy", "cz", "ch", "ecr"), 1),
-    **{"swap": 3, "ccx": 6, "ccz": 6, "cswap": 7, "rccx": 3, "rcccx": 6, "mcx": 14, "c3sx": 20},
-}
 _MAX_STRIDES_A_WIRE = 200
-
-
-def pass_strides(clocks: list[int] | defaultdict[int, int], strides: Iterable[Stride]) -> None:
-    """Move each wire's clock past the strides, every one as early as it can run."""
-    for wires, depth in strides:
-        if len(wires) == 2:
-            a, b = wires
-            x, y = clocks[a], clocks[b]
-            clocks[a] = clocks[b] = (x if x > y else y) + depth
-        elif wires:
-            time = max([clocks[wire] for wire in wires]) + depth
-            for wire in wires:
-                clocks[wire] = time
+"""In a network this deep, which wires start late or end early changes the depth by little."""
 
 
 class Footprint(NamedTuple):
@@ -72,9 +49,7 @@ class Footprint(NamedTuple):
 
     def cost(self) -> Cost:
         """Return the count, and the depth with all wires starting together."""
-        clocks: defaultdict[int, int] = defaultdict(int)
-        pass_strides(clocks, self.strides)
-        return Cost(self.gates, max(clocks.values(), default=0))
+        return Cost(self.gates, depth_of(self.strides))
 
 
 def solid_footprint(wires: Sequence[int], cost: Cost) -> Footprint:
@@ -93,10 +68,9 @@ def stock_footprint(
     ops: Iterable[Op], machine: Machine, clean: int = 0, dirty: int = 0
 ) -> Footprint:
     """Return the footprint of operations as stock Qiskit compiles them, with these spare qubits."""
-    if machine.model is T_GATES:
+    if machine.model.charges_rotations:
         entries = stock_entries(ops, clean, dirty)
-        size = max([max(wires) for _, wires, _ in entries if wires], default=0) + 1
-        return Footprint(t_cost(entries, size).gates, strides_of(entries))
+        return Footprint(t_cost(entries).gates, t_strides(entries))
     gates = 0
     strides: list[Stride] = []
     native = machine.native
@@ -109,12 +83,12 @@ def stock_footprint(
                 last[wires[0]] = op
             continue
         if name:
-            count = 1 if name in native else _STANDARD.get(name, 2)
+            count = 1 if name in native else GATES[name].cx
             if count == 2 and type(op.reading) is LocallyDiagonalGate and op.params:
                 count = zz_gates(op.reading.pair[3])
             own: Sequence[Stride] = ((wires, count),)
         else:
-            count, own, _ = _other(op, machine, clean, dirty)
+            count, own, _ = _nonstandard_footprint(op, machine, clean, dirty)
         a, b = wires[0], wires[1]
         run = runs.get(a)
         if len(wires) > 2:
@@ -145,40 +119,37 @@ def _crossed(first: Op, second: Op) -> bool:
     return all(map(su2.is_balanced, map(su2.mul, new.before, after)))
 
 
-def estimate_cost(
-    circuit: QuantumCircuit, machine: Machine, clean: int = 0, dirty: int = 1
-) -> Cost:
-    """Return what a whole circuit is likely to cost before routing."""
-    numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
-    ops = ops_of(circuit.data, numbers, fuse=True)
-    ops = open_composites(ops, machine.kept, lambda op: hold_subroutine(op, machine.kept))
-    least = machine.model.narrowest
-    read_all((op for op in ops if len(op.wires) >= least), machine.kept)
-    return stock_footprint(ops, machine, clean, dirty).cost()
+def estimate_cost(circuit: Circuit, machine: Machine) -> Cost:
+    """Return what a whole circuit is likely to cost once compiled, before routing."""
+    if machine.model.charges_rotations:
+        return circuit.view(estimate_t_cost, machine.starts_at_zero)
+    return circuit.view(_estimate_two_qubit_cost, 0, 1)
 
 
-def estimate_bodies(bodies: Iterable[QuantumCircuit], machine: Machine) -> Cost:
-    """Return the cost of a control-flow operation, in which each body counts once."""
-    costs = [estimate_cost(body, machine) for body in bodies]
-    return Cost(sum(cost.gates for cost in costs), max((cost.depth for cost in costs), default=0))
+def _estimate_two_qubit_cost(circuit: Circuit, clean: int, dirty: int) -> Cost:
+    ops = read_with_subroutines(elide_relabelling_swaps(circuit) if circuit.permutes else circuit)
+    read_all(op for op in ops if len(op.wires) > 1)
+    return stock_footprint(ops, Machine(circuit.fixed), clean, dirty).cost()
 
 
-def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
+def _nonstandard_footprint(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
     wires, reading, size = op.wires, op.reading, len(op.wires)
-    if op.instruction is None:
+    if (opaque := op.opaque) is None:
         if size == 2:
-            return solid_footprint(wires, Cost(*[zz_gates(op.phased.pair[3])] * 2))
-        return solid_footprint(wires, _rotation(size - 1))
-    if op.instruction.is_directive():
+            return solid_footprint(wires, Cost(*[zz_gates(op.diagonal.pair[3])] * 2))
+        return solid_footprint(wires, controlled_rotation_cost(size - 1))
+    if op.is_directive() or opaque.name in LOOP_EXITS:
         return solid_footprint(wires, Cost(0, 0))
-    if op.instruction.is_control_flow():
-        return solid_footprint(wires, estimate_bodies(op.instruction.operation.blocks, machine))
-    if op.instruction.name in machine.native:
+    if opaque.bodies:
+        return solid_footprint(wires, either_of([estimate_cost(b, machine) for b in opaque.bodies]))
+    if opaque.name in machine.native:
         return solid_footprint(wires, Cost(1, 1))
-    gate = op.instruction.operation
+    if opaque.instruction.is_standard_gate():
+        return solid_footprint(wires, Cost(*[GATES[opaque.name].cx] * 2))
+    gate = opaque.operation
     if isinstance(reading, ControlledSubroutine):
         gates = one_by_one(reading.select, bare_ladders=isinstance(gate, PauliEvolutionGate))
-        costs = [_controlled(g, clean, dirty + size - len(g.controls) - 1) for g in gates]
+        costs = [controlled_gate_cost(g, clean, dirty + size - len(g.controls) - 1) for g in gates]
         return solid_footprint(
             wires, Cost(sum(c.gates for c in costs), sum(c.depth for c in costs))
         )
@@ -187,68 +158,16 @@ def _other(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
     if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
-        return solid_footprint(wires, estimate_cost(gate.definition, machine, clean, dirty))
+        return solid_footprint(
+            wires,
+            _estimate_two_qubit_cost(from_qiskit(gate.definition, machine.fixed), clean, dirty),
+        )
     if isinstance(gate, PatternGate) and isinstance(reading, LocallyDiagonalGate | PatternReading):
         pattern = reading.region() if isinstance(reading, LocallyDiagonalGate) else reading.pattern
         return solid_footprint(wires, best(candidates(pattern, Setting()), Setting()).cost)
     if isinstance(reading, LocallyDiagonalGate) and size == 2:
         return solid_footprint(wires, Cost(*[zz_gates(reading.pair[3])] * 2))
     if isinstance(reading, LocallyDiagonalGate) and reading.controlled is not None:
-        return solid_footprint(wires, _controlled(reading.controlled, clean, dirty))
-    count = _sequential(gate, reading, size)
+        return solid_footprint(wires, controlled_gate_cost(reading.controlled, clean, dirty))
+    count = library_gate_count(gate, reading, size)
     return solid_footprint(wires, Cost(count, count))
-
-
-def _sequential(gate: object, reading: object, size: int) -> int:
-    volume = 1 << min(size, 40)
-    if (
-        isinstance(gate, AnnotatedOperation)
-        and (bare := strip_modifiers(gate))
-        and not bare.controls
-    ):
-        return abs(bare.power) * _sequential(bare.base, reading, size)
-    if isinstance(gate, DiagonalGate):
-        return volume - 2
-    if isinstance(gate, UCPauliRotGate):
-        return volume // 2
-    if isinstance(gate, UCGate):
-        return 3 * len(gate.params) - 3
-    if isinstance(gate, UnitaryGate):
-        return 3 if size == 2 else (11 * volume**2) // 24 - 3 * volume // 2 + 2
-    if isinstance(gate, StatePreparation) and len(gate.params) == volume:
-        return volume - size - 1
-    if isinstance(gate, Isometry):  # each further column takes multi-controlled gates too
-        rows, columns = gate.iso_data.shape
-        return rows - rows.bit_length() + (columns - 1) * rows * 3 // 2
-    if isinstance(reading, PatternReading) and isinstance(reading.pattern, ControlledBlock):
-        return len(reading.pattern.matrix) ** 2 * _rotation(reading.pattern.num_controls).gates
-    if isinstance(reading, LocallyDiagonalGate):
-        table = 0 if reading.table is None else len(reading.table)
-        return table + sum(2 * _rotation(len(parities)).gates for parities, _, _ in reading.ands)
-    return 2 * size
-
-
-def _rotation(controls: int) -> Cost:
-    count = (
-        (0, 2, 8, 20)[controls] if controls < 4 else 16 * controls - (40 if controls < 8 else 24)
-    )
-    return Cost(count, count - count // 8)
-
-
-def _controlled(gate: Controlled, clean: int, dirty: int) -> Cost:
-    k = len(gate.controls)
-    if k < 2:
-        return Cost(*[k * zz_gates((gate.one - gate.zero) / 2)] * 2)
-    if is_whole(gate.zero + gate.one):
-        return _rotation(k)
-    phase = Cost(6, 6) if k == 2 else Cost(min(4 * k * k - 4 * k + 2, 130 * k), 16 * k - 24)
-    if not is_whole(gate.zero):
-        rotation = _rotation(k)
-        return Cost(phase.gates + 2 * rotation.gates, phase.depth + 2 * rotation.depth)
-    if k == 2 or multiple_of(gate.one, math.pi) is None:
-        return phase
-    if clean:
-        return Cost(6 * k - 6, 6 * k - 6 if clean == 1 else min(6 * k - 7, 12 * k.bit_length()))
-    if k == 3 or not dirty:
-        return Cost(*[14 if k == 3 else 36] * 2) if k < 5 else phase
-    return Cost(*[8 * k - 12 if dirty >= k - 2 else 12 * k - 18] * 2)

@@ -1,120 +1,133 @@
-"""From a circuit to a spelling in Clifford gates and Z rotations, and back."""
+"""The view of a circuit as Clifford gates and Z rotations, and the way back."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction, QuantumCircuit
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.circuit import Gate
+from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import OptimizationMetric
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ..algebra import su2
-from ..algebra.angles import SymbolicAngle, split_for_qiskit, sum_angles, to_angle, to_parameter
+from ..algebra.angles import Angle, sum_angles
+from ..ir.circuit import Circuit, Opaque, gate_names, opaque_operations
 from ..ir.clifford_rz import T_PER_ROTATION, CliffordRzList, matrix_to_clifford_rz
+from ..ir.depth import either_of
 from ..ir.fixed import FixedGates
-from ..ir.gate_list import GateEntry
-from ..qiskit_internals import STANDARD_GATES, Instruction, appender
+from ..ir.from_qiskit import from_qiskit, real_angles
+from ..ir.gates import CONTROL_FLOW, GATES, NOT_GATES, GateEntry
+from ..ir.masking import HIDDEN, run_qiskit_pass
 from ..target.cost import TCost, t_cost
+from .readers.composites import inline_definition
+from .readers.routines import MAX_NESTING
 
-_NOT_GATES = frozenset(("measure", "reset", "barrier", "delay", "store", *CONTROL_FLOW_OP_NAMES))
-_SPELLED = frozenset(STANDARD_GATES) - {"mcx", "c3x"}  # Qiskit builds these on ancillas
-_FIXED = frozenset(name for name in _SPELLED if not STANDARD_GATES[name].num_params)
+_BUILT_ON_ANCILLAS = frozenset(("mcx", "c3x"))
 _FREE = TCost(0, 0)
 
 
-def lower_to_clifford_rz(
-    circuit: QuantumCircuit, kept: FixedGates, starts_at_zero: bool = False
-) -> CliffordRzList:
-    """Spell a circuit, its wide gates built as Qiskit builds them for Clifford+T.
+def lower_to_clifford_rz(circuit: Circuit, starts_at_zero: bool = False) -> CliffordRzList:
+    """Write out a circuit, with its wide gates built as Qiskit builds them for Clifford+T.
 
-    What cannot or may not be spelled is an entry with no name, whose parameters are the
-    instruction and what it is likely to cost.
+    What is fixed or cannot be read stays an entry with no name, and gets its likely cost as a
+    last parameter.
     """
-    circuit = _unrolled(circuit, kept, starts_at_zero)
-    numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
-    placed: dict[Any, tuple[int, ...]] = {}
-    fixed: dict[tuple[str, tuple[int, ...]], CliffordRzList] = {}
-    out = CliffordRzList((), [to_angle(circuit.global_phase)])
-    for step in circuit.data:
-        name, qubits = step.name, step.qubits
-        if (wires := placed.get(qubits)) is None:
-            wires = placed[qubits] = tuple([numbers[qubit] for qubit in qubits])
-        is_open = step.label is None and name not in kept.chosen
-        if is_open and name in _FIXED and step.is_standard_gate():
-            if (known := fixed.get((name, wires))) is None:
-                known = fixed[name, wires] = CliffordRzList()
+    circuit = _unroll(circuit, starts_at_zero)
+    constants: dict[GateEntry, CliffordRzList] = {}
+    out = CliffordRzList((), [circuit.phase])
+    for entry in circuit.entries:
+        name, wires, params = entry
+        if not params:
+            if (known := constants.get(entry)) is None:
+                known = constants[entry] = CliffordRzList()
                 known.add(name, wires)
             out.entries += known.entries
             out.phases += known.phases
-        elif is_open and is_spelled(step):
-            out.add(name, wires, step.params)
-        elif _is_matrix(step) and len(wires) == 1 and not kept.holds(step):
-            out.extend(matrix_to_clifford_rz(su2.from_array(step.matrix)), wires)
+        elif name:
+            out.add(name, wires, params)
+        elif len(wires) == 1 and _is_matrix(params[0]) and not params[0].is_fixed:
+            out.extend(matrix_to_clifford_rz(su2.from_array(params[0].instruction.matrix)), wires)
         else:
-            out.entries.append(("", wires, (step, closed_cost(step))))
+            out.entries.append(("", wires, (params[0], closed_t_cost(params[0], len(wires)))))
     return out
 
 
-def is_spelled(step: Instruction) -> bool:
-    """Say whether it is a standard gate with real angles, which is the same on any ancillas."""
-    return step.is_standard_gate() and step.name in _SPELLED and _are_real(step.params)
+def from_clifford_rz(circuit: Circuit, gates: CliffordRzList) -> Circuit:
+    """Return the circuit with these gates for its own, the T gates under their names."""
+    named = gates.gate_list(circuit.num_qubits)
+    entries = [e if e[0] else ("", e[1], e[2][:1]) for e in named.entries]
+    return circuit.rewritten(entries, sum_angles(named.phases))
 
 
-def _are_real(params: Iterable[Any]) -> bool:
-    try:
-        return all(isinstance(a, SymbolicAngle) or math.isfinite(a) for a in map(to_angle, params))
-    except TypeError:  # bound to a complex number
-        return False
+def needs_no_ancilla(name: str) -> bool:
+    """Say whether this is a standard gate that Qiskit builds alike whatever qubits are spare."""
+    return name in GATES and name not in _BUILT_ON_ANCILLAS
 
 
-def _is_matrix(step: Instruction) -> bool:
-    return step.name == "unitary" and step.matrix is not None
+def _is_matrix(opaque: Opaque) -> bool:
+    return opaque.name == "unitary" and opaque.instruction.matrix is not None
 
 
-def _unrolled(circuit: QuantumCircuit, kept: FixedGates, starts_at_zero: bool) -> QuantumCircuit:
-    """Matrices stay: their definitions are rounded."""
-    basis = {*_SPELLED, *_NOT_GATES, "unitary", *kept.native, *kept.chosen}
-    if basis.issuperset(circuit.count_ops()):
+def _unroll(circuit: Circuit, starts_at_zero: bool) -> Circuit:
+    """Have Qiskit build the other gates. Matrices stay, since their definitions are rounded."""
+    opaques = circuit.view(opaque_operations)
+    is_flat = all(o.is_fixed or o.bodies or _is_matrix(o) for o in opaques)
+    if is_flat and circuit.view(gate_names).isdisjoint(_BUILT_ON_ANCILLAS):
         return circuit
-    basis |= {s.name for s in circuit.data if not s.is_standard_gate() and kept.holds(s)}
+    fixed, phases = circuit.fixed, [circuit.phase]
+    entries = list(_inline_users_gates(circuit.entries, fixed, phases, MAX_NESTING))
+    circuit = circuit.rewritten(entries, sum_angles(phases))
+    basis = {*filter(needs_no_ancilla, GATES), *NOT_GATES, *CONTROL_FLOW, "unitary", HIDDEN}
     synthesis = HighLevelSynthesis(
-        basis_gates=sorted(basis),
+        basis_gates=sorted(basis | fixed.native | fixed.chosen),
         qubits_initially_zero=starts_at_zero,
         optimization_metric=OptimizationMetric.COUNT_T,
     )
     try:
-        dag = synthesis.run(circuit_to_dag(circuit, copy_operations=False))
-        return dag_to_circuit(dag, copy_operations=False)
+        return run_qiskit_pass(circuit, synthesis)
     except QiskitError:  # a gate with no definition
         return circuit
 
 
-def closed_cost(step: Instruction) -> TCost:
-    """Return the likely cost of an instruction that stays whole; one rotation if it is unknown."""
-    size = len(step.qubits)
-    if step.is_control_flow():
-        return _of_bodies(step.operation.blocks)
-    if step.name in _NOT_GATES or step.is_directive():
+def _inline_users_gates(
+    entries: Iterable[GateEntry], fixed: FixedGates, phases: list[Angle], nesting: int
+) -> Iterator[GateEntry]:
+    """Open the gates that are only a definition, so that the importer sees what they hold."""
+    for entry in entries:
+        is_open = nesting and not entry[0] and not entry[2][0].is_fixed
+        is_plain = is_open and type(entry[2][0].operation) in (Gate, QiskitInstruction)
+        if is_plain and (found := inline_definition(entry, fixed)):
+            phases.append(found[1])
+            yield from _inline_users_gates(found[0], fixed, phases, nesting - 1)
+        else:
+            yield entry
+
+
+def closed_t_cost(opaque: Opaque, width: int) -> TCost:
+    """Return the likely cost of an operation that stays whole; one rotation if it is unknown."""
+    instruction = opaque.instruction
+    if opaque.bodies:
+        return _of_bodies(opaque.bodies)
+    if opaque.name in NOT_GATES or instruction.is_directive():
         return _FREE
-    if is_spelled(step):
+    if instruction.is_standard_gate() and (angles := real_angles(instruction.params)) is not None:
         inner = CliffordRzList()
-        inner.add(step.name, tuple(range(size)), step.params)
-        return t_cost(inner.entries, size)
-    if _is_matrix(step) and (definition := step.operation.definition) is not None:
-        return _of_bodies([definition])
-    return TCost(T_PER_ROTATION, T_PER_ROTATION, size - 1, exact=False)
+        inner.add(opaque.name, tuple(range(width)), angles)
+        return t_cost(inner.entries)
+    if _is_matrix(opaque) and (definition := opaque.operation.definition) is not None:
+        return _of_bodies([from_qiskit(definition)])
+    return TCost(T_PER_ROTATION, T_PER_ROTATION, width - 1, exact=False)
 
 
-def _of_bodies(bodies: Iterable[QuantumCircuit]) -> TCost:
-    costs = [
-        t_cost(lower_to_clifford_rz(body, FixedGates()).entries, body.num_qubits) for body in bodies
-    ]
-    gates, depth = sum(c.gates for c in costs), max(c.depth for c in costs)
-    return TCost(gates, depth, sum(c.links for c in costs), all(c.exact for c in costs))
+def _of_bodies(bodies: Iterable[Circuit]) -> TCost:
+    costs = [body.view(estimate_t_cost, False) for body in bodies]
+    return TCost(*either_of(costs), sum(c.links for c in costs), all(c.exact for c in costs))
+
+
+def estimate_t_cost(circuit: Circuit, starts_at_zero: bool) -> TCost:
+    """Return the T gates of a circuit as it is written."""
+    return t_cost(circuit.view(lower_to_clifford_rz, starts_at_zero).entries)
 
 
 def track_clean_wires(clean: set[int], entries: Iterable[GateEntry]) -> None:
@@ -125,26 +138,3 @@ def track_clean_wires(clean: set[int], entries: Iterable[GateEntry]) -> None:
             clean.update(wires)
         elif kind not in ("barrier", "delay"):
             clean.difference_update(wires)
-
-
-def written(spelling: CliffordRzList, shell: QuantumCircuit) -> QuantumCircuit:
-    """Return the spelling as a circuit on the bits of ``shell``."""
-    circuit = shell.copy_empty_like()
-    gates = spelling.gate_list(circuit.num_qubits)
-    append, standard, qubits = appender(circuit), CircuitInstruction.from_standard, circuit.qubits
-    made: dict[GateEntry, CircuitInstruction] = {}
-    for entry in gates.entries:
-        name, wires, params = entry
-        if not name:
-            append(params[0])
-        elif params:
-            for part in (
-                split_for_qiskit(params[0]) if isinstance(params[0], SymbolicAngle) else params
-            ):
-                append(standard(STANDARD_GATES[name], (qubits[wires[0]],), (part,)))
-        else:
-            if (step := made.get(entry)) is None:
-                step = made[entry] = standard(STANDARD_GATES[name], [qubits[w] for w in wires], ())
-            append(step)
-    circuit.global_phase = to_parameter(sum_angles(gates.phases))
-    return circuit

@@ -1,37 +1,38 @@
-"""The flat list of operations that all finders work on."""
+"""The view of a circuit that the finders work on: its operations, each with its reading."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import filterfalse
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Clbit, Operation, Qubit
+from qiskit.circuit import Operation
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
-from ..patterns.shapes import Pattern
-from ..qiskit_internals import Instruction
+from ..ir.circuit import Opaque
+from ..ir.gates import GateEntry, is_bound
+from ..patterns.base import Pattern
 from .readers.readings import LocallyDiagonalGate, Reading, Unreadable
 
 CLASSICAL = -1
 """One extra wire that keeps all operations on classical data in their order."""
 
-_LABELLED = Unreadable("")
+_FIXED = Unreadable("")
 
 
 class Op:
-    """An instruction on numbered wires, or several that are treated as one.
+    """An operation of a circuit with what is known of it, or several that are treated as one.
 
     Attributes:
-        name: The name of a standard gate with no label; empty otherwise, since names may lie.
+        name: The name of a standard gate that is not fixed; empty otherwise, since names may lie.
         wires: The qubits.
         span: The qubits, and ``CLASSICAL`` if classical data is involved.
-        params: The parameters of a standard gate.
-        instruction: The instruction; inside a composite, still on the composite's own bits.
-        clbits: The circuit's classical bits that it acts on.
+        params: The angles of a standard gate.
+        entry: The operation itself; ``None`` if this stands for others, or only holds a place.
+        opaque: What any other operation than a standard gate holds.
         parent: The opened composite that it came from.
         parts: The operations that it stands for.
         matrix: Its matrix, if it is a numeric one-qubit gate.
@@ -39,10 +40,10 @@ class Op:
     """
 
     __slots__ = (
-        "clbits",
-        "instruction",
+        "entry",
         "matrix",
         "name",
+        "opaque",
         "params",
         "parent",
         "parts",
@@ -55,8 +56,8 @@ class Op:
         self.name = ""
         self.wires = self.span = wires
         self.params: Sequence[Any] = ()
-        self.instruction: Instruction | None = None
-        self.clbits: tuple[Clbit, ...] = ()
+        self.entry: GateEntry | None = None
+        self.opaque: Opaque | None = None
         self.parent: Composite | None = None
         self.parts = parts
         self.matrix: Matrix | None = None
@@ -64,58 +65,50 @@ class Op:
 
     @property
     def operation(self) -> Operation | None:
-        return None if self.instruction is None else self.instruction.operation
+        """Qiskit's object, unless this is a standard gate."""
+        return None if self.opaque is None else self.opaque.operation
 
     @property
-    def phased(self) -> LocallyDiagonalGate:
+    def is_classical(self) -> bool:
+        return len(self.span) > len(self.wires)
+
+    @property
+    def diagonal(self) -> LocallyDiagonalGate:
         """The reading of a gate that is known to be diagonal between one-qubit gates."""
         assert type(self.reading) is LocallyDiagonalGate
         return self.reading
 
-    def placed(self, qubits: Sequence[Qubit] | Mapping[int, Qubit]) -> Instruction:
-        """Return its instruction on the given qubits."""
-        assert self.instruction is not None
-        own = [qubits[wire] for wire in self.wires]
-        return self.instruction.replace(qubits=own, clbits=self.clbits)
-
     def leaves(self) -> Iterator[Op]:
-        """Yield the instructions that it stands for."""
+        """Yield the single operations that it stands for."""
         if self.parts:
             for part in self.parts:
                 yield from part.leaves()
         else:
             yield self
 
-    def count(self) -> int:
-        """Return how many instructions it stands for."""
+    def entries(self) -> list[GateEntry]:
+        """Return the operations that it stands for, as a circuit holds them."""
         if self.parts:
-            return sum([part.count() for part in self.parts])
-        return int(self.instruction is not None)
+            return [entry for part in self.parts for entry in part.entries()]
+        return [] if self.entry is None else [self.entry]
 
     def is_directive(self) -> bool:
         """Say whether it is a barrier or the like, which computes nothing."""
-        return self.instruction is not None and self.instruction.is_directive()
+        return self.opaque is not None and self.opaque.instruction.is_directive()
 
 
 class OneQubitRow(Op):
     """Numeric one-qubit gates in a row, which then cost each sweep one step."""
 
-    __slots__ = ("instructions",)
+    __slots__ = ("gates",)
 
     def __init__(self, first: Op) -> None:
         super().__init__(first.wires)
         self.name = "row"
-        assert first.instruction is not None
-        self.instructions = [first.instruction]
+        self.gates = first.entries()
 
-    def leaves(self) -> Iterator[Op]:
-        for instruction in self.instructions:
-            leaf = Op(self.wires)
-            leaf.instruction = instruction
-            yield leaf
-
-    def count(self) -> int:
-        return len(self.instructions)
+    def entries(self) -> list[GateEntry]:
+        return self.gates
 
 
 class Composite:
@@ -146,42 +139,31 @@ class Match(NamedTuple):
     pattern: Pattern | Callable[[], Pattern]
 
 
-def ops_of(
-    instructions: Iterable[Instruction], wires: dict[Qubit, int], fuse: bool = False
-) -> list[Op]:
-    """Number the qubits of the instructions."""
+def ops_of(entries: Iterable[GateEntry], fuse: bool = False) -> list[Op]:
+    """Return operations that are yet to be read. With ``fuse``, make a row wherever one fits."""
     ops: list[Op] = []
-    placed: dict[tuple[Qubit, ...], tuple[int, ...]] = {}
     rows: dict[int, int] = {}  # for a wire, the place of the one-qubit gates that it ends in
-    for instruction in instructions:
-        qubits = instruction.qubits
-        numbers = placed.get(qubits)
-        if numbers is None:
-            numbers = placed[qubits] = tuple([wires[qubit] for qubit in qubits])
-        is_standard = instruction.is_standard_gate()
-        if is_labelled := is_standard and instruction.label is not None:
-            is_standard = False
-        if fuse and len(numbers) == 1 and is_standard and not instruction.is_parameterized():
-            place = rows.setdefault(numbers[0], len(ops))
+    for entry in entries:
+        name, wires, params = entry
+        if fuse and len(wires) == 1 and name and (not params or is_bound(params)):
+            place = rows.setdefault(wires[0], len(ops))
             if place < len(ops):
                 row = ops[place]
                 if type(row) is not OneQubitRow:
                     row = ops[place] = OneQubitRow(row)
-                row.instructions.append(instruction)
+                row.gates.append(entry)
                 continue
         elif rows:
-            for wire in numbers:
+            for wire in wires:
                 rows.pop(wire, None)
-        op = Op(numbers)
-        op.instruction = instruction
-        if is_standard:
-            op.name, op.params = instruction.name, instruction.params
-        elif is_labelled:
-            op.reading = _LABELLED
+        op = Op(wires)
+        op.entry = entry
+        if name:
+            op.name, op.params = name, params
         else:
-            op.clbits = instruction.clbits
-            if op.clbits or instruction.is_control_flow() or instruction.name == "store":
-                op.span = (*numbers, CLASSICAL)
+            opaque = op.opaque = params[0]
+            op.reading = _FIXED if opaque.is_fixed else None
+            op.span = (*wires, CLASSICAL) if opaque.is_classical else wires
         ops.append(op)
     return ops
 

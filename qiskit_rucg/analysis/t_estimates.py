@@ -6,53 +6,55 @@ from collections.abc import Iterable
 
 from qiskit.circuit import QuantumCircuit
 
-from ..ir.clifford_rz import CliffordRzList, t_price
-from ..ir.fixed import FixedGates
-from ..ir.gate_list import GateEntry
-from ..target.cost import Cost, TCost, t_cost
-from .lowering import closed_cost, is_spelled, lower_to_clifford_rz
+from ..ir.clifford_rz import CliffordRzList
+from ..ir.depth import Cost
+from ..ir.from_qiskit import from_qiskit
+from ..ir.gates import GateEntry, standard_gate
+from ..target.cost import TCost
+from .lowering import closed_t_cost, estimate_t_cost, needs_no_ancilla
 from .ops import Op
 from .readers.readings import LocallyDiagonalGate, is_numeric
 
 _MAX_KNOWN = 4096
+"""The size of the cache of costs."""
+
 _known: dict[object, TCost] = {}
 
 
 def stock_entries(ops: Iterable[Op], clean: int, dirty: int) -> list[GateEntry]:
-    """Spell standard gates; give each other one its cost with that many spare qubits.
+    """Write out standard gates; give each other one its cost with that many spare qubits.
 
     The wires of the other operations are spare too, though not clean.
     """
     out, leaves = CliffordRzList(), [leaf for op in ops for leaf in op.leaves()]
     size = len({wire for wires in {leaf.wires for leaf in leaves} for wire in wires})
     for leaf in leaves:
-        step = leaf.instruction
-        if step is None:
-            continue
-        if is_spelled(step):
-            out.add(step.name, leaf.wires, step.params)
-        else:
-            own = len(leaf.wires)
-            cost = _cost(leaf, min(clean, own), min(dirty + size - own, own))
-            out.entries.append(("", leaf.wires, (cost,)))
+        for name, wires, params in leaf.entries():
+            if needs_no_ancilla(name):
+                out.add(name, wires, params)
+            else:
+                cost = _cost(
+                    leaf, min(clean, len(wires)), min(dirty + size - len(wires), len(wires))
+                )
+                out.entries.append(("", wires, (cost,)))
     return out.entries
 
 
 def _cost(op: Op, clean: int, dirty: int) -> TCost:
     """Have Qiskit build the gate. Those of a table differ only in their open controls."""
-    step, size = op.instruction, len(op.wires)
-    assert step is not None
-    if step.clbits or step.is_control_flow() or step.is_directive() or not size:
-        return closed_cost(step)
+    opaque, size = op.opaque, len(op.wires)
+    if opaque is not None and (opaque.is_classical or op.is_directive() or not size):
+        return closed_t_cost(opaque, size)
+    operation = op.operation or standard_gate(op.name)
     gate, key = op.reading.controlled if isinstance(op.reading, LocallyDiagonalGate) else None, None
     if gate is not None and is_numeric(gate):
-        key = type(step.operation), size, gate.frame, gate.zero, gate.one, clean, dirty
+        key = type(operation), size, gate.frame, gate.zero, gate.one, clean, dirty
     if (cost := _known.get(key)) is None:
         circuit = QuantumCircuit(size + dirty + clean)
         circuit.h(range(size + dirty))
         circuit.barrier()
-        circuit.append(step.operation, range(size), copy=False)
-        cost = t_cost(lower_to_clifford_rz(circuit, FixedGates(), True).entries, circuit.num_qubits)
+        circuit.append(operation, range(size), copy=False)
+        cost = estimate_t_cost(from_qiskit(circuit), True)
         if key is not None and len(_known) < _MAX_KNOWN:
             _known[key] = cost
     return cost
@@ -60,15 +62,6 @@ def _cost(op: Op, clean: int, dirty: int) -> TCost:
 
 def is_left_to_merging(ops: Iterable[Op], cost: Cost) -> bool:
     """Say whether these are Toffolis and T gates, which gain more in the whole circuit."""
-    steps = (leaf.instruction for op in ops for leaf in op.leaves())
+    names = (entry[0] for op in ops for entry in op.entries())
     has_t_gates = isinstance(cost, TCost) and cost.exact and cost.gates > 0
-    return has_t_gates and all(step is None or is_spelled(step) for step in steps)
-
-
-def strides_of(entries: Iterable[GateEntry]) -> list[tuple[tuple[int, ...], int]]:
-    """Return the wires that wait for each other, each time with the T depth that they gain."""
-    return [
-        (wires, t_price(params[0]) if name == "rz" else 0 if name else params[-1].depth)
-        for name, wires, params in entries
-        if params or len(wires) > 1
-    ]
+    return has_t_gates and all(map(needs_no_ancilla, names))

@@ -9,9 +9,9 @@ import numpy as np
 from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 
+from ..compiler.report import Draft
 from ..explanation.comparison import Compiled
 from ..qiskit_internals import STANDARD_GATES
-from ..rewrites.job import Draft
 from ..verification.verify import Verification, verify
 
 EXACT = 1e-7

@@ -9,8 +9,8 @@ from statistics import geometric_mean
 from typing import Any
 
 from ..explanation.explain import Explanation
+from ..ir.depth import Cost
 from ..ir.report import Rewrite
-from ..target.cost import Cost
 from ..wording import table
 from .checking import Check
 from .errors import name_of

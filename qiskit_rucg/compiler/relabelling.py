@@ -6,7 +6,7 @@ from qiskit.circuit import Gate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler.passes import ElidePermutations
 
-from ..ir.gate_list import RELABEL
+from ..ir.circuit import RELABEL
 
 
 class ElideOurSwaps(ElidePermutations):

@@ -1,55 +1,138 @@
-"""The order of work under every pass. docs/architecture.md describes each step."""
+"""The rewrites in their order, each with the circuits that it is run on.
+
+A rewrite is a function from a ``Circuit`` and a ``Job`` to equal circuits. To add one, add a line
+to ``STEPS``.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from operator import le
+from typing import Literal, NamedTuple
 
-from qiskit.circuit import QuantumCircuit
-
-from ..ir.report import Rewrite
-from ..rewrites.job import Draft, Job
-from ..rewrites.patterns.emission import Writer
-from ..rewrites.patterns.families import EVERYTHING
-from ..rewrites.patterns.planner import Planner
-from ..rewrites.patterns.sites import SiteFinder
-from ..rewrites.states import with_chains
-from ..rewrites.swaps import with_swaps
-from ..rewrites.t_count.rewrite import with_fewer_t_gates
-from ..target.cost import T_GATES
-from .values import with_values
-
-
-def drafts_of(circuit: QuantumCircuit, job: Job) -> list[Draft]:
-    """Return the ways to write a circuit: the likeliest to win first, and the original last."""
-    if job.machine.bounded_rzz and not circuit.num_parameters:  # Qiskit folds numbers into range
-        job = replace(job, machine=replace(job.machine, bounded_rzz=False))
-    if job.machine.model is T_GATES and job.family == EVERYTHING:
-        job = replace(job, machine=replace(job.machine, merges=True))
-    drafts = by_patterns(Draft(circuit), job)
-    drafts = with_chains(drafts, job, by_patterns)
-    drafts = with_values(drafts, job, by_patterns) if job.family.values else drafts
-    drafts = [*_relabelled(drafts), *drafts] if job.machine.may_permute else drafts
-    return with_fewer_t_gates(drafts, job) if job.machine.merges else drafts
+from ..analysis.values.screening import LogicProspect, screen_for_logic
+from ..ir.circuit import Circuit
+from ..ir.depth import Cost
+from ..rewrites.gate_order import gather_like_gates
+from ..rewrites.job import Job
+from ..rewrites.patterns.rewrite import resynthesize_patterns
+from ..rewrites.reversible_logic.rewrite import simplify_reversible_logic
+from ..rewrites.states import rebuild_preparations
+from ..rewrites.swaps import relabel_swaps
+from ..rewrites.t_count.rewrite import layer_rotations, merge_rotations, t_cost_once_merged
+from ..target.cost import TCost
+from .drafts import Drafts
 
 
-def _relabelled(drafts: list[Draft]) -> Iterator[Draft]:
-    """Yield the first draft that permutes, or else the first, with its three-CX swaps absorbed."""
-    draft = next((draft for draft in drafts if draft.permutes), drafts[0])
-    circuit, count = with_swaps(draft.circuit)
-    if count:
-        records = [*draft.records, Rewrite("swaps", (), 3 * count, True, method="relabelled")]
-        yield Draft(circuit, records, True, draft.rounding)
+class RewriteStep(NamedTuple):
+    """One line of the list.
+
+    Attributes:
+        name: By which later steps find its results.
+        rewrite: Yields the alternatives. One with its input's own operations only adds a report.
+        inputs: Picks the circuits that it is run on, from those that there are so far.
+        role: ``"estimated"`` results contend if their estimate shows a gain. ``"planned"`` ones
+            always do, in their own order, since the rewrite has priced the whole circuit and its
+            routing. ``"preparatory"`` ones are only inputs.
+    """
+
+    name: str
+    rewrite: Callable[[Circuit, Job], Iterable[Circuit]]
+    inputs: Callable[[Drafts], Iterable[Circuit]]
+    role: Literal["estimated", "planned", "preparatory"] = "estimated"
 
 
-def by_patterns(start: Draft, job: Job) -> list[Draft]:
-    """Return a draft for each good plan, and last the circuit of ``start`` with what was found."""
-    finder = SiteFinder(start.circuit.num_qubits, job, drafts_of)
-    ops = finder.read(start.circuit)
-    ops = finder.fold(ops)
-    ops = finder.find(ops)
-    ops = finder.lend_ancillas(ops)
-    planner = Planner(ops, start.circuit.num_qubits, job.machine, job.objective)
-    writer = Writer(start, ops, planner.sites, finder.declined, job)
-    written = [writer.draft(plan) for plan in planner.plans() if any(plan)]
-    return [*written, replace(start, records=writer.records(planner.written))]
+def _start(drafts: Drafts) -> list[Circuit]:
+    return [drafts.start]
+
+
+def _after(step: str) -> Callable[[Drafts], list[Circuit]]:
+    return lambda drafts: _unfinished(drafts, drafts.made_by(step))
+
+
+def _unfinished(drafts: Drafts, circuits: Iterable[Circuit]) -> list[Circuit]:
+    """Leave out each circuit that a finished one matches in both count and depth."""
+    costs = [drafts.estimate(other) for other in drafts.contenders() if other.is_finished]
+    return [c for c in circuits if not any(all(map(le, own, drafts.estimate(c))) for own in costs)]
+
+
+def _start_in_reach(drafts: Drafts) -> list[Circuit]:
+    """The start, unless the patterns have left it too far behind for small gains to matter."""
+    size = drafts.start.view(_count_multi_qubit)
+    rivals = drafts.made_by("patterns")
+    is_behind = any(size > drafts.effort.reach * c.view(_count_multi_qubit) for c in rivals)
+    return [] if is_behind else _unfinished(drafts, [drafts.start])
+
+
+def _count_multi_qubit(circuit: Circuit) -> int:
+    return sum([len(wires) > 1 for _, wires, _ in circuit.entries])
+
+
+def _start_with_logic(drafts: Drafts) -> list[Circuit]:
+    """Patterns hide no parity from phase folding, so folding alone can wait for them."""
+    if drafts.job.family.is_logic_alone:
+        return [drafts.start]
+    least = LogicProspect.PAIRS if drafts.made_by("patterns") else LogicProspect.FOLDING
+    return [c for c in _start_in_reach(drafts) if c.view(screen_for_logic) >= least]
+
+
+def _logic_with_patterns(drafts: Drafts) -> list[Circuit]:
+    """Pairing gates makes no pattern, so this needs some to have been found before."""
+    found = _after("logic")(drafts) if drafts.made_by("patterns") else []
+    return list(filter(drafts.is_contender, found))
+
+
+def _patterns_with_logic(drafts: Drafts) -> Iterator[Circuit]:
+    """A parity network repeats parities by design, which is no reason to fold its phases.
+
+    So the user's circuit must have shown some logic. If that was only pairs of gates, one
+    construction by itself must still show such pairs.
+    """
+    for circuit in _after("patterns")(drafts) if drafts.job.family.values else ():
+        if written := drafts.start.view(screen_for_logic):
+            is_lone = sum(record.applied for record in circuit.report) == 1
+            least = written if is_lone else LogicProspect.FOLDING
+            if circuit.view(screen_for_logic) >= least:
+                yield circuit
+
+
+def _best_for_layout(drafts: Drafts) -> list[Circuit]:
+    """The best draft that already leaves swaps to the layout; else the best of all."""
+    if not drafts.job.machine.may_permute:
+        return []
+    permuting = [entry.circuit for entry in drafts.entries if entry.circuit.permutes]
+    return drafts.cheapest(permuting or drafts.contenders() or [drafts.start])
+
+
+def _every_draft(drafts: Drafts) -> list[Circuit]:
+    """Merging can turn any draft into the best, as it saves more in some than in others."""
+    others = (entry.circuit for entry in drafts.entries if entry.step != "order")
+    return [drafts.original, *others]
+
+
+def _fewest_t_and_best(drafts: Drafts) -> list[Circuit]:
+    """Layering takes long and mostly lowers depth, so it gets two drafts only."""
+    if not drafts.job.merges_t_gates:
+        return []
+    is_exact = t_cost_once_merged(drafts.original, drafts.job).exact
+    found = [c for c in _every_draft(drafts) if _is_exact(drafts.estimate(c)) or not is_exact]
+    return list(dict.fromkeys(drafts.cheapest(found, "count") + drafts.cheapest(found)))
+
+
+def _is_exact(cost: Cost) -> bool:
+    return isinstance(cost, TCost) and cost.exact
+
+
+STEPS = (
+    RewriteStep("patterns", resynthesize_patterns, _start, "planned"),
+    RewriteStep("states", rebuild_preparations, _start),
+    RewriteStep("states, patterns", resynthesize_patterns, _after("states")),
+    RewriteStep("logic", simplify_reversible_logic, _start_with_logic),
+    RewriteStep("logic, patterns", resynthesize_patterns, _logic_with_patterns),
+    RewriteStep("patterns, logic", simplify_reversible_logic, _patterns_with_logic),
+    RewriteStep("order", gather_like_gates, _start_in_reach, "preparatory"),
+    RewriteStep("order, patterns", resynthesize_patterns, _after("order")),
+    RewriteStep("swaps", relabel_swaps, _best_for_layout),
+    RewriteStep("merged", merge_rotations, _every_draft),
+    RewriteStep("layered", layer_rotations, _fewest_t_and_best),
+)

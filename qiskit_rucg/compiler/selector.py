@@ -1,72 +1,162 @@
-"""Compiling a circuit as the rest of the preset pipeline will, to see what it really costs."""
+"""The one place that compares whole circuits: by estimates first, and then by compiling them.
+
+Estimates only say which circuits are worth compiling, and in what order. The promise, that the
+result is valid and never worse than stock Qiskit's, rests on :class:`Selector`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
+from operator import itemgetter
+from typing import TypeAlias
 
-from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManagerConfig
-
+from ..analysis.estimates import estimate_cost
+from ..ir.circuit import Circuit
+from ..ir.depth import Cost
 from ..ir.report import mark_as_unapplied
-from ..qiskit_internals import is_panic
-from ..rewrites.job import Draft, Job
-from ..target.cost import Cost, rank
+from ..patterns.shapes import QubitPair
+from ..rewrites.job import Job
+from ..rewrites.t_count.rewrite import t_cost_once_merged
+from ..target.cost import rank
 from ..wording import log_costs
+from .drafts import Drafts
+from .routes import propose_routes
 from .stock import upper_bound
+from .trials import Failure, Trial, TrialRunner, attempt
 
-_CRASHED = Cost(1 << 60, 1 << 60)
+_AFTER_RESYNTHESIS = 5, 6
+"""The fraction of its count and depth that resynthesis leaves of a routed circuit, at best."""
+
+_Key: TypeAlias = tuple[bool, bool, tuple[int, int]]
 
 
-class Trial:
-    """A choice among drafts; ``compiled`` is stock Qiskit with the user's options and seed."""
+def is_expected_to_gain(circuit: Circuit, source: Circuit, drafts: Drafts) -> bool:
+    """Say whether a circuit beats its source by estimate; the original, if that source did not."""
+    rival = source if drafts.is_contender(source) else drafts.original
+    cost, baseline = drafts.estimate(circuit), drafts.estimate(rival)
+    is_tie = drafts.job.family.is_logic_alone and cost == baseline
+    return is_tie or drafts.job.beats(cost, baseline)
 
-    def __init__(self, config: PassManagerConfig, job: Job, compiled: Callable[[Draft], Cost]):
-        self._config, self._budget, self._compiled = config, job.budget, compiled
-        self._objective, self._model = job.objective, job.machine.model
 
-    def winner(self, drafts: list[Draft]) -> Draft:
-        """Return the draft that compiles best; the last, the original, unless another beats it."""
-        *rewritten, original = drafts
-        if not rewritten:
-            return original
-        original = replace(original, records=mark_as_unapplied(rewritten[0].records))
-        stock = self.cost(original)
-        if stock is None:  # the user is to get stock Qiskit's error
-            return original
-        bounds = {d: bound for d in rewritten if (bound := upper_bound(d.circuit, self._config))}
-        if len(bounds) == len(rewritten) and (proved := self._best(bounds, stock)):
+def shortlist(drafts: Drafts) -> list[Circuit]:
+    """Return the contenders in the order of their estimates, and then the reserves."""
+    job, found = drafts.job, drafts.contenders()
+    if job.merges_t_gates:
+        ceiling = t_cost_once_merged(drafts.original, job)
+        found = [c for c in found if job.machine.model.allows(drafts.estimate(c), ceiling)]
+    if len(found) > 1:
+        found.sort(key=lambda circuit: rank(drafts.estimate(circuit), job.objective))
+    return found + [entry.circuit for entry in drafts.entries if entry.is_reserve]
+
+
+class Selector:
+    """Keeps the best compiled circuit that is valid, and no worse than the baseline.
+
+    Args:
+        baseline: What the promise is measured against; ``None`` if Qiskit crashed on that.
+        job: The objective and the metric.
+        bad_couplers: A circuit that keeps off these is better than any that does not.
+    """
+
+    def __init__(
+        self, baseline: Trial | None, job: Job, bad_couplers: Collection[QubitPair] = ()
+    ) -> None:
+        self._baseline, self._job, self._bad = baseline, job, set(bad_couplers)
+        self.best = baseline
+        self.best_key = None if baseline is None else self._key_of(baseline)
+
+    @property
+    def has_gained(self) -> bool:
+        return self.best is not self._baseline
+
+    def key(self, cost: Cost, uses_bad_couplers: bool = False) -> _Key:
+        """Return a key that sorts first what keeps the promise, and then the better circuit."""
+        job, bar = self._job, cost if self._baseline is None else self._baseline.cost
+        keeps_promise = job.beats(cost, bar) or (
+            cost == bar and job.machine.model.allows(cost, bar)
+        )
+        return not keeps_promise, uses_bad_couplers, rank(cost, job.objective)
+
+    def would_take(self, cost: Cost, uses_bad_couplers: bool = False) -> bool:
+        """Say whether a circuit of this cost would be the best so far."""
+        return self.best_key is None or self.key(cost, uses_bad_couplers) < self.best_key
+
+    def offer(self, compile_it: Callable[[], Trial | None]) -> Trial | None:
+        """Compile a circuit, and keep it if it is the best. Return it unless it is invalid."""
+        trial = attempt(compile_it)
+        if not isinstance(trial, Trial):
+            return None
+        if self._baseline is not None and not trial.defects <= self._baseline.defects:
+            return None
+        key = self._key_of(trial)
+        if self.best_key is None or key < self.best_key:
+            self.best, self.best_key = trial, key
+        return trial
+
+    def _key_of(self, trial: Trial) -> _Key:
+        return self.key(trial.cost, bool(self._bad) and not self._bad.isdisjoint(trial.couplers()))
+
+
+def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
+    """Return the draft that compiles best; the last, the original, unless another beats it."""
+    *rewritten, original = drafts
+    if not rewritten:
+        return original
+    original = replace(original, report=mark_as_unapplied(rewritten[0].report))
+    stock = attempt(partial(runner.compile_draft, original))
+    if stock is Failure.REFUSED:  # the user is to get stock Qiskit's error
+        return original
+    job, selector = runner.job, Selector(stock if isinstance(stock, Trial) else None, runner.job)
+    bounds = {d: bound for d in rewritten if (bound := upper_bound(d, runner.config, job.machine))}
+    if len(bounds) == len(rewritten):
+        proved = min(bounds, key=lambda draft: selector.key(bounds[draft]))
+        if selector.would_take(bounds[proved]):
             return proved
-        costs: dict[Draft, Cost] = {}
-        for draft in islice(self._contenders(rewritten, costs), self._budget):
-            if draft.spare and self._best(costs, stock) and self._best(costs, draft.spare):
-                continue
-            if (cost := self.cost(draft)) is not None:
-                costs[draft] = cost
-        if costs:
-            best = min(costs.values(), key=lambda cost: rank(cost, self._objective))
-            log_costs(original.circuit, stock, best)
-        return self._best(costs, stock) or original
+    costs: dict[Circuit, Cost] = {}
 
-    def _best(self, costs: dict[Draft, Cost], stock: Cost) -> Draft | None:
-        good = [d for d, cost in costs.items() if self._model.beats(cost, stock, self._objective)]
-        return min(good, key=lambda draft: rank(costs[draft], self._objective), default=None)
+    def contenders() -> Iterator[Circuit]:
+        """The drafts; then the best of them less one part, since routing may spoil just that."""
+        yield from rewritten
+        leader = min(costs, key=lambda d: rank(costs[d], job.objective), default=rewritten[0])
+        yield from leader.fallbacks() if job.machine.neighbours is not None else ()
 
-    def _contenders(self, drafts: list[Draft], costs: dict[Draft, Cost]) -> Iterator[Draft]:
-        """Yield the drafts; then variants of the best, since routing may spoil just one part."""
-        yield from drafts
-        leader = min(costs, key=lambda d: rank(costs[d], self._objective), default=drafts[0])
-        yield from leader.variants() if self._config.coupling_map is not None else ()
+    for draft in islice(contenders(), runner.effort.trials):
+        if selector.has_gained and not selector.would_take(estimate_cost(draft, job.machine)):
+            continue  # it costs more before it is compiled than the best is after
+        if trial := selector.offer(partial(runner.compile_draft, draft)):
+            costs[draft] = trial.cost
+    if costs and isinstance(stock, Trial):
+        log_costs(original.shell, stock.cost, min(costs.values(), key=selector.key))
+    return original if selector.best is None else selector.best.draft
 
-    def cost(self, draft: Draft) -> Cost | None:
-        """Return the compiled cost; ``None`` if Qiskit refuses the circuit with these options."""
-        try:
-            return self._compiled(draft)
-        except BaseException as error:
-            # Also when level 3 cancels a parameter, or an angle has no rule to fold it into bounds.
-            if isinstance(error, QiskitError | TypeError | KeyError):
-                return None
-            if is_panic(error):  # a crash is no refusal: anything that compiles is better
-                return _CRASHED
-            raise
+
+def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
+    """Return the best of a compiled circuit, its resynthesis, and our own routes."""
+    job, graph = runner.job, runner.graph
+    if job.machine.model.charges_rotations or graph is None or not job.machine.native:
+        return incumbent
+    selector = Selector(incumbent, job, graph.bad)
+    assert selector.best_key is not None
+    within_reach = start = selector.best_key
+
+    def optimistic_key(cost: Cost, uses_bad_couplers: bool = False) -> _Key:
+        left, whole = _AFTER_RESYNTHESIS
+        return selector.key(Cost(*(left * own // whole for own in cost)), uses_bad_couplers)
+
+    def is_beaten(cost: Cost) -> bool:
+        return optimistic_key(cost) >= within_reach
+
+    resynthesis = partial(runner.resynthesize, incumbent)
+    proposals: list[tuple[_Key, Callable[[], Trial | None]]]
+    proposals = [(optimistic_key(incumbent.cost, start[1]), resynthesis)]
+    for cost, compile_route in propose_routes(incumbent, runner, is_beaten):
+        if (reached := selector.key(cost)) != start:  # else it is the incumbent's twin
+            proposals.append((optimistic_key(cost), compile_route))
+        within_reach = min(within_reach, reached)
+    for key, compile_it in sorted(proposals, key=itemgetter(0))[: runner.effort.routes]:
+        if key < selector.best_key:
+            selector.offer(compile_it)
+    return selector.best or incumbent

@@ -1,11 +1,14 @@
-"""A staged pass manager whose middle stages are run on several circuits, to keep the best."""
+"""The middle stages of a preset pass manager, and a circuit on its way through them."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import (
     FlowControllerLinear,
@@ -16,14 +19,16 @@ from qiskit.passmanager import (
 from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import Layout, StagedPassManager
 
+from .loops import BoxBeforeLoopExits, OpenLoopBoxes
 
-class Progress(NamedTuple):
+
+class StageState(NamedTuple):
     """A circuit part of the way through the stages, and what the passes have recorded."""
 
     dag: DAGCircuit
     properties: PropertySet
 
-    def through(self, *tasks: Task) -> Progress:
+    def through(self, *tasks: Task) -> StageState:
         """Run tasks, which may change the DAG in place; the properties stay as they are."""
         properties = PropertySet(
             (key, copy.copy(value) if isinstance(value, Layout | list | dict) else value)
@@ -31,7 +36,7 @@ class Progress(NamedTuple):
         )
         state = PassManagerState(WorkflowStatus(), properties)
         dag, state = FlowControllerLinear(tasks).execute(self.dag, state)
-        return Progress(dag, state.property_set)
+        return StageState(dag, state.property_set)
 
     def adopted(self, properties: PropertySet) -> DAGCircuit:
         """Make a pass's properties these, and return the DAG that the pass is to return."""
@@ -40,56 +45,61 @@ class Progress(NamedTuple):
         return self.dag
 
 
+class Snapshot(NamedTuple):
+    """A circuit between two stages, safe from the passes that follow."""
+
+    circuit: QuantumCircuit
+    properties: PropertySet
+
+    @classmethod
+    def of(cls, progress: StageState) -> Snapshot:
+        return cls(dag_to_circuit(progress.dag), progress.properties)
+
+
 class Stages(NamedTuple):
-    """The stages that each contender goes through, with the user's hooks around them."""
+    """The stages that each trial goes through, with the user's hooks around them.
+
+    Attributes:
+        has_stock_layout: The user has changed neither layout nor routing, so we may do our own.
+        has_stock_translation: The user has not changed translation, so it may run twice.
+    """
 
     init: Task
     layout: Task
     routing: Task
     translation: Task
     optimization: Task
-    has_stock_layout: bool
-    """The user has changed neither layout nor routing, so we may choose our own."""
+    has_stock_layout: bool = False
+    has_stock_translation: bool = True
 
 
-def _joined(manager: StagedPassManager, *names: str) -> Task:
+def tasks_of(manager: StagedPassManager, *names: str) -> list[Task]:
+    """Return the tasks of some stages, in order."""
     stages = (getattr(manager, name) for name in names)
-    return FlowControllerLinear([s.to_flow_controller() for s in stages if s is not None])
+    return [task for s in stages if s is not None for task in s.to_flow_controller().tasks]
 
 
-def stages_of(manager: StagedPassManager, has_stock_layout: bool = False) -> Stages:
-    """Return the middle stages of a preset."""
-    return Stages(
-        _joined(manager, "init", "post_init", "pre_layout"),
-        _joined(manager, "layout"),
-        _joined(
-            manager, "post_layout", "pre_routing", "routing", "post_routing", "pre_translation"
-        ),
-        _joined(manager, "translation"),
-        _joined(manager, "post_translation", "pre_optimization", "optimization"),
-        has_stock_layout,
-    )
+def stages_of(
+    manager: StagedPassManager, init: Sequence[Task] | None = None, guards_loops: bool = False
+) -> Stages:
+    """Return the middle stages of a preset.
 
-
-class ContestManager(StagedPassManager):
-    """The stages of a preset, of which those from ``init`` to ``optimization`` run in a contest.
-
-    A stage that is replaced or added to counts in every trial. Those outside the contest run once.
+    Args:
+        manager: The preset.
+        init: The tasks to take for its init stage.
+        guards_loops: Keep the router from leaving swaps outstanding at a ``break`` or ``continue``.
     """
-
-    def __init__(self, stock: StagedPassManager, contest: Callable[[Stages], Task]) -> None:
-        stages = {name: getattr(stock, name) for name in stock.expanded_stages}
-        super().__init__(stock.stages, **stages)
-        self._contest = contest
-        self._stock_placing = self._placing()
-
-    def _placing(self) -> list[Task]:
-        """Return the tasks of layout and routing, which a user may replace or edit in place."""
-        stages = [stage for stage in (self.layout, self.routing) if stage is not None]
-        return [task for stage in stages for task in stage.to_flow_controller().tasks]
-
-    def to_flow_controller(self) -> FlowControllerLinear:
-        """Return the work of one run."""
-        stages = stages_of(self, self._placing() == self._stock_placing)
-        last = _joined(self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling")
-        return FlowControllerLinear([_joined(self, "pre_init"), self._contest(stages), last])
+    tasks = partial(tasks_of, manager)
+    box, unbox = ([BoxBeforeLoopExits()], [OpenLoopBoxes()]) if guards_loops else ([], [])
+    groups = (
+        [*(tasks("init") if init is None else init), *tasks("post_init", "pre_layout"), *box],
+        tasks("layout"),
+        [
+            *tasks("post_layout", "pre_routing", "routing"),
+            *unbox,
+            *tasks("post_routing", "pre_translation"),
+        ],
+        tasks("translation"),
+        tasks("post_translation", "pre_optimization", "optimization"),
+    )
+    return Stages(*map(FlowControllerLinear, groups))

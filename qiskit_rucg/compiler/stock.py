@@ -4,56 +4,44 @@ from __future__ import annotations
 
 import copy
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager
-from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
+from ..ir.circuit import Circuit, gate_names, opaque_operations
+from ..ir.depth import Cost
+from ..ir.gates import CONTROL_FLOW, ENTANGLERS, GATES, NOT_GATES, ONE_QUBIT_GATES
 from ..qiskit_internals import preset_pipeline, restored
-from ..target.cost import Cost, CostModel
-from ..target.measure import ONE_QUBIT, measure_cost
+from ..target.machine import Machine, couplings_of
+from ..target.measure import count_gates
 
-_ONE_GATE_EACH = {"cx", "cz", "ecr"}
-_NOT_GATES = {"measure", "reset", "barrier", "delay"}
 _UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"})
 """Bases into which Qiskit translates every one-qubit gate; it has no such rules for Rz and Ry."""
-
-
-class _Swaps(CostModel):
-    def price(self, name: str, width: int) -> int:
-        return 3 if name == "swap" else super().price(name, width)
 
 
 def stock_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
     """Return the stages with no ``init_method``, which in Clifford+T differs from "default"."""
     config = copy.copy(config)
     config.init_method, config.target = None, restored(config.target, config.coupling_map)
-    pipeline = preset_pipeline(config, level)
-    pipeline.scheduling = None
-    if not config.basis_gates:  # a wide gate that is left whole would seem to cost nothing
-        pipeline.scheduling = generate_unroll_3q(None, qubits_initially_zero=False)
-    return pipeline
+    return preset_pipeline(config, level)
 
 
-def upper_bound(circuit: QuantumCircuit, config: PassManagerConfig) -> Cost | None:
+def upper_bound(circuit: Circuit, config: PassManagerConfig, machine: Machine) -> Cost | None:
     """Return a cost that compiling cannot raise, if there is a proof of one.
 
-    With no routing, a basis that has all one-qubit gates and only entanglers that are a CX
-    up to those, Qiskit turns each such gate into one, and no later pass adds any. A swap
+    With no routing, a basis that has all one-qubit gates at all angles, and only entanglers that
+    are a CX up to those, Qiskit turns each such gate into one, and no later pass adds any. A swap
     becomes three at most.
     """
-    names = set(config.basis_gates or ()) - _NOT_GATES - set(CONTROL_FLOW_OP_NAMES)
+    names = machine.native - NOT_GATES - CONTROL_FLOW
     if (
-        config.coupling_map is not None
+        couplings_of(config.target, config.coupling_map) is not None
         or config.translation_method
         or config.optimization_method
-        or not set() < names - ONE_QUBIT <= _ONE_GATE_EACH
+        or machine.limited
+        or machine.fixed.chosen & GATES.keys()
+        or not set() < names - ONE_QUBIT_GATES <= ENTANGLERS.keys()
         or not any(gates <= names for gates in _UNIVERSAL)
+        or not circuit.view(gate_names) - ONE_QUBIT_GATES <= {*ENTANGLERS, "swap", ""}
+        or not all(opaque.name in NOT_GATES for opaque in circuit.view(opaque_operations))
     ):
         return None
-    for step in circuit.data:
-        if not step.is_standard_gate() and step.name not in _NOT_GATES:
-            return None
-    gates = circuit.count_ops().keys() - ONE_QUBIT - _NOT_GATES
-    if not gates <= {*_ONE_GATE_EACH, "swap"}:
-        return None
-    return measure_cost(circuit, _Swaps()) if "swap" in gates else measure_cost(circuit)
+    return count_gates(circuit, lambda name, _: GATES[name].cx if name in GATES else 0)

@@ -1,123 +1,200 @@
-"""Compiling a circuit to the end, as Qiskit does or with resynthesis after routing."""
+"""Trials: compiling a circuit to the end with the user's options, to see what it really costs."""
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import Parameter, QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
-from qiskit.transpiler import PassManagerConfig, TransformationPass
+from qiskit.transpiler import PassManagerConfig, Target
+from qiskit.transpiler.passes import Optimize1qGatesDecomposition
+from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
-from ..qiskit_internals import is_clifford_t, is_panic, preset_pipeline
-from ..routing.windows.resynthesis import WindowSearch
-from ..target.cost import T_GATES, TWO_QUBIT, Cost, CostModel, Objective
-from ..transpiler.passes.routed import TidyOneQubitGates, bettered
-from .stages import Progress, Stages, stages_of
+from ..ir.bodies import map_bodies
+from ..ir.circuit import Circuit
+from ..ir.depth import Cost
+from ..ir.from_qiskit import from_qiskit
+from ..ir.masking import run_qiskit_pass
+from ..ir.to_qiskit import to_qiskit
+from ..patterns.shapes import QubitPair
+from ..qiskit_internals import is_panic
+from ..rewrites.job import Job
+from ..routing.windows.resynthesis import WindowSearch, resynthesize_windows
+from ..target.angle_limits import refused_angles
+from ..target.graph import CouplingGraph, usable_couplings
+from ..target.machine import Machine, couplings_of
+from ..target.measure import measure_cost
+from .effort import EFFORTS, Effort
+from .relabelling import ElideOurSwaps
+from .stages import Snapshot, Stages, StageState
 
-
-class Rules(NamedTuple):
-    """The user's options, and how a compiled circuit is judged."""
-
-    config: PassManagerConfig
-    level: int
-    objective: Objective
-    measure: Callable[[QuantumCircuit, CostModel], Cost]
-
-    @property
-    def model(self) -> CostModel:
-        return T_GATES if is_clifford_t(self.config) else TWO_QUBIT
-
-
-class Snapshot(NamedTuple):
-    """A circuit between two stages, safe from the passes that follow."""
-
-    circuit: QuantumCircuit
-    properties: PropertySet
-
-    @classmethod
-    def of(cls, progress: Progress) -> Snapshot:
-        return cls(dag_to_circuit(progress.dag), progress.properties)
+_Result = TypeVar("_Result")
 
 
-class Entry(NamedTuple):
-    """One way through all the stages.
+class Failure(Enum):
+    """Why Qiskit gave no result."""
+
+    REFUSED = auto()
+    CRASHED = auto()
+
+
+def attempt(compile_it: Callable[[], _Result]) -> _Result | Failure:
+    """Run Qiskit's passes. This is the only place that catches their errors."""
+    try:
+        return compile_it()
+    except (QiskitError, TypeError, KeyError):
+        # A TypeError when level 3 cancels a parameter, a KeyError when no rule wraps an angle.
+        return Failure.REFUSED
+    except BaseException as error:
+        if is_panic(error):
+            return Failure.CRASHED
+        raise
+
+
+class Trial(NamedTuple):
+    """A compiled circuit.
 
     Attributes:
-        source: What the caller entered it under.
-        routed: The circuit before the optimization stage.
-        result: The circuit after it.
-        cost: That of the result.
-        parameters: How many the result has.
-        method: What was done to it that the stages would not have done.
+        draft: What it was compiled from.
+        result: The circuit after the optimization stage.
+        cost: Its count and depth.
+        defects: Its gates whose angles the target may refuse, and the parameters that it has lost.
+        logical: The circuit before layout, if that was kept.
+        routed: The circuit after routing, if that was kept.
+        needed_swaps: The router added some.
+        method: What was done to it that Qiskit's stages would not have done.
     """
 
-    source: Any
-    routed: Snapshot
-    result: Progress
+    draft: Circuit
+    result: StageState
     cost: Cost
-    parameters: int
+    defects: frozenset[object]
+    logical: Snapshot | None = None
+    routed: Snapshot | None = None
+    needed_swaps: bool = False
     method: str = ""
 
-
-class Compiler:
-    """Makes entries."""
-
-    def __init__(self, stages: Stages, rules: Rules) -> None:
-        self._stages, self._rules = stages, rules
-
-    def finished(self, source: Any, routed: Progress) -> Entry:
-        """Return the entry of a circuit that has only the optimization stage to go."""
-        snapshot, result = Snapshot.of(routed), routed.through(self._stages.optimization)
-        circuit = dag_to_circuit(result.dag, False)
-        cost = self._rules.measure(circuit, self._rules.model)
-        return Entry(source, snapshot, result, cost, circuit.num_parameters)
-
-    def _entered(
-        self, rival: Entry, circuit: QuantumCircuit, properties: PropertySet, *first: Task
-    ) -> Entry | None:
-        """Compile a routed circuit of ours; ``None`` if Qiskit refuses it or loses a parameter."""
-        config, stages = self._rules.config, self._stages
-        tidy = [] if self._rules.level else [TidyOneQubitGates(config.basis_gates, config.target)]
-        try:
-            start = Progress(circuit_to_dag(circuit, False), properties)
-            entry = self.finished(rival.source, start.through(*first, *tidy, stages.translation))
-        except BaseException as error:  # a TypeError when level 3 cancels a parameter
-            if isinstance(error, QiskitError | TypeError) or is_panic(error):
-                return None
-            raise
-        return entry if entry.parameters >= rival.parameters else None
-
-    def resynthesised(self, entry: Entry, everywhere: bool = False) -> Entry:
-        """Return an entry with its windows resynthesised: all, or those around its swaps."""
-        config, level, objective, _ = self._rules
-        effort = WindowSearch(objective, level, everywhere)
-        circuit = bettered(entry.routed.circuit, effort, config.basis_gates or ())
-        if circuit is entry.routed.circuit:
-            return entry
-        new = self._entered(entry, circuit, entry.routed.properties)
-        return entry if new is None else new._replace(method="shortest networks")
+    def couplers(self) -> set[QubitPair]:
+        """Return the pairs of qubits that its two-qubit gates act on, the lower first."""
+        dag = self.result.dag
+        pairs = ([dag.find_bit(q).index for q in node.qargs] for node in dag.two_qubit_ops())
+        return {(min(pair), max(pair)) for pair in pairs}
 
 
-class BestOptimization(TransformationPass):
-    """Qiskit's optimization stage, on the circuit as it is or resynthesised, as ends better."""
+@dataclass
+class TrialRunner:
+    """Makes the trials of one circuit.
 
-    def __init__(self, rules: Rules) -> None:
-        super().__init__()
-        config = copy.copy(rules.config)
-        config.init_method = config.optimization_method = None
-        self._rules, self._stages = rules, stages_of(preset_pipeline(config, rules.level))
+    Attributes:
+        stages: What each circuit goes through.
+        config: The user's options.
+        level: The optimization level.
+        job: The objective and the machine.
+        properties: What the passes before ours have recorded.
+        keeps_snapshots: Each trial keeps what our own routes and resynthesis start from.
+        trials: Those of the drafts so far, under their operations' identity.
+    """
 
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        """Return the optimised circuit."""
-        compiler = Compiler(self._stages, self._rules)
-        best = compiler.finished(None, Progress(dag, self.property_set))
-        if self._rules.model is TWO_QUBIT:
-            other = compiler.resynthesised(best, everywhere=True)
-            best = other if TWO_QUBIT.beats(other.cost, best.cost, self._rules.objective) else best
-        return best.result.adopted(self.property_set)
+    stages: Stages
+    config: PassManagerConfig
+    level: int
+    job: Job
+    properties: PropertySet
+    keeps_snapshots: bool = False
+    trials: dict[int, Trial] = field(default_factory=dict)
+
+    @property
+    def effort(self) -> Effort:
+        return EFFORTS[self.level]
+
+    @cached_property
+    def graph(self) -> CouplingGraph | None:
+        """The couplings that our own routes may use."""
+        couplings = couplings_of(self.config.target, self.config.coupling_map)
+        return None if couplings is None else usable_couplings(couplings, self.config.target)
+
+    def start(self, draft: Circuit) -> StageState:
+        """Return a draft as the pass after ours gets it."""
+        start = StageState(circuit_to_dag(to_qiskit(draft), copy_operations=False), self.properties)
+        is_ours = draft.permutes and self.level < 2  # the higher levels move all swaps anyway
+        return start.through(ElideOurSwaps()) if is_ours else start
+
+    def compile_draft(self, draft: Circuit) -> Trial:
+        """Take a draft through all the stages, unless that has been done."""
+        if (known := self.trials.get(id(draft.entries))) is not None:
+            return known._replace(draft=draft)
+        logical = self.start(draft).through(self.stages.init)
+        snapshot = Snapshot.of(logical) if self.keeps_snapshots else None
+        swaps = logical.dag.count_ops().get("swap", 0)
+        routed = logical.through(self.stages.layout, self.stages.routing)
+        needed_swaps = routed.dag.count_ops().get("swap", 0) > swaps
+        trial = self.finish(draft, routed)._replace(logical=snapshot, needed_swaps=needed_swaps)
+        self.trials[id(draft.entries)] = trial
+        return trial
+
+    def finish(self, draft: Circuit, routed: StageState, is_translated: bool = False) -> Trial:
+        """Take a routed circuit through translation and optimization.
+
+        Resynthesis starts from the translated circuit, and translates again. If the user has added
+        to that stage, it starts from before, so that the user's pass acts once.
+        """
+        is_early = self.keeps_snapshots and not self.stages.has_stock_translation
+        snapshot = Snapshot.of(routed) if is_early else None
+        translated = routed if is_translated else routed.through(self.stages.translation)
+        if self.keeps_snapshots and not is_early:
+            snapshot = Snapshot.of(translated)
+        result = translated.through(self.stages.optimization)
+        circuit = dag_to_circuit(result.dag, copy_operations=False)
+        defects = find_defects(circuit, draft.parameters, self.config.target, self.job.machine)
+        if not self.job.machine.native:  # a wide gate that is left whole would seem to cost nothing
+            circuit = generate_unroll_3q(None, qubits_initially_zero=False).run(circuit)
+        return Trial(
+            draft, result, measure_cost(circuit, self.job.machine.model), defects, routed=snapshot
+        )
+
+    def compile_routed(
+        self, draft: Circuit, circuit: Circuit, properties: PropertySet, *first: Task
+    ) -> Trial:
+        """Finish a routed circuit that we wrote, after some ``first`` stages."""
+        if not self.level:  # no later stage shortens what our one-qubit gates translate to
+            circuit = shorten_one_qubit_runs(circuit, self.config.target)
+        start = StageState(circuit_to_dag(to_qiskit(circuit), copy_operations=False), properties)
+        return self.finish(draft, start.through(*first))
+
+    def resynthesize(self, trial: Trial, everywhere: bool = False) -> Trial | None:
+        """Compile a trial again with its windows resynthesised: all, or those around its swaps."""
+        assert trial.routed is not None
+        old = from_qiskit(trial.routed.circuit, self.job.machine.fixed)
+        new = resynthesize_windows(old, WindowSearch(self.job.objective, self.level, everywhere))
+        if new is old:
+            return None
+        found = self.compile_routed(trial.draft, new, trial.routed.properties)
+        return found._replace(method="shortest networks")
+
+
+def find_defects(
+    circuit: QuantumCircuit,
+    parameters: Collection[Parameter],
+    target: Target | None,
+    machine: Machine,
+) -> frozenset[object]:
+    """Return what is wrong with a compiled circuit that Qiskit does not notice."""
+    defects: set[object] = set()
+    if circuit.num_parameters < len(parameters):
+        defects |= set(parameters).difference(circuit.parameters)
+    if machine.limited:
+        defects.update(refused_angles(from_qiskit(circuit), target, machine.limited))
+    return frozenset(defects)
+
+
+def shorten_one_qubit_runs(circuit: Circuit, target: Target | None) -> Circuit:
+    """Write each run of one-qubit gates, here and in the bodies, in the fewest native gates."""
+    circuit = map_bodies(circuit, lambda body: shorten_one_qubit_runs(body, target))
+    return run_qiskit_pass(circuit, Optimize1qGatesDecomposition(circuit.fixed.native, target))

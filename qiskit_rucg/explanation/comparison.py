@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
 
-from ..ir.report import DRAFT_KEY, REPORT_KEY, Rewrite
+from ..compiler.report import DRAFT_KEY, REPORT_KEY, Draft
+from ..ir.depth import Cost
+from ..ir.report import Rewrite
 from ..qiskit_internals import is_clifford_t
-from ..rewrites.job import Draft
-from ..target.cost import T_GATES, Cost
+from ..target.cost import T_GATES
 from ..target.measure import measure_cost
 from ..transpiler.preset import generate_pass_manager
 

@@ -1,4 +1,4 @@
-"""Both circuits on one time axis: which qubits are busy in each layer of dear gates."""
+"""Both circuits on one time axis: which qubits are busy in each layer of counted gates."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _COLOURS = "#444444", "#0f62fe"
 
 
 def busy_cells(circuit: QuantumCircuit, model: CostModel) -> np.ndarray:
-    """Return a row ``(qubit, layer)`` for each layer in which a qubit is in a dear gate."""
+    """Return a row ``(qubit, layer)`` for each layer in which a qubit is in a counted gate."""
     clocks: dict[Bit, int] = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
     wires = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     cells = []

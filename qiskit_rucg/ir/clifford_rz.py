@@ -1,4 +1,4 @@
-"""Gates spelled as Clifford gates and Z rotations, and the T gates that those rotations cost."""
+"""The normal form of Clifford gates and Z rotations, and the T gates that the rotations cost."""
 
 from __future__ import annotations
 
@@ -9,25 +9,23 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, Gate
 
 from ..algebra import su2
-from ..algebra.angles import EIGHTH, Angle, SymbolicAngle, count_eighths, to_angle, to_parameter
+from ..algebra.angles import EIGHTH, Angle, SymbolicAngle, count_eighths, to_angle
 from ..algebra.limits import ATOL
 from ..algebra.su2 import Matrix
-from ..qiskit_internals import STANDARD_GATES
-from .gate_list import GateEntry, GateList
+from .from_qiskit import from_definition
+from .gate_list import GateList
+from .gates import CLIFFORD_INVERSES, T_POWERS, GateEntry, standard_gate
 
 T_PER_ROTATION = 126
 """The T gates of a rotation that must be approximated, at Qiskit's default precision."""
 
-CLIFFORDS = frozenset(("h", "s", "sdg", "x", "z", "cx", "swap"))
-INVERSES = {**{name: name for name in CLIFFORDS}, "s": "sdg", "sdg": "s"}
 
-_POWERS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("sdg", "tdg"), ("sdg",), ("tdg",))
 _AXES = {"rx": ("h",), "ry": ("sdg", "h"), "rz": ()}
 _QISKIT_SNAPS = 1e-6  # Qiskit takes an angle this near to a multiple of pi / 4 for that multiple
 _LONGEST_WORD = 6
+"""The most T gates that are recognised in one matrix: the table of words doubles with each."""
 
 
 def t_price(angle: Angle) -> int:
@@ -39,7 +37,7 @@ def t_price(angle: Angle) -> int:
 
 
 class CliffordRzList:
-    """A list of ``CLIFFORDS`` and of Z rotations that are not Clifford, with its global phase."""
+    """Basic Clifford gates and Z rotations that are not Clifford, with their global phase."""
 
     def __init__(self, entries: Iterable[GateEntry] = (), phases: Iterable[Angle] = ()) -> None:
         self.entries, self.phases = list(entries), list(phases)
@@ -50,11 +48,11 @@ class CliffordRzList:
         if k is None or k % 2:
             self.entries.append(("rz", (wire,), (angle,)))
         elif k:
-            self.entries += [(name, (wire,), ()) for name in _POWERS[k % 8]]
+            self.entries += [(name, (wire,), ()) for name in T_POWERS[k % 8]]
             self.phases.append(k * EIGHTH / -2)
 
     def extend(self, other: CliffordRzList, wires: Sequence[int]) -> None:
-        """Append another spelling, its wire ``i`` on ``wires[i]``."""
+        """Append another list, its wire ``i`` on ``wires[i]``."""
         placed: dict[tuple[int, ...], tuple[int, ...]] = {}
         for name, own, params in other.entries:
             if own not in placed:
@@ -64,7 +62,7 @@ class CliffordRzList:
 
     def add(self, name: str, wires: tuple[int, ...], params: Sequence[Any] = ()) -> None:
         """Append a standard gate."""
-        if name in CLIFFORDS:
+        if name in CLIFFORD_INVERSES:
             self.entries.append((name, wires, ()))
         elif not params:
             self.extend(_fixed(name), wires)
@@ -73,7 +71,7 @@ class CliffordRzList:
         elif name in _AXES:
             self.entries += [(turn, wires, ()) for turn in _AXES[name]]
             self.rz(to_angle(params[0]), wires[0])
-            self.entries += [(INVERSES[turn], wires, ()) for turn in reversed(_AXES[name])]
+            self.entries += [(CLIFFORD_INVERSES[turn], wires, ()) for turn in reversed(_AXES[name])]
         elif name in ("p", "global_phase"):
             angle = to_angle(params[0])
             self.phases.append(angle / 2 if wires else angle)
@@ -97,15 +95,14 @@ class CliffordRzList:
             self.extend(_by_angles(first, turn, last), wires)
 
     def _add_defined(self, name: str, wires: tuple[int, ...], params: Sequence[Any]) -> None:
-        gate = _standard(name, params)
+        gate = standard_gate(name, params)
         if len(wires) == 1 and not params:
             self.extend(matrix_to_clifford_rz(su2.from_array(gate.to_matrix())), wires)
             return
-        definition = gate.definition
-        places = dict(zip(definition.qubits, wires, strict=True))
-        self.phases.append(to_angle(definition.global_phase))
-        for step in definition.data:
-            self.add(step.name, tuple([places[qubit] for qubit in step.qubits]), step.params)
+        entries, phase = from_definition(gate.definition, wires)
+        self.phases.append(phase)
+        for entry in entries:
+            self.add(*entry)
 
     def gate_list(self, size: int) -> GateList:
         """Return the gates, with T gates under their own names: Qiskit then leaves them exact."""
@@ -116,31 +113,26 @@ class CliffordRzList:
             if k is None:
                 out.entries.append(entry)
             else:
-                out.entries += [(name, entry[1], ()) for name in _POWERS[k % 8]]
+                out.entries += [(name, entry[1], ()) for name in T_POWERS[k % 8]]
                 out.phases.append(k * EIGHTH / -2)
         return out
 
 
 def to_clifford_rz(gates: GateList) -> CliffordRzList:
-    """Return the spelling of a construction."""
+    """Return a construction as Clifford gates and Z rotations."""
     out = CliffordRzList((), gates.finished().phases)
     for entry in gates.entries:
-        if entry[0] in CLIFFORDS:
+        if entry[0] in CLIFFORD_INVERSES:
             out.entries.append(entry)
         else:
             out.add(*entry)
     return out
 
 
-def _standard(name: str, params: Sequence[Any]) -> Gate:
-    tag = STANDARD_GATES[name]
-    return CircuitInstruction.from_standard(tag, (), list(map(to_parameter, params))).operation
-
-
 @cache
 def _fixed(name: str) -> CliffordRzList:
     out = CliffordRzList()
-    out._add_defined(name, tuple(range(_standard(name, ()).num_qubits)), ())
+    out._add_defined(name, tuple(range(standard_gate(name, ()).num_qubits)), ())
     return out
 
 
@@ -151,7 +143,7 @@ def _by_angles(first: float, turn: float, last: float) -> CliffordRzList:
 
 @lru_cache(maxsize=4096)
 def matrix_to_clifford_rz(matrix: Matrix) -> CliffordRzList:
-    """Spell a matrix on wire 0. The result is shared: never change it.
+    """Write a matrix on wire 0. The result is shared: never change it.
 
     A short product of Clifford+T gates is recognised, although its Euler angles are irrational.
     """

@@ -1,10 +1,19 @@
-"""Which gates are to stay as they are."""
+"""The one rule for what a rewrite may not touch. Only the importer applies it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from qiskit.circuit import AnnotatedOperation, ControlledGate, Operation
+from qiskit.circuit import (
+    AnnotatedOperation,
+    BoxOp,
+    ControlledGate,
+    ForLoopOp,
+    Operation,
+    QuantumCircuit,
+    WhileLoopOp,
+)
 from qiskit.circuit.library import (
     BitFlipOracleGate,
     MCMTGate,
@@ -14,6 +23,7 @@ from qiskit.circuit.library import (
 )
 
 from ..qiskit_internals import Instruction
+from .gates import GATES, LOOP_EXITS, NOT_GATES
 
 _SELF_LABELLED = (
     BitFlipOracleGate,
@@ -22,26 +32,47 @@ _SELF_LABELLED = (
     PhaseOracleGate,
     StatePreparation,
 )
+"""Qiskit gives these a label for its drawings, which says nothing of the user's wishes."""
 
 
 @dataclass(frozen=True)
 class FixedGates:
-    """The names of gates that the machine runs, and of those for which the user chose a method."""
+    """Says which operations are *fixed*: no rewrite may open, merge or replace them.
+
+    Attributes:
+        native: The names of the gates that the machine runs.
+        chosen: The names of the gates for which the user chose a synthesis method.
+    """
 
     native: frozenset[str] = frozenset()
     chosen: frozenset[str] = frozenset()
 
-    def __contains__(self, name: str) -> bool:
-        return name in self.native or name in self.chosen
+    @cached_property
+    def standard_names(self) -> frozenset[str]:
+        """The standard gates that are fixed even without a label.
+
+        Native gates on one or two qubits are what rewrites are made of, but for ``id``: on a
+        machine that runs it, it is a wait.
+        """
+        wide = {name for name in self.native & GATES.keys() if GATES[name].num_qubits > 2}
+        return self.chosen | wide | (self.native & {"id"})
 
     def holds(self, instruction: Instruction) -> bool:
-        """Say whether a gate that is not a standard one must stay closed and unread.
+        """Say whether an instruction is fixed.
 
-        A label keeps it, unless there is a basis that lacks it: Qiskit then drops the label anyway.
+        A label fixes a composite gate only if there is no basis. With one, Qiskit opens the gate
+        and drops the label anyway.
         """
-        if instruction.name in self:
+        name, is_labelled = instruction.name, instruction.label is not None
+        if instruction.is_standard_gate():
+            return is_labelled or name in self.standard_names
+        if name in NOT_GATES or instruction.is_directive():
             return True
-        if instruction.label is not None and not self.native:
+        if instruction.is_control_flow():
+            return is_labelled or _has_fixed_bodies(instruction.operation)
+        if name in self.native or name in self.chosen:
+            return True
+        if is_labelled and not self.native:
             return not isinstance(instruction.operation, _SELF_LABELLED)
         return bool(self.chosen) and self._has_method(instruction.operation)
 
@@ -60,3 +91,36 @@ class FixedGates:
         # Qiskit builds a Pauli gate under three or more controls from an MCX.
         is_mcx = controls > 2 and base in ("x", "y", "z")
         return not self.chosen.isdisjoint((name, base, "mcx" if is_mcx else name))
+
+
+def _has_fixed_bodies(operation: Operation) -> bool:
+    """A timed or annotated box is a promise to the machine about the gates in it."""
+    if isinstance(operation, BoxOp):
+        return operation.duration is not None or bool(operation.annotations)
+    return isinstance(operation, ForLoopOp | WhileLoopOp) and _has_narrow_exit(operation.blocks[0])
+
+
+def _has_narrow_exit(body: QuantumCircuit) -> bool:
+    """Say whether a ``break`` or ``continue`` misses a qubit, as it can after routing.
+
+    No wire then tells whether a gate on that qubit runs before the exit or after it.
+    """
+    guarded = False  # by a barrier on all qubits, just before
+    for step in body.data:
+        is_wide = len(step.qubits) == body.num_qubits
+        if leaves_loop(step):
+            if not (is_wide or guarded):
+                return True
+            if step.name not in LOOP_EXITS and any(map(_has_narrow_exit, step.operation.blocks)):
+                return True
+        guarded = is_wide and step.name == "barrier"
+    return False
+
+
+def leaves_loop(instruction: Instruction) -> bool:
+    """Say whether an instruction can end the pass of the loop in whose body it stands."""
+    if instruction.name in LOOP_EXITS:
+        return True
+    if not instruction.is_control_flow() or instruction.name in ("for_loop", "while_loop"):
+        return False
+    return any(leaves_loop(step) for body in instruction.operation.blocks for step in body.data)

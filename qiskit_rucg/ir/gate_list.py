@@ -1,32 +1,30 @@
-"""A light list of standard gates, which every construction writes to."""
+"""The builder to which every construction writes its gates."""
 
 from __future__ import annotations
 
 import cmath
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from operator import itemgetter
+from typing import Any
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+from qiskit.circuit import QuantumCircuit
 
 from ..algebra import su2
 from ..algebra.angles import (
     Angle,
     SymbolicAngle,
     multiple_of,
-    split_for_qiskit,
     sum_angles,
-    to_parameter,
 )
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
 from ..patterns.shapes import CascadeStep, QubitPair
-from ..qiskit_internals import STANDARD_GATES, appender
-
-GateEntry: TypeAlias = tuple[str, tuple[int, ...], tuple[Any, ...]]
-
-RELABEL = "rucg_relabel"
-"""The label of our swaps, which tells them from the user's: the layout is to absorb them."""
+from .circuit import RELABELLING_SWAP, Circuit
+from .fixed import FixedGates
+from .from_qiskit import from_definition
+from .gates import GateEntry, one_qubit_matrix, standard_gate
+from .to_qiskit import to_qiskit
 
 _MARGOLUS = su2.ry(math.pi / 4), su2.ry(-math.pi / 4)
 
@@ -112,16 +110,19 @@ class GateList:
 
     def include(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
         """Append a circuit without parameters, unrolled to CX and one-qubit gates."""
-        self.phases.append(float(circuit.global_phase))
-        names = dict(zip(circuit.qubits, wires, strict=False))
-        for instruction in circuit.data:
-            own = [names[qubit] for qubit in instruction.qubits]
-            if instruction.name == "cx":
+        entries, phase = from_definition(circuit, wires)
+        self.phases.append(phase)
+        for name, own, params in entries:
+            if name == "cx":
                 self.cx(*own)
-            elif len(own) == 1 and instruction.matrix is not None:
-                self.one(su2.from_array(instruction.matrix), own[0])
+            elif name and len(own) == 1:
+                self.one(one_qubit_matrix(name, params), own[0])
+            elif name:
+                self.include(standard_gate(name, params).definition, own)
+            elif len(own) == 1 and (matrix := params[0].instruction.matrix) is not None:
+                self.one(su2.from_array(matrix), own[0])
             else:
-                self.include(instruction.operation.definition, own)
+                self.include(params[0].operation.definition, own)
 
     def inverse(self) -> GateList:
         """Return the inverse."""
@@ -156,34 +157,22 @@ class GateList:
             self.phases.append(phase - (first + last) / 2)
             self.entries.append(("u", (wire,), (turn, last, first)))
 
-    def write(self, circuit: QuantumCircuit, qubits: Sequence[Qubit], as_p: bool = False) -> Angle:
-        """Append the gates to a circuit, and return the global phase that is still to be added.
+    def placed(self, wires: Sequence[int]) -> tuple[list[GateEntry], Angle]:
+        """Return the operations, wire ``i`` on ``wires[i]``, and their global phase."""
+        entries = self.finished().entries
+        moved = {own: tuple([wires[w] for w in own]) for own in set(map(itemgetter(1), entries))}
+        entries = [
+            ("", moved[own], (RELABELLING_SWAP,)) if name == "swap" else (name, moved[own], params)
+            for name, own, params in entries
+        ]
+        return entries, sum_angles(self.phases)
 
-        ``as_p`` writes symbolic Z rotations as phase gates. For a basis without Rz, Qiskit would
-        otherwise add up their phases itself, which takes it minutes when the sums are long.
-        """
-        append, standard = appender(circuit), CircuitInstruction.from_standard
-        placed: dict[tuple[int, ...], tuple[Qubit, ...]] = {}
-        phases = list(self.finished().phases)
-        for name, wires, params in self.entries:
-            if wires not in placed:
-                placed[wires] = tuple([qubits[wire] for wire in wires])
-            if not params or type(params[0]) is not SymbolicAngle:
-                label = RELABEL if name == "swap" else None
-                append(standard(STANDARD_GATES[name], placed[wires], params, label))
-                continue
-            if as_p and name == "rz":
-                name = "p"
-                phases.append(params[0] * -0.5)
-            for part in split_for_qiskit(params[0]):
-                append(standard(STANDARD_GATES[name], placed[wires], (part,)))
-        return sum_angles(phases)
-
-    def to_circuit(self, as_p: bool = False) -> QuantumCircuit:
-        """Return the gates as a circuit."""
-        circuit = QuantumCircuit(self.num_qubits)
-        circuit.global_phase = to_parameter(self.write(circuit, circuit.qubits, as_p))
-        return circuit
+    def to_circuit(self, native: frozenset[str] = frozenset()) -> QuantumCircuit:
+        """Return the gates as a Qiskit circuit, for a machine that runs the ``native`` ones."""
+        entries, phase = self.placed(range(self.num_qubits))
+        return to_qiskit(
+            Circuit(QuantumCircuit(self.num_qubits), entries, phase, FixedGates(native))
+        )
 
 
 def zz_gates(angle: Angle) -> int:

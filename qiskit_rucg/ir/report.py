@@ -1,4 +1,4 @@
-"""What the passes record in the property set."""
+"""The record of what was found in a circuit, and of what became of it."""
 
 from __future__ import annotations
 
@@ -6,15 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ..target.cost import Cost
+from .depth import Cost
 
 if TYPE_CHECKING:
-    from ..rewrites.patterns.options import Site
     from ..verification.verify import Verification
 
-REPORT_KEY = "rucg_report"
-DRAFT_KEY = "_rucg_draft"
-"""Where the stage leaves the draft that it passed on, for the command's check."""
 
 NOT_BETTER = "the whole circuit would not be better"
 
@@ -73,23 +69,3 @@ def mark_as_unapplied(
         else record
         for record in records
     ]
-
-
-def site_record(site: Site, choice: int, reason: str) -> Rewrite:
-    """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
-    written, chosen = site.options[0], site.options[choice]
-    others = [option for option in site.options[1:] + site.declined if option is not chosen]
-    return Rewrite(
-        site.kind,
-        site.wires,
-        site.count(),
-        applied=bool(choice),
-        reason="" if choice else reason,
-        method=chosen.method if choice else None,
-        before=written.links or written.cost,
-        after=chosen.built_cost() if choice else None,
-        ancillas=chosen.wires[len(site.wires) :],
-        declined=tuple((option.method, option.links or option.cost) for option in others),
-        t_before=written.links and written.cost,
-        t_after=chosen.links and chosen.cost if choice else None,
-    )

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..patterns.base import Pattern
 from ..patterns.forms import cascade_of
-from ..patterns.shapes import Pattern
 from ..synthesis.cascades.synth import checked_blocks
 from .pattern_gate import PatternGate
 

@@ -10,8 +10,8 @@ from qiskit.circuit import Operation, QuantumCircuit
 
 from ..algebra.angles import to_parameter
 from ..patterns import arguments
+from ..patterns.base import Pattern
 from ..patterns.forms import framed, rotation_table, table_polynomial
-from ..patterns.shapes import Pattern
 from ..synthesis.rucg.groups import PhaseGroup, RotationGroup
 from .pattern_gate import PatternGate
 from .rucg import RUCGGate

@@ -6,10 +6,10 @@ import abc
 
 from qiskit.circuit import Gate
 
-from ..patterns.shapes import Pattern
+from ..patterns.base import Pattern
 from ..qiskit_internals import export_with
-from ..synthesis.candidate import Setting
 from ..synthesis.table import pattern_gates
+from ..target.setting import Setting
 from .export import exportable
 
 

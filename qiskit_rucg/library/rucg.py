@@ -9,7 +9,7 @@ import numpy as np
 from qiskit.circuit import Gate, Operation
 
 from ..patterns import arguments
-from ..patterns.shapes import Pattern
+from ..patterns.base import Pattern
 from ..synthesis.rucg.frequencies import Rucg, Targets, checked_rucg, diagonalised
 from ..synthesis.rucg.groups import TargetGroup
 from ..synthesis.rucg.synth import size_circuit

@@ -5,8 +5,9 @@ from __future__ import annotations
 import cmath
 
 from ..algebra.angles import SymbolicAngle
+from .base import Pattern
 from .forms import layer
-from .shapes import ControlledBlock, Pattern, Product
+from .shapes import ControlledBlock, Product
 from .subroutines import MatrixBlock, Select, state_of
 
 

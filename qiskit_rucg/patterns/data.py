@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from ..algebra.limits import ZERO
-
-if TYPE_CHECKING:
-    from .shapes import DenseState, Pattern
+from .base import Pattern
+from .shapes import DenseState
 
 
 @dataclass(frozen=True)
-class SparseState:
+class SparseState(Pattern):
     """Any unitary that takes the zero state to these amplitudes, each on its basis state."""
 
     num_qubits: int
@@ -36,7 +34,7 @@ class SparseState:
 
 
 @dataclass(frozen=True)
-class Columns:
+class Columns(Pattern):
     """Any unitary with these first columns; ``completion`` is one, if it is worth building.
 
     After the matrix's own wires come ``zeros`` that are promised clean, then ``others``.
@@ -54,7 +52,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Reflection:
+class Reflection(Pattern):
     """A preparation undone on the low wires, ``middle``, then the preparation.
 
     ``middle`` only asks whether those wires are all zero, so any preparation of the state serves.
@@ -66,7 +64,7 @@ class Reflection:
 
 
 @dataclass(frozen=True)
-class Permutation:
+class Permutation(Pattern):
     """Basis state ``x`` takes the phase ``phases[x]`` and becomes ``images[x]``."""
 
     images: np.ndarray
@@ -74,7 +72,7 @@ class Permutation:
 
 
 @dataclass(frozen=True)
-class Adder:
+class Adder(Pattern):
     """Add ``amounts[c]`` to the ``digits``, lowest first, if ``controls`` hold ``c``."""
 
     num_qubits: int
@@ -84,7 +82,7 @@ class Adder:
 
 
 @dataclass(frozen=True)
-class Levels:
+class Levels(Pattern):
     """``block`` on a few basis states and the identity on the rest, times ``exp(i phase)``."""
 
     num_qubits: int
@@ -94,10 +92,7 @@ class Levels:
 
 
 @dataclass(frozen=True)
-class Either:
+class Either(Pattern):
     """Several descriptions of one operator, on the same wires."""
 
     patterns: tuple[Pattern, ...]
-
-
-DataPattern: TypeAlias = SparseState | Columns | Reflection | Permutation | Adder | Levels | Either

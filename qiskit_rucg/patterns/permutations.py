@@ -6,9 +6,10 @@ import numpy as np
 
 from ..algebra import gf2
 from ..algebra.limits import ATOL, ZERO
+from .base import Pattern
 from .data import Adder, Levels, Permutation
 from .forms import table_polynomial
-from .shapes import Pattern, PhaseRegion, Product
+from .shapes import PhaseRegion, Product
 
 _MAX_TABLE_WIRES = 12  # of a permutation under controls, whose tables span the controls too
 

@@ -9,16 +9,15 @@ import numpy as np
 
 from ..algebra.angles import Angle
 from ..algebra.su2 import Matrix
-from .data import DataPattern
+from .base import Pattern
 from .polynomial import PhasePolynomial
-from .subroutines import Select
 
 QubitPair: TypeAlias = tuple[int, int]
 """The wires of a two-qubit gate; for a CX, the control and the target."""
 
 
 @dataclass(frozen=True)
-class PhaseRegion:
+class PhaseRegion(Pattern):
     """One-qubit gates, a phase polynomial, a network of CX gates, one-qubit gates."""
 
     before: dict[int, Matrix]
@@ -28,7 +27,7 @@ class PhaseRegion:
 
 
 @dataclass(frozen=True)
-class Fourier:
+class Fourier(Pattern):
     """The shape of a QFT: wire ``i`` meets earlier wires, takes its turn, then meets later ones.
 
     ``pairs`` maps ``(i, j)``, ``i < j``, to the angle of a ZZ rotation. ``early`` and ``late`` are
@@ -45,7 +44,7 @@ class Fourier:
 
 
 @dataclass(frozen=True)
-class Multiplexer:
+class Multiplexer(Pattern):
     """``blocks[c]`` on the low wires when the high wires hold ``c``; one block is a unitary."""
 
     blocks: np.ndarray
@@ -76,7 +75,7 @@ class Controlled:
 
 
 @dataclass(frozen=True)
-class ControlledRun:
+class ControlledRun(Pattern):
     """Gates that all have the controls ``shared``, in one state, between one-qubit gates."""
 
     num_qubits: int
@@ -87,7 +86,7 @@ class ControlledRun:
 
 
 @dataclass(frozen=True)
-class ControlledBlock:
+class ControlledBlock(Pattern):
     """A unitary on the high wires when the ``num_controls`` low wires hold ``state``."""
 
     num_controls: int
@@ -96,7 +95,7 @@ class ControlledBlock:
 
 
 @dataclass(frozen=True)
-class Increment:
+class Increment(Pattern):
     """Add ``sign`` to the number on the wires, but leave its ``kept`` lowest bits as they were."""
 
     num_qubits: int
@@ -118,14 +117,14 @@ class CascadeStep:
 
 
 @dataclass(frozen=True)
-class Cascade:
+class Cascade(Pattern):
     """A Moore-Nilsson staircase: step ``j`` acts on wires ``j`` and ``j + 1``."""
 
     steps: tuple[CascadeStep, ...]
 
 
 @dataclass(frozen=True)
-class BlockCascade:
+class BlockCascade(Pattern):
     """Multiplexers with one control each, on consecutive wires.
 
     Wire 0 controls the first; the highest wire of each block controls the next.
@@ -135,21 +134,21 @@ class BlockCascade:
 
 
 @dataclass(frozen=True)
-class DenseState:
+class DenseState(Pattern):
     """Any unitary that takes the zero state to these amplitudes."""
 
     amplitudes: np.ndarray
 
 
 @dataclass(frozen=True)
-class Cliffords:
+class Cliffords(Pattern):
     """Standard gates without parameters, by name."""
 
     gates: tuple[tuple[str, tuple[int, ...]], ...]
 
 
 @dataclass(frozen=True)
-class Product:
+class Product(Pattern):
     """Patterns in time order, each on the wires given with it."""
 
     num_qubits: int
@@ -157,27 +156,9 @@ class Product:
 
 
 @dataclass(frozen=True)
-class Conjugated:
+class Conjugated(Pattern):
     """``basis`` on the given wires, the polynomial, then the inverse of ``basis``."""
 
     basis: Pattern
     wires: tuple[int, ...]
     polynomial: PhasePolynomial
-
-
-Pattern: TypeAlias = (
-    PhaseRegion
-    | Fourier
-    | Multiplexer
-    | ControlledRun
-    | ControlledBlock
-    | Increment
-    | Cascade
-    | BlockCascade
-    | DenseState
-    | DataPattern
-    | Cliffords
-    | Product
-    | Conjugated
-    | Select
-)

@@ -13,6 +13,7 @@ from ..algebra import su2
 from ..algebra.angles import Angle, SymbolicAngle, sum_angles
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
+from .base import Pattern
 
 Literals: TypeAlias = tuple[tuple[int, int], ...]
 """Wires in rising order, each with the bit that it must hold."""
@@ -113,7 +114,7 @@ class Branch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Select:
+class Select(Pattern):
     """Branches in time order, then one-qubit gates. No routine touches a wire of any address."""
 
     num_qubits: int

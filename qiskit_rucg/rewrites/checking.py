@@ -1,33 +1,23 @@
-"""Verification of a single replacement, on request."""
+"""Checking a replacement with ``verify``, if the user asks for that."""
 
 from __future__ import annotations
 
-from qiskit.circuit import QuantumCircuit
+from collections.abc import Iterable
+
 from qiskit.transpiler import TranspilerError
 
-from ..algebra.angles import to_parameter
-from ..synthesis.candidate import Candidate
+from ..ir.circuit import Circuit
+from ..ir.to_qiskit import to_qiskit
 from ..verification.verify import Verification, verify
-from .patterns.options import Site
 
-_EXACT = 1e-8
+_FLOATING_POINT = 1e-8
+"""The error that an exact replacement may show."""
 
 
-def check(site: Site, choice: int) -> Verification:
-    """Compare a replacement with what it replaces, and raise if they differ."""
-    option = site.options[choice]
-    assert isinstance(option.replacement, Candidate)
-    old, new = (QuantumCircuit(len(option.wires)) for _ in range(2))
-    qubits = dict(zip(option.wires, old.qubits, strict=True))
-    for leaf in site.leaves():
-        if leaf.instruction is not None:
-            old.append(leaf.placed(qubits))
-    new.global_phase = to_parameter(option.replacement.gates.write(new, new.qubits))
-    clean = [i for i, wire in enumerate(option.wires) if wire in site.clean]
-    result = verify(old, new, clean_qubits=clean, atol=_EXACT)
+def check_replacement(old: Circuit, new: Circuit, clean: Iterable[int], name: str) -> Verification:
+    """Compare two circuits on the inputs with the ``clean`` wires in zero; raise if they differ."""
+    atol = _FLOATING_POINT + new.error_bound - old.error_bound
+    result = verify(to_qiskit(old), to_qiskit(new), clean_qubits=list(clean), atol=atol)
     if result.status == "different":
-        raise TranspilerError(
-            f"the {option.method!r} circuit for the {site.kind} on qubits {site.wires} is wrong"
-            f" by {result.error:.2g}"
-        )
+        raise TranspilerError(f"{name} is wrong by {result.error:.2g}")
     return result

@@ -4,67 +4,64 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import rustworkx as rx
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import Gate
 
 from ..analysis.ops import Op, ops_of
 from ..analysis.readers.composites import open_composites
 from ..analysis.readers.gates import read_all
 from ..analysis.values.reading import axes_of
-from ..ir.fixed import FixedGates
-from ..qiskit_internals import STANDARD_GATES, appender
+from ..ir.circuit import Circuit, gate_names
+from ..ir.gates import ONE_QUBIT_GATES, GateEntry
+from ..ir.report import Rewrite
+from .job import Job
 
 _SMALLEST_PATTERN = 4
-_NO_KIND = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
-_NO_KIND |= {"measure", "reset", "barrier", "delay"}
+"""No construction gains on fewer gates."""
 
 
 def _kind(op: Op) -> object:
     """Open controls do not make another kind of gate."""
-    assert op.instruction is not None
-    return op.instruction.name.partition("_o")[0], len(op.wires)
+    return (op.name if op.opaque is None else op.opaque.name.partition("_o")[0]), len(op.wires)
 
 
-def _swaps(source: dict[int, int], model: Op) -> list[Op]:
+def _swaps(source: dict[int, int]) -> list[Op]:
     """Return two layers of swaps that bring to each wire what its source holds."""
-    layers: tuple[list[Op], list[Op]] = [], []
+    layers: tuple[list[GateEntry], list[GateEntry]] = [], []
     left = dict(source)
     while left:
         cycle = [next(iter(left))]
         while (wire := left.pop(cycle[-1])) != cycle[0]:
             cycle.append(wire)
         for layer, wires in zip(layers, (cycle[1:], cycle), strict=True):  # two reflections
-            layer += (Op((wires[i], wires[-1 - i])) for i in range(len(wires) // 2))
-    swaps = layers[0] + layers[1]
-    for swap in swaps:
-        swap.name, swap.instruction = model.name, model.instruction
-    return swaps
+            layer += (("swap", (wires[i], wires[-1 - i]), ()) for i in range(len(wires) // 2))
+    return ops_of(layers[0] + layers[1])
 
 
-def _unswapped(ops: Sequence[Op]) -> tuple[list[Op], bool]:
+def _move_swaps_last(ops: Sequence[Op]) -> tuple[list[Op], bool]:
     """Move swaps past plain gates by renaming their wires; say whether any passed a wide one."""
     out: list[Op] = []
     source: dict[int, int] = {}
-    passed, model = False, Op(())
+    passed = False
     for op in ops:
         if op.name == "swap":
-            (a, b), model = op.wires, op
+            a, b = op.wires
             source[a], source[b] = source.get(b, b), source.get(a, a)
             continue
         if not source.keys().isdisjoint(op.wires):
-            if op.name or (isinstance(op.operation, Gate) and op.operation.label is None):
+            if op.opaque is None or (isinstance(op.operation, Gate) and not op.opaque.is_fixed):
                 op.wires = op.span = tuple([source.get(wire, wire) for wire in op.wires])
                 passed |= len(op.wires) > 1
             else:
-                out += _swaps(source, model)
+                out += _swaps(source)
                 source = {}
         out.append(op)
-    return out + _swaps(source, model), passed
+    return out + _swaps(source), passed
 
 
-def _gathered(ops: Sequence[Op]) -> list[Op]:
+def _gather_by_kind(ops: Sequence[Op]) -> list[Op]:
     """Go on with gates of one kind for as long as commuting lets any of them run."""
     # A node for each gate, and one between every two runs of commuting gates on a wire.
     followers: list[list[int]] = [[] for _ in ops]
@@ -153,23 +150,23 @@ def _is_clearer(old: Sequence[Op], new: Sequence[Op], unswapped: bool, least: fl
     return any(2 * after[i] < before[i] for i in large)
 
 
-def reordered(circuit: QuantumCircuit, kept: FixedGates, past_swaps: bool) -> QuantumCircuit | None:
-    """Return an equal circuit in which patterns may have come together; else ``None``."""
-    if len(circuit.count_ops().keys() - _NO_KIND) < 2:
-        return None
-    written = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
+def gather_like_gates(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit in another order, if patterns may have come together in it."""
+    names = circuit.view(gate_names) - ONE_QUBIT_GATES
+    if not job.family.whole_circuit or (len(names) < 2 and "" not in names):
+        return
+    written = ops_of(circuit.entries)
     kinds = Counter(_kind(op) for op in written if len(op.wires) > 1 and not op.is_directive())
     # The depth is at least twice a wire's share of the gates: a smaller cluster is not half of it.
     least = max(_SMALLEST_PATTERN, kinds.total() / (circuit.num_qubits or 1))
     if len(kinds) < 2 or max(kinds.values()) < least:
-        return None
-    written, unswapped = _unswapped(written) if past_swaps else (written, False)
-    read_all(open_composites(written, kept, lambda _: True), kept)
-    ops = _gathered(written)
-    if not _is_clearer(written, ops, unswapped, least):
-        return None
-    result = circuit.copy_empty_like()
-    append, qubits = appender(result), result.qubits
-    for op in ops:
-        append(op.placed(qubits))
-    return result
+        return
+    unswapped = False
+    if job.machine.neighbours is None or job.machine.may_permute:
+        written, unswapped = _move_swaps_last(written)
+    read_all(open_composites(written, circuit.fixed, lambda _: True))
+    ops = _gather_by_kind(written)
+    if _is_clearer(written, ops, unswapped, least):
+        entries = [(name, op.wires, params) for op in ops for name, _, params in op.entries()]
+        record = Rewrite("order", (), len(entries), True, "", "commuted")
+        yield circuit.rewritten(entries, circuit.phase, record)

@@ -3,39 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit import QuantumCircuit
 
 from ..algebra import su2
 from ..algebra.angles import (
     Angle,
     SymbolicAngle,
-    drop_zero_terms,
     sum_angles,
     to_angle,
-    to_parameter,
 )
 from ..algebra.limits import ZERO
-from ..algebra.su2 import ID, H, Matrix
+from ..algebra.su2 import H, Matrix
+from ..ir.circuit import Circuit, Opaque
+from ..ir.depth import Cost, depth_of
+from ..ir.from_qiskit import from_definition
 from ..ir.gate_list import GateList
+from ..ir.gates import ENTANGLERS, GateEntry, is_bound, one_qubit_matrix, standard_gate
 from ..patterns.shapes import QubitPair
-from ..qiskit_internals import STANDARD_GATES, Instruction, appender
-from ..target.cost import Cost
 from .one_qubit_runs import OneQubitFactor, OneQubitRun, multiply_run, z_rotation
 
 _S, _SDG = su2.phases(0, math.pi / 2), su2.phases(0, -math.pi / 2)
-_ECR_PHASE = su2.phases(-math.pi / 4, -math.pi / 4)
-ENTANGLERS: dict[str, tuple[tuple[Matrix, Matrix], tuple[Matrix, Matrix]]] = {
-    "cz": ((ID, ID), (ID, ID)),
-    "cx": ((ID, H), (ID, H)),
-    "ecr": ((_S, su2.chain(H, _S)), (su2.chain(su2.X, _ECR_PHASE), H)),
-}
-"""For each gate that is one CZ, the matrices on its two wires before that CZ and after it."""
 
 _UNBOUND = ("rz", "rx", "ry", "p", "u1", "u", "u3")
 
@@ -46,22 +39,22 @@ class CzNode:
     Attributes:
         kind: A swap has no runs, which travel through it. A fence is left as it is.
         wires: Its qubits; a fence with a classical part also has the wire after the last qubit.
-        instruction: What a fence holds; ``None`` at the end of a wire.
+        held: The operation of a fence; ``None`` at the end of a wire.
         angle: That of a ``"zz"`` rotation, which is written as one ``rzz``.
     """
 
-    __slots__ = ("angle", "instruction", "kind", "runs", "wires")
+    __slots__ = ("angle", "held", "kind", "runs", "wires")
 
     def __init__(
         self,
         kind: Literal["cz", "zz", "swap", "fence"],
         wires: tuple[int, ...],
         runs: Sequence[OneQubitRun] = (),
-        instruction: Instruction | None = None,
+        held: GateEntry | None = None,
         angle: Angle = 0.0,
     ) -> None:
         self.kind, self.wires, self.runs = kind, wires, list(runs)
-        self.instruction, self.angle = instruction, angle
+        self.held, self.angle = held, angle
 
     @property
     def cost(self) -> int:
@@ -74,46 +67,37 @@ class CzNode:
         """Return the node with more gates at the start of one run."""
         runs, slot = self.runs.copy(), self.wires.index(wire)
         runs[slot] = multiply_run([*factors, *runs[slot].factors()])
-        return CzNode(self.kind, self.wires, runs, self.instruction, self.angle)
+        return CzNode(self.kind, self.wires, runs, self.held, self.angle)
 
 
 def cost_of_nodes(nodes: Iterable[CzNode]) -> Cost:
     """Return the two-qubit count and depth, in a basis with CZ."""
-    clocks: defaultdict[int, int] = defaultdict(int)
-    gates = 0
-    for node in nodes:
-        cost, wires = node.cost, node.wires
-        gates += cost
-        if len(wires) == 2:
-            a, b = wires
-            clocks[a] = clocks[b] = cost + max(clocks[a], clocks[b])
-        else:
-            clocks.update(dict.fromkeys(wires, cost + max([clocks[wire] for wire in wires])))
-    return Cost(gates, max(clocks.values(), default=0))
+    strides = [(node.wires, node.cost) for node in nodes]
+    return Cost(sum(cost for _, cost in strides), depth_of(strides))
 
 
 def is_directive(node: CzNode) -> bool:
     """Say whether a node is a barrier or the like, whose qubits need not be coupled."""
-    return node.instruction is not None and node.instruction.is_directive()
+    return node.held is not None and not node.held[0] and node.held[2][0].instruction.is_directive()
 
 
 class CzCircuit:
-    """A circuit's nodes in a valid order. Labelled gates and ``kept`` ones are fences.
+    """A circuit's nodes in a valid order. What is fixed is a fence, as are the ``kept`` gates.
 
     Attributes:
         size: The number of qubits.
-        nodes: The nodes; the last on each wire is a fence with no instruction.
+        nodes: The nodes; the last on each wire is a fence that holds nothing.
         spellings: For each pair that met in an entangler, its name and the order of its wires.
     """
 
-    def __init__(self, circuit: QuantumCircuit, kept: Collection[str] = ()) -> None:
-        self.size, self._shell = circuit.num_qubits, circuit.copy_empty_like()
+    def __init__(self, circuit: Circuit, kept: Collection[str] = ()) -> None:
+        self.size, self._source = circuit.num_qubits, circuit
         self.spellings: dict[frozenset[int], tuple[str, QubitPair]] = {}
         self._kept, self._phases = kept, list[Angle]()
         self._pending: list[list[OneQubitFactor]] = [[] for _ in range(self.size)]
         self._history: list[list[CzNode]] = [[] for _ in range(self.size + 1)]
         self._nodes: dict[CzNode, None] = {}
-        self._read(circuit, range(self.size))
+        self._read(circuit.entries)
         for wire in range(self.size):
             self._add(CzNode("fence", (wire,), self._take([wire])))
         self.nodes = list(self._nodes)
@@ -130,33 +114,34 @@ class CzCircuit:
         for wire in node.wires:
             self._history[wire].append(node)
 
-    def _read(self, circuit: QuantumCircuit, places: Sequence[int]) -> None:
-        index = dict(zip(circuit.qubits, places, strict=True))
-        for step in circuit.data:
-            name, qubits = step.name, step.qubits
-            is_plain = step.is_standard_gate() and step.label is None
-            if is_plain and len(qubits) == 1:
-                if not step.is_parameterized():
-                    self._pending[index[qubits[0]]].append(_matrix(name, *step.params))
-                    continue
-                if name in _UNBOUND:
-                    self._pending[index[qubits[0]]] += self._unbound(name, step.params)
-                    continue
-            wires = tuple([index[qubit] for qubit in qubits])
-            is_block = name == "unitary" and step.label is None and step.matrix is not None
-            if is_block and len(wires) == 1:
-                self._pending[wires[0]].append(su2.from_array(step.matrix))
-            elif is_plain and name in ENTANGLERS:
+    def _read(self, entries: Iterable[GateEntry]) -> None:
+        for entry in entries:
+            name, wires, params = entry
+            is_matrix = not name and self._is_open_matrix(params[0])
+            if name and len(wires) == 1 and is_bound(params):
+                self._pending[wires[0]].append(one_qubit_matrix(name, params))
+            elif name in _UNBOUND:
+                self._pending[wires[0]] += self._unbound(name, params)
+            elif is_matrix and len(wires) == 1:
+                self._pending[wires[0]].append(su2.from_array(params[0].instruction.matrix))
+            elif name in ENTANGLERS:
                 self._entangle(name, *wires)
-            elif not (is_plain or is_block) or len(wires) != 2 or name in self._kept:
-                is_classical = step.clbits or step.is_control_flow() or name == "store" or not wires
+            elif not (name or is_matrix) or len(wires) != 2 or name in self._kept:
+                is_classical = not wires or (not name and params[0].is_classical)
                 span = (*wires, self.size) if is_classical else wires
-                self._add(CzNode("fence", span, self._take(wires), step))
+                self._add(CzNode("fence", span, self._take(wires), entry))
             elif name == "swap":
                 self._swap(*wires)
             else:
-                self._phases.append(to_angle(step.operation.definition.global_phase))
-                self._read(step.operation.definition, wires)
+                gate = standard_gate(name, params) if name else params[0].operation
+                inner, phase = from_definition(gate.definition, wires, self._source.fixed)
+                self._phases.append(phase)
+                self._read(inner)
+
+    @staticmethod
+    def _is_open_matrix(opaque: Opaque) -> bool:
+        is_matrix = opaque.name == "unitary" and opaque.instruction.matrix is not None
+        return is_matrix and not opaque.is_fixed
 
     def _unbound(self, name: str, params: Sequence[object]) -> list[OneQubitFactor]:
         angles = [to_angle(param) for param in params]
@@ -183,7 +168,7 @@ class CzCircuit:
         last = self._history[a][-3:]
         if last == self._history[b][-3:] and [node.kind for node in last] == ["cz"] * 3:
             first, *rest = ([node.runs[node.wires.index(w)] for w in (a, b)] for node in last)
-            if (turns := _as_swap(*rest[0], *rest[1])) is not None:
+            if (turns := _three_cz_as_swap(*rest[0], *rest[1])) is not None:
                 for node in last:
                     del self._nodes[node]
                 for wire, run, turn in zip((a, b), first, turns, strict=True):
@@ -193,17 +178,14 @@ class CzCircuit:
         self._pending[a].append(after[0])
         self._pending[b].append(after[1])
 
-    def circuit(
-        self, nodes: Iterable[CzNode], as_p: bool = False, shell: QuantumCircuit | None = None
-    ) -> QuantumCircuit:
+    def write(self, nodes: Iterable[CzNode], shell: QuantumCircuit | None = None) -> Circuit:
         """Return nodes as a circuit like the one that was read, or else on the qubits of ``shell``.
 
-        A pair's gates are spelt as they were, in the same direction; on other qubits they are CX.
+        A pair's gates are written as they were, in the same direction; on other qubits they are CX.
         """
         spellings = self.spellings if shell is None else {}
-        circuit = (self._shell if shell is None else shell).copy_empty_like()
-        qubits, out = circuit.qubits, GateList(circuit.num_qubits)
-        phases = list(self._phases)
+        source = self._source if shell is None else replace(self._source, shell=shell)
+        out = GateList(source.num_qubits)
         for node in nodes:
             for wire, run in zip(node.wires, node.runs, strict=False):
                 for factor in run.factors():
@@ -215,17 +197,10 @@ class CzCircuit:
             elif node.kind != "fence":
                 spelling = spellings.get(frozenset(node.wires), ("cx", node.wires))
                 _write_link(out, node.kind, *spelling)
-            elif node.instruction is not None:
-                phases.append(out.write(circuit, qubits, as_p))
-                out = GateList(circuit.num_qubits)
-                own = [qubits[wire] for wire in node.wires[: len(node.runs)]]
-                appender(circuit)(node.instruction.replace(qubits=own))
-        phases.append(out.write(circuit, qubits, as_p))
-        # The old phase stays whole: it may be long, or hold a parameter that no gate does.
-        circuit.global_phase = self._shell.global_phase + to_parameter(
-            drop_zero_terms(sum_angles(phases))
-        )
-        return circuit
+            elif node.held is not None:
+                out.gate(node.held[0], node.wires[: len(node.runs)], node.held[2])
+        entries = out.finished().entries
+        return source.rewritten(entries, sum_angles([source.phase, *self._phases, *out.phases]))
 
 
 def _write_link(out: GateList, kind: str, name: str, wires: tuple[int, ...]) -> None:
@@ -240,14 +215,8 @@ def _write_link(out: GateList, kind: str, name: str, wires: tuple[int, ...]) -> 
         out.one(H, b)
 
 
-@lru_cache(maxsize=4096)
-def _matrix(name: str, *params: float) -> Matrix:
-    step = CircuitInstruction.from_standard(STANDARD_GATES[name], (), [float(p) for p in params])
-    return su2.from_array(step.matrix)
-
-
 @lru_cache(maxsize=1024)
-def _as_swap(*runs: OneQubitRun) -> tuple[Matrix, Matrix] | None:
+def _three_cz_as_swap(*runs: OneQubitRun) -> tuple[Matrix, Matrix] | None:
     """Return what precedes the swap on each wire, if three CZ with these runs between are one."""
     product = cz = np.diag([1, 1, 1, -1])
     for pair in (runs[:2], runs[2:]):

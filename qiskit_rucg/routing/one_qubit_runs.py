@@ -12,7 +12,7 @@ from ..algebra import su2
 from ..algebra.angles import Angle, SymbolicAngle, multiple_of
 from ..algebra.limits import ZERO
 from ..algebra.su2 import Matrix
-from ..rewrites.patterns.negligible import DROPPED_ALONE, DROPPED_IN_A_BLOCK
+from ..target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK
 
 OneQubitFactor: TypeAlias = Matrix | SymbolicAngle
 """A one-qubit matrix, or a Z rotation by an unbound angle."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..target.cost import Cost, Objective
+from ..ir.depth import Cost
+from ..target.cost import Objective
 from ..target.graph import CouplingGraph
 from .cz_circuit import CzCircuit, CzNode, is_directive
 
@@ -32,7 +33,7 @@ class RoutingRequest(NamedTuple):
     Attributes:
         places: The layout, if the user has fixed it.
         has_rzz: A ZZ rotation may be written as one gate.
-        is_beaten: Says whether a route of this cost, and so any dearer one, is of no use.
+        is_beaten: Says whether a route of this cost, and so any costlier one, is of no use.
     """
 
     program: RoutingProgram
@@ -45,18 +46,22 @@ class RoutingRequest(NamedTuple):
 
 
 def to_routing_program(wiring: CzCircuit) -> RoutingProgram | None:
-    """Return the program; ``None`` if it has a wide gate or body, which only Qiskit can route."""
+    """Return the program; ``None`` if only Qiskit can route it.
+
+    That is so for a gate on three qubits, and for one on two that also has classical bits.
+    """
     qubits, nodes = list(range(wiring.size + 1)), []
     for node in wiring.nodes:
-        step = node.instruction
-        widest = 1 if step is not None and step.is_control_flow() else 2
+        widest = 1 if wiring.size in node.wires else 2
         if len(node.runs) > widest and not is_directive(node):
             return None
         if node.kind == "swap":
             a, b = node.wires
             qubits[a], qubits[b] = qubits[b], qubits[a]
         else:
-            nodes.append(CzNode(node.kind, tuple([qubits[w] for w in node.wires]), node.runs, step))
+            nodes.append(
+                CzNode(node.kind, tuple([qubits[w] for w in node.wires]), node.runs, node.held)
+            )
     body, ending, busy = [], [], set[int]()
     for node in reversed(nodes):
         if node.cost or not busy.isdisjoint(node.wires):

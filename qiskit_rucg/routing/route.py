@@ -113,7 +113,7 @@ class Route:
             self.walk(*qubits)
         wires = [self.places[qubit] for qubit in qubits]
         wires += [self.graph.size] * (len(node.wires) - len(qubits))
-        self.add(CzNode("fence", tuple(wires), node.runs, node.instruction))
+        self.add(CzNode("fence", tuple(wires), node.runs, node.held))
 
     def finished(self, ending: Iterable[CzNode]) -> Route:
         """Append the final fences, and whatever still waits."""

@@ -1,85 +1,17 @@
-"""One way to build a pattern, and the circumstances that decide which ways are offered."""
+"""One way to build a pattern, and the choice among such ways."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
+from ..ir.clifford_rz import to_clifford_rz
+from ..ir.depth import Cost, cost_of
 from ..ir.gate_list import GateList
 from ..patterns.shapes import QubitPair
-from ..target.cost import TWO_QUBIT, Cost, CostModel, Objective, cost_of, rank
-
-_PATH_STEPS = 20_000
-_ANY_NUMBER = 1 << 60
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a construction may rely on.
-
-    Attributes:
-        objective: What to minimise.
-        native_rzz: A ZZ rotation is one gate.
-        degree: The most neighbours that a qubit has; ``None`` when all are connected.
-        edges: The couplings among the pattern's wires, if their places are fixed already.
-        may_permute: Final swaps are free, because the layout absorbs them.
-        clean: Spare wires in the zero state, numbered after the pattern's own.
-        dirty: Spare wires in any state, numbered after the clean ones.
-        model: Which gates are dear.
-        most_gates: A construction with more two-qubit gates is of no use, and may be given up.
-    """
-
-    objective: Objective = "balanced"
-    native_rzz: bool = False
-    degree: int | None = None
-    edges: tuple[QubitPair, ...] | None = None
-    may_permute: bool = False
-    clean: int = 0
-    dirty: int = 0
-    model: CostModel = TWO_QUBIT
-    most_gates: int = _ANY_NUMBER
-
-    def for_part(self) -> Setting:
-        """Return the setting of a pattern that is built inside another."""
-        return replace(
-            self, edges=None, may_permute=False, clean=0, dirty=0, most_gates=_ANY_NUMBER
-        )
-
-    def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
-        found: dict[int, list[int]] = {wire: [] for wire in wires}
-        for a, b in self.edges or ():
-            if a in found and b in found:
-                found[a].append(b)
-                found[b].append(a)
-        return found
-
-    def line(self, wires: Sequence[int]) -> list[int]:
-        """Order the wires along a path of the device; as given if none is fixed or found."""
-        neighbours = self._neighbours(wires)
-        starts = sorted(wires, key=lambda wire: len(neighbours[wire])) if self.edges else []
-        stack = [[start] for start in reversed(starts)]
-        for _ in range(_PATH_STEPS):
-            if not stack:
-                break
-            path = stack.pop()
-            if len(path) == len(wires):
-                return path
-            stack += [[*path, wire] for wire in neighbours[path[-1]] if wire not in path]
-        return list(wires)
-
-    def tree(self, wires: Sequence[int]) -> tuple[list[int], list[int]]:
-        """Return the wires in breadth-first order from the first, and each one's parent's place."""
-        neighbours = self._neighbours(wires)
-        order, parents = [wires[0]], [0]
-        for place, wire in enumerate(order):
-            fresh = [other for other in neighbours[wire] if other not in order]
-            order += fresh
-            parents += [place] * len(fresh)
-        if len(order) == len(wires):
-            return order, parents
-        legs = max(min(self.degree or 2, 4), 2)
-        return list(wires), [max(place - legs, 0) for place in range(len(wires))]
+from ..target.cost import CostModel, rank, t_cost
+from ..target.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -111,19 +43,30 @@ class Candidate:
         """The gates, built once; with special angles they may be fewer than ``links``."""
         return self.build()
 
+    def cost_under(self, model: CostModel) -> Cost:
+        """Return its cost in a model's gates. Only T gates need it to be built."""
+        return t_cost(to_clifford_rz(self.gates).entries) if model.charges_rotations else self.cost
+
 
 def built(method: str, gates: GateList, local: bool = False) -> Candidate:
     """Return the candidate of gates that are built already."""
     return Candidate(method, gates.num_qubits, gates.links(), lambda: gates, local)
 
 
-def estimate_after_routing(cost: Cost) -> Cost:
-    """Return what routing on a sparse device typically makes of an all-to-all circuit.
+_SABRE_GATES = 1.4, 0.5, 0.75
+_SABRE_DEPTH = 1.0, 1.0, 0.6
+"""Sabre multiplies a figure by about ``a + b * width**c``, for ``width`` gates a layer.
 
-    Sabre about doubles a sequential circuit, and costs a parallel one more the wider its layers.
-    """
+These are fits. They say that it doubles a sequential circuit, and costs a parallel one more the
+wider its layers. They only put options in order: trials decide.
+"""
+
+
+def estimate_after_routing(cost: Cost) -> Cost:
+    """Return what routing on a sparse device typically makes of an all-to-all circuit."""
     width = cost.gates / max(cost.depth, 1)
-    return Cost(round(cost.gates * (1.4 + 0.5 * width**0.75)), round(cost.depth * (1 + width**0.6)))
+    gates, depth = (a + b * width**c for a, b, c in (_SABRE_GATES, _SABRE_DEPTH))
+    return Cost(round(cost.gates * gates), round(cost.depth * depth))
 
 
 def best(candidates: Iterable[Candidate], setting: Setting) -> Candidate:
@@ -131,7 +74,7 @@ def best(candidates: Iterable[Candidate], setting: Setting) -> Candidate:
 
     def key(candidate: Candidate) -> tuple[int, int]:
         as_is = setting.degree is None or candidate.local
-        cost = setting.model.of(candidate)
+        cost = candidate.cost_under(setting.model)
         return rank(cost if as_is else estimate_after_routing(cost), setting.objective)
 
     return min(candidates, key=key)

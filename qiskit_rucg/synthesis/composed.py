@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from ..ir.gate_list import GateList
+from ..patterns.base import Pattern
 from ..patterns.data import Columns, Either, Reflection
 from ..patterns.permutations import permutation_of, sparse_forms, under
-from ..patterns.shapes import ControlledBlock, DenseState, Pattern, Product
-from .candidate import Candidate, Setting, best, built
+from ..patterns.shapes import ControlledBlock, DenseState, Product
+from ..target.setting import Setting
+from .candidate import Candidate, best, built
 from .controlled.candidates import opened
 from .controlled.conjunction import around, conjoin
 from .parts import append_part, lending

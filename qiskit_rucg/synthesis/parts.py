@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 from ..ir.gate_list import GateList
 from ..patterns.arguments import whole_number
 from ..target.cost import checked_objective
-from .candidate import Setting
+from ..target.setting import Setting
 
 
 def asked_setting(objective: str, num_ancillas: int) -> Setting:

@@ -11,10 +11,12 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from ..algebra import su2
 from ..ir.gate_list import GateList
 from ..patterns import data, shapes
+from ..patterns.base import Pattern
 from ..patterns.subroutines import Select
-from ..target.cost import T_GATES, TWO_QUBIT, CostModel
+from ..target.cost import TWO_QUBIT, CostModel
+from ..target.setting import Setting
 from . import composed
-from .candidate import Candidate, Setting, best, built
+from .candidate import Candidate, best, built
 from .cascades.blocks import block_cascade_candidates
 from .cascades.staircases import cascade_candidates
 from .controlled.candidates import block_candidates, run_candidates
@@ -31,20 +33,20 @@ from .select.candidates import select_ancillas, select_candidates
 from .states.candidates import state_ancillas, state_candidates
 
 
-def candidates(pattern: shapes.Pattern, setting: Setting) -> list[Candidate]:
+def candidates(pattern: Pattern, setting: Setting) -> list[Candidate]:
     """Return the ways to build a pattern."""
     return list(_OFFERS[type(pattern)](pattern, setting))
 
 
-def useful_ancillas(pattern: shapes.Pattern, model: CostModel = TWO_QUBIT) -> tuple[int, int]:
+def useful_ancillas(pattern: Pattern, model: CostModel = TWO_QUBIT) -> tuple[int, int]:
     """Return the most clean and the most dirty ancillas that a candidate may use."""
     wanted = _ANCILLAS.get(type(pattern))
     clean, dirty = (0, 0) if wanted is None else wanted(pattern)
-    more = lookup_ancillas(pattern) if model is T_GATES else 0
+    more = lookup_ancillas(pattern) if model.charges_rotations else 0
     return max(clean, more), max(dirty, more)
 
 
-def pattern_gates(pattern: shapes.Pattern, setting: Setting) -> GateList:
+def pattern_gates(pattern: Pattern, setting: Setting) -> GateList:
     """Return the best circuit for a pattern."""
     return best(candidates(pattern, setting), setting).build()
 
@@ -86,7 +88,7 @@ def _block(pattern: shapes.ControlledBlock, setting: Setting) -> Iterator[Candid
     yield from composed.sparse_block_candidates(candidates, pattern, setting)
 
 
-def _most_ancillas(patterns: Iterable[shapes.Pattern]) -> tuple[int, int]:
+def _most_ancillas(patterns: Iterable[Pattern]) -> tuple[int, int]:
     clean, dirty = zip((0, 0), *map(useful_ancillas, patterns), strict=True)
     return max(clean), max(dirty)
 

@@ -23,6 +23,7 @@ SWAP_GATES = 3
 """The gates that a step of distance costs: one swap."""
 
 FAR = 10**6
+"""The distance between qubits that no path joins."""
 
 
 class _Spans(dict[int, Sequence[int]]):
@@ -127,6 +128,7 @@ def _errors(target: Target | None) -> tuple[dict[QubitPair, float], dict[int, fl
 def usable_couplings(couplings: CouplingMap, target: Target | None = None) -> CouplingGraph:
     """Return a device's couplings, less those that its target marks as bad."""
     pairs, singles = _errors(target)
+    size = max(couplings.size(), getattr(target, "num_qubits", None) or 0)
     edges = sorted({(min(edge), max(edge)) for edge in couplings.get_edges()})
     usual = statistics.median([pairs.get(edge, 0.0) for edge in edges] or [0.0])
 
@@ -134,7 +136,7 @@ def usable_couplings(couplings: CouplingMap, target: Target | None = None) -> Co
         error = pairs.get(edge, 0.0)
         return error <= _DETOUR * usual and max(error, *(singles.get(q, 0) for q in edge)) < _BROKEN
 
-    graph = CouplingGraph(couplings.size(), filter(is_good, edges))
+    graph = CouplingGraph(size, filter(is_good, edges))
     graph.bad, graph.has_errors = set(edges).difference(graph.edges), bool(pairs or singles)
     for qubit, others in enumerate(graph.neighbours if usual else ()):
         own = [pairs.get((min(qubit, other), max(qubit, other)), usual) for other in others]

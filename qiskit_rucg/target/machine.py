@@ -5,56 +5,71 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, Layout, PassManagerConfig, Target
 
+from ..ir.circuit import Circuit
 from ..ir.fixed import FixedGates
-from ..qiskit_internals import is_clifford_t
-from ..rewrites.patterns.negligible import Rounding
-from ..synthesis.candidate import Setting
+from ..qiskit_internals import is_clifford_t, restored
+from .angle_limits import limited_gates, wraps_rzz
 from .cost import T_GATES, TWO_QUBIT, CostModel, Objective
+from .rounding import Rounding
+from .setting import Setting
 
 _CONTINUOUS = ("rxx", "ryy", "rzz", "rzx", "cp", "crx", "cry", "crz", "cu", "unitary")
+"""With one of these in the basis, Qiskit does not rebuild two-qubit blocks from CX gates."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Machine:
     """The machine that a circuit is compiled for.
 
     Attributes:
-        kept: The gates that it runs, and those with a user's method.
+        fixed: The gates that it runs, and those with a user's method.
         neighbours: The couplings of each physical qubit; ``None`` if all are coupled.
         places: The physical qubit of each wire, if that is fixed already.
         may_permute: The layout can absorb a final permutation.
         starts_at_zero: Every qubit starts in the zero state.
-        model: Which gates are dear.
-        merges: The last step merges T gates over the whole circuit.
+        model: The metric to minimise.
         rounding: Which later passes drop small rotations.
-        bounded_rzz: It runs ``rzz`` for some angles only, so no unbound one may be written.
+        limited: The gates that it runs for some angles only.
+        wraps_rzz: Qiskit can bring a bound ``rzz`` within those limits.
+        is_bound: The circuit at hand has no unbound parameter.
     """
 
-    kept: FixedGates = field(default_factory=FixedGates)
+    fixed: FixedGates = field(default_factory=FixedGates)
     neighbours: Sequence[frozenset[int]] | None = None
     places: dict[int, int] = field(default_factory=dict)
     may_permute: bool = False
     starts_at_zero: bool = False
     model: CostModel = TWO_QUBIT
-    merges: bool = False
     rounding: Rounding = field(default_factory=Rounding)
-    bounded_rzz: bool = False
+    limited: frozenset[str] = frozenset()
+    wraps_rzz: bool = False
+    is_bound: bool = False
 
     @property
     def native(self) -> frozenset[str]:
-        return self.kept.native
+        return self.fixed.native
 
     @property
     def degree(self) -> int | None:
         return None if self.neighbours is None else max(map(len, self.neighbours))
 
     @property
-    def prefers_p(self) -> bool:
-        """Say whether a phase gate, but not Rz, translates without a global phase."""
-        return "rz" not in self.native and not self.native.isdisjoint(("p", "u", "u1", "u3"))
+    def takes_rzz(self) -> bool:
+        """Say whether any ZZ rotation of the circuit at hand may be written as one gate."""
+        is_free = "rzz" not in self.limited or (self.wraps_rzz and self.is_bound)
+        return "rzz" in self.native and "rzz" not in self.fixed.chosen and is_free
+
+    def for_circuit(self, circuit: Circuit) -> Machine:
+        """Return the machine as it is for one circuit."""
+        return replace(self, is_bound=not circuit.parameters)
+
+    def for_bodies(self) -> Machine:
+        """Return the machine inside control flow: no qubit is clean, and none may move."""
+        return replace(
+            self, places={}, may_permute=False, starts_at_zero=False, rounding=Rounding()
+        )
 
     def setting(self, objective: Objective, wires: Sequence[int]) -> Setting:
         """Return the setting of a pattern on these wires."""
@@ -65,9 +80,8 @@ class Machine:
                 (i, local.get(b, -1)) for a, i in local.items() for b in self.neighbours[a]
             )
             edges = tuple(sorted((i, j) for i, j in couplings if i < j))
-        native_rzz = "rzz" in self.native and not self.bounded_rzz
         return Setting(
-            objective, native_rzz, self.degree, edges, self.may_permute, model=self.model
+            objective, self.takes_rzz, self.degree, edges, self.may_permute, model=self.model
         )
 
 
@@ -77,6 +91,22 @@ def check_machine(target: object, basis_gates: object) -> None:
         raise TypeError(f"target must be a Target, not {type(target).__name__}")
     if isinstance(basis_gates, str):
         raise TypeError("basis_gates must be a list of names, not one string")
+
+
+def couplings_of(target: Target | None, coupling_map: CouplingMap | None) -> CouplingMap | None:
+    """Return the couplings that Qiskit routes on: the target's, if it has any."""
+    target = restored(target, coupling_map)
+    own = None if target is None else target.build_coupling_map()
+    return coupling_map if own is None else own
+
+
+def neighbours_in(couplings: CouplingMap | None) -> list[frozenset[int]] | None:
+    """Return the neighbours of each qubit; ``None`` if all are coupled, so that none is routed."""
+    if couplings is None:
+        return None
+    graph = couplings.graph
+    found = [frozenset(graph.neighbors_undirected(node)) for node in graph.node_indices()]
+    return found if any(len(others) < len(found) - 1 for others in found) else None
 
 
 def machine_of(
@@ -89,20 +119,12 @@ def machine_of(
     native = frozenset(
         (target.operation_names if target is not None else None) or basis_gates or ()
     )
-    if coupling_map is None and target is not None:
-        coupling_map = target.build_coupling_map()
+    fixed, limited = FixedGates(native, frozenset(chosen)), limited_gates(target)
     if native & {"t", "tdg"} and is_clifford_t(PassManagerConfig(basis_gates=list(native))):
-        return Machine(
-            FixedGates(native, frozenset(chosen)), model=T_GATES
-        )  # routing costs no T gate
-    neighbours = None
-    if coupling_map is not None:
-        graph = coupling_map.graph
-        found = [frozenset(graph.neighbors_undirected(node)) for node in graph.node_indices()]
-        if any(len(others) < len(found) - 1 for others in found):
-            neighbours = found
-    bounded = target is not None and "rzz" in target and target.gate_has_angle_bounds("rzz")
-    return Machine(FixedGates(native, frozenset(chosen)), neighbours, bounded_rzz=bounded)
+        return Machine(fixed, model=T_GATES)  # routing costs no T gate
+    neighbours = neighbours_in(couplings_of(target, coupling_map))
+    wraps = target is not None and "rzz" in limited and wraps_rzz(target)
+    return Machine(fixed, neighbours, limited=limited, wraps_rzz=wraps)
 
 
 def machine_for(config: PassManagerConfig, level: int) -> Machine:
@@ -124,13 +146,16 @@ def machine_for(config: PassManagerConfig, level: int) -> Machine:
     )
 
 
-def places_in(config: PassManagerConfig, level: int, circuit: QuantumCircuit) -> dict[int, int]:
+def places_in(
+    config: PassManagerConfig, level: int, machine: Machine, circuit: Circuit
+) -> dict[int, int]:
     """Return the physical qubit of each wire, where the options fix one that the device has."""
     layout = config.initial_layout
     if isinstance(layout, Layout):
-        layout = list(map(layout.get_virtual_bits().get, circuit.qubits))
+        layout = list(map(layout.get_virtual_bits().get, circuit.shell.qubits))
     elif layout is None:
-        trivial = (config.layout_method or ("" if level else "trivial")) == "trivial"
+        method = config.layout_method or "default"
+        trivial = method == "trivial" or (method == "default" and not level)
         layout = range(circuit.num_qubits if trivial else 0)
-    size = config.coupling_map.size() if config.coupling_map else 0
+    size = len(machine.neighbours or ())
     return {i: int(p) for i, p in enumerate(layout) if p is not None and 0 <= p < size}

@@ -2,52 +2,53 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import Bit, QuantumCircuit
+from collections.abc import Callable
+
+from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 
-from ..qiskit_internals import STANDARD_GATES
-from .cost import T_GATES, TWO_QUBIT, Cost, CostModel, TCost
-
-ONE_QUBIT = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits < 2}
-_TWO_QUBITS = {name for name, gate in STANDARD_GATES.items() if gate.num_qubits == 2}
+from ..ir.circuit import Circuit, Opaque
+from ..ir.depth import Cost, Stride, depth_of, either_of
+from ..ir.from_qiskit import from_qiskit
+from ..ir.gates import LOOP_EXITS, ONE_QUBIT_GATES, TWO_QUBIT_GATES
+from .cost import TWO_QUBIT, CostModel, TCost
 
 
 def measure_cost(circuit: QuantumCircuit, model: CostModel = TWO_QUBIT) -> Cost:
-    """Count the model's dear gates and their depth. Control flow counts each body once."""
-    if model is TWO_QUBIT and (cost := _of_narrow_gates(circuit)) is not None:
-        return cost
-    clocks: dict[Bit, int] = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
-    gates, price, least = 0, model.price, model.narrowest
-    for instruction in circuit.data:
-        bits = instruction.qubits
-        if instruction.is_standard_gate():
-            if len(bits) < least:
+    """Return the count and the depth of the gates that a model charges for."""
+    if not model.charges_rotations:
+        return _of_narrow_gates(circuit) or count_gates(from_qiskit(circuit), model.price)
+    return TCost(*count_gates(from_qiskit(circuit), model.price), circuit.num_nonlocal_gates())
+
+
+def count_gates(circuit: Circuit, price: Callable[[str, int], int]) -> Cost:
+    """Add up the price of each gate, by its name and width. A control-flow body counts once."""
+    gates = 0
+    strides: list[Stride] = []
+    for name, wires, params in circuit.entries:
+        if name:
+            count = depth = price(name, len(wires))
+            if not count and len(wires) < 2:
                 continue
-            count = depth = price(instruction.name, len(bits))
-            if len(bits) == 1 and not count:
-                continue
-        elif instruction.is_control_flow():
-            costs = [measure_cost(body, model) for body in instruction.operation.blocks]
-            count, depth = sum(c.gates for c in costs), max(c.depth for c in costs)
-            bits += instruction.clbits
         else:
-            count = depth = 0 if instruction.is_directive() else price(instruction.name, len(bits))
-            bits += instruction.clbits
+            opaque: Opaque = params[0]
+            is_free = opaque.name in LOOP_EXITS or opaque.instruction.is_directive()
+            count = depth = 0 if is_free else price(opaque.name, len(wires))
+            if opaque.bodies:
+                count, depth = either_of([count_gates(body, price) for body in opaque.bodies])
+            wires += opaque.instruction.clbits
         gates += count
-        time = max([clocks[bit] for bit in bits], default=0) + depth
-        for bit in bits:
-            clocks[bit] = time
-    cost = Cost(gates, max(clocks.values(), default=0))
-    return TCost(*cost, circuit.num_nonlocal_gates()) if model is T_GATES else cost
+        strides.append((wires, depth))
+    return Cost(gates, depth_of(strides))
 
 
 def _of_narrow_gates(circuit: QuantumCircuit) -> Cost | None:
     """Let Qiskit measure a circuit of one- and two-qubit gates, with no Python step for each."""
     names = circuit.count_ops().keys()
-    if not names - ONE_QUBIT <= _TWO_QUBITS:
+    if not names - ONE_QUBIT_GATES <= TWO_QUBIT_GATES:
         return None
     dag = circuit_to_dag(circuit, copy_operations=False)
-    for name in names & ONE_QUBIT:
+    for name in names & ONE_QUBIT_GATES:
         dag.remove_all_ops_named(name)
     is_as_named = dag.size() == circuit.num_nonlocal_gates()
     return Cost(dag.size(), dag.depth()) if is_as_named else None

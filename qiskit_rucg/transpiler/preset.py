@@ -3,75 +3,90 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import replace
-from functools import partial
+import inspect
 from typing import Any
 
-from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
+from qiskit.passmanager import FlowControllerLinear
+from qiskit.transpiler import PassManager, StagedPassManager, generate_preset_pass_manager
 
-from ..compiler.routes import Contest
-from ..compiler.selector import Trial
-from ..compiler.stages import ContestManager, Stages
-from ..compiler.trials import Entry, Rules
-from ..ir.report import Rewrite
+from ..compiler.stages import stages_of, tasks_of
 from ..qiskit_internals import preset_pipeline
-from ..rewrites.job import Draft, Job
 from ..target.cost import Objective, checked_objective
-from ..target.measure import measure_cost
-from .passes.guarded import GuardedSynthesis
+from .passes.guarded import BestCompilation, GuardedSynthesis
 
-_METHODS = {"balanced": "rucg", "depth": "rucg_depth", "count": "rucg_count"}
+_OBJECTIVES: dict[str, Objective] = {
+    "rucg": "balanced",
+    "rucg_depth": "depth",
+    "rucg_count": "count",
+}
 
 
 def generate_pass_manager(
     optimization_level: int = 2,
     backend: Any = None,
-    *,
-    objective: Objective = "balanced",
+    *arguments: Any,
+    objective: Objective | None = None,
     **options: Any,
 ) -> StagedPassManager:
     """Return Qiskit's preset pass manager, with every gain that this package has.
 
-    Takes what ``generate_preset_pass_manager`` takes. By ``objective``, the result is never worse
-    than that preset's with the same options, nor than with ``init_method="rucg"``.
+    By the objective, its result is never worse than that preset's with the same options, nor than
+    with ``init_method="rucg"``.
+
+    Args:
+        optimization_level: As for Qiskit's ``generate_preset_pass_manager``.
+        backend: The same.
+        arguments: Its further arguments, in its order.
+        objective: ``"balanced"``, ``"depth"`` or ``"count"``. The default is the one that
+            ``init_method`` names, such as ``"rucg_count"``, or else ``"balanced"``.
+        options: Its further arguments, by name.
+
+    Raises:
+        ValueError: There is no such objective.
     """
-    ours = options | {"init_method": _METHODS[checked_objective(objective)]}
-    manager = generate_preset_pass_manager(optimization_level, backend, **ours)
-    guard = manager.init.to_flow_controller().tasks[0]
-    config, level = copy.copy(guard._config), guard._level
-    if not config.basis_gates:
-        return manager
-    named = options.get("init_method")
-    config.init_method = None if named in _METHODS.values() else named
-    manager.init = (preset_pipeline(config, level) if named else guard.stock).init
-    rules = Rules(config, level, objective, measure_cost)
-    return ContestManager(manager, partial(BestCompilation, rules))
+    given = inspect.signature(generate_preset_pass_manager).bind(
+        optimization_level, backend, *arguments, **options
+    )
+    named = given.arguments.get("init_method") or "rucg"
+    objective = (
+        _OBJECTIVES.get(named, "balanced") if objective is None else checked_objective(objective)
+    )
+    method = next(name for name, own in _OBJECTIVES.items() if own == objective)
+    manager = generate_preset_pass_manager(**given.arguments | {"init_method": method})
+    guard = tasks_of(manager, "init")[0]
+    if named not in _OBJECTIVES:
+        config = copy.copy(guard.config)
+        config.init_method = named
+        init = preset_pipeline(config, guard.level).init
+        manager.init = PassManager([guard]) if init is None else PassManager([guard]) + init
+    return SelectingPassManager(manager, guard)
 
 
-class BestCompilation(GuardedSynthesis):
-    """All stages from ``init`` to ``optimization``, for the draft that comes through them best."""
+class SelectingPassManager(StagedPassManager):
+    """A preset that runs its middle stages on several circuits, and keeps the best result.
 
-    def __init__(self, rules: Rules, stages: Stages) -> None:
-        super().__init__(rules.objective, rules.config, rules.level)
-        self._rules, self._stages = rules, stages
+    Our pass stands first in the init stage. What stands before it runs once, on the user's circuit.
+    What stands after it, up to the end of the optimization stage, runs once on each trial. If the
+    user takes it out of the init stage, it stands after that stage.
+    """
 
-    def _winner(self, drafts: list[Draft], job: Job) -> Draft:
-        contest = Contest(self._stages, self._rules)
+    def __init__(self, stock: StagedPassManager, guard: GuardedSynthesis) -> None:
+        stages = {name: getattr(stock, name) for name in stock.expanded_stages}
+        super().__init__(stock.stages, **stages)
+        self._guard = guard
+        self._stock_layout = tasks_of(self, "layout", "routing")
+        self._stock_translation = tasks_of(self, "translation")
 
-        def entry(draft: Draft) -> Entry:
-            return contest.enter(draft, self._start(draft))
-
-        winner = Trial(self._config, job, lambda d: entry(d).cost).winner(drafts)
-        holder = contest.entries.get(winner) or entry(winner)
-        best = contest.best(holder, job.machine.places, job.machine.bounded_rzz)
-        self._result, method = best.result.adopted(self.property_set), best.method
-        record = Rewrite("routing", (), 0, True, "", method, holder.cost, best.cost)
-        return replace(best.source, records=[*best.source.records, *[record] * bool(method)])
-
-    def _as_dag(self, draft: Draft) -> DAGCircuit:
-        return self._result
-
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        super().run(dag)
-        return self._result
+    def to_flow_controller(self) -> FlowControllerLinear:
+        """Return the work of one run."""
+        init = tasks_of(self, "init")
+        place = next((i for i, task in enumerate(init) if task is self._guard), len(init))
+        stages = stages_of(self, init[place + 1 :], self._guard.needs_routing)._replace(
+            has_stock_layout=tasks_of(self, "layout", "routing") == self._stock_layout,
+            has_stock_translation=tasks_of(self, "translation") == self._stock_translation,
+        )
+        first = [*tasks_of(self, "pre_init"), *init[:place]]
+        last = tasks_of(
+            self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling"
+        )
+        return FlowControllerLinear([*first, BestCompilation(self._guard, stages), *last])

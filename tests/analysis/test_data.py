@@ -120,13 +120,13 @@ def sandwich(size, middle, annotated=False, other=None):
     return circuit
 
 
-@pytest.mark.parametrize("size", [3, 7])
+@pytest.mark.parametrize(("size", "saved"), [(4, 5), (7, 150)])
 @pytest.mark.parametrize("middle", [about_zero, by_flag, by_diagonal, under_a_control])
-def test_a_reflection_takes_any_preparation(middle, size):
+def test_a_reflection_takes_any_preparation(middle, size, saved):
     circuit = sandwich(size, middle)
     result, records = passed(circuit)
-    assert size == 3 or "reflection" in [record.pattern for record in records]
-    assert size == 3 or cost(result)[0] < cost(compiled(circuit, None))[0] - 150
+    assert "reflection" in [record.pattern for record in records]
+    assert cost(result)[0] < cost(compiled(circuit, None))[0] - saved
 
 
 def test_an_annotated_inverse_opens_a_reflection():

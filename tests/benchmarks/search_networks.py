@@ -8,8 +8,8 @@ import time
 
 import numpy as np
 
+from qiskit_rucg.ir.depth import cost_of
 from qiskit_rucg.synthesis.parity_networks import dense
-from qiskit_rucg.target.cost import cost_of
 
 BEAM = 1500
 MOVES = 120

@@ -97,7 +97,7 @@ def test_the_layers_are_those_that_are_counted(model):
         circuit.cx(2, 3), circuit.t(2), circuit.cx(2, 3)
     cells = busy_cells(circuit, model).tolist()
     assert max(layer for _, layer in cells) + 1 == measure_cost(circuit, model).depth
-    assert cells[:2] == ([[0, 0], [1, 0]] if model is TWO_QUBIT else [[0, 0], [1, 1]])
+    assert cells[:2] == ([[0, 0], [1, 0]] if not model.charges_rotations else [[0, 0], [1, 1]])
 
 
 def test_the_picture(tmp_path):

@@ -43,14 +43,14 @@ def test_fused_t_gates_stay_exact():
         ]
         product = su2.chain(su2.rx(math.pi / 2), *turns)
         spelling = matrix_to_clifford_rz(product)
-        assert t_cost(spelling.entries, 1) == (count, count)
+        assert t_cost(spelling.entries) == (count, count)
         assert np.allclose(matrix(spelling, 1).ravel(), product, atol=1e-12)
 
 
 def test_a_generic_matrix_takes_three_rotations():
     generic = haar(2, np.random.default_rng(0))
     spelling = matrix_to_clifford_rz(su2.from_array(generic))
-    cost = t_cost(spelling.entries, 1)
+    cost = t_cost(spelling.entries)
     assert (cost.gates, cost.exact) == (3 * T_PER_ROTATION, False)
     assert np.allclose(matrix(spelling, 1), generic, atol=1e-12)
 

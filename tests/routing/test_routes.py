@@ -8,12 +8,17 @@ from qiskit.quantum_info import random_unitary
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
-from qiskit_rucg.rewrites.swaps import with_swaps
+from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.ir.to_qiskit import to_qiskit
+from qiskit_rucg.rewrites.families import EVERYTHING
+from qiskit_rucg.rewrites.job import Job
+from qiskit_rucg.rewrites.swaps import relabel_swaps
 from qiskit_rucg.routing.cz_circuit import CzCircuit, cost_of_nodes
 from qiskit_rucg.routing.program import RoutingRequest, to_routing_program
 from qiskit_rucg.routing.routers.beam import block_routes
 from qiskit_rucg.routing.routers.commuting import commuting_routes
 from qiskit_rucg.target.graph import usable_couplings
+from qiskit_rucg.target.machine import Machine
 
 from .circuits import (
     COMMUTING,
@@ -33,7 +38,7 @@ GRID = CouplingMap.from_grid(2, 3)
 
 
 def routes(circuit, couplings, places=None, router=commuting_routes, has_rzz=False):
-    wiring = CzCircuit(circuit)
+    wiring = CzCircuit(from_qiskit(circuit))
     request = RoutingRequest(
         to_routing_program(wiring), usable_couplings(couplings), places, "count", 2, has_rzz
     )
@@ -54,7 +59,9 @@ def test_spans_are_the_two_shorter_distances():
 
 
 def test_a_search_stops_only_if_its_route_would_be_beaten():
-    program = to_routing_program(CzCircuit(random_circuit(7, 12, 0, ("ccx",)).decompose()))
+    program = to_routing_program(
+        CzCircuit(from_qiskit(random_circuit(7, 12, 0, ("ccx",)).decompose()))
+    )
     request = RoutingRequest(program, usable_couplings(TREE), range(7), "count", 2, False)
     (route,) = block_routes(request)
     gates = cost_of_nodes(route.nodes).gates
@@ -67,7 +74,7 @@ def checked_methods(circuit, couplings, **options):
     size, edges = couplings.size(), set(map(frozenset, couplings.get_edges()))
     for route in {route.method: route for route in found}.values():
         assert all(frozenset(node.wires) in edges for node in route.nodes if node.cost)
-        result = wiring.circuit(route.nodes, shell=QuantumCircuit(size))
+        result = to_qiskit(wiring.write(route.nodes, QuantumCircuit(size)))
         outputs = [*program.outputs, *range(program.size, size)]
         back = np.zeros(size, int)
         back[route.start] = [route.places[qubit] for qubit in outputs]
@@ -112,7 +119,7 @@ def test_blocks_keep_an_instruction_without_qubits():
     circuit.measure(0, 0)
     circuit.compose(RCCXGate().definition, inplace=True)
     wiring, _, (route,) = routes(circuit, TREE, router=block_routes)
-    assert "global_phase" in wiring.circuit(route.nodes, shell=QuantumCircuit(7, 1)).count_ops()
+    assert "global_phase" in to_qiskit(wiring.write(route.nodes, QuantumCircuit(7, 1))).count_ops()
 
 
 def test_the_costs_of_arms():
@@ -150,8 +157,9 @@ def test_only_three_alternating_cx_are_a_swap():
         circuit.cx(control, target)
     circuit.cx(2, 1, label="mine")
     circuit.cx(1, 2)
-    result, count = with_swaps(circuit)
-    assert (count, result.count_ops()) == (1, {"cx": 7, "swap": 1})
+    job = Job(EVERYTHING, "count", Machine(may_permute=True))
+    (result,) = map(to_qiskit, relabel_swaps(from_qiskit(circuit), job))
+    assert result.count_ops() == {"cx": 7, "swap": 1}
     assert_same_operator(result, circuit)
 
 

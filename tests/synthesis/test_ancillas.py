@@ -11,10 +11,10 @@ from qiskit.quantum_info import Statevector
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
-from qiskit_rucg.synthesis.candidate import Setting
+from qiskit_rucg.ir.depth import cost_of
 from qiskit_rucg.synthesis.parity_networks.walkers import walker_networks
 from qiskit_rucg.synthesis.states.branches import by_branches
-from qiskit_rucg.target.cost import cost_of
+from qiskit_rucg.target.setting import Setting
 
 from ..reference import EXACT, compiled, cost, distance, haar, on_all, rewritten
 from .test_synth_state import error

@@ -10,11 +10,11 @@ from qiskit_rucg.ir.clifford_rz import T_PER_ROTATION, to_clifford_rz
 from qiskit_rucg.patterns.forms import table_polynomial
 from qiskit_rucg.patterns.shapes import PhaseRegion
 from qiskit_rucg.patterns.subroutines import Branch, Routine, Select, literals_of, term
-from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.lookups.candidates import lookup_candidates
 from qiskit_rucg.synthesis.lookups.monomials import monomial_candidates
 from qiskit_rucg.synthesis.lookups.split import Lookup, by_products, select_swap
 from qiskit_rucg.target.cost import T_GATES, t_cost
+from qiskit_rucg.target.setting import Setting
 
 from ..reference import EXACT, distance
 
@@ -32,7 +32,7 @@ def lookup(bits, width, spare, seed=0):
 
 
 def t_count(gates):
-    cost = t_cost(to_clifford_rz(gates).entries, gates.num_qubits)
+    cost = t_cost(to_clifford_rz(gates).entries)
     assert cost.exact
     return cost.gates
 
@@ -110,7 +110,7 @@ def by_monomials(phases, clean=0, dirty=0):
     for candidate in found:
         result = QuantumCircuit(circuit.num_qubits).compose(candidate.gates.to_circuit())
         assert distance(circuit, result, range(size, size + clean)) < EXACT
-    return [T_GATES.of(candidate) for candidate in found]
+    return [candidate.cost_under(T_GATES) for candidate in found]
 
 
 @pytest.mark.parametrize(("clean", "dirty"), [(0, 1), (1, 0), (3, 0)])

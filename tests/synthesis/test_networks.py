@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import rustworkx as rx
 
-from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.parity_networks import dense, gray, local, pairs, rounds, searched, trees
 from qiskit_rucg.synthesis.parity_networks.catalogue import networks
 from qiskit_rucg.synthesis.parity_networks.linear import linear_networks
+from qiskit_rucg.target.setting import Setting
 
 
 def run(links, size, ancillas=0):

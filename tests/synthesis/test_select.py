@@ -8,12 +8,13 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_rucg.analysis.finders.selects import find_subroutines
-from qiskit_rucg.analysis.ops import ops_of
-from qiskit_rucg.analysis.readers.composites import hold_subroutine, open_composites
+from qiskit_rucg.analysis.readers.composites import (
+    read_with_subroutines,
+)
 from qiskit_rucg.analysis.readers.gates import read_all
-from qiskit_rucg.ir.fixed import FixedGates
-from qiskit_rucg.synthesis.candidate import Setting
+from qiskit_rucg.ir.from_qiskit import from_qiskit
 from qiskit_rucg.synthesis.table import candidates
+from qiskit_rucg.target.setting import Setting
 
 from ..pieces.subroutines import error, matrix_of, random_body
 from ..reference import EXACT, haar, on_all
@@ -85,9 +86,8 @@ def forms(bits, entries, clean, objective="balanced"):
         active = sum((side >> wire & 1) << i for i, wire in enumerate(controls)) == state
         blocks[active] = matrix_of(body) @ blocks[active]
     wanted = np.einsum("cij,cd->icjd", blocks, np.eye(1 << bits)).reshape(8 << bits, -1)
-    ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
-    ops = open_composites(ops, FixedGates(), lambda op: hold_subroutine(op, FixedGates()))
-    read_all(ops, FixedGates())
+    ops = read_with_subroutines(from_qiskit(circuit))
+    read_all(ops)
     (match,) = find_subroutines(ops, bits + 3)
     costs = {}
     for candidate in candidates(match.pattern(), Setting(objective, clean=clean)):

@@ -7,10 +7,10 @@ import pytest
 
 import qiskit_rucg as rucg
 from qiskit_rucg.patterns.arguments import state_of
-from qiskit_rucg.synthesis.candidate import Setting
 from qiskit_rucg.synthesis.states.merging import _nesting, by_merging
 from qiskit_rucg.synthesis.states.tree import by_tree, most_gates
 from qiskit_rucg.synthesis.table import candidates
+from qiskit_rucg.target.setting import Setting
 
 from ..reference import EXACT, cost
 

@@ -23,8 +23,9 @@ from qiskit.transpiler.passes import SetLayout
 from qiskit_aer.primitives import SamplerV2
 
 from qiskit_rucg import generate_pass_manager
-from qiskit_rucg.ir.report import DRAFT_KEY
+from qiskit_rucg.compiler.report import DRAFT_KEY
 
+from ..benchmarks import circuits
 from ..routing.circuits import (
     CZ,
     HEAVY_HEX,
@@ -34,10 +35,12 @@ from ..routing.circuits import (
     cost,
     method,
     qaoa,
+    random_circuit,
     sparse_graph,
     star,
     target_of,
 )
+from ..targets import AddPhase, add_pass
 
 GRID = CouplingMap.from_grid(3, 4)
 ONE_WAY = CouplingMap([(a, b) for a, b in GRID.get_edges() if a < b])
@@ -213,9 +216,17 @@ def test_added_stages_run_and_nothing_is_compiled_twice():
 
 @pytest.mark.parametrize("options", [{"layout_method": "dense"}, {"routing_method": "basic"}])
 def test_a_named_layout_or_router_is_kept(options):
-    manager = generate_pass_manager(target=target_of(GRID), seed_transpiler=1, **options)
-    manager.run(star(12, "cx"))
-    assert method(manager) in ([], ["shortest networks"])
+    """With neither named, the star goes along arms. Resynthesis moves no qubit."""
+    circuit, device = star(12, "cx"), {"target": target_of(GRID), "seed_transpiler": 1}
+    free = generate_pass_manager(**device)
+    free.run(circuit)
+    assert method(free) == ["arms"]
+    manager = generate_pass_manager(**device, **options)
+    ours = manager.run(circuit)
+    alone = generate_preset_pass_manager(init_method="rucg", **device, **options).run(circuit)
+    assert "arms" not in method(manager)
+    assert ours.layout.initial_index_layout() == alone.layout.initial_index_layout()
+    assert ours.layout.final_index_layout() == alone.layout.final_index_layout()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -248,3 +259,82 @@ def test_errors_are_those_of_the_preset():
         generate_pass_manager(basis=CZ)
     with pytest.raises(TranspilerError):
         generate_pass_manager(target=target_of(GRID)).run(qaoa(13))
+
+
+STAGES = [
+    f"{side}{stage}"
+    for stage in ("init", "layout", "routing", "translation", "optimization")
+    for side in ("pre_", "", "post_")
+]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize(
+    "circuit", [bound(qaoa(6)), random_circuit(7, 40, 2)], ids=["own", "sabre"]
+)
+def test_an_added_pass_acts_on_the_result_once(circuit, stage):
+    manager = generate_pass_manager(target=target_of(GRID), seed_transpiler=1)
+    add_pass(manager, stage)
+    result, expected = manager.run(circuit), circuit.copy()
+    expected.global_phase += AddPhase.ANGLE
+    assert method(manager) or stage in ("layout", "routing")  # which are then left to Qiskit
+    assert_equivalent(expected, result)
+
+
+class Spy(AnalysisPass):
+    def __init__(self):
+        super().__init__()
+        self.seen = []
+
+    def run(self, dag):
+        self.seen.append(dict(dag.count_ops()))
+
+
+@pytest.mark.parametrize("keeps_ours", [True, False])
+def test_a_pass_before_ours_sees_the_users_circuit_once(keeps_ours):
+    circuit, spy = QuantumCircuit(6), Spy()
+    circuit.append(bound(qaoa(6)).to_gate(label="layer"), range(6))
+    manager = generate_pass_manager(basis_gates=CZ)
+    manager.init = PassManager([spy]) + manager.init if keeps_ours else PassManager([spy])
+    assert cost(manager.run(circuit))[0] < 30
+    assert spy.seen == [dict(circuit.count_ops())]
+
+
+def test_the_arguments_are_those_of_the_preset():
+    circuit, target = star(5, "cx"), target_of(GRID)
+    by_name = generate_pass_manager(
+        1, target=target, initial_layout=[4, 3, 2, 1, 0], seed_transpiler=7
+    )
+    blanks = [None] * 4
+    by_place = generate_pass_manager(1, None, target, None, None, [4, 3, 2, 1, 0], *blanks, 1.0, 7)
+    assert by_place.run(circuit) == by_name.run(circuit)
+    assert generate_pass_manager(target).run(circuit).num_qubits == 12
+    narrow = generate_pass_manager(target=target, coupling_map=CouplingMap.from_line(6))
+    assert_valid(result := narrow.run(qaoa(5)), target)
+    assert result.num_qubits == 12
+    trivial = generate_pass_manager(0, target=target, layout_method="default").run(circuit)
+    assert trivial.layout.initial_index_layout(True) == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"init_method": "rucg_count"}, (254, 144)),
+        ({"init_method": "rucg"}, (262, 77)),
+        ({"init_method": "default"}, (262, 77)),
+        ({"init_method": "rucg", "objective": "count"}, (254, 144)),
+    ],
+)
+def test_init_method_names_the_objective_unless_one_is_given(options, expected, rng):
+    manager = generate_pass_manager(basis_gates=["cx", "rz", "sx"], **options)
+    assert cost(manager.run(circuits.diagonal(8, rng))) == expected
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_the_users_swap_stays_a_gate_on_our_routes(level):
+    circuit = QuantumCircuit(7).compose(bound(qaoa(5)), range(5))
+    circuit.swap(5, 6)
+    line = target_of(CouplingMap.from_line(7))
+    result = generate_pass_manager(level, target=line, initial_layout=range(7)).run(circuit)
+    assert result.layout.final_index_layout()[5:] == [5, 6]
+    assert_equivalent(circuit, result)

@@ -9,6 +9,8 @@ from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import RoutedSynthesis
+from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.ir.to_qiskit import to_qiskit
 from qiskit_rucg.routing.cz_circuit import CzCircuit
 from qiskit_rucg.routing.windows.search import NetworkProblem, find_shortest_networks, up_to_order
 
@@ -48,9 +50,9 @@ def test_a_swap_is_known_in_every_basis(basis):
     circuit.ry(0.3, 0)
     circuit.swap(0, 1)
     circuit = transpile(circuit, basis_gates=basis, optimization_level=1)
-    wiring = CzCircuit(circuit)
+    wiring = CzCircuit(from_qiskit(circuit))
     assert [node.kind for node in wiring.nodes] == ["swap", "fence", "fence"]
-    assert_same_operator(wiring.circuit(wiring.nodes), circuit)
+    assert_same_operator(to_qiskit(wiring.write(wiring.nodes)), circuit)
 
 
 def test_known_shortest_networks():

@@ -22,7 +22,9 @@ from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_rucg import DiagonalSynthesis, MultiplexedRotationGate
 from qiskit_rucg.compiler.stock import upper_bound
-from qiskit_rucg.transpiler.passes.guarded import GuardedSynthesis
+from qiskit_rucg.compiler.trials import TrialRunner
+from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.target.machine import machine_of
 
 from ..benchmarks import circuits
 from ..reference import (
@@ -52,6 +54,11 @@ OPTIONS = {
 }
 
 
+def is_better(objective, ours, stock):
+    figure = {"count": lambda c: c[0], "depth": lambda c: c[1], "balanced": np.prod}[objective]
+    return bool(figure(ours) < figure(stock))
+
+
 def both(circuit, objective, **options):
     """Compile both ways, check the promise, and return our circuit and the two costs."""
     ours, stock = (compiled(circuit, m, **options) for m in (METHODS[objective], "default"))
@@ -62,6 +69,7 @@ def both(circuit, objective, **options):
 @pytest.mark.parametrize("level", range(4))
 @pytest.mark.parametrize("name", OPTIONS)
 def test_levels_and_targets(name, level, rng):
+    gains = []
     for objective, make in zip(
         METHODS, (circuits.qaoa, circuits.diagonal, circuits.qft), strict=True
     ):
@@ -76,7 +84,8 @@ def test_levels_and_targets(name, level, rng):
             )
         else:
             assert distance(circuit, ours) < COMPILED
-        assert costs[0] != costs[1] or name in ("native rzz", "initial layout", "directed ecr")
+        gains.append(is_better(objective, *costs))
+    assert gains == [True] * 3
 
 
 def test_an_image_loader_is_a_hundred_times_shallower(rng):
@@ -150,7 +159,7 @@ def test_gates_that_stock_qiskit_merges_do_not_pass_for_a_large_gain():
 
 def test_a_trial_that_qiskit_cannot_finish_leaves_the_circuit_alone(monkeypatch, rng):
     circuit, trial = circuits.qaoa(7, rng), Mock(side_effect=TypeError)
-    monkeypatch.setattr(GuardedSynthesis, "_compiled", trial)
+    monkeypatch.setattr(TrialRunner, "compile_draft", trial)
     assert compiled(circuit) == compiled(circuit, "default")
     assert trial.called
 
@@ -259,7 +268,9 @@ def test_the_bound_that_spares_a_trial_holds(entangler, singles, rng):
     circuit = QuantumCircuit(5)
     for gate in (gates[k] for k in rng.integers(len(gates), size=40)):
         circuit.append(gate, rng.permutation(5)[: gate.num_qubits].tolist())
-    most = upper_bound(circuit, PassManagerConfig(basis_gates=basis))
+    most = upper_bound(
+        from_qiskit(circuit), PassManagerConfig(basis_gates=basis), machine_of(None, basis)
+    )
     for level in range(4):
         found = cost(compiled(circuit, None, basis_gates=basis, optimization_level=level))
         assert found[0] <= most.gates and found[1] <= most.depth

@@ -11,6 +11,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from ...algebra.limits import ATOL
+from ...ir.gates import is_bound, standard_gate
 from ...patterns.arguments import is_unitary
 from ...patterns.forms import cascade_of
 from ...patterns.shapes import ControlledBlock
@@ -21,15 +22,16 @@ from ..readers.tensors import blocks_of, is_control
 from .sweep import FinderSweep
 
 _MAX_WIRES = 7
+"""Each step is multiplied out as a matrix, in time that grows eightfold with a wire."""
 
 
 def is_wide_block(op: Op) -> bool:
     """Say whether a gate may be a step with one control and several targets."""
-    if op.name or op.instruction is None or not 2 < len(op.wires) <= _MAX_WIRES:
+    if op.opaque is None or not 2 < len(op.wires) <= _MAX_WIRES:
         return False
     if isinstance(getattr(op.reading, "otherwise", op.reading), Unreadable):
         return False
-    gate = op.instruction.operation
+    gate = op.opaque.operation
     if isinstance(op.reading, LocallyDiagonalGate) and op.reading.controlled is not None:
         return False
     if isinstance(gate, AnnotatedOperation) and op.reading is None and not has_controls(gate):
@@ -39,13 +41,11 @@ def is_wide_block(op: Op) -> bool:
 
 
 def _is_narrow_block(op: Op) -> bool:
-    if (
-        len(op.wires) != 2
-        or not isinstance(op.reading, LocallyDiagonalGate)
-        or op.instruction is None
-    ):
+    if len(op.wires) != 2 or not isinstance(op.reading, LocallyDiagonalGate) or op.entry is None:
         return False
-    return not op.instruction.is_parameterized()
+    return (
+        is_bound(op.params) if op.opaque is None else not op.opaque.instruction.is_parameterized()
+    )
 
 
 class _Shapes(FinderSweep):
@@ -81,7 +81,8 @@ class _Shapes(FinderSweep):
 def _matrix(op: Op) -> np.ndarray:
     if op.matrix is not None:
         return np.reshape(op.matrix, (2, 2))
-    gate, block = op.operation, getattr(op.reading, "pattern", None)
+    gate = op.operation or standard_gate(op.name, op.params)
+    block = getattr(op.reading, "pattern", None)
     if isinstance(block, ControlledBlock) and not isinstance(gate, UnitaryGate):
         matrix = np.eye(1 << len(op.wires), dtype=complex)
         rows = slice(block.state, None, 1 << block.num_controls)

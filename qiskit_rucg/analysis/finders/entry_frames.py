@@ -16,15 +16,16 @@ from ..ops import Op
 from ..readers.readings import LocallyDiagonalGate
 
 _LOOKAHEAD = 32
+"""How far along a wire the choice looks, which keeps the time linear."""
 
 
 def linear_frame(line: Sequence[Op], place: int, wire: int) -> Matrix | None:
     """Return the frame in which the gate at ``place`` flips the wire; ``None`` for diagonal."""
     op = line[place]
     slot = op.wires.index(wire)
-    own = op.phased.before[slot]
+    own = op.diagonal.before[slot]
     is_cx = own is H
-    turn = op.phased.after[slot]  # from the frame in which the gate is about Z, up to here
+    turn = op.diagonal.after[slot]  # from the frame in which the gate is about Z, up to here
     found = None
     for later in line[place + 1 : place + _LOOKAHEAD]:
         if later.matrix is not None:

@@ -37,7 +37,7 @@ def _is_phase(op: Op) -> bool:
     """Say whether a gate is a two-body phase, as written or as folded."""
     if len(op.wires) != 2 or type(op.reading) is not LocallyDiagonalGate:
         return False
-    return not op.name or op.phased.before[1] is ID
+    return not op.name or op.diagonal.before[1] is ID
 
 
 def _has_hub(ops: Sequence[Op], size: int) -> bool:
@@ -70,7 +70,7 @@ def _may_hold_one(ops: Sequence[Op], size: int) -> bool:
             for wire in op.wires:
                 run[wire] += 1
                 turns += earlier[wire] > 0 and run[wire] == max(3 - earlier[wire], 1)
-            if turns > 1 or op.phased.before[1] is not ID:
+            if turns > 1 or op.diagonal.before[1] is not ID:
                 return True
         else:
             for wire in op.wires:
@@ -89,7 +89,7 @@ class _Fouriers(FinderSweep):
     def take(self, op: Op) -> bool:
         if not _is_phase(op):
             return False
-        reading = op.phased
+        reading = op.diagonal
         gaps, groups, turned = {}, [], 0
         for slot, wire in enumerate(op.wires):
             if (group := self.frontier.at(wire)) is not None:
@@ -118,7 +118,7 @@ class _Fouriers(FinderSweep):
     def _advance(self, op: Op, slot: int, gaps: dict[int, Matrix], angle: Angle) -> _Strand:
         wire = op.wires[slot]
         if wire not in gaps:
-            self.strands[wire] = _Strand(wire, op.phased.before[slot], ID)
+            self.strands[wire] = _Strand(wire, op.diagonal.before[slot], ID)
         strand, gap = self.strands[wire], gaps.get(wire, ID)
         # Diagonal gaps commute with the wire's phases, so they too can wait at its turn.
         strand.turn = su2.mul(gap, strand.turn)
@@ -127,7 +127,7 @@ class _Fouriers(FinderSweep):
             for peer in strand.peers:
                 peer.may_turn = False
         (strand.late if strand.turned else strand.early).append(angle)
-        strand.after = op.phased.after[slot]
+        strand.after = op.diagonal.after[slot]
         return strand
 
 

@@ -49,7 +49,7 @@ def _folded(first: Op, between: Sequence[list[Op]], second: Op) -> Op | None:
     if same and first.name == second.name == "cx" and not between[0] and len(between[1]) == 1:
         reading = _around_a_rotation(between[1][0])
     if reading is None:
-        reading = _around_matrices(first.phased, between, second.phased, same)
+        reading = _around_matrices(first.diagonal, between, second.diagonal, same)
     if reading is None:
         return None
     return Op(first.wires, [first, *between[0], *between[1], second], reading)

@@ -25,6 +25,8 @@ from .frontier import Frontier, Group
 
 _FLOOR, _PLACE = attrgetter("floor"), attrgetter("place")
 _MAX_WIRES = 20_000
+"""A parity has a bit for each wire, so the time of a wider region would be quadratic."""
+
 _MAX_SYMBOLIC_WORK = 1 << 16  # beyond this, Qiskit takes minutes to bind the sums
 
 
@@ -82,7 +84,7 @@ class _RegionSweep:
         return frontier.groups()
 
     def _add(self, place: int, op: Op) -> bool:
-        reading, wires, frontier = op.phased, op.wires, self.frontier
+        reading, wires, frontier = op.diagonal, op.wires, self.frontier
         fits: dict[int, tuple[Group, Matrix]] = {}
         flip = -1
         for slot, wire in enumerate(wires):
@@ -122,7 +124,7 @@ class _RegionSweep:
     def _joined(
         self, place: int, op: Op, fits: dict[int, tuple[Group, Matrix]], flip: int
     ) -> Joined:
-        reading = op.phased
+        reading = op.diagonal
         skipped: list[Op] = []
         entries, twist = {}, 0.0
         turns, exits = [ID] * len(op.wires), list(reading.after)
@@ -195,7 +197,7 @@ def _may_gain(items: Sequence[Joined], size: int) -> bool:
     """Reject early what other finders do better, or what no network can improve."""
     gates = [item.op for item in items if len(item.op.wires) > 1]
     if len(gates) == 1:
-        return gates[0].phased.controlled is None
+        return gates[0].diagonal.controlled is None
     flips = len([item for item in items if item.flip >= 0])
     if len(items) == size - 1 == flips:
         # A tree of CX has the fewest gates already, and a ladder is a cascade; that leaves stars.
@@ -221,7 +223,7 @@ def _too_heavy(items: Sequence[Joined], size: int) -> set[Op]:
     """Return the multi-controlled gates that are too few to pay for their table."""
     families = defaultdict(list)
     for item in items:
-        gate = item.op.phased.controlled
+        gate = item.op.diagonal.controlled
         if gate is not None and len(gate.controls) > 3:
             families[frozenset(item.op.wires[:-1])].append(item.op)
     if not families:
@@ -231,7 +233,7 @@ def _too_heavy(items: Sequence[Joined], size: int) -> set[Op]:
     for controls, ops in families.items():
         count = len(controls)
         volume = len({op.wires[-1] for op in ops}) + 1 << count
-        symbolic = sum(not is_numeric(g) for op in ops if (g := op.phased.controlled))
+        symbolic = sum(not is_numeric(g) for op in ops if (g := op.diagonal.controlled))
         pays = volume <= len(ops) * cost_alone(count) or (size <= 16 and 1 << size <= budget)
         if not pays or count > MAX_TABLE_BITS or symbolic << count > _MAX_SYMBOLIC_WORK:
             heavy.update(ops)
@@ -261,7 +263,7 @@ def _region(items: Sequence[Joined], wires: Sequence[int]) -> PhaseRegion:
                 flipped[i] ^= swaps
             flips |= flipped[i] << slot
         if flip < 0:
-            op.phased.add_to(builder, [masks[i] for i in own], flips)
+            op.diagonal.add_to(builder, [masks[i] for i in own], flips)
             continue
         control, target = own[1 - flip], own[flip]
         if twist:

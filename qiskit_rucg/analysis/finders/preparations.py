@@ -14,6 +14,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePreparation, UnitaryGate
 
 from ...algebra import su2
+from ...ir.gates import is_bound, standard_gate
 from ...patterns.shapes import ControlledBlock, ControlledRun, Multiplexer
 from ..ops import Match, Op, nonstandard
 from ..readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading
@@ -119,8 +120,8 @@ def _diagonal_sides(op: Op) -> dict[int, tuple[su2.Matrix, su2.Matrix]]:
     reading = reading.otherwise if isinstance(reading, ControlledSubroutine) else reading
     if isinstance(reading, LocallyDiagonalGate):
         return dict(enumerate(zip(reading.before, reading.after, strict=True)))
-    if isinstance(gate, UnitaryGate) or (op.name and not gate.is_parameterized()):
-        matrix = gate.to_matrix()
+    if isinstance(gate, UnitaryGate) or (op.name and is_bound(op.params)):
+        matrix = (gate or standard_gate(op.name, op.params)).to_matrix()
         controls = [i for i in range(len(op.wires)) if is_control(matrix, i)]
     elif isinstance(reading, PatternReading):
         pattern, order = reading.pattern, list(reading.order)

@@ -18,9 +18,10 @@ from qiskit.quantum_info import Statevector
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.transforms import wrapped
+from ...patterns.base import Pattern
 from ...patterns.data import Reflection
 from ...patterns.forms import layer
-from ...patterns.shapes import ControlledRun, DenseState, Pattern, Product
+from ...patterns.shapes import ControlledRun, DenseState, Product
 from ..ops import Match, Op, nonstandard, ops_by_wire
 from ..readers.library import INVERSE_STATE
 from ..readers.readings import LocallyDiagonalGate, PatternReading, Unreadable
@@ -182,7 +183,7 @@ def _pattern(op: Op) -> Pattern:
         return layer({0: op.matrix}, 1)[0]
     if isinstance(op.reading, PatternReading):
         return op.reading.pattern
-    gate = op.phased.controlled
+    gate = op.diagonal.controlled
     if gate is None or len(op.wires) < 3:
-        return op.phased.region()
+        return op.diagonal.region()
     return ControlledRun(len(op.wires), gate.controls, (gate,))

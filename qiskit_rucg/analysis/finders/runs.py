@@ -12,14 +12,18 @@ import numpy as np
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.su2 import ID, Matrix
+from ...patterns.base import Pattern
 from ...patterns.forms import commuting_form, layer
-from ...patterns.shapes import Controlled, ControlledRun, Increment, Multiplexer, Pattern, Product
+from ...patterns.shapes import Controlled, ControlledRun, Increment, Multiplexer, Product
 from ..ops import Match, Op, widest
 from ..readers.readings import LocallyDiagonalGate, cost_alone, is_numeric, matrix_of
 from .sweep import FinderSweep
 
 _MAX_TABLE_CONTROLS = 14
+"""A general multiplexer is listed as a matrix for each address."""
+
 _MIN_SHARED = 3
+"""With fewer controls, computing their AND costs as much as sharing it saves."""
 
 
 @dataclass

@@ -9,9 +9,10 @@ from functools import partial
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.su2 import ID, Matrix
+from ...patterns.base import Pattern
 from ...patterns.blocks import as_blocks
 from ...patterns.data import Either
-from ...patterns.shapes import ControlledBlock, Pattern
+from ...patterns.shapes import ControlledBlock
 from ...patterns.subroutines import (
     Action,
     Branch,
@@ -29,6 +30,7 @@ from .frontier import Group
 from .sweep import FinderSweep
 
 _MIN_TABLE_CONTROLS = 3
+"""With so few controls, a table of parities is cheaper than a walk of the addresses."""
 
 
 @dataclass

@@ -14,16 +14,17 @@ from ..readers.readings import LocallyDiagonalGate
 from .sweep import FinderSweep
 
 _MIN_STEPS = 4
+"""A shorter staircase is no deeper than its logarithmic form."""
 
 
 def _is_step(op: Op) -> bool:
     if len(op.wires) != 2 or type(op.reading) is not LocallyDiagonalGate:
         return False
-    return op.phased.is_cz or SymbolicAngle not in map(type, op.phased.pair)
+    return op.diagonal.is_cz or SymbolicAngle not in map(type, op.diagonal.pair)
 
 
 def _step(op: Op, first: int) -> CascadeStep:
-    return op.phased.step if op.wires[0] == first else op.phased.step.flipped()
+    return op.diagonal.step if op.wires[0] == first else op.diagonal.step.flipped()
 
 
 @dataclass(slots=True)

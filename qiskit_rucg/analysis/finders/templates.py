@@ -7,22 +7,26 @@ the same gates on every wire and the same relation among the angles.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit
+from qiskit.circuit import Parameter, QuantumCircuit
 
 from ...algebra.angles import to_angle
 from ...algebra.limits import ZERO
 from ...algebra.su2 import FRAMES
-from ...ir.fixed import FixedGates
+from ...ir.from_qiskit import from_qiskit
 from ..ops import Op, contract_groups, ops_by_wire, ops_of
 from ..readers.readings import controlled
 
 _MAX_CONTROLS = 64
+"""Qiskit builds a template for each number of controls, so the search needs an end."""
+
 _LOOKAHEAD = 80
+"""How many gates on the target may part the two halves of an angle in Qiskit's circuits."""
+
 _MARKS = ("h", "ccx")
 _WAYS = {
     "ry": (("y", None),),
@@ -61,7 +65,7 @@ def _template(axis: str, mode: str | None, controls: int, inverse: bool) -> Temp
     options = {"mode": mode} if mode else {}
     getattr(circuit, f"mcr{axis}")(theta, list(range(controls)), controls, **options)
     circuit = circuit.inverse() if inverse else circuit
-    ops = ops_of(circuit.data, {qubit: i for i, qubit in enumerate(circuit.qubits)})
+    ops = ops_of(from_qiskit(circuit).entries)
     lines = ops_by_wire(ops, controls + 1)
     if circuit.global_phase != 0 or not all(op.name for op in ops) or not _is_convex(ops, lines):
         return None
@@ -195,15 +199,14 @@ class _Matcher:
         return Op(tuple(wires), list(members), reading)
 
 
-def may_hold_rotations(gates: Iterable[Op] | Iterable[CircuitInstruction]) -> bool:
+def may_hold_rotations(names: set[str] | frozenset[str]) -> bool:
     """Say whether the gates' names include those that a decomposed rotation needs."""
-    names = set(map(attrgetter("name"), gates))
     return "cu" in names or not (names.isdisjoint(("ry", "rz")) or names.isdisjoint(_MARKS))
 
 
-def fold_rotations(ops: list[Op], size: int, kept: FixedGates) -> list[Op]:
+def fold_rotations(ops: list[Op], size: int) -> list[Op]:
     """Return the operations with each decomposed multi-controlled rotation as one."""
-    if size < 3 or not may_hold_rotations(ops):
+    if size < 3 or not may_hold_rotations(set(map(attrgetter("name"), ops))):
         return ops
     matcher = _Matcher(ops, size)
     folds = []
@@ -211,7 +214,7 @@ def fold_rotations(ops: list[Op], size: int, kept: FixedGates) -> list[Op]:
         for place, op in enumerate(line):
             if op.name in _WAYS and op.wires[-1] == wire and op not in matcher.used:
                 folded = matcher.fold(wire, place) if matcher.suspect(wire, place) else None
-                if folded is not None and kept.chosen.isdisjoint(p.name for p in folded.parts):
+                if folded is not None:
                     folds.append(folded)
     if not folds:
         return ops

@@ -21,7 +21,10 @@ from ...algebra.limits import UNITARY_ATOL, ZERO
 from ...qiskit_internals import is_panic
 
 _MAX_SIMULATED = 12
+"""The widest gate that is compared with its definition on a state vector."""
+
 _MAX_NESTED = 4
+"""The ways to add controls a few at a time double with each control."""
 
 
 def is_qiskits_own(gate: Gate) -> bool:

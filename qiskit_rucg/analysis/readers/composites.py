@@ -8,8 +8,11 @@ from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
 from qiskit.circuit.library import GlobalPhaseGate, MCMTGate
 
 from ...algebra import su2
-from ...algebra.angles import to_angle
+from ...algebra.angles import Angle
+from ...ir.circuit import Circuit
 from ...ir.fixed import FixedGates
+from ...ir.from_qiskit import from_definition
+from ...ir.gates import NOT_GATES, GateEntry
 from ...patterns.shapes import ControlledBlock
 from ..ops import Composite, Op, nonstandard, ops_of
 from .base_gates import parameters_of
@@ -26,29 +29,29 @@ from .readings import (
 from .routines import MAX_NESTING, has_controls, read_select
 
 _MAX_REPEATED = 100_000
-_PLAIN = frozenset(("measure", "reset", "barrier", "delay", "store"))
+"""A power that would open into more gates than this stays closed."""
 
 
 def open_composites(
-    ops: Sequence[Op], kept: FixedGates, hold: Callable[[Op], bool] | None = None
+    ops: Sequence[Op], fixed: FixedGates, hold: Callable[[Op], bool] | None = None
 ) -> list[Op]:
     """Read each non-standard gate, or else put its definition in its place.
 
     Args:
         ops: The operations.
-        kept: The gates to leave unread and closed.
+        fixed: The rule for the gates of the definitions.
         hold: Sees each gate once it is read, and says which to leave closed for now.
     """
-    if not any(_is_gate_like(op, kept) for op in nonstandard(ops)):
+    if not any(map(_is_unread_gate, nonstandard(ops))):
         return list(ops)
     result, stack = [], list(ops)[::-1]
     while stack:
         op = stack.pop()
         inner = None
-        if not op.name and op.reading is None and op.matrix is None and _is_gate_like(op, kept):
+        if _is_unread_gate(op):
             _read(op)
             if op.matrix is None and not (hold and hold(op)) and op.reading is None:
-                inner = _contents(op)
+                inner = open_gate(op, fixed)
         if inner is None:
             result.append(op)
         else:
@@ -56,9 +59,11 @@ def open_composites(
     return result
 
 
-def hold_subroutine(op: Op, kept: FixedGates) -> bool:
+def hold_subroutine(op: Op, fixed: FixedGates) -> bool:
     """Read a gate with controls as a SELECT, unless it is one gate or one matrix under them."""
     reading = op.reading
+    if op.opaque is None or op.opaque.is_fixed:
+        return False
     if len(op.wires) < 3 or not has_controls(operation := op.operation):
         return False
     if isinstance(reading, PatternReading) and isinstance(reading.pattern, ControlledBlock):
@@ -68,29 +73,25 @@ def hold_subroutine(op: Op, kept: FixedGates) -> bool:
         or getattr(reading, "controlled", None) is not None
     ):
         return False
-    if (select := read_select(operation, kept)) is not None:
+    if (select := read_select(operation, fixed)) is not None:
         op.reading = ControlledSubroutine(select, reading)
     return select is not None
 
 
-def release_held_gates(ops: Sequence[Op], kept: FixedGates) -> list[Op]:
+def release_held_gates(ops: Sequence[Op], fixed: FixedGates) -> list[Op]:
     """Open what was held, and has not become part of a pattern."""
     for op in nonstandard(ops):
         if isinstance(op.reading, ControlledSubroutine):
             op.reading = op.reading.otherwise
-    inner = (_contents(op) if op.reading is INVERSE_STATE else None for op in ops)
+    inner = (open_gate(op, fixed) if op.reading is INVERSE_STATE else None for op in ops)
     return open_composites(
-        [leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], kept
+        [leaf for op, own in zip(ops, inner, strict=True) for leaf in own or [op]], fixed
     )
 
 
-def _is_gate_like(op: Op, kept: FixedGates) -> bool:
-    instruction = op.instruction
-    if instruction is None or not op.wires or kept.holds(instruction):
-        return False
-    return not (
-        instruction.name in _PLAIN or instruction.is_control_flow() or instruction.is_directive()
-    )
+def _is_unread_gate(op: Op) -> bool:
+    is_gate = op.opaque is not None and bool(op.wires) and not op.opaque.bodies
+    return is_gate and op.reading is None and op.matrix is None
 
 
 def _read(op: Op) -> None:
@@ -118,7 +119,7 @@ def _definition(operation: Operation) -> QuantumCircuit | None:
     controls = list(range(modified.controls))
     wires = {qubit: i for i, qubit in enumerate(inner.qubits, modified.controls)}
     steps = [(step.operation, [wires[qubit] for qubit in step.qubits]) for step in inner.data]
-    if any(step.name in _PLAIN for step, _ in steps):
+    if any(step.name in NOT_GATES for step, _ in steps):
         return None
     if inner.global_phase != 0:
         steps.append((GlobalPhaseGate(inner.global_phase), []))
@@ -132,32 +133,44 @@ def _definition(operation: Operation) -> QuantumCircuit | None:
     return circuit
 
 
-def _contents(op: Op) -> list[Op] | None:
-    if op.parent is not None and op.parent.depth >= MAX_NESTING:
-        return None
-    operation = op.operation
+def inline_definition(entry: GateEntry, fixed: FixedGates) -> tuple[list[GateEntry], Angle] | None:
+    """Return a composite's operations and global phase; ``None`` if it cannot be opened."""
+    _, wires, (opaque,) = entry
+    operation, clbits = opaque.operation, opaque.instruction.clbits
     circuit = _definition(operation)
     if (
         circuit is None
-        or (circuit.num_qubits, circuit.num_clbits) != (len(op.wires), len(op.clbits))
+        or (circuit.num_qubits, circuit.num_clbits) != (len(wires), len(clbits))
         or circuit.has_control_flow_op()
         or circuit.num_vars + circuit.num_stretches
         or set(circuit.parameters) != parameters_of(operation)
     ):
         return None
-    inner = ops_of(circuit.data, dict(zip(circuit.qubits, op.wires, strict=True)))
+    return from_definition(circuit, wires, fixed, clbits)
+
+
+def open_gate(op: Op, fixed: FixedGates) -> list[Op] | None:
+    """Return the operations of a composite, each of which knows where it came from."""
+    assert op.entry is not None
+    is_too_deep = op.parent is not None and op.parent.depth >= MAX_NESTING
+    if is_too_deep or (found := inline_definition(op.entry, fixed)) is None:
+        return None
+    inner, composite = ops_of(found[0]), Composite(op, found[1])
     # A mark on each idle wire holds the composite's place there, in case it is closed again.
     for wire in sorted(set(op.wires).difference(*(leaf.wires for leaf in inner))):
         mark = Op((wire,))
         mark.matrix = su2.ID
         inner.append(mark)
-    composite = Composite(op, to_angle(circuit.global_phase))
-    clbits = dict(zip(circuit.clbits, op.clbits, strict=True))
-    if op.clbits:
+    if op.is_classical:
         inner.append(Op(()))
         inner[-1].span = op.span[-1:]
     for leaf in inner:
         leaf.parent = composite
-        if leaf.clbits:
-            leaf.clbits = tuple(clbits[bit] for bit in leaf.clbits)
     return inner
+
+
+def read_with_subroutines(circuit: Circuit) -> list[Op]:
+    """Return the operations, with all composites opened but the controlled subroutines."""
+    fixed = circuit.fixed
+    ops = ops_of(circuit.entries, fuse=True)
+    return open_composites(ops, fixed, lambda op: hold_subroutine(op, fixed))

@@ -19,7 +19,10 @@ from .readings import PatternReading, Reading, Unreadable, in_frames
 
 _AXIS = dict(zip("XYZ+-rl01", "xyzxxyyzz", strict=True))
 _MAX_PROJECTORS = 10
+"""Each projector doubles the parities of its term."""
+
 _MAX_STRINGS = 4096
+"""Comparing all pairs of strings takes quadratic time."""
 
 
 def terms_of(gate: PauliEvolutionGate) -> list[tuple[str, list[int], Any]]:

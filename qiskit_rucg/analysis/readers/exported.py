@@ -10,6 +10,7 @@ from qiskit.circuit.library import MCPhaseGate, MCXGate
 from ...algebra.limits import ZERO
 
 _CONTROLS = range(3, 65)
+"""Fewer controls make a standard gate; for more, building the known gate takes too long."""
 
 
 def _known(controls: int, params: list[float]) -> Gate:

@@ -10,20 +10,19 @@ from qiskit.circuit import CircuitInstruction, Operation
 from qiskit.circuit.library import UnitaryGate
 
 from ...algebra import su2
-from ...algebra.su2 import Matrix
-from ...ir.fixed import FixedGates
+from ...ir.gates import one_qubit_matrix
 from ...patterns.arguments import is_unitary
 from ...patterns.shapes import ControlledBlock
-from ...qiskit_internals import Instruction
 from ..ops import OneQubitRow, Op
 from .exported import exported_gate
 from .library import INVERSE_STATE, NO_STRUCTURE, reader_of
 from .matrices import read_matrix
 from .modifiers import ModifiedGate, strip_modifiers
 from .readings import LocallyDiagonalGate, PatternReading, Reading, Unreadable
-from .standard import read_phased, read_standard
+from .standard import read_as_diagonal, read_standard
 
 _MAX_AND_WIRES = 10
+"""An AND of so many wires is a thousand parities."""
 
 
 def read_operation(operation: Operation) -> Reading:
@@ -39,7 +38,7 @@ def read_operation(operation: Operation) -> Reading:
         return None if known is None else read_operation(known)
     reading: Reading
     if CircuitInstruction(base).is_standard_gate():
-        reading = read_phased(base.name, params)
+        reading = read_as_diagonal(base.name, params)
     elif (reader := reader_of(base)) is not None:
         reading = reader(base)
     else:
@@ -88,31 +87,19 @@ def _as_block(modified: ModifiedGate) -> Reading:
     return PatternReading("multi-controlled", block, range(modified.controls + base.num_qubits))
 
 
-def read_all(ops: Iterable[Op], kept: FixedGates) -> None:
-    """Fill in the matrix or the reading of each standard gate whose name is not to be kept."""
+def read_all(ops: Iterable[Op]) -> None:
+    """Fill in the matrix or the reading of each standard gate."""
     known: dict[object, Any] = {}
     for op in ops:
         name = op.name
         if type(op) is OneQubitRow:
-            op.matrix = _product(op.instructions, known)
-        elif name and (0 < len(op.wires) < 3 or (op.wires and name not in kept)):
+            matrix = su2.ID
+            for name, _, params in op.gates:
+                matrix = su2.mul(one_qubit_matrix(name, params), matrix)
+            op.matrix = matrix
+        elif name and op.wires:
             if op.params and len(op.wires) == 1:  # quicker to read again than to look up
                 found: Any = read_standard(name, op.params)
             elif (found := known.get(key := (name, *op.params) if op.params else name)) is None:
                 found = known[key] = read_standard(name, op.params)
             op.matrix, op.reading = (found, None) if type(found) is tuple else (None, found)
-
-
-def _product(instructions: list[Instruction], known: dict[object, Any]) -> Matrix | None:
-    product = su2.ID
-    for instruction in instructions:
-        name, params = instruction.name, instruction.params
-        matrix: Any = None if params else known.get(name)
-        if matrix is None:
-            matrix = read_standard(name, params)
-            if matrix is None:
-                return None
-            if not params:
-                known[name] = matrix
-        product = su2.mul(matrix, product)
-    return product

@@ -13,8 +13,9 @@ from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate
 
 from ...algebra import gf2, su2
 from ...algebra.limits import MAX_TABLE_BITS
+from ...patterns.base import Pattern
 from ...patterns.data import Either
-from ...patterns.shapes import Controlled, ControlledRun, Pattern, Product
+from ...patterns.shapes import Controlled, ControlledRun, Product
 from .readings import PatternReading, Reading, in_frames
 
 ProductTerm: TypeAlias = dict[int, int]
@@ -25,7 +26,7 @@ _OPERATORS: dict[type, Callable[[int, int], int]] = {
     ast.BitOr: operator.or_,
     ast.BitXor: operator.xor,
 }
-_MAX_SHARED = 4  # the wires of an AND that is no dearer as parities, which it can share
+_MAX_SHARED = 4  # the wires of an AND that costs no more as parities, which it can share
 
 
 def read_oracle(gate: PhaseOracleGate | BitFlipOracleGate) -> Reading:

@@ -15,9 +15,10 @@ from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.limits import MAX_TABLE_BITS, ZERO
 from ...algebra.su2 import ID, Matrix
 from ...algebra.transforms import wrapped
+from ...patterns.base import Pattern
 from ...patterns.forms import pair_angles, step_of
 from ...patterns.polynomial import PolynomialBuilder
-from ...patterns.shapes import CascadeStep, Controlled, ControlledRun, Pattern, PhaseRegion
+from ...patterns.shapes import CascadeStep, Controlled, ControlledRun, PhaseRegion
 from ...patterns.subroutines import Select
 
 Parity: TypeAlias = tuple[int, ...]

@@ -25,8 +25,10 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import synth_permutation_basic
 
-from ...algebra.angles import sum_angles, to_angle
+from ...algebra.angles import sum_angles
+from ...ir.circuit import Opaque
 from ...ir.fixed import FixedGates
+from ...ir.from_qiskit import from_definition
 from ...library.select import SelectGate
 from ...patterns.arguments import is_unitary
 from ...patterns.skeletons import under
@@ -40,7 +42,7 @@ from ...patterns.subroutines import (
     joined,
     literals_of,
 )
-from ...qiskit_internals import STANDARD_GATES, Instruction
+from ...qiskit_internals import STANDARD_GATES
 from .base_gates import parameters_of
 from .evolution import evolution_routine
 from .exported import exported_gate
@@ -50,7 +52,10 @@ from .readings import LocallyDiagonalGate, Unreadable
 from .terms import pauli_term, phased_routine, standard_routine
 
 MAX_NESTING = 64
+"""Definitions may refer to themselves, so none is followed deeper than this."""
+
 MAX_STEPS = 1_000_000
+"""A routine is held in memory, a step at a time."""
 
 
 class _CannotRead(Exception):
@@ -71,10 +76,10 @@ def has_controls(operation: Operation) -> bool:
     return is_controlled or isinstance(operation, SelectGate)
 
 
-def read_select(operation: Operation, kept: FixedGates) -> Select | None:
+def read_select(operation: Operation, fixed: FixedGates) -> Select | None:
     """Return a gate that has controls as branches; ``None`` if it has none, or cannot be read."""
     try:
-        branches = _Reader(kept).branches(operation)
+        branches = _Reader(fixed).branches(operation)
     except _CannotRead:
         return None
     if not branches or not branches[0].address:
@@ -85,10 +90,10 @@ def read_select(operation: Operation, kept: FixedGates) -> Select | None:
 
 
 class _Reader:
-    def __init__(self, kept: FixedGates) -> None:
-        # Under a control no gate runs as it is, so neither a native one nor a label is kept. Any
-        # basis at all makes ``FixedGates`` pass over labels.
-        self._kept = FixedGates(frozenset({"barrier"}), kept.chosen)
+    def __init__(self, fixed: FixedGates) -> None:
+        # Under a control no gate runs as it is, so only a user's method fixes one. Any basis at
+        # all makes the importer pass over the labels of composites.
+        self._fixed = FixedGates(frozenset({"barrier"}), fixed.chosen)
         self._known: dict[int, tuple[Operation, Routine]] = {}
         self._depth = 0
 
@@ -161,13 +166,12 @@ class _Reader:
         if self._depth >= MAX_NESTING or circuit.num_clbits:
             raise _CannotRead
         self._depth += 1
-        numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
+        entries, phase = from_definition(circuit, range(circuit.num_qubits), self._fixed)
         steps: list[Action] = []
-        phases = [to_angle(circuit.global_phase)]
-        for instruction in circuit.data:
-            inner = self._instruction(instruction)
-            wires = [numbers[qubit] for qubit in instruction.qubits]
-            is_in_place = wires == list(range(len(wires)))
+        phases = [phase]
+        for name, wires, params in entries:
+            inner = _known(standard_routine(name, params)) if name else self._opaque(params[0])
+            is_in_place = wires == tuple(range(len(wires)))
             steps += inner.steps if is_in_place else [step.on(wires) for step in inner.steps]
             phases.append(inner.phase)
             if len(steps) > MAX_STEPS:
@@ -175,15 +179,13 @@ class _Reader:
         self._depth -= 1
         return Routine(steps, sum_angles(phases))
 
-    def _instruction(self, instruction: Instruction) -> Routine:
-        if instruction.is_standard_gate():
-            if instruction.name in self._kept:
-                raise _CannotRead
-            return _known(standard_routine(instruction.name, instruction.params))
-        operation = instruction.operation
-        if not isinstance(operation, Gate | AnnotatedOperation) or self._kept.holds(instruction):
+    def _opaque(self, opaque: Opaque) -> Routine:
+        instruction = opaque.instruction
+        if instruction.is_standard_gate() and opaque.name not in self._fixed.chosen:
+            return _known(standard_routine(opaque.name, instruction.params))
+        if opaque.is_fixed or not isinstance(opaque.operation, Gate | AnnotatedOperation):
             raise _CannotRead
-        return self._routine(operation)
+        return self._routine(opaque.operation)
 
 
 def _known(value: Any) -> Any:

@@ -8,14 +8,13 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import (
-    CircuitInstruction,
-)
 
 from ...algebra import gf2, su2
 from ...algebra.angles import sum_angles
 from ...algebra.limits import ZERO
 from ...algebra.transforms import wrapped
+from ...ir.from_qiskit import from_definition
+from ...ir.gates import standard_gate
 from ...patterns.subroutines import (
     Action,
     Branch,
@@ -27,9 +26,8 @@ from ...patterns.subroutines import (
     literals_of,
     term,
 )
-from ...qiskit_internals import STANDARD_GATES
 from .readings import LocallyDiagonalGate
-from .standard import read_phased
+from .standard import read_as_diagonal
 
 _LEAST_PER_ENTRY = 8  # CX that unary iteration spends on a rotation; a table spends one an address
 
@@ -92,7 +90,7 @@ def _fixed(name: str) -> Routine | None:
 
 
 def _parametric(name: str, params: Sequence[Any]) -> Routine | None:
-    if name != "ecr" and (reading := read_phased(name, params)) is not None:
+    if name != "ecr" and (reading := read_as_diagonal(name, params)) is not None:
         return phased_routine(reading)
     if name in ("rx", "ry", "rz", "p", "global_phase"):
         return None
@@ -102,13 +100,13 @@ def _parametric(name: str, params: Sequence[Any]) -> Routine | None:
         parts = [("p", [lam], [0]), ("ry", [theta], [0]), ("p", [phi], [0])]
         parts += [("global_phase", extra, [])] if extra else []
     else:
-        gate = CircuitInstruction.from_standard(STANDARD_GATES[name], (), params).operation
-        inner, qubits = gate.definition, gate.definition.qubits
-        parts = [(s.name, s.params, [qubits.index(q) for q in s.qubits]) for s in inner.data]
-        parts.append(("global_phase", [inner.global_phase], []))
+        gate = standard_gate(name, params)
+        entries, phase = from_definition(gate.definition, range(gate.num_qubits))
+        parts = [(part, angles, wires) for part, wires, angles in entries]
+        parts.append(("global_phase", [phase], []))
     routines = []
     for part, angles, wires in parts:
-        if (routine := standard_routine(part, angles)) is None:
+        if not part or (routine := standard_routine(part, angles)) is None:
             return None
         routines.append(routine.on(wires))
     return joined(routines)

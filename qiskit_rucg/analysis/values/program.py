@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from ...algebra.angles import EIGHTH, Angle, multiple_of, sum_angles
-from ...ir.gate_list import GateEntry, GateList
-from ...target.cost import Cost
+from ...ir.depth import Cost
+from ...ir.gate_list import GateList
+from ...ir.gates import GateEntry
+from ...ir.report import Rewrite
 from ..ops import CLASSICAL, Op
 
 _T_ANGLES = {"t": EIGHTH, "tdg": -EIGHTH}
@@ -68,10 +70,11 @@ class LogicChange(NamedTuple):
     before: Cost | None = None
     after: Cost | None = None
 
-    def summary(self) -> tuple[str, tuple[int, ...], int, bool, str, str, Cost | None, Cost | None]:
-        """Return the leading fields of its entry in the report."""
+    def record(self) -> Rewrite:
+        """Return its entry in the report."""
         wires = tuple(dict.fromkeys(wire for step in self.steps for wire in step.wires))
-        return self.pattern, wires, len(self.steps), True, "", self.method, self.before, self.after
+        count = len(self.steps)
+        return Rewrite(self.pattern, wires, count, True, "", self.method, self.before, self.after)
 
 
 class ValueNumbering(NamedTuple):

@@ -1,4 +1,4 @@
-"""From operations to steps."""
+"""The view of a circuit as flips, signs and phases."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from qiskit.circuit import Measure
 from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, MCXGate, PhaseOracleGate
 
 from ...algebra import su2
-from ...algebra.angles import multiple_of, to_angle
+from ...algebra.angles import multiple_of
 from ...algebra.su2 import H, Matrix
 from ...ir.fixed import FixedGates
 from ...patterns.shapes import Controlled, ControlledBlock, Multiplexer
 from ..finders.templates import fold_rotations
-from ..ops import Composite, Op, nonstandard, ops_of
-from ..readers.composites import open_composites
+from ..ops import Composite, Op, nonstandard
+from ..readers.composites import open_composites, open_gate
 from ..readers.gates import read_all
 from ..readers.readings import LocallyDiagonalGate, PatternReading
 from ..readers.routines import has_controls
@@ -42,7 +42,7 @@ _BY_NAME: dict[str, Callable[[Op], list[LogicGate]]] = {
 
 
 def read_program(
-    ops: Sequence[Op], size: int, kept: FixedGates, closed: Collection[Op] = ()
+    ops: Sequence[Op], size: int, fixed: FixedGates, closed: Collection[Op] = ()
 ) -> LogicProgram:
     """Return the program of some operations. Composites are opened, but for those in ``closed``."""
     program = LogicProgram(size)
@@ -52,12 +52,14 @@ def read_program(
         gate = op.operation  # an MCX on work qubits is a ladder, and no subroutine
         return op in closed or (has_controls(gate) and not isinstance(gate, MCXGate))
 
-    flat = open_composites(ops, kept, hold)
+    flat = open_composites(ops, fixed, hold)
     if any(map(_is_oracle, nonstandard(flat))):
-        parts = (_clauses(op) if _is_oracle(op) and op not in closed else [op] for op in flat)
-        flat = open_composites([op for part in parts for op in part], kept, hold)
-    flat = fold_rotations(flat, size, kept)
-    read_all(flat, kept)
+        parts = (
+            _clauses(op, fixed) if _is_oracle(op) and op not in closed else [op] for op in flat
+        )
+        flat = open_composites([op for part in parts for op in part], fixed, hold)
+    flat = fold_rotations(flat, size)
+    read_all(flat)
     held = {op for op in nonstandard(flat) if _is_unread(op) and hold(op)}
     if held and not any(len(op.wires) > 2 for op in flat if op not in held):
         held = set()  # no pair can reach across them, so their values do not matter
@@ -65,21 +67,19 @@ def read_program(
     for op in flat:
         name = op.name
         if op in closed or op in held:
-            own = open_composites([op], kept)
-            inner = read_program(own, size, kept).steps if own != [op] or _is_oracle(op) else []
+            own = open_composites([op], fixed)
+            inner = read_program(own, size, fixed).steps if own != [op] or _is_oracle(op) else []
             steps.append(LogicGate("other", op.wires, "-" * len(op.wires), (), op, inner=inner))
-        elif name in kept.chosen or (len(op.wires) > 2 and name in kept):
-            steps.append(LogicGate("other", op.wires, "-" * len(op.wires), (), op))
         elif name in _BY_NAME:
             steps += _BY_NAME[name](op)
-        elif op.instruction is not None or op.parts:
+        elif op.entry is not None or op.parts:
             steps += _steps(op)
     program.phases += [composite.phase for composite in composites_of(flat)]
     return program
 
 
 def _is_unread(op: Op) -> bool:
-    return op.instruction is not None and op.reading is None and op.matrix is None
+    return op.entry is not None and op.reading is None and op.matrix is None
 
 
 def _is_oracle(op: Op) -> bool:
@@ -88,15 +88,9 @@ def _is_oracle(op: Op) -> bool:
     )
 
 
-def _clauses(op: Op) -> list[Op]:
+def _clauses(op: Op, fixed: FixedGates) -> list[Op]:
     """Open a Boolean oracle: the finders take it whole, but it is its flips that can pair."""
-    assert op.operation is not None
-    circuit = op.operation.definition
-    inner = ops_of(circuit.data, dict(zip(circuit.qubits, op.wires, strict=True)))
-    composite = Composite(op, to_angle(circuit.global_phase))
-    for leaf in inner:
-        leaf.parent = composite
-    return inner or [op]
+    return [leaf for leaf in open_gate(op, fixed) or () if leaf.entry is not None] or [op]
 
 
 def composites_of(ops: Iterable[Op]) -> list[Composite]:
@@ -190,6 +184,6 @@ def axes_of(op: Op) -> str:
         controls = range(len(op.wires))
     elif op.name == "cswap":
         controls = (0,)
-    elif op.clbits and isinstance(op.operation, Measure):
+    elif op.is_classical and isinstance(op.operation, Measure):
         return "z"
     return "".join("z" if slot in controls else "-" for slot in range(len(op.wires)))

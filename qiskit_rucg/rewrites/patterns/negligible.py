@@ -20,37 +20,20 @@ from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.transforms import real_walsh
 from ...analysis.ops import Op
 from ...analysis.readers.readings import LocallyDiagonalGate
-from ...patterns.shapes import Fourier, Pattern, PhaseRegion
+from ...patterns.base import Pattern
+from ...patterns.shapes import Fourier, PhaseRegion
+from ...target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK, Rounding
 
-DROPPED_ALONE = math.sqrt(6e-12)
-"""Qiskit removes a rotation whose average infidelity to the identity, angle²/6, is below 1e-12."""
-
-DROPPED_IN_A_BLOCK = math.sqrt(5e-9)
-"""Its two-qubit synthesis allows an infidelity of 1e-9, which for a ZZ rotation is angle²/5."""
-
-DROPPED_WHEN_MERGED = 4e-5 * math.pi
-"""When it merges Z rotations across the controls of gates, it drops a sum below this."""
-
-
-class Rounding(NamedTuple):
-    """Which later passes drop rotations.
-
-    Attributes:
-        gates: Those for any gate.
-        blocks: Those for two-qubit blocks.
-        merges: CX is not native, so a rotation on a control is merged with changes of basis.
-    """
-
-    gates: bool = False
-    blocks: bool = False
-    merges: bool = False
+_JUST_BELOW = 0.99
+_NOISE = 1e-9
+"""Two sums of the same small angles differ by less than this."""
 
 
 @cache
 def _block_limit() -> float:
     """Ask the installed Qiskit: in some releases a block gets no more slack than a gate."""
     probe = QuantumCircuit(2)
-    probe.rzz(0.99 * DROPPED_IN_A_BLOCK, 0, 1)
+    probe.rzz(_JUST_BELOW * DROPPED_IN_A_BLOCK, 0, 1)
     compiled = transpile(probe, basis_gates=["cx", "rz", "sx"], optimization_level=2)
     return DROPPED_ALONE if "cx" in compiled.count_ops() else DROPPED_IN_A_BLOCK
 
@@ -121,14 +104,14 @@ def stock_error(region: PhaseRegion, ops: Sequence[Op]) -> float:
     gates add up to a term, or when Qiskit builds a gate in some other way than term by term.
     """
     angles, size = region.polynomial.angles, region.polynomial.num_qubits
-    tables = (op.phased.table for op in ops if op.matrix is None)
+    tables = (op.diagonal.table for op in ops if op.matrix is None)
     entries = len(ops) + sum(len(table) for table in tables if table is not None)
     if 1 << size > 4 * entries:  # it is no table, and listing its values would be the most work
         return 0.0
     if any(isinstance(angle, SymbolicAngle) for angle in angles.values()):
         return 0.0
     lost = {mask: angle for mask, angle in angles.items() if _size(angle) < DROPPED_ALONE}
-    if not lost or abs(sum(map(_size, lost.values())) - sum(map(_dropped, ops))) > 1e-9:
+    if not lost or abs(sum(map(_size, lost.values())) - sum(map(_dropped, ops))) > _NOISE:
         return 0.0
     spectrum = np.zeros(1 << size)
     spectrum[list(lost)] = np.array(list(lost.values()))
@@ -140,10 +123,10 @@ def _dropped(op: Op) -> float:
     if op.matrix is not None:
         a, b, c, d = op.matrix
         sizes = np.array([math.hypot(abs(a - d), abs(b) + abs(c))])
-    elif op.phased.table is None:
-        sizes = np.array([_size(angle) for _, angle in op.phased.rotations])
+    elif op.diagonal.table is None:
+        sizes = np.array([_size(angle) for _, angle in op.diagonal.rotations])
     elif isinstance(op.operation, DiagonalGate | UCPauliRotGate):
-        sizes = np.abs(real_walsh(op.phased.table)[1:]) * 2 / len(op.phased.table)
+        sizes = np.abs(real_walsh(op.diagonal.table)[1:]) * 2 / len(op.diagonal.table)
     else:
         return math.inf
     return float(sizes[sizes < DROPPED_ALONE].sum())

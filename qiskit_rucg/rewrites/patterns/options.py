@@ -6,18 +6,20 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qiskit.circuit import Operation
-
 from ...analysis.estimates import Footprint, network_footprint, solid_footprint, stock_footprint
 from ...analysis.ops import Match, Op
-from ...analysis.t_estimates import is_left_to_merging, stock_entries, strides_of
+from ...analysis.t_estimates import is_left_to_merging, stock_entries
 from ...ir.clifford_rz import CliffordRzList, to_clifford_rz
-from ...ir.gate_list import GateEntry
+from ...ir.depth import Cost, cost_of
+from ...ir.gates import GateEntry
 from ...ir.report import Rewrite
-from ...patterns.shapes import Pattern, PhaseRegion, QubitPair
+from ...patterns.base import Pattern
+from ...patterns.shapes import PhaseRegion
 from ...synthesis.candidate import Candidate, estimate_after_routing
-from ...target.cost import T_GATES, TWO_QUBIT, Cost, Objective, cost_of, t_cost
+from ...target.cost import T_GATES, TWO_QUBIT, Objective, t_cost, t_strides
 from ...target.machine import Machine
+from ..job import Job
+from ..splicing import Replacement
 from .rounding import rounded_candidates
 
 
@@ -31,8 +33,7 @@ class SiteOption:
         cost: Its own count and depth, of the gates that the machine charges for.
         footprint: The same, as the planner needs it.
         local: It needs no routing.
-        replacement: A candidate, or a control-flow operation with new bodies; ``None`` for the
-            operations as they were written.
+        candidate: The construction; ``None`` for the operations as they were written.
         links: Its two-qubit count and depth, if ``cost`` is of other gates.
     """
 
@@ -41,24 +42,29 @@ class SiteOption:
     cost: Cost
     footprint: Footprint
     local: bool = True
-    replacement: Candidate | Operation | None = None
+    candidate: Candidate | None = None
     links: Cost | None = None
 
     @property
     def permutes(self) -> bool:
         """It ends in swaps that the layout is to absorb."""
-        return isinstance(self.replacement, Candidate) and self.replacement.permutes
+        return self.candidate is not None and self.candidate.permutes
+
+    def write(self) -> Replacement:
+        """Return the construction's gates on the circuit's wires."""
+        assert self.candidate is not None
+        return Replacement(self.wires, *self.candidate.gates.placed(self.wires))
 
     def built_cost(self) -> Cost:
         """Return the cost of the two-qubit gates that were really built."""
-        if not isinstance(self.replacement, Candidate):
+        if self.candidate is None:
             return self.links or self.cost
-        return cost_of(self.replacement.gates.links(), self.replacement.num_qubits)
+        return cost_of(self.candidate.gates.links(), self.candidate.num_qubits)
 
     def in_t_gates(self, entries: list[GateEntry]) -> SiteOption:
-        """Return the option priced by the T gates of its spelling, on the circuit's wires."""
-        cost = t_cost(entries, max(self.wires, default=0) + 1)
-        footprint = Footprint(cost.gates, strides_of(entries), cost.links)
+        """Return the option priced by the T gates of these entries, on the circuit's wires."""
+        cost = t_cost(entries)
+        footprint = Footprint(cost.gates, t_strides(entries), cost.links)
         return replace(self, cost=cost, footprint=footprint, links=self.cost)
 
     def after_routing(self) -> Footprint:
@@ -78,20 +84,17 @@ class Site(Op):
         options: What the plan may choose.
         declined: The candidates that gain nothing.
         clean: The wires that its options need in the zero state.
-        inner: For control flow, the replacements in its bodies.
         rounding: A bound on the negligible rotations that its options leave out.
     """
 
-    __slots__ = ("_pattern", "clean", "declined", "inner", "kind", "options", "rounding")
+    __slots__ = ("_pattern", "clean", "declined", "kind", "options", "rounding")
 
     def __init__(self, match: Match) -> None:
         super().__init__(match.wires, match.ops)
-        self.span += match.ops[0].span[len(match.ops[0].wires) :]
         self.kind, self._pattern = match.kind, match.pattern
         self.options: list[SiteOption] = []
         self.declined: list[SiteOption] = []
         self.clean: tuple[int, ...] = ()
-        self.inner: list[Rewrite] = []
         self.rounding = 0.0
 
     @property
@@ -105,26 +108,26 @@ class Site(Op):
         footprint = stock_footprint(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
         local = _is_path([wires for wires, _ in footprint.strides], machine)
         self.options = [SiteOption("as written", self.wires, footprint.cost(), footprint, local)]
-        if machine.model is T_GATES:
+        if machine.model.charges_rotations:
             self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
 
     def offer(
         self,
-        objective: Objective,
-        machine: Machine,
+        job: Job,
         clean: Sequence[int],
         dirty: Sequence[int],
         size: int,
     ) -> None:
         """Price the pattern's candidates, which may borrow these of the ``size`` wires."""
+        objective, machine = job.objective, job.machine
         self.price(machine, len(clean), size - len(self.wires) - len(clean))
         self.clean, self.declined = tuple(clean), []
-        if machine.merges and is_left_to_merging(self.parts, self.options[0].cost):
+        if job.merges_t_gates and is_left_to_merging(self.parts, self.options[0].cost):
             return
         setting = machine.setting(objective, self.wires)
         if clean or dirty:
             setting = replace(setting, clean=len(clean), dirty=len(dirty))
-        if machine.model is TWO_QUBIT and isinstance(self.pattern, PhaseRegion):
+        if not machine.model.charges_rotations and isinstance(self.pattern, PhaseRegion):
             gates, depth = self.options[0].cost  # a layer has at most one gate for two wires
             setting = replace(setting, most_gates=max(gates, depth * (len(self.wires) // 2)))
         found, self.rounding = rounded_candidates(
@@ -137,18 +140,18 @@ class Site(Op):
             option = SiteOption(
                 candidate.method, wires, candidate.cost, footprint, local, candidate
             )
-            if machine.model is T_GATES:
-                option = _spelled(option, candidate)
+            if machine.model.charges_rotations:
+                option = _in_clifford_t(option, candidate)
             gains = _gains(option, self.options[0], objective)
             (self.options if gains else self.declined).append(option)
 
 
-def _spelled(option: SiteOption, candidate: Candidate) -> SiteOption:
+def _in_clifford_t(option: SiteOption, candidate: Candidate) -> SiteOption:
     """Have a candidate write T gates by name: Qiskit would approximate their fused products."""
     own, placed = to_clifford_rz(candidate.gates), CliffordRzList()
     placed.extend(own, option.wires)
     named = replace(candidate, build=lambda: own.gate_list(candidate.num_qubits))
-    return replace(option, replacement=named).in_t_gates(placed.entries)
+    return replace(option, candidate=named).in_t_gates(placed.entries)
 
 
 def _baseline(option: SiteOption, written: SiteOption) -> Cost:
@@ -167,7 +170,7 @@ def _gains(option: SiteOption, written: SiteOption, objective: Objective) -> boo
     return depth < most_depth and (objective != "count" or gates == most_gates)
 
 
-def _is_path(links: Sequence[QubitPair] | Sequence[tuple[int, ...]], machine: Machine) -> bool:
+def _is_path(links: Sequence[Sequence[int]], machine: Machine) -> bool:
     """Say whether the gates would fit on a line, as far as degrees and edges tell."""
     if machine.neighbours is None:
         return True
@@ -175,3 +178,23 @@ def _is_path(links: Sequence[QubitPair] | Sequence[tuple[int, ...]], machine: Ma
     degrees = Counter(wire for edge in edges for wire in edge)
     narrow = all(len(edge) == 2 for edge in edges) and all(d <= 2 for d in degrees.values())
     return narrow and len(edges) < max(len(degrees), 1)
+
+
+def site_record(site: Site, choice: int, reason: str) -> Rewrite:
+    """Return the record of a site with its option ``choice``; ``reason`` is for keeping it."""
+    written, chosen = site.options[0], site.options[choice]
+    others = [option for option in site.options[1:] + site.declined if option is not chosen]
+    return Rewrite(
+        site.kind,
+        site.wires,
+        len(site.entries()),
+        applied=bool(choice),
+        reason="" if choice else reason,
+        method=chosen.method if choice else None,
+        before=written.links or written.cost,
+        after=chosen.built_cost() if choice else None,
+        ancillas=chosen.wires[len(site.wires) :],
+        declined=tuple((option.method, option.links or option.cost) for option in others),
+        t_before=written.links and written.cost,
+        t_after=chosen.links and chosen.cost if choice else None,
+    )

@@ -10,17 +10,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from ...analysis.estimates import Footprint, pass_strides, stock_footprint
+from ...analysis.estimates import Footprint, stock_footprint
 from ...analysis.ops import Op, nonstandard
-from ...target.cost import Cost, Objective, TCost, rank
+from ...ir.depth import Cost, pass_strides
+from ...target.cost import Objective, TCost, rank
 from ...target.machine import Machine
 from .options import Site
 
-Plan: TypeAlias = tuple[int, ...]
+SitePlan: TypeAlias = tuple[int, ...]
 """For each site that has a choice, the index of its option."""
 
 
-class _Slot(NamedTuple):
+class _PricedSite(NamedTuple):
     """A site under one model of routing, and the fixed gates that follow it."""
 
     wires: Sequence[int]
@@ -51,16 +52,16 @@ class Planner:
             Footprint(sum(f.gates for f in parts), [s for f in parts for s in f.strides])
             for parts in fixed
         )
-        self.written: Plan = (0,) * len(self.sites)
+        self.written: SitePlan = (0,) * len(self.sites)
         self._plain = self._slots(routing=False)
         self._routings = [self._plain]
         if machine.neighbours is not None:
             self._routings[:0] = [self._slots(True), self._slots(True, only_local=True)]
-        self._costs: dict[tuple[int, Plan], Cost] = {}
+        self._costs: dict[tuple[int, SitePlan], Cost] = {}
 
-    def _slots(self, routing: bool, only_local: bool = False) -> list[_Slot]:
+    def _slots(self, routing: bool, only_local: bool = False) -> list[_PricedSite]:
         return [
-            _Slot(
+            _PricedSite(
                 sorted({wire for option in site.options for wire in option.wires}),
                 {
                     k: option.after_routing() if routing else option.footprint
@@ -72,7 +73,7 @@ class Planner:
             for site, following in zip(self.sites, self._fixed, strict=True)
         ]
 
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[SitePlan]:
         """Return the best plan; on a device, the likeliest first, for each way routing may go."""
         plans = [self._best(slots) for slots in self._routings]
         if self._objective == "depth" and len(self._routings) > 1:
@@ -86,7 +87,7 @@ class Planner:
             plans.append(self._each_alone(self._plain, "balanced"))
         return list(dict.fromkeys(plans))
 
-    def _cost(self, slots: list[_Slot], plan: Plan) -> Cost:
+    def _cost(self, slots: list[_PricedSite], plan: SitePlan) -> Cost:
         if (id(slots), plan) not in self._costs:
             clocks, gates, links = [0] * self._size, 0, 0
             for footprint in self._pieces(slots, plan):
@@ -95,23 +96,23 @@ class Planner:
             self._costs[id(slots), plan] = TCost(gates, max(clocks, default=0), links)
         return self._costs[id(slots), plan]
 
-    def _pieces(self, slots: list[_Slot], plan: Plan) -> Iterable[Footprint]:
+    def _pieces(self, slots: list[_PricedSite], plan: SitePlan) -> Iterable[Footprint]:
         yield self._opening
         for k, slot in zip(plan, slots, strict=True):
             yield slot.footprints[k]
             yield slot.following
 
-    def _best(self, slots: list[_Slot]) -> Plan:
+    def _best(self, slots: list[_PricedSite]) -> SitePlan:
         if not slots:
             return ()
         objective, baseline = self._objective, self._cost(slots, self.written)
-        starts: list[Plan] = [(k,) for k in slots[0].footprints]
+        starts: list[SitePlan] = [(k,) for k in slots[0].footprints]
         if len(slots) > 1:
             alone = self._each_alone(slots, objective)
             swept = [self._sweep(slots, start, 0) for start in dict.fromkeys((self.written, alone))]
             starts = [alone, *swept]
 
-        def key(plan: Plan) -> tuple[bool, tuple[int, int]]:
+        def key(plan: SitePlan) -> tuple[bool, tuple[int, int]]:
             cost = self._cost(slots, plan)
             return not self._model.beats(cost, baseline, objective), rank(cost, objective)
 
@@ -120,13 +121,13 @@ class Planner:
             best = min(self._sweep(slots, best, self._cost(slots, best).depth), best, key=key)
         return self.written if key(best)[0] else best
 
-    def _each_alone(self, slots: list[_Slot], objective: Objective) -> Plan:
+    def _each_alone(self, slots: list[_PricedSite], objective: Objective) -> SitePlan:
         return tuple(
             min(slot.footprints, key=lambda k: rank(_alone(slot, site, k), objective))
             for site, slot in zip(self.sites, slots, strict=True)
         )
 
-    def _sweep(self, slots: list[_Slot], plan: Plan, floor: int) -> Plan:
+    def _sweep(self, slots: list[_PricedSite], plan: SitePlan, floor: int) -> SitePlan:
         """Choose anew at each site in turn. Paths shorter than ``floor`` gain nothing."""
         clocks, tails = [0] * self._size, []
         for k, slot in zip(reversed(plan), reversed(slots), strict=True):
@@ -157,7 +158,7 @@ class Planner:
         return tuple(chosen)
 
 
-def without_each_group(sites: Sequence[Site], plan: Plan) -> Iterator[Plan]:
+def without_each_group(sites: Sequence[Site], plan: SitePlan) -> Iterator[SitePlan]:
     """Yield the plan less one construction at a time, the one that promises least first."""
     chosen = [(i, sites[i], sites[i].options[k]) for i, k in enumerate(plan) if k]
     chosen.sort(key=lambda entry: entry[1].options[0].cost.depth / (entry[2].cost.depth + 1))
@@ -168,10 +169,10 @@ def without_each_group(sites: Sequence[Site], plan: Plan) -> Iterator[Plan]:
         yield tuple(0 if i in group else k for i, k in enumerate(plan))
 
 
-def _saves_gates(slot: _Slot) -> bool:
+def _saves_gates(slot: _PricedSite) -> bool:
     return any(other.gates < slot.footprints[0].gates for other in slot.footprints.values())
 
 
-def _alone(slot: _Slot, site: Site, k: int) -> Cost:
+def _alone(slot: _PricedSite, site: Site, k: int) -> Cost:
     footprint, option = slot.footprints[k], site.options[k]
     return option.cost if footprint is option.footprint else footprint.cost()

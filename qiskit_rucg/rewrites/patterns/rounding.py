@@ -7,24 +7,18 @@ from dataclasses import replace
 
 from ...analysis.ops import Op
 from ...ir.gate_list import GateList
-from ...patterns.shapes import Pattern, PhaseRegion
-from ...synthesis.candidate import Candidate, Setting
+from ...patterns.base import Pattern
+from ...patterns.shapes import PhaseRegion
+from ...synthesis.candidate import Candidate
 from ...synthesis.diagonals.fragile import has_small_control, protected
 from ...synthesis.diagonals.smooth import Least, smooth_candidates
 from ...synthesis.table import candidates
-from ...target.cost import TWO_QUBIT
-from .negligible import (
-    DROPPED_ALONE,
-    DROPPED_IN_A_BLOCK,
-    DROPPED_WHEN_MERGED,
-    Rounding,
-    drop_negligible_terms,
-    stock_error,
-)
+from ...target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK, DROPPED_WHEN_MERGED, Rounding
+from ...target.setting import Setting
+from .negligible import drop_negligible_terms, stock_error
 
-_SURVIVES = Least(
-    1.01 * DROPPED_ALONE, DROPPED_WHEN_MERGED
-)  # so small an infidelity is known to a few digits only
+_MARGIN = 1.01  # an infidelity of 1e-12 is known to a few digits only
+_SURVIVES = Least(_MARGIN * DROPPED_ALONE, DROPPED_WHEN_MERGED)
 
 
 def rounded_candidates(
@@ -35,7 +29,7 @@ def rounded_candidates(
     found = candidates(left, setting)
     found = _protected(found) if is_fragile else found
     # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.
-    may_refit = error and setting.model is TWO_QUBIT and setting.degree is None
+    may_refit = error and not setting.model.charges_rotations and setting.degree is None
     if not (may_refit and isinstance(pattern, PhaseRegion)):
         return found, error
     if not (budget := stock_error(pattern, ops)):

@@ -2,13 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-
-from qiskit.circuit import BoxOp, QuantumCircuit
-
 from ...analysis.ancillas import AncillaPool, needed_clean
-from ...analysis.estimates import estimate_bodies, solid_footprint
 from ...analysis.finders.block_staircases import is_wide_block
 from ...analysis.finders.fourier import find_fouriers
 from ...analysis.finders.pairs import fold_pairs
@@ -20,15 +14,14 @@ from ...analysis.readers.composites import hold_subroutine, open_composites, rel
 from ...analysis.readers.gates import read_all
 from ...analysis.readers.library import INVERSE_STATE
 from ...analysis.readers.readings import PatternReading, Unreadable
-from ...ir.report import Rewrite, site_record
-from ...patterns.shapes import Cliffords
+from ...ir.circuit import Circuit, gate_names
+from ...ir.report import Rewrite
 from ...synthesis.select.candidates import TABLE_FORMS
 from ...synthesis.table import useful_ancillas
 from ...target.cost import rank
-from ..job import Draft, Job
-from .families import Finder
-from .negligible import Rounding
-from .options import Site, SiteOption
+from ..families import Finder
+from ..job import Job
+from .options import Site, site_record
 
 _NO_GAIN = "no construction is cheaper"
 _WHOLE = "its whole matrix counts, and no construction of that is cheaper"
@@ -39,34 +32,25 @@ def _is_held(op: Op) -> bool:
 
 
 class SiteFinder:
-    """The steps up to the plan. ``declined`` collects the patterns that get no site.
+    """The steps up to the plan. ``declined`` collects the patterns that get no site."""
 
-    Args:
-        size: The number of wires.
-        job: What to do.
-        drafts_of: Rewrites the body of a control-flow operation.
-    """
-
-    def __init__(
-        self, size: int, job: Job, drafts_of: Callable[[QuantumCircuit, Job], list[Draft]]
-    ) -> None:
-        self._size, self._job, self._drafts_of = size, job, drafts_of
+    def __init__(self, circuit: Circuit, job: Job) -> None:
+        self._circuit, self._size, self._job = circuit, circuit.num_qubits, job
         self._idle: list[int] = []
         self._has_regions = True
         self.declined: list[Rewrite] = []
 
-    def read(self, circuit: QuantumCircuit) -> list[Op]:
+    def read(self) -> list[Op]:
         """Return the operations, with composites opened unless they are a pattern when closed."""
         closed, machine = self._job.family.closed, self._job.machine
-        numbers = {qubit: i for i, qubit in enumerate(circuit.qubits)}
-        instructions = list(circuit.data)
-        ops = ops_of(instructions, numbers, fuse=not may_hold_rotations(instructions))
+        circuit = self._circuit
+        ops = ops_of(circuit.entries, fuse=not may_hold_rotations(circuit.view(gate_names)))
         if machine.starts_at_zero:
             busy = {wire for wires in {op.wires for op in ops} for wire in wires}
             self._idle = [wire for wire in range(self._size) if wire not in busy]
-        ops = open_composites(ops, machine.kept, self._hold if closed else None)
+        ops = open_composites(ops, circuit.fixed, self._hold if closed else None)
         if closed and any(map(_is_held, nonstandard(ops))):
-            read_all(ops, machine.kept)
+            read_all(ops)
             for finder in closed:
                 ops = self._with_sites(ops, finder)
             undone = (op for op in nonstandard(ops) if op.reading is INVERSE_STATE)
@@ -74,20 +58,20 @@ class SiteFinder:
                 self.declined += [
                     Rewrite("inverse state", op.wires, 1, False, _WHOLE) for op in undone
                 ]
-            ops = release_held_gates(ops, machine.kept)
+            ops = release_held_gates(ops, circuit.fixed)
         self._has_regions = joins_three_wires(ops)
         return ops
 
     def _hold(self, op: Op) -> bool:
         is_sought = find_subroutines in self._job.family.closed
-        return (is_sought and hold_subroutine(op, self._job.machine.kept)) or is_wide_block(op)
+        return (is_sought and hold_subroutine(op, self._circuit.fixed)) or is_wide_block(op)
 
     def fold(self, ops: list[Op]) -> list[Op]:
         """Make one operation of each gate that arrives decomposed."""
         if not self._has_regions:
             return ops
-        ops = fold_rotations(ops, self._size, self._job.machine.kept)
-        read_all(ops, self._job.machine.kept)
+        ops = fold_rotations(ops, self._size)
+        read_all(ops)
         return fold_pairs(ops, self._size)
 
     def find(self, ops: list[Op]) -> list[Op]:
@@ -98,16 +82,14 @@ class SiteFinder:
         kinds = self._job.family.singles
         matches = list(find_controlled_runs(ops, self._size)) if "multi-controlled" in kinds else []
         for op in nonstandard(ops):
-            reading, instruction = op.reading, op.instruction
-            if instruction is None:
+            reading, opaque = op.reading, op.opaque
+            if opaque is None:
                 continue
             if isinstance(reading, PatternReading) and reading.kind in kinds:
                 wires = tuple(op.wires[i] for i in reading.order)
                 matches.append(Match(reading.kind, [op], wires, reading.pattern))
             elif isinstance(reading, Unreadable) and reading.reason:
-                self.declined.append(Rewrite(instruction.name, op.wires, 1, False, reading.reason))
-            elif instruction.is_control_flow():
-                matches.append(Match("control flow", [op], op.wires, Cliffords(())))
+                self.declined.append(Rewrite(opaque.name, op.wires, 1, False, reading.reason))
         return contract_groups(ops, [(site, site.parts) for site in map(Site, matches)])
 
     def _with_sites(self, ops: list[Op], finder: Finder) -> list[Op]:
@@ -115,7 +97,7 @@ class SiteFinder:
         sites = []
         for site in map(Site, finder(ops, self._size)):
             wanted = useful_ancillas(site.pattern, self._job.machine.model)[0] if self._idle else 0
-            site.offer(self._job.objective, self._job.machine, self._idle[:wanted], (), self._size)
+            site.offer(self._job, self._idle[:wanted], (), self._size)
             best = min(site.options, key=lambda option: rank(option.cost, self._job.objective))
             if finder is find_lookups and best.method in ("as written", *TABLE_FORMS):
                 continue  # the finders of tables do as well, and take in the neighbours too
@@ -141,9 +123,7 @@ class SiteFinder:
 
     def _offer(self, site: Site, pool: AncillaPool) -> None:
         job = self._job
-        if site.kind == "control flow":
-            self._offer_bodies(site)
-        elif not pool.are_clean(zeros := needed_clean(site.pattern, site.wires)):
+        if not pool.are_clean(zeros := needed_clean(site.pattern, site.wires)):
             site.price(job.machine)
             self.declined.append(site_record(site, 0, "its qubits are not known to be clean"))
         else:
@@ -151,35 +131,7 @@ class SiteFinder:
                 site.wires, *useful_ancillas(site.pattern, self._job.machine.model)
             )
             if not site.options or dirty or len(clean) > len(site.clean):
-                site.offer(job.objective, job.machine, clean, dirty, self._size)
+                site.offer(job, clean, dirty, self._size)
                 site.clean += zeros
                 if len(site.options) == 1:
                     self.declined.append(site_record(site, 0, _NO_GAIN))
-
-    def _offer_bodies(self, site: Site) -> None:
-        """Rewrite each body by itself: there, no qubit is clean and none may end up elsewhere."""
-        operation = site.parts[0].operation
-        assert operation is not None
-        machine = replace(
-            self._job.machine,
-            places={},
-            may_permute=False,
-            starts_at_zero=False,
-            rounding=Rounding(),
-        )
-        promised = isinstance(operation, BoxOp) and (
-            operation.duration is not None or getattr(operation, "annotations", None)
-        )
-        old = () if promised else operation.blocks
-        new = [self._drafts_of(body, replace(self._job, machine=machine))[0] for body in old]
-        for record in (record for draft in new for record in draft.records):
-            moved = replace(record, qubits=tuple(site.wires[q] for q in record.qubits))
-            (site.inner if record.applied else self.declined).append(moved)
-        sides = [("as written", old, None)]
-        if site.inner:
-            bodies = [draft.circuit for draft in new]
-            sides.append(("bodies", bodies, operation.replace_blocks(bodies)))
-        for method, blocks, replacement in sides:
-            cost = estimate_bodies(blocks, machine)
-            footprint = solid_footprint(site.wires, cost)
-            site.options.append(SiteOption(method, site.wires, cost, footprint, True, replacement))

@@ -21,12 +21,13 @@ from ...analysis.values.program import (
     is_triple,
     span_of,
 )
+from ...ir.depth import Cost, cost_of
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PolynomialBuilder
 from ...synthesis.diagonals.candidates import place
 from ...synthesis.parity_networks.schedule import compact
 from ...synthesis.parity_networks.triples import by_hub, triple_networks
-from ...target.cost import Cost, Objective, cost_of, rank
+from ...target.cost import Objective, rank
 from .toffolis import find_mirror_pairs
 
 LAYER = "commuting toffolis"

@@ -14,11 +14,12 @@ from ...algebra.limits import ZERO
 from ...algebra.transforms import walsh
 from ...ir.gate_list import GateList
 from ...patterns.shapes import Controlled, ControlledRun
-from ...synthesis.candidate import Candidate, Setting, best, built
+from ...synthesis.candidate import Candidate, best, built
 from ...synthesis.controlled.ancilla_free import by_parities
 from ...synthesis.controlled.conjunction import around, conjoin
 from ...synthesis.multiplexers.candidates import ladder_gates, rotation_gates
 from ...synthesis.table import candidates
+from ...target.setting import Setting
 
 _QUARTER = math.pi / 2
 

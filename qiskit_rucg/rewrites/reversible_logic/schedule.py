@@ -12,12 +12,17 @@ from ...ir.gate_list import zz_gates
 
 _WINDOW = 2048  # how many layers back a gate may look for a gap, which keeps the time linear
 _MAX_ROUNDS = 3
+"""Each round schedules the whole circuit twice."""
+
 _WORTH_A_ROUND = 0.95  # each round gains less than the last, so a small gain ends them
 
 
 WireUse: TypeAlias = tuple[int, int, int, int, Sequence[int]]
 """Which of a step's wires; from the step's start, the first layer in which it needs that wire and
 the one after the last; the layers as a mask from that first, and as a list."""
+
+_LONGEST_GUESS = 32
+"""A wide gate only has to outlast its neighbours, and its layers are kept as a mask."""
 
 
 class GateShape(NamedTuple):
@@ -68,14 +73,16 @@ def shape_of(step: LogicGate) -> GateShape:
         return _block(width, 0)
     if step.kind == "pair":
         return _block(2, zz_gates(step.angles[3]) or 1)
-    return _block(width, 1 if width == 2 and step.kind != "other" else min(4 * width - 6, 32))
+    return _block(
+        width, 1 if width == 2 and step.kind != "other" else min(4 * width - 6, _LONGEST_GUESS)
+    )
 
 
-_Item: TypeAlias = tuple[LogicGate, tuple[int, ...], Sequence[tuple[int, str]], GateShape]
+_GateToSchedule: TypeAlias = tuple[LogicGate, tuple[int, ...], Sequence[tuple[int, str]], GateShape]
 """A step, the wires that it waits for, those again with its axis on each, and its shape."""
 
 
-def _item(step: LogicGate) -> _Item:
+def _item(step: LogicGate) -> _GateToSchedule:
     """Whatever touches classical data keeps its place on all its wires, and on a classical one."""
     shape, span, axes = shape_of(step), span_of(step), step.axes
     if span != step.wires:
@@ -89,8 +96,8 @@ def _paired(wires: tuple[int, ...], axes: str) -> Sequence[tuple[int, str]]:
 
 
 def _pass(
-    items: Sequence[_Item], size: int, way: int
-) -> tuple[list[ScheduledGate], list[_Item], int]:
+    items: Sequence[_GateToSchedule], size: int, way: int
+) -> tuple[list[ScheduledGate], list[_GateToSchedule], int]:
     """Put each item in the earliest gap.
 
     Returns:

@@ -30,12 +30,14 @@ from ...analysis.values.program import (
     body_of,
     flip,
 )
+from ...ir.depth import Cost
 from ...patterns.shapes import Multiplexer
-from ...synthesis.candidate import Candidate, Setting
-from ...target.cost import TWO_QUBIT, Cost
+from ...synthesis.candidate import Candidate
+from ...target.setting import Setting
 from . import relative
 
 _MAX_MULTIPLEXER_BITS = 14
+"""A multiplexer is listed as a matrix for each address."""
 
 
 @dataclass(eq=False)
@@ -246,7 +248,7 @@ def pair_tables(program: LogicProgram, setting: Setting) -> None:
     """Pair whole runs, where that is cheaper than pairing their gates, and then wide flips."""
     steps = (step for step in program.steps if len(step.wires) + (step.kind == "other") > 2)
     # A run of CX gains nothing, and the angles of a table are too fine for T gates.
-    if setting.model is TWO_QUBIT and len(list(islice(filter(_roles, steps), 2))) == 2:
+    if not setting.model.charges_rotations and len(list(islice(filter(_roles, steps), 2))) == 2:
         _pair_runs(program, setting)
     if any(step.kind == "flip" and len(step.wires) > 3 for step in program.steps):
         _pair_wide(program, number_values(program), setting)

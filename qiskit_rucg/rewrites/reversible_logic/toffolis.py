@@ -28,8 +28,8 @@ from ...analysis.values.program import (
     sign,
     turn,
 )
-from ...ir.gate_list import GateEntry
-from ...target.cost import Cost
+from ...ir.depth import Cost
+from ...ir.gates import GateEntry
 from .folding import fold_phases
 
 _OTHERS = ((1, 2), (0, 2), (0, 1))

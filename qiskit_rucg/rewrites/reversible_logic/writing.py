@@ -1,51 +1,41 @@
-"""From steps back to a circuit."""
+"""From flips, signs and phases back to the operations of a circuit."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
 from functools import cache
 from operator import itemgetter
-from typing import Any
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import MCXGate
 
 from ...algebra.angles import (
     EIGHTH,
     Angle,
-    SymbolicAngle,
-    drop_zero_terms,
     multiple_of,
-    split_for_qiskit,
     sum_angles,
-    to_angle,
-    to_parameter,
 )
 from ...analysis.values.program import GateBody, LogicGate, LogicProgram
-from ...ir.gate_list import GateEntry
-from ...qiskit_internals import STANDARD_GATES, appender
+from ...ir.circuit import Opaque
+from ...ir.gates import T_POWERS, GateEntry
 from .schedule import schedule_for_depth, shape_of
 
-_EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
 _NAMES = {"flip": ("x", "cx", "ccx"), "sign": ("z", "cz", "ccz"), "h": ("h",)}
 
 
-class _Spelling:
-    """Spells steps as standard gates, and collects the global phase that this leaves."""
+class _GateWriter:
+    """Writes logic gates as standard gates, and collects the global phase that this leaves."""
 
-    def __init__(self, native_rzz: bool, as_p: bool) -> None:
-        self.native_rzz, self.as_p = native_rzz, as_p
+    def __init__(self, native_rzz: bool) -> None:
+        self.native_rzz = native_rzz
         self.phases: list[Angle] = []
 
     def turn(self, wire: int, angle: Angle) -> list[GateEntry]:
         eighths = multiple_of(angle, EIGHTH)
-        if eighths is not None or self.as_p:
-            self.phases.append(angle * -0.5)
-        if eighths is not None:
-            return [(name, (wire,), ()) for name in _EIGHTHS[eighths % 8]]
-        parts = split_for_qiskit(angle) if isinstance(angle, SymbolicAngle) else [angle]
-        return [("p" if self.as_p else "rz", (wire,), (part,)) for part in parts]
+        if eighths is None:
+            return [("rz", (wire,), (angle,))]
+        self.phases.append(angle * -0.5)
+        return [(name, (wire,), ()) for name in T_POWERS[eighths % 8]]
 
     def pair(self, a: int, b: int, angle: Angle) -> list[GateEntry]:
         quarters = multiple_of(angle, math.pi / 2)
@@ -54,8 +44,7 @@ class _Spelling:
             link: list[GateEntry] = [("cz", (a, b), ())] * (quarters % 2)
             return [*link, *self.turn(a, angle), *self.turn(b, angle)]
         if self.native_rzz:
-            parts = split_for_qiskit(angle) if isinstance(angle, SymbolicAngle) else [angle]
-            return [("rzz", (a, b), (part,)) for part in parts]
+            return [("rzz", (a, b), (angle,))]
         return [("cx", (a, b), ()), *self.turn(b, angle), ("cx", (a, b), ())]
 
     def gates(self, step: LogicGate) -> list[GateEntry]:
@@ -67,7 +56,7 @@ class _Spelling:
         if len(wires) <= 3:
             return [(_NAMES[step.kind][len(wires) - 1], wires, ())]
         frame: list[GateEntry] = [("h", wires[-1:], ())] if step.kind == "sign" else []
-        return [*frame, ("wide", wires, ()), *frame]
+        return [*frame, ("", wires, (Opaque(CircuitInstruction(MCXGate(len(wires) - 1))),)), *frame]
 
 
 @cache
@@ -84,69 +73,20 @@ def _times(body: GateBody) -> list[int]:
     return times
 
 
-def _timed(program: LogicProgram, spelling: _Spelling, reorder: bool) -> Iterator[tuple[int, Any]]:
-    """Yield each gate or operation with its time: odd inside a layer, even between two."""
-    steps = program.steps
-    places = (
-        schedule_for_depth(steps, program.size) if reorder else [(s, 0, s.wires) for s in steps]
-    )
-    for step, start, wires in places:
-        time = 2 * start + bool(shape_of(step).length) if reorder else 0
+def write_program(program: LogicProgram, native_rzz: bool) -> tuple[list[GateEntry], Angle]:
+    """Return the operations, scheduled for depth, and the global phase that the rewrites added."""
+    writer = _GateWriter(native_rzz)
+    timed: list[tuple[int, GateEntry]] = []
+    for step, start, wires in schedule_for_depth(program.steps, program.size):
+        time = 2 * start + bool(shape_of(step).length)  # odd inside a layer, even between two
         if (body := step.body) is not None:
-            spelling.phases.append(body.phase)
+            writer.phases.append(body.phase)
             layers = _times(body) if time % 2 else [0] * len(body.gates)
             for (name, own, params), layer in zip(body.gates, layers, strict=True):
-                yield time + 2 * layer, (name, tuple([wires[slot] for slot in own]), params)
+                timed.append((time + 2 * layer, (name, tuple([wires[i] for i in own]), params)))
         elif step.op is not None and step.kind not in _NAMES:
-            yield time, step.op
+            timed += [(time, entry) for entry in step.op.entries()]
         else:
-            for gate in spelling.gates(step):
-                yield time, gate
-
-
-def written(
-    program: LogicProgram,
-    shell: QuantumCircuit,
-    *,
-    native_rzz: bool = False,
-    as_p: bool = False,
-    reorder: bool = True,
-) -> QuantumCircuit:
-    """Return the program on the bits of ``shell``, whose global phase it adds to.
-
-    Args:
-        program: The steps.
-        shell: The circuit that they were read from.
-        native_rzz: Write a ZZ rotation as one gate.
-        as_p: Write Z rotations as phase gates.
-        reorder: Schedule for depth.
-    """
-    circuit = shell.copy_empty_like()
-    spelling = _Spelling(native_rzz, as_p)
-    append, qubits = appender(circuit), circuit.qubits
-    standard: Callable[..., Any] = CircuitInstruction.from_standard
-    made: dict[GateEntry, CircuitInstruction] = {}
-    for _, gate in sorted(_timed(program, spelling, reorder), key=itemgetter(0)):
-        if type(gate) is not tuple:
-            for leaf in gate.leaves():
-                if leaf.instruction is not None:
-                    append(leaf.instruction if leaf.parent is None else leaf.placed(qubits))
-            continue
-        name, wires, params = gate
-        if params or (instruction := made.get(gate)) is None:
-            own: tuple[Qubit, ...] = tuple([qubits[wire] for wire in wires])
-            if name == "wide":
-                instruction = CircuitInstruction(MCXGate(len(wires) - 1), own)
-            else:
-                instruction = standard(STANDARD_GATES[name], own, params)
-            if not params:
-                made[gate] = instruction
-        append(instruction)
-    phase = sum_angles([to_angle(shell.global_phase), *program.phases, *spelling.phases])
-    circuit.global_phase = to_parameter(drop_zero_terms(phase))
-    if circuit.num_parameters < shell.num_parameters:
-        # A parameter that was only in phases which cancel must still be there to be bound.
-        for symbol in sorted(set(shell.parameters) - set(circuit.parameters), key=str):
-            for angle in (-symbol, symbol):
-                circuit.data.insert(0, standard(STANDARD_GATES["rz"], (qubits[0],), (angle,)))
-    return circuit
+            timed += [(time, entry) for entry in writer.gates(step)]
+    timed.sort(key=itemgetter(0))
+    return [entry for _, entry in timed], sum_angles([*program.phases, *writer.phases])

@@ -13,9 +13,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from ...algebra.angles import Angle, SymbolicAngle
 from ...analysis.lowering import track_clean_wires
 from ...ir.clifford_rz import T_PER_ROTATION, CliffordRzList, t_price, to_clifford_rz
-from ...ir.gate_list import GateEntry, GateList
+from ...ir.gate_list import GateList
+from ...ir.gates import GateEntry
 
 _DIGITS = 11
+"""Angles that agree to so many decimals differ by rounding noise alone."""
 
 
 def _parts(angle: Angle) -> tuple[Hashable, Angle, int, float]:
@@ -27,21 +29,21 @@ def _parts(angle: Angle) -> tuple[Hashable, Angle, int, float]:
     return round(abs(rest), _DIGITS), abs(rest), sign, angle - sign * abs(rest)
 
 
-def _is_dear(entry: GateEntry) -> bool:
+def _needs_approximation(entry: GateEntry) -> bool:
     return entry[0] == "rz" and t_price(entry[2][0]) == T_PER_ROTATION
 
 
 def has_equal_rotations(entries: Iterable[GateEntry]) -> bool:
     """Say whether three rotations that must be approximated share an angle."""
-    counts = Counter(_parts(entry[2][0])[0] for entry in entries if _is_dear(entry))
+    counts = Counter(_parts(entry[2][0])[0] for entry in entries if _needs_approximation(entry))
     return max(counts.values(), default=0) > 2
 
 
 def phase_by_hamming_weight(
-    spelling: CliffordRzList, size: int, starts_at_zero: bool
+    written: CliffordRzList, size: int, starts_at_zero: bool
 ) -> CliffordRzList:
     """Run all other gates as early as they can, and add up the rotations that then stand level."""
-    entries, out = spelling.entries, CliffordRzList((), spelling.phases)
+    entries, out = written.entries, CliffordRzList((), written.phases)
     clean = set(range(size) if starts_at_zero else ())
     followers: list[list[int]] = [[] for _ in entries]
     waits, last = [0] * len(entries), dict[int, int]()
@@ -51,16 +53,18 @@ def phase_by_hamming_weight(
                 followers[last[wire]].append(place)
                 waits[place] += 1
             last[wire] = place
-    cheap, dear, closed = queues = list[int](), list[int](), list[int]()
+    cheap, approximated, closed = queues = list[int](), list[int](), list[int]()
     ready = [place for place, count in enumerate(waits) if not count]
     while ready or any(queues):
         for place in ready:
             entry = entries[place]
-            (dear if _is_dear(entry) else cheap if entry[0] else closed).append(place)
-        queue = cheap or dear or closed
+            (approximated if _needs_approximation(entry) else cheap if entry[0] else closed).append(
+                place
+            )
+        queue = cheap or approximated or closed
         batch = [entries[place] for place in queue]
         track_clean_wires(clean, batch)
-        if queue is dear:
+        if queue is approximated:
             _turn_all(out, batch, sorted(clean), size)
         else:
             out.entries += batch

@@ -8,7 +8,7 @@ from ...algebra import gf2
 from ...algebra.gf2 import Basis
 from ...algebra.paulis import PauliRotation
 from ...ir.clifford_rz import t_price
-from ...target.cost import Cost
+from ...ir.depth import Cost
 
 
 def anticommutation_levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:

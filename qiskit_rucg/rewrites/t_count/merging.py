@@ -10,18 +10,18 @@ from collections.abc import Iterator
 
 from ...algebra.angles import Angle
 from ...algebra.paulis import CliffordFrame, Pauli
-from ...ir.clifford_rz import INVERSES, CliffordRzList
-from ...ir.gate_list import GateEntry
+from ...ir.clifford_rz import CliffordRzList
+from ...ir.gates import CLIFFORD_INVERSES, GateEntry
 from ...ir.inverses import cancel_inverses
 
 _HORIZON = 1 << 15
 """Rotations that one sweep remembers, a bit each on every wire: this keeps the time linear."""
 
 
-def merge_equal_rotations(spelling: CliffordRzList) -> CliffordRzList:
+def merge_equal_rotations(written: CliffordRzList) -> CliffordRzList:
     """Return the same Clifford gates with fewer rotations, or as many."""
-    out = CliffordRzList((), spelling.phases)
-    for entries in split_by_rotations(spelling.entries, _HORIZON):
+    out = CliffordRzList((), written.phases)
+    for entries in split_by_rotations(written.entries, _HORIZON):
         again = True
         while again:
             part, again = _swept(entries)
@@ -100,7 +100,7 @@ def _swept(entries: list[GateEntry]) -> tuple[CliffordRzList, bool]:
 
 
 def _undoes(first: GateEntry, second: GateEntry) -> bool:
-    return INVERSES.get(first[0]) == second[0] and first[1] == second[1]
+    return CLIFFORD_INVERSES.get(first[0]) == second[0] and first[1] == second[1]
 
 
 def without_inverse_pairs(entries: list[GateEntry]) -> list[GateEntry]:

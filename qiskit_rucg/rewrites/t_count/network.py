@@ -22,8 +22,8 @@ from ...algebra.paulis import (
     rotation_about,
 )
 from ...algebra.stabilizer import PhasedStabilizerState
-from ...ir.clifford_rz import INVERSES, CliffordRzList
-from ...ir.gate_list import GateEntry
+from ...ir.clifford_rz import CliffordRzList
+from ...ir.gates import CLIFFORD_INVERSES, GateEntry
 
 _Part: TypeAlias = tuple[int, int, int]
 """The strings that have X on a wire, those that have Z, and how many have either."""
@@ -57,7 +57,7 @@ class RotationsThenClifford:
 
 
 def push_cliffords_to_end(entries: Sequence[GateEntry], size: int) -> RotationsThenClifford:
-    """Push the Clifford gates of a spelling to its end."""
+    """Push the Clifford gates of a circuit to its end."""
     frame, rotations, cliffords = CliffordFrame(range(size)), [], []
     for entry in entries:
         name, wires, params = entry
@@ -160,7 +160,9 @@ def build_layers_of_rotations(
 
 
 def _inverse(entries: Sequence[GateEntry]) -> list[GateEntry]:
-    return [(INVERSES[name], wires, ()) for name, wires, _ in reversed(entries) if name != "rz"]
+    return [
+        (CLIFFORD_INVERSES[name], wires, ()) for name, wires, _ in reversed(entries) if name != "rz"
+    ]
 
 
 def _undone(table: PauliTable, start: int, form: RotationsThenClifford) -> list[GateEntry]:

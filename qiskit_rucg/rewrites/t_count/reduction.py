@@ -20,6 +20,9 @@ from ...algebra.paulis import Pauli, PauliRotation, multiply_paulis, rotation_ab
 _FEWEST_RELATIONS = 4
 """Such a subset has seven distinct members or more, and at most half of them are independent."""
 
+_CELLS, _PAIRS = (80_000, 5), (1_200_000, 20)
+"""The work that takes about a second, and that which each T gate adds."""
+
 
 class WorkBudget:
     """The work that may still be done: about a second, and more in proportion to the T count.
@@ -30,8 +33,8 @@ class WorkBudget:
     """
 
     def __init__(self, t_count: int) -> None:
-        self.cells = 80_000 + 5 * t_count
-        self.pairs = 1_200_000 + 20 * t_count
+        self.cells = _CELLS[0] + _CELLS[1] * t_count
+        self.pairs = _PAIRS[0] + _PAIRS[1] * t_count
 
 
 def reduce_t_count(

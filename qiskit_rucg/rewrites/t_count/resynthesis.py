@@ -13,8 +13,9 @@ from ...algebra.angles import count_eighths
 from ...algebra.paulis import PauliRotation
 from ...analysis.lowering import track_clean_wires
 from ...ir.clifford_rz import CliffordRzList
-from ...ir.gate_list import GateEntry
-from ...target.cost import T_GATES, Cost, Objective, rank, t_cost
+from ...ir.depth import Cost
+from ...ir.gates import GateEntry
+from ...target.cost import T_GATES, Objective, rank, t_cost
 from .layers import RotationScheduler, anticommutation_levels
 from .merging import split_by_rotations, wires_of, without_inverse_pairs
 from .network import RotationsThenClifford, build_layers_of_rotations, push_cliffords_to_end
@@ -23,10 +24,11 @@ from .reduction import WorkBudget, reduce_t_count
 _PIECES = 2048, 512, 128
 """The rotations that are rebuilt together: the most that the budget allows."""
 _STRIDES = 0.0, (5**0.5 - 1) / 2
+"""Two ways to break ties in a layer: in order, and scattered by the golden ratio."""
 
 
 def rebuild_stretches(
-    spelling: CliffordRzList,
+    written: CliffordRzList,
     size: int,
     objective: Objective,
     starts_at_zero: bool | None,
@@ -36,8 +38,8 @@ def rebuild_stretches(
 
     Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
     """
-    out, clean = CliffordRzList((), spelling.phases), set(range(size) if starts_at_zero else ())
-    for gates, closed in split_into_stretches(spelling.entries, size):
+    out, clean = CliffordRzList((), written.phases), set(range(size) if starts_at_zero else ())
+    for gates, closed in split_into_stretches(written.entries, size):
         for most in _PIECES:
             parts = list(map(_piece, split_by_rotations(gates, most)))
             if sum(part.rows * len(part.wires) for part in parts) <= budget.cells:
@@ -116,7 +118,7 @@ def _improved(
     objective: Objective,
     budget: WorkBudget,
 ) -> CliffordRzList | None:
-    whole, before = push_cliffords_to_end(entries, size), t_cost(entries, size)
+    whole, before = push_cliffords_to_end(entries, size), t_cost(entries)
     best, plan = rank(Cost(*before), objective), None
     for form in filter(None, (with_fewer_t_gates(whole, budget), whole)):
         scheduler = RotationScheduler(form.rotations, form.clashes, size)
@@ -129,7 +131,7 @@ def _improved(
         return None
     out = build_layers_of_rotations(*plan)
     out.entries = without_inverse_pairs(out.entries)
-    return out if T_GATES.allows(t_cost(out.entries, size), before) else None
+    return out if T_GATES.allows(t_cost(out.entries), before) else None
 
 
 def with_fewer_t_gates(

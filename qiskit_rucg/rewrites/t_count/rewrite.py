@@ -1,37 +1,92 @@
-"""The step that saves T gates over the whole circuit, after the patterns are built."""
+"""The rewrites that save T gates over the whole circuit, after the patterns are built."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit.transpiler import TranspilerError
-
-from ...analysis.lowering import written
+from ...analysis.estimates import estimate_cost
+from ...analysis.lowering import estimate_t_cost, from_clifford_rz, lower_to_clifford_rz
+from ...ir.circuit import Circuit
+from ...ir.clifford_rz import CliffordRzList
+from ...ir.depth import Cost, depth_of
+from ...ir.gates import GATES
 from ...ir.report import Rewrite
-from ...verification.verify import verify
-from ..job import Draft, Job
-from .choice import Version, best_versions
+from ...target.cost import TCost, rank, t_cost
+from ..job import Job
+from .hamming import has_equal_rotations, phase_by_hamming_weight
+from .merging import merge_equal_rotations, wires_of
+from .reduction import WorkBudget
+from .resynthesis import rebuild_stretches
+
+_PATTERN = "rotations"
 
 
-def with_fewer_t_gates(drafts: list[Draft], job: Job) -> list[Draft]:
-    """Return the best that can be made of the drafts, and the last of them as it is."""
-    circuits, machine = [draft.circuit for draft in drafts], job.machine
-    found = best_versions(circuits, job.objective, machine.kept, machine.starts_at_zero)
-    made = [(_draft(drafts[old.source], old, new, job), new.cost) for old, new in found]
-    return [*(replace(d, spare=cost) if i else d for i, (d, cost) in enumerate(made)), drafts[-1]]
+def merge_rotations(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit with its rotations about equal Pauli strings merged."""
+    if job.merges_t_gates:
+        merged = circuit.view(_merged, job.machine.starts_at_zero)
+        yield from _offer(circuit, merged, "merged", job)
 
 
-def _draft(start: Draft, old: Version, new: Version, job: Job) -> Draft:
-    if not new.method:
-        return start
-    circuit, result = written(new.spelling, start.circuit), None
-    if job.verify:
-        zero = job.machine.starts_at_zero
-        result = verify(start.circuit, circuit, qubits_initially_zero=zero, atol=1e-8)
-        if result.status == "different":
-            raise TranspilerError(f"the {new.method!r} rotations are wrong by {result.error:.2g}")
-    own, ancillas = (tuple(sorted(w)) for w in (old.wires(), new.wires() - old.wires()))
-    costs = old.two_qubit(), new.two_qubit()
-    record = Rewrite("rotations", own, len(start.circuit), True, "", new.method, *costs, ancillas)
-    record = replace(record, t_before=old.cost, t_after=new.cost, verification=result)
-    return replace(start, circuit=circuit, records=[*start.records, record], variants=tuple)
+def layer_rotations(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit rebuilt from its Pauli rotations: with fewer T gates, in fewer layers."""
+    if not job.merges_t_gates:
+        return
+    size, is_zero = circuit.num_qubits, job.machine.starts_at_zero
+    gates = circuit.view(lower_to_clifford_rz, is_zero)
+    budget = WorkBudget(estimate_cost(circuit, job.machine).gates)
+    layers = rebuild_stretches(gates, size, job.objective, is_zero, budget)
+    yield from _offer(circuit, layers, "layered", job)
+    if has_equal_rotations(gates.entries):
+        # The adders need the clean wires that the layers would borrow.
+        unshared = (
+            rebuild_stretches(gates, size, job.objective, None, budget) if is_zero else layers
+        )
+        for start in (gates, unshared):
+            added_up = phase_by_hamming_weight(start, size, is_zero)
+            yield from _offer(circuit, added_up, "hamming weights", job)
+
+
+def t_cost_once_merged(circuit: Circuit, job: Job) -> TCost:
+    """Return the least that Qiskit can make of a circuit: it merges rotations, but no more."""
+    return t_cost(circuit.view(_merged, job.machine.starts_at_zero).entries)
+
+
+def _merged(circuit: Circuit, starts_at_zero: bool) -> CliffordRzList:
+    return merge_equal_rotations(circuit.view(lower_to_clifford_rz, starts_at_zero))
+
+
+def _offer(circuit: Circuit, gates: CliffordRzList, method: str, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit of these gates if they gain. One record covers all such rewrites."""
+    is_zero = job.machine.starts_at_zero
+    before, after = estimate_cost(circuit, job.machine), t_cost(gates.entries)
+    if rank(after, job.objective) >= rank(before, job.objective):
+        return
+    report = list(circuit.report)
+    if report and report[-1].pattern == _PATTERN:
+        record = report.pop()
+    else:
+        old = circuit.view(lower_to_clifford_rz, is_zero)
+        record = Rewrite(_PATTERN, tuple(_wires(old)), len(circuit.entries), True, t_before=before)
+        record = replace(record, before=_two_qubit_cost(old))
+    record = replace(
+        record,
+        method=method,
+        after=_two_qubit_cost(gates),
+        t_after=after,
+        ancillas=tuple(sorted(set(_wires(gates)).difference(record.qubits))),
+        verification=None,
+    )
+    result = replace(from_clifford_rz(circuit, gates), report=[*report, record])
+    result.views.update({(lower_to_clifford_rz, is_zero): gates, (estimate_t_cost, is_zero): after})
+    yield result
+
+
+def _wires(gates: CliffordRzList) -> list[int]:
+    return wires_of([entry for entry in gates.entries if entry[0]])
+
+
+def _two_qubit_cost(gates: CliffordRzList) -> Cost:
+    strides = [(own, GATES[name].cx) for name, own, _ in gates.entries if name and len(own) == 2]
+    return Cost(sum(count for _, count in strides), depth_of(strides))

@@ -11,13 +11,17 @@ from collections.abc import Iterable, Sequence
 from ...patterns.shapes import QubitPair
 from ...target.graph import FAR, SWAP_GATES, CouplingGraph
 
+_SWEEPS_AT_LEVEL_0 = 100
+"""They double with each optimization level, as the trials of Sabre grow."""
+
 
 def anneal_layout(
-    size: int, pairs: Iterable[QubitPair], graph: CouplingGraph, sweeps: int
+    size: int, pairs: Iterable[QubitPair], graph: CouplingGraph, level: int
 ) -> list[int]:
     """Return a place for each qubit, with a small sum of distances over the pairs, and of tolls.
 
-    Each qubit is offered ``sweeps`` moves, to near its own place or a partner's. A pair weighs
+    In each sweep a qubit is offered a move, to near its own place or a partner's.
+    A pair weighs
     the logarithm of how often it meets, as two qubits that are brought together tend to stay so.
     """
     partners: list[list[int]] = [[] for _ in range(graph.size + 1)]
@@ -32,7 +36,7 @@ def anneal_layout(
     for qubit, place in zip(busiest, graph.ball(size, degree), strict=True):
         places[qubit], at[place] = place, qubit
     draw, distances, neighbours = random.Random(0).random, graph.distances, graph.neighbours
-    tolls = graph.tolls
+    tolls, sweeps = graph.tolls, _SWEEPS_AT_LEVEL_0 << level
     # The spread of the change that a random step of one qubit makes.
     hottest = math.sqrt(2 * sum(weight**2 for weight in weights.values()) / len(movers))
     for sweep in range(sweeps):

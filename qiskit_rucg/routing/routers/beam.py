@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
-from ...target.cost import Cost
+from ...ir.depth import Cost
 from ..layout.annealing import anneal_layout
 from ..program import RoutingRequest
 from ..route import Route
@@ -30,11 +30,14 @@ _SWAP = 2.5
 
 _Places: TypeAlias = tuple[int, ...]
 
-_State: TypeAlias = tuple[float, int, int, float, _Places, list[int], Any, Any]
+_BeamState: TypeAlias = tuple[float, int, int, float, _Places, list[int], Any, Any]
 """Score, gates, depth, pull and places; the clocks before the last move, and that move's places
 and links; and the moves as a linked list, the latest first, of swaps and of blocks' ways."""
 
 _SCORE, _THREE = itemgetter(0), [(0, 1)] * 3
+
+_BLOCKS_AT_LEVEL_0 = 50
+"""The blocks that may be routed again to improve the layout; a long circuit gets one round."""
 
 
 class _End(NamedTuple):
@@ -97,7 +100,9 @@ class _Beam:
         self._pulls[new] = pull
         return new, pull
 
-    def _closer(self, state: _State, block: RoutedBlock, waiting: dict[int, list[_State]]) -> None:
+    def _closer(
+        self, state: _BeamState, block: RoutedBlock, waiting: dict[int, list[_BeamState]]
+    ) -> None:
         """File the state after each swap that brings a block's qubits closer, by their span."""
         _, gates, depth, pull, places, clocks, _, moves = state
         graph, qubits, gates = self._graph, block.qubits, gates + 3
@@ -116,7 +121,7 @@ class _Beam:
                         (score, gates, end, own, new, clocks, (swap, _THREE), (swap, moves))
                     )
 
-    def _run(self, state: _State, block: RoutedBlock) -> Iterator[_State]:
+    def _run(self, state: _BeamState, block: RoutedBlock) -> Iterator[_BeamState]:
         """Yield the state after each way to run a block whose qubits are on a line."""
         _, gates, depth, pull, places, clocks, _, moves = state
         line, distances = block.qubits, self._graph.distances
@@ -132,10 +137,10 @@ class _Beam:
             score = count + self._haste * end + own
             yield score, count, end, own, new, clocks, (spots, way.links), ((line, way), moves)
 
-    def _best(self, states: list[_State]) -> list[_State]:
+    def _best(self, states: list[_BeamState]) -> list[_BeamState]:
         """Return the best state for each of the best places, with its clocks brought up to date."""
         states.sort(key=_SCORE)
-        firsts: dict[_Places, _State] = {}
+        firsts: dict[_Places, _BeamState] = {}
         for state in states:
             if state[4] not in firsts:
                 score, gates, depth, pull, places, clocks, links, moves = state
@@ -155,10 +160,10 @@ class _Beam:
     ) -> _End | None:
         """Return the best end from a layout; ``None`` once every state is sure to be beaten."""
         spans, haste, to_come = self._graph.spans, self._haste, sum(self._least)
-        beam: list[_State] = [(0, 0, 0, 0, tuple(start), [0] * self._graph.size, (), None)]
+        beam: list[_BeamState] = [(0, 0, 0, 0, tuple(start), [0] * self._graph.size, (), None)]
         for index, block in enumerate(self._blocks):
             ahead, self._pulls = self._look_ahead(index + 1), {}
-            waiting: dict[int, list[_State]] = defaultdict(list)
+            waiting: dict[int, list[_BeamState]] = defaultdict(list)
             x, y, z = self._triples[index]
             for _, gates, depth, _, at, clocks, _, moves in beam:
                 pull = sum([weight * spans[at[b]][at[c]][at[a]] for (a, b, c), weight in ahead])
@@ -189,12 +194,12 @@ def block_routes(request: RoutingRequest) -> Iterator[Route]:
     if not find_block_networks(blocks, WindowSearch(request.objective, level).work(0)):
         return
     pairs = [pair for block in blocks if block.qubits for pair in block.pairs]
-    start = request.places or anneal_layout(
-        request.program.size, pairs, request.graph, 100 << level
-    )
+    start = request.places or anneal_layout(request.program.size, pairs, request.graph, level)
     forward, backward = _Beam(request, blocks), _Beam(request, blocks[::-1])
     ends: dict[_Places, _End] = {}
-    rounds = 1 if request.places else min(level + 1, 1 + (50 << level) // len(blocks))
+    rounds = (
+        1 if request.places else min(level + 1, 1 + (_BLOCKS_AT_LEVEL_0 << level) // len(blocks))
+    )
     for to_go in reversed(range(rounds)):
         if not request.places and (end := backward.search(start)):
             start = end.places

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...ir.depth import advance
 from ...patterns.shapes import QubitPair
-from ...target.cost import advance
 from ..cz_circuit import CzNode
 from ..program import RoutingProgram
 from ..route import Route

@@ -57,7 +57,7 @@ def _layout(
     size, graph = request.program.size, request.graph
     for hub in set(active).intersection(*pairs):
         return star_layout(hub, [qubit for qubit in active if qubit != hub], size, graph)
-    return anneal_layout(size, pairs, graph, 100 << request.level)
+    return anneal_layout(size, pairs, graph, request.level)
 
 
 def _degrees(layer: CommutingLayer) -> Counter[int]:
@@ -74,7 +74,7 @@ def _is_complete(angles: Mapping[QubitPair, Angle], size: int) -> bool:
     return 2 * len(angles) == size * (size - 1)
 
 
-class _Fourier(NamedTuple):
+class _FourierLayers(NamedTuple):
     """Layers as one, in which each qubit turns once: after it meets those before it in order."""
 
     layers: list[CommutingLayer]
@@ -82,7 +82,7 @@ class _Fourier(NamedTuple):
     turns: dict[int, OneQubitRun]
 
 
-def _as_one_layer(layers: Sequence[CommutingLayer], active: Sequence[int]) -> _Fourier | None:
+def _as_one_layer(layers: Sequence[CommutingLayer], active: Sequence[int]) -> _FourierLayers | None:
     """Return the layers of a QFT or its like as one."""
     busy = [i for i, layer in enumerate(layers) if layer.angles]
     inner = layers[busy[0] : busy[-1] + 1]
@@ -119,14 +119,14 @@ def _as_one_layer(layers: Sequence[CommutingLayer], active: Sequence[int]) -> _F
             return None
     if not _is_dense(whole.angles, len(active)):
         return None
-    return _Fourier([*layers[: busy[0]], whole, *layers[busy[-1] + 1 :]], order, turns)
+    return _FourierLayers([*layers[: busy[0]], whole, *layers[busy[-1] + 1 :]], order, turns)
 
 
 def _twines(
     request: RoutingRequest,
     layers: Sequence[CommutingLayer],
     active: Sequence[int],
-    fourier: _Fourier | None,
+    fourier: _FourierLayers | None,
 ) -> Iterator[Route]:
     graph, size = request.graph, request.program.size
     if any(node.cost for layer in layers for node in layer.fences if set(node.wires) - set(active)):

@@ -60,7 +60,7 @@ def _rotations(nodes: Sequence[CzNode], rest: list[list[OneQubitFactor]]) -> Ite
         for wire, run in zip(node.wires, node.runs, strict=False):
             rest[wire] += run.factors()
         if node.kind == "fence":
-            yield CzNode("fence", node.wires, _taken(rest, node), node.instruction)
+            yield CzNode("fence", node.wires, _taken(rest, node), node.held)
             continue
         (a, b), other = node.wires, after.get((node, node.wires[0]))
         if other is not None and other.kind == "cz" and other is after.get((node, b)):

@@ -6,12 +6,19 @@ from collections.abc import Iterator, Sequence
 from operator import add
 from typing import NamedTuple
 
+from ...ir.bodies import map_bodies
+from ...ir.circuit import Circuit
+from ...ir.depth import advance
 from ...patterns.shapes import QubitPair
-from ...target.cost import Objective, advance
-from ..cz_circuit import CzNode
+from ...target.cost import TWO_QUBIT, Objective
+from ..cz_circuit import CzCircuit, CzNode, cost_of_nodes
 from .cells import LinkedNode, Window, WindowSweep, preceding, replace_window, windows_from
 from .parities import WindowParities
 from .search import LONGEST, WIDEST, NetworkProblem, canonical_graph, find_shortest_networks
+
+_STEPS_AT_LEVEL_0, _FREE_WINDOWS, _WINDOWS_A_SWAP = 50, 200, 2
+"""The budget of the search, in full searches of a window: enough for any small circuit, and then
+in proportion to the swaps, as Sabre's own time is."""
 
 
 class WindowSearch(NamedTuple):
@@ -24,11 +31,11 @@ class WindowSearch(NamedTuple):
     @property
     def steps(self) -> int:
         """How many states the search of one window may visit."""
-        return 50 << self.level
+        return _STEPS_AT_LEVEL_0 << self.level
 
     def work(self, swaps: int) -> int:
         """Return how many states and cells may be examined for a circuit with so many swaps."""
-        return self.steps * (200 + 2 * swaps)
+        return self.steps * (_FREE_WINDOWS + _WINDOWS_A_SWAP * swaps)
 
 
 class _WindowOffer(NamedTuple):
@@ -129,7 +136,19 @@ class _WindowResynthesis:
 
 
 def resynthesize_nodes(nodes: Sequence[CzNode], effort: WindowSearch) -> list[CzNode]:
-    """Return the nodes with each window bettered."""
+    """Return the nodes with the shortest network in each window."""
     if not effort.everywhere and all(node.kind != "swap" for node in nodes):
         return list(nodes)
     return list(_WindowResynthesis(nodes, effort).run())
+
+
+def resynthesize_windows(circuit: Circuit, effort: WindowSearch) -> Circuit:
+    """Return a routed circuit with its windows and those of its bodies resynthesised, or itself.
+
+    It has two-qubit gates only on pairs that had them, of the same kind and direction.
+    """
+    circuit = map_bodies(circuit, lambda body: resynthesize_windows(body, effort))
+    as_cz = CzCircuit(circuit, circuit.fixed.native)
+    nodes = resynthesize_nodes(as_cz.nodes, effort)
+    gains = TWO_QUBIT.beats(cost_of_nodes(nodes), cost_of_nodes(as_cz.nodes), effort.objective)
+    return as_cz.write(nodes) if gains else circuit

@@ -17,6 +17,8 @@ import numpy as np
 from ...patterns.shapes import QubitPair
 
 WIDEST = 4
+"""The wires of a window. The linear maps on four are 20,160; on five, ten million."""
+
 DUAL = 1 << WIDEST
 LONGEST = 18
 """The most CX that a window may have."""
@@ -25,6 +27,8 @@ _ENOUGH = 12
 """Networks of the least count among which the caller may choose for depth."""
 
 _STEPS_AN_ORDER = 2000
+"""The states that may be visited for each order in which a block can leave its qubits."""
+
 _Z_TERMS = (1 << DUAL) - 1
 _TERMS = 2 * DUAL
 

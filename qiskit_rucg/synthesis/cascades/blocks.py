@@ -22,7 +22,8 @@ from ...ir.gate_list import GateList
 from ...patterns.forms import framed
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import BlockCascade, Controlled, ControlledRun
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import region_gates
@@ -32,7 +33,7 @@ Encoding: TypeAlias = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 """Maps a block's angles to a table of bits, a row an angle, and the weight of each column."""
 
 
-class Split(NamedTuple):
+class BlockSplit(NamedTuple):
     """A block's three parts: ``angles`` are of Ry, ``last`` is indexed by ``2c + b``."""
 
     control: int
@@ -50,17 +51,17 @@ def _wired(cascade: BlockCascade) -> Iterator[tuple[int, list[int], np.ndarray]]
         control = wires[-1]
 
 
-def _split(control: int, wires: list[int], block: np.ndarray) -> Split:
+def _split(control: int, wires: list[int], block: np.ndarray) -> BlockSplit:
     half = block.shape[1] // 2
     ratio = block[1] @ block[0].conj().T
     (l0, l1), angles, (m0, m1) = scipy.linalg.cossin(ratio, p=half, q=half, separate=True)
     # Half of the controlled rotation needs no control; the CZ after the other half joins `last`.
     cos, sin = np.diag(np.cos(angles / 2)), np.diag(np.sin(angles / 2))
     first = np.block([[cos @ m0, -sin @ m1], [sin @ m0, cos @ m1]]) @ block[0]
-    return Split(control, wires, first, -angles, np.array([m0.conj().T, m1.conj().T, l0, -l1]))
+    return BlockSplit(control, wires, first, -angles, np.array([m0.conj().T, m1.conj().T, l0, -l1]))
 
 
-def _assemble(splits: list[Split], middle: GateList, setting: Setting) -> GateList:
+def _assemble(splits: list[BlockSplit], middle: GateList, setting: Setting) -> GateList:
     out = GateList(middle.num_qubits)
     for split in splits:
         out.extend(unitary_gates(split.first, setting), split.wires)

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...ir.gate_list import GateEntry, GateList
+from ...ir.gate_list import GateList
+from ...ir.gates import GateEntry
 
 
 def hilbert(size: int) -> tuple[int, list[int]]:

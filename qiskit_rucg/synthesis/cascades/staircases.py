@@ -22,7 +22,8 @@ from ...algebra.su2 import H, Matrix
 from ...ir.gate_list import GateList, zz_gates
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Cascade, QubitPair
-from ..candidate import Candidate, Setting, built
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from ..parity_networks.trees import prefix_sum
 
 _QUARTER = math.pi / 2

@@ -19,7 +19,7 @@ from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.forms import cascade_of
 from ...patterns.shapes import BlockCascade, Cascade
-from ..candidate import Setting
+from ...target.setting import Setting
 from ..parity_networks.trees import prefix_sum
 from . import staircases
 from .blocks import binary, one_hot, precomputed, with_ancillas

@@ -11,7 +11,8 @@ from ...algebra.limits import ZERO
 from ...ir.gate_list import GateList
 from ...patterns.forms import controlled_polynomial, pair_angles
 from ...patterns.shapes import Controlled, Fourier, QubitPair
-from ..candidate import Setting, best
+from ...target.setting import Setting
+from ..candidate import best
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
 from .conjunction import around, conjoin

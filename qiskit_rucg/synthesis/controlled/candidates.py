@@ -17,8 +17,8 @@ from ...algebra.spectra import unitary_eigen
 from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
 from ...patterns.shapes import Controlled, ControlledBlock, ControlledRun
-from ...target.cost import T_GATES
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
 from ..parity_networks.trees import parity_tree, spread
 from ..select.unary import unary_iteration
@@ -48,7 +48,9 @@ def _diagonal_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> Iterat
     if k < 3:
         return
     phase_only = is_whole(zero)
-    whole = (1, 3) if setting.model is T_GATES else (3,)  # on one wire, a phase is one rotation
+    whole = (
+        (1, 3) if setting.model.charges_rotations else (3,)
+    )  # on one wire, a phase is one rotation
     for arity in (1, 2, 3) if setting.clean else ():
         wires = range(k + 1) if phase_only and arity in whole else range(k)
         size = k + 1 + max(min(setting.clean, len(wires) - arity), 0)

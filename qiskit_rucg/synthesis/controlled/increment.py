@@ -12,7 +12,8 @@ from ...ir.gate_list import GateList
 from ...patterns.data import Adder
 from ...patterns.forms import controlled_polynomial
 from ...patterns.shapes import Controlled, ControlledRun, Fourier, Increment, QubitPair
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..diagonals.candidates import polynomial_gates
 from ..diagonals.fourier import fourier_candidates
 from ..parts import lending

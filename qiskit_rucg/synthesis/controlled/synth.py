@@ -11,7 +11,7 @@ from ...algebra import su2
 from ...algebra.limits import ATOL, MAX_TABLE_BITS
 from ...ir.gate_list import GateList
 from ...patterns import arguments
-from ..candidate import Setting
+from ...target.setting import Setting
 from ..multiplexers.candidates import multiplexer_gates
 from . import ancilla_free
 from .candidates import opened

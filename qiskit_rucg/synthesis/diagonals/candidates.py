@@ -8,11 +8,13 @@ from functools import partial
 
 from ...algebra import gf2
 from ...algebra.angles import Angle
+from ...ir.depth import cost_of
 from ...ir.gate_list import GateList, zz_gates
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import PhaseRegion, QubitPair
-from ...target.cost import TWO_QUBIT, cost_of, rank
-from ..candidate import Candidate, Setting, best
+from ...target.cost import rank
+from ...target.setting import Setting
+from ..candidate import Candidate, best
 from ..parity_networks.catalogue import Network, networks
 from ..parity_networks.linear import linear_networks
 from ..parity_networks.walkers import useful_walkers, walker_networks
@@ -75,7 +77,7 @@ def region_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candida
             network.local and not linear,
             bool(network.reverses),
         )
-    if setting.degree is None and setting.model is TWO_QUBIT:
+    if setting.degree is None and not setting.model.charges_rotations:
         for links in woven_networks(tuple(sorted(masks)), size, setting.objective):
             yield network_candidate(region, Network("woven", links), setting)
     clean = min(setting.clean, useful_walkers(len(region.polynomial.angles), size))

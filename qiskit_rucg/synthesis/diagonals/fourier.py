@@ -14,7 +14,8 @@ from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...ir.gate_list import GateList
 from ...patterns.shapes import Fourier, QubitPair
-from ..candidate import Candidate, Setting
+from ...target.setting import Setting
+from ..candidate import Candidate
 from ..parity_networks import local, pairs
 from .candidates import reverse
 

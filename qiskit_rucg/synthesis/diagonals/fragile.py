@@ -6,7 +6,8 @@ import math
 from collections.abc import Collection
 
 from ...algebra.limits import ATOL
-from ...ir.gate_list import GateEntry, GateList
+from ...ir.gate_list import GateList
+from ...ir.gates import GateEntry
 
 
 def protected(gates: GateList, limit: float) -> GateList | None:

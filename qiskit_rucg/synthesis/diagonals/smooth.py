@@ -16,7 +16,8 @@ from ...algebra.minimax import refitted
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import PhaseRegion, QubitPair
 from ...target.cost import Objective
-from ..candidate import Candidate, Setting
+from ...target.setting import Setting
+from ..candidate import Candidate
 from ..parity_networks.catalogue import Network
 from ..parity_networks.detours import visited, with_detours
 from ..parity_networks.woven import MAX_TERMS, woven

@@ -11,8 +11,8 @@ from ...algebra.angles import multiple_of
 from ...ir.gate_list import GateList
 from ...patterns.shapes import PhaseRegion
 from ...patterns.subroutines import Select, Term, state_of
-from ...target.cost import T_GATES
-from ..candidate import Candidate, Setting, built
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from .split import Lookup, by_products, select_swap
 
 _LETTERS = {su2.FRAMES["x"]: (1, 0), su2.FRAMES["y"]: (1, 1), su2.FRAMES["z"]: (0, 1)}
@@ -30,7 +30,7 @@ def lookup_ancillas(pattern: object) -> int:
 
 def lookup_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
     """Offer each form for each size of page that the spare wires allow."""
-    found = _as_lookup(select) if setting.model is T_GATES and setting.clean else None
+    found = _as_lookup(select) if setting.model.charges_rotations and setting.clean else None
     if found is None:
         return
     table, commutes = found

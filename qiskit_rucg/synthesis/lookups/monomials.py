@@ -21,8 +21,8 @@ from ...algebra.transforms import mobius, walsh, wrapped
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
-from ...target.cost import T_GATES
-from ..candidate import Candidate, Setting, built
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from ..controlled.conjunction import around, conjoin
 from ..diagonals.candidates import polynomial_gates
 
@@ -33,7 +33,11 @@ def monomial_candidates(region: PhaseRegion, setting: Setting) -> Iterator[Candi
     """Offer the products of four or more bits one by one; the others as parities, or likewise."""
     polynomial = region.polynomial
     size, angles = polynomial.num_qubits, polynomial.angles.values()
-    if setting.model is not T_GATES or size > _MAX_WIRES or SymbolicAngle in map(type, angles):
+    if (
+        not setting.model.charges_rotations
+        or size > _MAX_WIRES
+        or SymbolicAngle in map(type, angles)
+    ):
         return
     dear = sum(count_eighths(angle) is None for angle in angles)
     if dear < 2:

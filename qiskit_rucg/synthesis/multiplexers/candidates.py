@@ -21,7 +21,8 @@ from ...ir.gate_list import GateList
 from ...patterns.forms import commuting_form, framed, rotation_table, table_polynomial
 from ...patterns.shapes import Multiplexer, PhaseRegion
 from ...qiskit_internals import is_panic
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..diagonals.candidates import polynomial_gates, region_candidates, region_gates
 from ..parity_networks.catalogue import networks, renamed
 from ..parity_networks.walkers import useful_walkers

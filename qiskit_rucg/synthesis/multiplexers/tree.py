@@ -16,7 +16,8 @@ from ...algebra import su2
 from ...algebra.gray import gray_flips
 from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
-from ..candidate import Candidate, Setting
+from ...target.setting import Setting
+from ..candidate import Candidate
 from ..diagonals.candidates import place
 from ..parity_networks import local
 

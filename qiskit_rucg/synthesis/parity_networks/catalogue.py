@@ -12,7 +12,7 @@ import numpy as np
 
 from ...algebra import gf2
 from ...patterns.shapes import QubitPair
-from ..candidate import Setting
+from ...target.setting import Setting
 from . import dense, local, pairs, searched
 from .gray import gray_star
 from .greedy import layered
@@ -23,8 +23,31 @@ from .triples import by_hub, triple_networks
 
 _MAX_GREEDY_WIRES = 40
 _MAX_GREEDY_TERMS = 3000
+"""The greedy search scores every pair of wires against every term, for each gate."""
+
 _MAX_ROW_WIRES = 400
+"""Networks by rows take time quadratic in the wires."""
+
 _PICKINESS = {"depth": (0.0, 0.1), "balanced": (0.1,), "count": (0.5, 0.1)}
+"""The share of the best gain that a gate needs to join a layer: more saves gates, less depth."""
+
+_FULL_CUBE, _ALL_PARITIES = 0.85, 0.9
+"""A set with this share of a cube's parities, or of all, is best served by visiting every one."""
+
+_FEW = 12
+"""For so few wires or parities, the greedy search is quick and often beats the closed forms."""
+
+_FREE_WIRE = 0.45
+"""A wire is a direction of the cube if flipping it keeps about half of the parities in the set."""
+
+_SAMPLE = 512
+"""The parities from which that share is estimated."""
+
+_ROUTED_CX = 24
+"""More CX than a ZZ rotation takes with its share of swaps; a twine takes ``n**2`` in all."""
+
+_FILL = 1.5
+"""A chain spends one CX on a pair, wanted or not, where a pair by itself takes two."""
 
 
 class Network(NamedTuple):
@@ -54,12 +77,15 @@ def _offer(masks: Sequence[int], size: int, setting: Setting) -> Iterator[Networ
         cube, wires = found
         yield from _cube_networks(cube, wires, setting)
         volume = len(cube.heads) << cube.free
-        if len(masks) > _MAX_GREEDY_TERMS or len(masks) + cube.size + 1 >= 0.85 * volume > 12:
+        if (
+            len(masks) > _MAX_GREEDY_TERMS
+            or len(masks) + cube.size + 1 >= _FULL_CUBE * volume > _FEW
+        ):
             return
     supports = [gf2.bits(mask) for mask in masks]
     if all(len(support) == 2 for support in supports):
         yield from _pair_networks([(i, j) for i, j in supports], size, setting)
-        if size > 12:
+        if size > _FEW:
             return
     else:
         yield from _term_networks(masks, supports, size, setting.most_gates)
@@ -97,15 +123,15 @@ def _cube(masks: Sequence[int], size: int) -> tuple[dense.Cube, list[int]] | Non
         return None
     wanted = np.array(masks, dtype=np.int64)
     used = gf2.bits(int(np.bitwise_or.reduce(wanted)))
-    if len(masks) + len(used) + 1 > 0.9 * 2 ** len(used):
+    if len(masks) + len(used) + 1 > _ALL_PARITIES * 2 ** len(used):
         return dense.Cube(len(used), (0,)), used
     present = np.sort(np.concatenate((wanted, [0], 1 << np.array(used))))
-    flipped = wanted[:: 1 + len(wanted) // 512 | 1, None] ^ 1 << np.array(used)
+    flipped = wanted[:: 1 + len(wanted) // _SAMPLE | 1, None] ^ 1 << np.array(used)
     hits = present[np.minimum(np.searchsorted(present, flipped), len(present) - 1)] == flipped
     shares = dict(zip(used, hits.mean(axis=0), strict=True))
     if everywhere := gf2.bits(int(np.bitwise_and.reduce(wanted))):  # a rotation's target
         shares[everywhere[-1]] = 0
-    free = [wire for wire in used if shares[wire] >= 0.45]
+    free = [wire for wire in used if shares[wire] >= _FREE_WIRE]
     rest = [wire for wire in used if wire not in free]
     words = np.zeros_like(wanted)
     for place, wire in enumerate(rest):
@@ -158,7 +184,11 @@ def _pair_networks(edges: list[QubitPair], size: int, setting: Setting) -> Itera
     # The wheel spends about 2n gates more than the chain, so only depth alone asks for it.
     if setting.objective == "depth" and 2 * most > len(wires) > 7:
         yield Network("wheel", renamed(pairs.wheel(len(wires)), wires))
-    if setting.degree is not None and setting.may_permute and len(wires) ** 2 < 24 * len(edges):
+    if (
+        setting.degree is not None
+        and setting.may_permute
+        and len(wires) ** 2 < _ROUTED_CX * len(edges)
+    ):
         line = setting.line(wires)
         yield Network("twine", renamed(local.twine(len(line)), line), True, line)
         yield Network("swap network", renamed(local.swap_network(len(line)), line), True, line)
@@ -190,7 +220,7 @@ def _anchored(supports: Sequence[Sequence[int]], size: int, most: int) -> list[Q
         edges, top = groups[wires], wires[-1]
         whole = pairs.filled(edges, top)
         tree = parity_tree(wires)
-        links += tree + pairs.chain(whole if len(whole) < 1.5 * len(edges) else edges, top, top)
+        links += tree + pairs.chain(whole if len(whole) < _FILL * len(edges) else edges, top, top)
         links += tree[::-1]
         if len(links) > most:
             return None

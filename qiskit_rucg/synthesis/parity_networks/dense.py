@@ -12,14 +12,17 @@ from typing import NamedTuple
 
 from ...algebra import gf2
 from ...algebra.gray import gray_flips
+from ...ir.depth import cost_of
 from ...patterns.shapes import QubitPair
-from ...target.cost import cost_of
 from . import searched
 from .gray import gray_abreast, gray_star
 from .linear import restore
 from .rounds import abreast, cover, shifted
 from .schedule import compact
 from .trees import gadgets
+
+_MAX_COMPACTED, _MAX_COMPARED = 12, 14
+"""On more wires a network is not rescheduled, and only one split is built: both take seconds."""
 
 
 class Cube(NamedTuple):
@@ -82,7 +85,7 @@ def in_rounds(cube: Cube, prefix: int, spared: int, seed: int) -> list[QubitPair
         inner = shallowest(Cube(prefix, (0,))) if 0 in cube.heads else ()
     names = [*range(prefix), *range(cube.size - spared, cube.size)]
     links += [(names[c], names[t]) for c, t in inner]
-    return compact(links, cube.size) if cube.size <= 12 else links
+    return compact(links, cube.size) if cube.size <= _MAX_COMPACTED else links
 
 
 def _cleared(offsets: list[int], prefix: int) -> list[QubitPair]:
@@ -106,7 +109,7 @@ def shallowest(cube: Cube) -> tuple[QubitPair, ...]:
     if (cube.size, cube.heads) in searched.ROUNDS:
         return tuple(in_rounds(cube, *searched.ROUNDS[cube.size, cube.heads]))
     choices = splits(cube)
-    if cube.size > 14:
+    if cube.size > _MAX_COMPARED:
         choices = choices[:1]
     options = [in_rounds(cube, prefix, spared, 0) for prefix, spared in choices]
     if cube.size < 6 or not options:

@@ -7,11 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...algebra import gf2
+from ...ir.depth import cost_of
 from ...patterns.shapes import QubitPair
-from ...target.cost import Objective, cost_of
+from ...target.cost import Objective
 from .schedule import compact
 
 _COMPARED = 8
+"""How many of the detours that gain most are compared by their depth."""
 
 
 def visited(links: Sequence[QubitPair], size: int) -> set[int]:

@@ -13,6 +13,12 @@ from .linear import best_matching, restore
 from .trees import parity_tree
 
 _PATIENCE = 6
+"""After so many layers that reach no parity, the search is taken to be stuck."""
+
+_STEEPNESS = 4.0
+"""A term is worth its weight to minus this power, so that those nearly done are finished first."""
+
+_GRAIN = 4096
 
 
 def layered(
@@ -34,9 +40,9 @@ def layered(
 @cache
 def _rewards(size: int) -> tuple[np.ndarray, np.ndarray]:
     """By a term's weight: what losing a wire gains over adding one, and what adding one gains."""
-    worth = np.concatenate(([0], 1 / np.arange(1, size + 2) ** 4.0))
+    worth = np.concatenate(([0], 1 / np.arange(1, size + 2) ** _STEEPNESS))
     # Rounded to what float32 adds exactly, so that no choice depends on the order of a sum.
-    lighter = np.round(np.diff(-worth, prepend=0) * 4096).astype(np.float32)
+    lighter = np.round(np.diff(-worth, prepend=0) * _GRAIN).astype(np.float32)
     lighter[2:] = np.maximum(lighter[2:], 1)
     heavier = -np.roll(lighter, -1)
     return lighter - heavier, heavier

@@ -8,12 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from ...algebra import gf2
+from ...ir.depth import cost_of
 from ...patterns.shapes import QubitPair
-from ...target.cost import cost_of
 from .trees import fan_out, prefix_sum
 
 _MAX_ELIMINATION = 512
 _MAX_GREEDY = 64
+"""Elimination takes time quadratic in the wires, and the greedy search cubic."""
+
 _MIN_GREEDY = 5  # gates; on fewer, the search costs much and seldom beats elimination
 
 

@@ -12,6 +12,9 @@ from ...algebra import gf2
 from ...patterns.shapes import QubitPair
 from .trees import prefix_sum
 
+_STEPS_AN_EDGE = 20
+"""The budget for exchanging colours, which keeps the time linear."""
+
 
 def coloured(edges: Sequence[QubitPair]) -> list[QubitPair]:
     """Order the edges in at most ``max degree + 1`` matchings."""
@@ -33,7 +36,7 @@ def _kempe(edges: Sequence[QubitPair], degree: int) -> dict[QubitPair, int] | No
     """Try for the optimum, one colour per degree, by exchanging colours along paths."""
     ends: defaultdict[int, dict[int, int]] = defaultdict(dict)  # wire -> colour -> other wire
     free: defaultdict[int, int] = defaultdict(lambda: (1 << degree) - 1)
-    budget = 20 * len(edges)
+    budget = _STEPS_AN_EDGE * len(edges)
     for u, v in edges:
         if not free[u] & free[v]:
             for a, b in ((a, b) for a in gf2.bits(free[u]) for b in gf2.bits(free[v])):

@@ -17,6 +17,10 @@ from .gray import tour
 from .linear import restore
 
 MAX_SUFFIX = 63
+"""A parity must fit a signed 64-bit integer."""
+
+_COMPARED = 24
+"""How many of the nearest parities are compared by the time at which they can be reached."""
 
 
 def cover(
@@ -43,7 +47,7 @@ def cover(
             weights = np.bitwise_count(wanted[usable])
             nearest = usable[weights == weights.min()].tolist()
             options = []
-            for index in nearest[:24]:
+            for index in nearest[:_COMPARED]:
                 wires = sorted(gf2.bits(int(wanted[index])), key=clocks.__getitem__)
                 target = next(w for w in wires if stale >> w & 1)
                 options.append((clocks[wires[-1]], rng.random(), index, target, wires))

@@ -19,10 +19,13 @@ from ...algebra.gray import gray_rank
 from ...patterns.shapes import QubitPair
 
 _SAMPLE = 256
+"""The parities from which a large set is judged."""
+
 _MAX_TERMS_TRIED_THRICE = 1 << 12
+"""A larger set gets one try, to save time."""
 
 
-class _Plan(NamedTuple):
+class _WalkerPlan(NamedTuple):
     depth: float  # an estimate
     prefix: int
     walkers: int
@@ -59,7 +62,7 @@ def _by_freedom(masks: Sequence[int]) -> tuple[list[int], int]:
     return sorted(wires, key=lambda wire: -shares[wire]), min(free, len(masks).bit_length())
 
 
-def _plans(words: Sequence[int], size: int, free: int, clean: int) -> Iterator[_Plan]:
+def _plans(words: Sequence[int], size: int, free: int, clean: int) -> Iterator[_WalkerPlan]:
     cosets = set(words)
     for prefix in range(free + 1):
         count, lanes = len(cosets), prefix or (1 if free else size // 2)
@@ -72,7 +75,7 @@ def _plans(words: Sequence[int], size: int, free: int, clean: int) -> Iterator[_
                 steps = math.ceil(count / walkers) * len(words) / count
                 loading = math.log2(1 + (taken + copies) / size) + math.log2(count) / 2
                 depth = steps * max(1, walkers / (lanes + copies)) + 2 * loading
-                yield _Plan(depth, prefix, walkers, copies)
+                yield _WalkerPlan(depth, prefix, walkers, copies)
         cosets = {coset >> 1 for coset in cosets}
 
 
@@ -95,7 +98,7 @@ def _walks(words: Sequence[int], prefix: int, walkers: int) -> Iterator[list[int
         yield [*walk, own[-1]]
 
 
-def _network(words: Sequence[int], size: int, plan: _Plan) -> list[QubitPair]:
+def _network(words: Sequence[int], size: int, plan: _WalkerPlan) -> list[QubitPair]:
     walks = list(_walks(words, plan.prefix, plan.walkers))
     flips = [[bit for a, b in pairwise(walk) for bit in gf2.bits(a ^ b)] for walk in walks]
     demand = Counter(bit for own in flips for bit in own)

@@ -29,7 +29,19 @@ MAX_TERMS = 400
 """The search and the fit take cubic time."""
 
 _MAX_WIRES = 16
+"""The search keeps a flag for every parity of the wires."""
+
 _NEVER = 1e6
+
+_MOST_GAIN, _EASE = 1.5, 0.25
+"""Fitted on smooth tables: the most that reaching one parity counts, however much it is needed,
+and the power by which a step is easier for being on offer in more layers."""
+
+_GRAIN = 1024
+"""Scores are rounded to this, so that no choice depends on the order of a sum."""
+
+_EXACT_BEAM = 40
+"""The width of the search for parities that are all needed, which leave it little choice."""
 
 
 def woven(
@@ -74,7 +86,7 @@ def woven_networks(
     closed = all(word ^ 1 << wire in words for word in high for wire in gf2.bits(word))
     if not high or not closed or 4 * len(words) > 3 << size - common.bit_count():
         return []
-    return [woven(dict.fromkeys(masks, NEEDED), np.ones(1 << size, bool), objective, 40)]
+    return [woven(dict.fromkeys(masks, NEEDED), np.ones(1 << size, bool), objective, _EXACT_BEAM)]
 
 
 def _shares(masks: Sequence[int], order: Sequence[int]) -> Counter[int]:
@@ -139,8 +151,8 @@ class _Loom:
         steps, soonest, common = self._offers()
         masks = np.array([0, *sorted(worths)])  # 0 stands for every parity of no worth
         worth = np.array([0, *(worths[mask] for mask in masks[1:].tolist())])
-        wanted, gain = int((worth >= 1).sum()), np.minimum(worth, 1.5)
-        ease = np.append(common**0.25, 0)
+        wanted, gain = int((worth >= 1).sum()), np.minimum(worth, _MOST_GAIN)
+        ease = np.append(common**_EASE, 0)
         nearness = ease[_places(steps, masks[:, None] ^ masks, -1)] * np.minimum(worth / 2, 1)
         stakes = np.minimum(worth, 3) / 2 * 0.5 ** ease[_places(steps, masks ^ home, -1)]
         tags = np.random.default_rng(0).integers(1 << 62, size=len(masks))
@@ -201,6 +213,6 @@ def _places(known: np.ndarray, values: np.ndarray, missing: int) -> np.ndarray:
 
 def _highest(scores: np.ndarray, count: int) -> np.ndarray:
     """Return the indices of the best possible moves. No choice rests on the order of a sum."""
-    keys = np.round(scores * -1024).astype(np.int64) * len(scores) + np.arange(len(scores))
+    keys = np.round(scores * -_GRAIN).astype(np.int64) * len(scores) + np.arange(len(scores))
     keys = np.sort(np.partition(keys, min(count, len(keys)) - 1)[:count]) % len(scores)
     return keys[scores[keys] > -_NEVER]

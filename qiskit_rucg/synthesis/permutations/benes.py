@@ -16,7 +16,8 @@ from ...ir.gate_list import GateList
 from ...patterns.data import Permutation
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial
-from ..candidate import Candidate, Setting, built
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from ..diagonals.candidates import polynomial_gates
 from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part, joined, lending

@@ -11,7 +11,8 @@ from ...algebra.limits import ZERO
 from ...ir.gate_list import GateList
 from ...patterns.data import Levels
 from ...patterns.shapes import Controlled, ControlledRun
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..parity_networks.trees import spread

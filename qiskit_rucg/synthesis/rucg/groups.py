@@ -17,10 +17,11 @@ from ...algebra.limits import MAX_MATRIX_QUBITS, UNITARY_ATOL, ZERO
 from ...algebra.spectra import joint_eigenbasis
 from ...algebra.transforms import walsh
 from ...patterns import arguments
+from ...patterns.base import Pattern
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
-from ...patterns.shapes import Cliffords, Conjugated, Multiplexer, Pattern
-from ..candidate import Setting
+from ...patterns.shapes import Cliffords, Conjugated, Multiplexer
+from ...target.setting import Setting
 from ..table import pattern_gates
 
 

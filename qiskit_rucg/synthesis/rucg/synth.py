@@ -11,12 +11,12 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 
 from ...algebra import gf2
+from ...ir.depth import cost_of
 from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import QubitPair
-from ...target.cost import cost_of
-from ..candidate import Setting
+from ...target.setting import Setting
 from ..controlled.conjunction import around
 from ..diagonals.candidates import polynomial_gates
 from ..parity_networks.catalogue import networks

@@ -17,7 +17,8 @@ from ...ir.gate_list import GateList
 from ...patterns.forms import branch_step
 from ...patterns.shapes import Multiplexer
 from ...patterns.subroutines import Branch, Routine, Select, joined, literals_of, state_of
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..multiplexers.candidates import multiplexer_candidates
 from ..parity_networks.walkers import useful_walkers
 from . import eigenbases

@@ -22,7 +22,7 @@ class Transform(NamedTuple):
     pattern: Fourier
 
 
-class _Reading:
+class _FourierReading:
     """Each wire takes one turn, and phases join a wire that has had it to one that has not."""
 
     def __init__(self) -> None:
@@ -73,13 +73,13 @@ class _Reading:
 
 def with_transforms(items: Iterable[Item]) -> Iterator[Item | Transform]:
     """Yield the items, with one transform for each row of steps that has the shape of a QFT."""
-    reading = _Reading()
+    reading = _FourierReading()
     for item in items:
         if reading.take(item):
             continue
         if reading.items:
             yield from reading.result()
-            reading = _Reading()
+            reading = _FourierReading()
         if not reading.take(item):
             yield item
     yield from reading.result()

@@ -14,7 +14,8 @@ from ...algebra.angles import Angle
 from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import Controlled, ControlledRun
-from ..candidate import Setting, best
+from ...target.setting import Setting
+from ..candidate import best
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import polynomial_gates

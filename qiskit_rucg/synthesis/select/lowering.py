@@ -13,7 +13,8 @@ from ...ir.gate_list import GateList
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
 from ...patterns.shapes import Controlled, ControlledRun, PhaseRegion, QubitPair
 from ...patterns.subroutines import MatrixBlock
-from ..candidate import Candidate, Setting, best
+from ...target.setting import Setting
+from ..candidate import Candidate, best
 from ..controlled.candidates import run_candidates
 from ..controlled.conjunction import around
 from ..diagonals.candidates import parities, place, region_candidates

@@ -16,14 +16,14 @@ def shortened(items: Iterable[Item]) -> Iterator[Item]:
     return iter(cancel_inverses(renamed, list(map(_wires, renamed)), _undoes))
 
 
-class _Names(dict[int, int]):
+class _ValueNames(dict[int, int]):
     def __missing__(self, wire: int) -> int:
         return wire
 
 
 def _without_swaps(items: Sequence[Item]) -> Sequence[Item]:
     """Rename wires instead, if all are back in their places at the end."""
-    names, kept, place = _Names(), list[Item](), 0
+    names, kept, place = _ValueNames(), list[Item](), 0
     while place < len(items):
         item = items[place]
         if isinstance(item, Term) and _is_swap(items[place : place + 3]):

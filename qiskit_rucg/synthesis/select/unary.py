@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from ...algebra import su2
 from ...ir.gate_list import GateList
-from ..candidate import Setting
+from ...target.setting import Setting
 from ..controlled import ancilla_free
 from ..controlled.conjunction import conjoin
 

@@ -20,10 +20,12 @@ import numpy as np
 
 from ...algebra import su2
 from ...algebra.limits import ZERO
+from ...ir.depth import Cost, cost_of
 from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
-from ...target.cost import Cost, cost_of, rank
-from ..candidate import Candidate, Setting, built
+from ...target.cost import rank
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from ..parts import lending
 from .dense import rotation_levels
 from .tree import by_tree, matrix_of

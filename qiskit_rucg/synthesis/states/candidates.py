@@ -12,7 +12,8 @@ from ...algebra.limits import MAX_TABLE_BITS
 from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
 from ...patterns.shapes import DenseState
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part
 from .affine import affine_core

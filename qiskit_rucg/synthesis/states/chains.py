@@ -15,7 +15,8 @@ from qiskit.circuit import QuantumCircuit
 
 from ...algebra.limits import ATOL
 from ...ir.gate_list import GateList
-from ..candidate import Candidate, Setting, built
+from ...target.setting import Setting
+from ..candidate import Candidate, built
 from ..multiplexers.candidates import rotation_gates
 from ..parts import joined
 from .tree import matrix_of, sparse_ladder
@@ -77,7 +78,7 @@ def stages(blocks: np.ndarray, addresses: np.ndarray, setting: Setting) -> list[
     found = [ChainStage(built("ladder", gates), owed.ravel())]
     # No table is smaller than the ladder, nor shallower than its terms over half the wires.
     may_gain = len(addresses) * (gates.num_qubits + setting.clean) > 2 * len(blocks) > 8
-    if setting.model.narrowest == 1 or (may_gain and setting.objective != "count"):
+    if setting.model.charges_rotations or (may_gain and setting.objective != "count"):
         found.append(_by_rotations(blocks, addresses, setting))
     return found
 

@@ -11,7 +11,8 @@ import numpy as np
 from ...algebra.limits import ATOL, ZERO
 from ...ir.gate_list import GateList
 from ...patterns.forms import table_polynomial
-from ..candidate import Candidate, Setting, best
+from ...target.setting import Setting
+from ..candidate import Candidate, best
 from ..diagonals.candidates import polynomial_gates
 from ..multiplexers.candidates import rotation_gates
 from ..parts import append_part, joined, lending

@@ -9,7 +9,8 @@ import scipy.linalg
 
 from ...ir.gate_list import GateList
 from ...patterns.permutations import completed
-from ..candidate import Candidate, Setting, best, built
+from ...target.setting import Setting
+from ..candidate import Candidate, best, built
 from ..multiplexers.candidates import multiplexer_gates, rotation_gates, unitary_gates
 from ..parts import append_part, lending
 

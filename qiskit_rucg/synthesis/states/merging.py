@@ -15,18 +15,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...algebra import gf2, su2
+from ...ir.depth import advance
 from ...ir.gate_list import GateList
 from ...patterns.data import SparseState
 from ...patterns.shapes import QubitPair
-from ...target.cost import advance
-from ..candidate import Setting
+from ...target.setting import Setting
 from ..controlled import ancilla_free
 from ..parity_networks.linear import best_matching
 
 _GROUP = 48  # strings among which the next pair is sought
 _PAIRS = 6  # of these, the nearest pairs whose controls are worked out
 
-_Block: TypeAlias = su2.Matrix | list[int]
+_MergeBlock: TypeAlias = su2.Matrix | list[int]
 """A one-qubit gate on the pivot, or a half turn about Z under these controls."""
 
 
@@ -131,7 +131,7 @@ def _nesting(controls: int) -> tuple[int, int]:
     return min(costs, default=(0, 0))
 
 
-def _zeroing(zero: complex, one: complex, controls: list[int]) -> list[_Block]:
+def _zeroing(zero: complex, one: complex, controls: list[int]) -> list[_MergeBlock]:
     """Take a vector to the zero state if all controls are one; else be diagonal.
 
     It is a half turn about the vector halfway, between two such gates on the other controls. One

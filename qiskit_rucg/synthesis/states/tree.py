@@ -20,7 +20,7 @@ from ..parity_networks.schedule import compact
 _PARALLEL = 1e-12
 _KEY_BITS = 62
 
-_Step: TypeAlias = np.ndarray | int
+_TreeStep: TypeAlias = np.ndarray | int
 """A one-qubit gate on the target, or a CZ from this bit of the address."""
 
 
@@ -127,7 +127,7 @@ def _are_parallel(first: np.ndarray, second: np.ndarray) -> bool:
     return bool(np.abs(cross).max() < _PARALLEL)
 
 
-def _applied(steps: Sequence[_Step], keys: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+def _applied(steps: Sequence[_TreeStep], keys: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     signs: dict[int, np.ndarray] = {}
     columns = vectors.T.copy()
     for step in steps:
@@ -140,13 +140,13 @@ def _applied(steps: Sequence[_Step], keys: np.ndarray, vectors: np.ndarray) -> n
     return columns.T
 
 
-def _aligned(keys: np.ndarray, vectors: np.ndarray, width: int) -> list[_Step]:
+def _aligned(keys: np.ndarray, vectors: np.ndarray, width: int) -> list[_TreeStep]:
     """Take each address's unit vector to the zero state, up to a phase.
 
     Two addresses that differ only in the top bit get one vector from a CZ, once the vector halfway
     between theirs is the zero state. To bring that about is the same task on fewer addresses.
     """
-    steps: list[_Step] = []
+    steps: list[_TreeStep] = []
     while not _are_parallel(vectors[:1], vectors):
         width -= 1
         lower = keys & (1 << width) - 1

@@ -11,9 +11,11 @@ from qiskit.circuit.library import DiagonalGate, StatePreparation, UCPauliRotGat
 from qiskit.exceptions import QiskitError
 
 from ...algebra.limits import ZERO
+from ...ir.depth import Cost
 from ...patterns.forms import table_polynomial
-from ...target.cost import Cost, rank
-from ..candidate import Candidate, Setting, built, estimate_after_routing
+from ...target.cost import rank
+from ...target.setting import Setting
+from ..candidate import Candidate, built, estimate_after_routing
 from ..diagonals.candidates import polynomial_gates
 from .chains import ChainStage, MultiplexerChain, chain_of, stages
 
@@ -50,7 +52,7 @@ def rebuild_inverse_preparation(
     """
 
     def key(*parts: Candidate) -> tuple[int, int]:
-        costs = [setting.model.of(part) for part in parts]
+        costs = [part.cost_under(setting.model) for part in parts]
         costs = costs if setting.degree is None else list(map(estimate_after_routing, costs))
         return rank(_sum([whole, *costs]), setting.objective)
 
@@ -95,7 +97,8 @@ def _chain(gate: StatePreparation) -> MultiplexerChain | None:
 def _append(circuit: QuantumCircuit, stage: ChainStage, wire: int) -> None:
     qubits = circuit.qubits[wire:]
     if not stage.rotations:
-        circuit.global_phase += stage.candidate.gates.write(circuit, qubits)
+        gates = stage.candidate.gates
+        circuit.compose(gates.to_circuit(), qubits[: gates.num_qubits], inplace=True)
     for axis, angles in stage.rotations:
         if np.ptp(angles):
             circuit.append(UCPauliRotGate(angles.tolist(), axis.upper()), qubits)

@@ -6,7 +6,7 @@ from typing import Any
 
 from qiskit.quantum_info import get_clifford_gate_names
 
-from ...target.cost import T_GATES, Objective
+from ...target.cost import Objective
 from .patterns import RUCGSynthesis
 
 
@@ -17,5 +17,5 @@ class CliffordTSynthesis(RUCGSynthesis):
         if options.get("target") is None and options.get("basis_gates") is None:
             options["basis_gates"] = [*get_clifford_gate_names(), "t", "tdg"]
         super().__init__(objective, **options)
-        if self._job.machine.model is not T_GATES:
+        if not self._job.machine.model.charges_rotations:
             raise ValueError(f"not a Clifford+T basis: {sorted(self._job.machine.native)}")

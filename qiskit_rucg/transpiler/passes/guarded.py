@@ -1,26 +1,39 @@
-"""The pass behind the init-stage plugins: it keeps their promise against stock Qiskit."""
+"""The passes that keep a promise against stock Qiskit, by compiling their circuits both ways."""
 
 from __future__ import annotations
 
+import copy
+import warnings
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from qiskit.circuit import QuantumCircuit
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import PassManagerConfig, StagedPassManager
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, TransformationPass
 
-from ...compiler.relabelling import ElideOurSwaps
-from ...compiler.rewrites import drafts_of
-from ...compiler.selector import Trial
-from ...compiler.stages import Progress
+from ...compiler.drafting import draft_circuit
+from ...compiler.loops import has_endangered_loop
+from ...compiler.report import DRAFT_KEY, Draft
+from ...compiler.selector import Selector, select_draft, select_route
+from ...compiler.stages import Stages, StageState, stages_of
 from ...compiler.stock import stock_pipeline
-from ...ir.report import DRAFT_KEY
-from ...rewrites.job import Draft, Job
-from ...target.cost import Cost, Objective
-from ...target.machine import machine_for, places_in
-from ...target.measure import measure_cost
+from ...compiler.trials import TrialRunner
+from ...ir.circuit import Circuit
+from ...ir.from_qiskit import from_qiskit
+from ...ir.report import Rewrite
+from ...ir.to_qiskit import to_qiskit
+from ...qiskit_internals import preset_pipeline
+from ...rewrites.families import EVERYTHING
+from ...rewrites.job import Job
+from ...target.cost import Objective
+from ...target.machine import couplings_of, machine_for, neighbours_in, places_in
 from .patterns import RUCGSynthesis
+
+_LOOP_WARNING = (
+    "This circuit leaves a loop by break or continue. Qiskit's router can leave swaps outstanding"
+    " there, which gives wrong outcomes. init_method='rucg' has left the circuit as it is;"
+    " qiskit_rucg.generate_pass_manager routes such loops correctly."
+)
 
 
 class GuardedSynthesis(RUCGSynthesis):
@@ -28,37 +41,83 @@ class GuardedSynthesis(RUCGSynthesis):
 
     def __init__(self, objective: Objective, config: PassManagerConfig, level: int) -> None:
         super().__init__(objective)
-        self._config, self._level = config, level
-        self._job = replace(self._job, machine=machine_for(config, level), budget=2 * (level + 1))
+        self.config, self.level = config, level
+        self._job = replace(self._job, machine=machine_for(config, level))
 
     @cached_property
     def stock(self) -> StagedPassManager:
-        return stock_pipeline(self._config, self._level)
+        return stock_pipeline(self.config, self.level)
 
     def __getstate__(self) -> dict[str, object]:  # Qiskit's own passes hold lambdas
         return {name: value for name, value in vars(self).items() if name != "stock"}
 
-    def _choose(self, circuit: QuantumCircuit) -> Draft:
-        places = places_in(self._config, self._level, circuit)
-        job = replace(self._job, machine=replace(self._job.machine, places=places))
-        winner = self._winner(drafts_of(circuit, job), job)
-        self.property_set[DRAFT_KEY] = replace(winner, variants=tuple)  # which can be pickled
-        return winner
+    @property
+    def needs_routing(self) -> bool:
+        return neighbours_in(couplings_of(self.config.target, self.config.coupling_map)) is not None
 
-    def _winner(self, drafts: list[Draft], job: Job) -> Draft:
-        return Trial(self._config, job, self._compiled).winner(drafts)
+    def _runner(self, circuit: Circuit, stages: Stages) -> TrialRunner:
+        machine = self._job.machine.for_circuit(circuit)
+        machine = replace(machine, places=places_in(self.config, self.level, machine, circuit))
+        job = replace(self._job, machine=machine)
+        return TrialRunner(stages, self.config, self.level, job, self.property_set)
 
-    def _start(self, draft: Draft) -> Progress:
-        """Return a draft as the next pass would get it."""
-        start = Progress(circuit_to_dag(draft.circuit, copy_operations=False), self.property_set)
-        is_ours = draft.permutes and self._level < 2  # the higher levels move all swaps anyway
-        return start.through(ElideOurSwaps()) if is_ours else start
+    def _record(self, draft: Circuit) -> None:
+        self.property_set[DRAFT_KEY] = Draft(to_qiskit(draft), draft.report, draft.error_bound)
 
-    def _compiled(self, draft: Draft) -> Cost:
-        dag, _ = self._start(draft).through(self.stock.to_flow_controller())
-        return measure_cost(dag_to_circuit(dag, copy_operations=False), self._job.machine.model)
-
-    def _as_dag(self, draft: Draft) -> DAGCircuit:
-        start = self._start(draft)
+    def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
+        if has_endangered_loop(circuit) and self.needs_routing:
+            warnings.warn(_LOOP_WARNING, stacklevel=1)
+            return circuit, None
+        runner = self._runner(circuit, stages_of(self.stock))
+        draft = select_draft(draft_circuit(circuit, runner.job, runner.effort), runner)
+        self._record(draft)
+        if draft.entries is circuit.entries:
+            return draft, None
+        start = runner.start(draft)
         self.property_set.update(start.properties)
-        return start.dag
+        return draft, start.dag
+
+
+class BestCompilation(GuardedSynthesis):
+    """All stages from ``init`` to ``optimization``, for the draft that comes through them best."""
+
+    def __init__(self, guard: GuardedSynthesis, stages: Stages) -> None:
+        RUCGSynthesis.__init__(self)
+        self.config, self.level, self._job = guard.config, guard.level, guard._job
+        self._stages = stages
+
+    def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
+        runner = self._runner(circuit, self._stages)
+        runner.keeps_snapshots = runner.graph is not None
+        draft = select_draft(draft_circuit(circuit, runner.job, runner.effort), runner)
+        incumbent = runner.compile_draft(draft)
+        best = select_route(incumbent, runner)
+        record = Rewrite("routing", (), 0, True, "", best.method, incumbent.cost, best.cost)
+        draft = replace(best.draft, report=[*best.draft.report, *[record] * bool(best.method)])
+        result = best.result.adopted(self.property_set)
+        self._record(draft)
+        return draft, result
+
+
+class BestOptimization(TransformationPass):
+    """Qiskit's optimization stage, on the circuit as it is or resynthesised, as ends better."""
+
+    def __init__(self, objective: Objective, config: PassManagerConfig, level: int) -> None:
+        super().__init__()
+        config = copy.copy(config)
+        config.init_method = config.optimization_method = None
+        self._config, self._level = config, level
+        self._job = Job(EVERYTHING, objective, machine_for(config, level))
+        self._stages = stages_of(preset_pipeline(config, level))
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the optimised circuit."""
+        runner = TrialRunner(
+            self._stages, self._config, self._level, self._job, self.property_set, True
+        )
+        draft = from_qiskit(dag_to_circuit(dag), self._job.machine.fixed)
+        stock = runner.finish(draft, StageState(dag, self.property_set), is_translated=True)
+        selector = Selector(stock, self._job)
+        if not self._job.machine.model.charges_rotations:
+            selector.offer(partial(runner.resynthesize, stock, everywhere=True))
+        return (selector.best or stock).result.adopted(self.property_set)

@@ -6,16 +6,18 @@ import gc
 from collections.abc import Iterable
 from dataclasses import replace
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ...compiler.rewrites import drafts_of
-from ...ir.dag_order import as_written
-from ...ir.report import REPORT_KEY
-from ...rewrites.job import Draft, Job
-from ...rewrites.patterns import families
+from ...compiler.drafting import draft_circuit
+from ...compiler.effort import DEFAULT_LEVEL, EFFORTS
+from ...compiler.report import REPORT_KEY
+from ...ir.circuit import Circuit
+from ...ir.from_qiskit import from_dag
+from ...ir.to_qiskit import to_qiskit
+from ...rewrites import families
+from ...rewrites.job import Job
 from ...target.cost import Objective, checked_objective
 from ...target.machine import check_machine, machine_of
 from ...wording import log
@@ -49,11 +51,12 @@ class _Resynthesis(TransformationPass):
         machine = replace(machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero)
         self._job = Job(self._family, checked_objective(objective), machine, verify)
 
-    def _choose(self, circuit: QuantumCircuit) -> Draft:
-        return drafts_of(circuit, self._job)[0]
-
-    def _as_dag(self, draft: Draft) -> DAGCircuit:
-        return circuit_to_dag(draft.circuit, copy_operations=False)
+    def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
+        """Return the chosen draft, and the DAG to pass on unless that is the one that came in."""
+        draft = draft_circuit(circuit, self._job, EFFORTS[DEFAULT_LEVEL])[0]
+        if draft.entries is circuit.entries:
+            return draft, None
+        return draft, circuit_to_dag(to_qiskit(draft), copy_operations=False)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the rewritten circuit, and add to ``property_set["rucg_report"]``."""
@@ -62,11 +65,10 @@ class _Resynthesis(TransformationPass):
         was_enabled = gc.isenabled()
         gc.disable()
         try:
-            circuit = as_written(dag)
-            draft = self._choose(circuit)
-            self.property_set[REPORT_KEY] = [*(self.property_set[REPORT_KEY] or ()), *draft.records]
-            log(circuit, draft.records)
-            return dag if draft.circuit is circuit else self._as_dag(draft)
+            draft, result = self._compile(from_dag(dag, self._job.machine.fixed))
+            self.property_set[REPORT_KEY] = [*(self.property_set[REPORT_KEY] or ()), *draft.report]
+            log(draft.shell, draft.report)
+            return dag if result is None else result
         finally:
             if was_enabled:
                 gc.enable()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...rewrites.patterns import families
+from ...rewrites import families
 from .patterns import _Resynthesis
 
 

@@ -40,7 +40,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
             return None
         clean = options.get("num_clean_ancillas", 0)
         setting = replace(machine.setting(self.objective, range(size)), clean=clean)
-        return machine.model.named(pattern_gates(select, setting)).to_circuit(machine.prefers_p)
+        return machine.model.for_qiskit(pattern_gates(select, setting)).to_circuit(machine.native)
 
 
 class DepthSynthesis(BalancedSynthesis):

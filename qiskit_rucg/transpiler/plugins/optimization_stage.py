@@ -16,12 +16,10 @@ class BalancedOptimization(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        from ...compiler.trials import BestOptimization, Rules
-        from ...target.measure import measure_cost
+        from ..passes.guarded import BestOptimization
 
         level = 2 if optimization_level is None else optimization_level
-        rules = Rules(pass_manager_config, level, self.objective, measure_cost)
-        return PassManager([BestOptimization(rules)])
+        return PassManager([BestOptimization(self.objective, pass_manager_config, level)])
 
 
 class DepthOptimization(BalancedOptimization):

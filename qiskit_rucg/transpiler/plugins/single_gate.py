@@ -5,22 +5,27 @@ from __future__ import annotations
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
+from qiskit.passmanager import PropertySet
 from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
 from ...analysis.readers.matrices import read_matrix
 from ...analysis.readers.readings import LocallyDiagonalGate, PatternReading, Reading
-from ...compiler.rewrites import drafts_of
-from ...compiler.selector import Trial
+from ...compiler.drafting import draft_circuit
+from ...compiler.effort import DEFAULT_LEVEL
+from ...compiler.selector import select_draft
+from ...compiler.stages import stages_of
 from ...compiler.stock import stock_pipeline
+from ...compiler.trials import TrialRunner
+from ...ir.from_qiskit import from_qiskit
 from ...ir.gate_list import GateList
+from ...ir.to_qiskit import to_qiskit
 from ...qiskit_internals import STANDARD_GATES
+from ...rewrites.families import EVERYTHING
 from ...rewrites.job import Job
-from ...rewrites.patterns.families import EVERYTHING
 from ...synthesis.candidate import best
 from ...synthesis.table import candidates
 from ...target.cost import Objective
 from ...target.machine import Machine
-from ...target.measure import measure_cost
 
 
 def circuit_for(
@@ -34,7 +39,7 @@ def circuit_for(
     setting = machine.setting(objective, reading.order)
     out = GateList(size)
     out.extend(best(candidates(reading.pattern, setting), setting).build(), reading.order)
-    return machine.model.named(out).to_circuit(machine.prefers_p)
+    return machine.model.for_qiskit(out).to_circuit(machine.native)
 
 
 def circuit_for_matrix(
@@ -62,7 +67,9 @@ def circuit_for_matrix(
         seed_transpiler=0,
         qubits_initially_zero=False,
     )
-    stock = stock_pipeline(config, 2)
-    trial = Trial(config, job, lambda draft: measure_cost(stock.run(draft.circuit), machine.model))
-    winner = trial.winner(drafts_of(circuit, job))
-    return winner.circuit if winner.is_rewritten else None
+    runner = TrialRunner(
+        stages_of(stock_pipeline(config, DEFAULT_LEVEL)), config, DEFAULT_LEVEL, job, PropertySet()
+    )
+    original = from_qiskit(circuit, machine.fixed)
+    draft = select_draft(draft_circuit(original, job, runner.effort), runner)
+    return None if draft.entries is original.entries else to_qiskit(draft)

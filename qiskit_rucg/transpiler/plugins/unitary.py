@@ -23,10 +23,10 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
     def run(self, unitary: np.ndarray, **options: Any) -> DAGCircuit | None:
         from ...qiskit_internals import is_before_layout, is_panic
         from ...routing.fitting import fit_to_qubits
-        from ...synthesis.candidate import Setting
         from ...synthesis.multiplexers.candidates import unitary_gates
         from ...target.cost import checked_objective
         from ...target.machine import machine_of
+        from ...target.setting import Setting
         from .single_gate import circuit_for_matrix
 
         config = dict(options.get("config") or {})
@@ -45,7 +45,7 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
             except BaseException as error:  # Qiskit 2.3 and 2.4, on some permutation matrices
                 if not is_panic(error):
                     raise
-            circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.prefers_p)
+            circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.native)
         return fit_to_qubits(
             circuit, qubits, machine.native, target, couplings if is_placed else None
         )

@@ -10,8 +10,9 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_integer_c
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
 from qiskit_rucg.algebra import gf2
 from qiskit_rucg.analysis.values.screening import LogicProspect, screen_for_logic
+from qiskit_rucg.ir.depth import cost_of
+from qiskit_rucg.ir.from_qiskit import from_qiskit
 from qiskit_rucg.synthesis.parity_networks.triples import by_hub, shared_control, triple_networks
-from qiskit_rucg.target.cost import cost_of
 
 from ...reference import CLIFFORD_T, COMPILED, METHODS, compiled, cost, distance, haar, rewritten
 from . import circuits
@@ -250,16 +251,16 @@ def test_patterns_behind_commuting_gates_and_swaps(obstacle, rng):
 
 
 def test_the_quick_look_tells_what_there_is_to_find():
-    assert screen_for_logic(lib.efficient_su2(6, reps=3)) == LogicProspect.NOTHING
-    assert screen_for_logic(circuits.barenco(4).decompose()) == LogicProspect.PAIRS
+    assert screen_for_logic(from_qiskit(lib.efficient_su2(6, reps=3))) == LogicProspect.NOTHING
+    assert screen_for_logic(from_qiskit(circuits.barenco(4).decompose())) == LogicProspect.PAIRS
     circuit = QuantumCircuit(3)
     circuit.rzz(0.3, 0, 1)
     circuit.cx(0, 2)
-    assert screen_for_logic(circuit) == LogicProspect.NOTHING
+    assert screen_for_logic(from_qiskit(circuit)) == LogicProspect.NOTHING
     circuit.cx(0, 1)
-    assert screen_for_logic(circuit) == LogicProspect.FOLDING
+    assert screen_for_logic(from_qiskit(circuit)) == LogicProspect.FOLDING
     assert cost(compiled(circuit))[0] == 2
     circuit.cry(0.7, 0, 1)
     circuit.cx(1, 2)
     circuit.cry(-0.7, 0, 1)
-    assert screen_for_logic(circuit) == LogicProspect.PAIRS
+    assert screen_for_logic(from_qiskit(circuit)) == LogicProspect.PAIRS

@@ -8,11 +8,14 @@ from qiskit.circuit import library as lib
 from qiskit.transpiler import TranspilerError
 
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
-from qiskit_rucg.ir.fixed import FixedGates
-from qiskit_rucg.rewrites.gate_order import reordered
+from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.ir.to_qiskit import to_qiskit
+from qiskit_rucg.rewrites.families import EVERYTHING, LOGIC
+from qiskit_rucg.rewrites.gate_order import gather_like_gates
+from qiskit_rucg.rewrites.job import Job
 from qiskit_rucg.rewrites.reversible_logic import toffolis
-from qiskit_rucg.rewrites.reversible_logic.rewrite import Task, versions
-from qiskit_rucg.synthesis.candidate import Setting
+from qiskit_rucg.rewrites.reversible_logic.rewrite import simplify_reversible_logic
+from qiskit_rucg.target.machine import Machine
 
 from ...pieces import logic
 from ...random_circuits import Writer
@@ -23,12 +26,12 @@ from .circuits import improved
 
 def every_version_is_exact(circuit, objective="balanced", clean=()):
     """Check the rewrites whether or not they gain, and return their patterns."""
-    task = Task(FixedGates(), Setting(objective), eager=True, starts_at_zero=bool(clean))
-    results = versions(circuit, task)
+    job = Job(LOGIC, objective, Machine(starts_at_zero=bool(clean)))
+    results = list(simplify_reversible_logic(from_qiskit(circuit), job))
     for result in results:
-        assert distance(circuit, result.circuit, clean) < EXACT
-        assert result.circuit.parameters == circuit.parameters
-    return {change.pattern for result in results for change in result.changes}
+        assert distance(circuit, to_qiskit(result), clean) < EXACT
+        assert to_qiskit(result).parameters == circuit.parameters
+    return {record.pattern for result in results for record in result.report}
 
 
 @pytest.mark.parametrize("piece", [logic.uncomputed, logic.flips_on_few_targets])
@@ -40,8 +43,8 @@ def test_random_near_pairs(piece):
         for _ in range(1 + seed % 2):
             piece(writer)
         seen |= every_version_is_exact(circuit, list(METHODS)[seed // 3 % 3])
-        if (moved := reordered(circuit, FixedGates(), past_swaps=True)) is not None:
-            assert distance(circuit, moved) < EXACT
+        for moved in gather_like_gates(from_qiskit(circuit), Job(EVERYTHING, "count", Machine())):
+            assert distance(circuit, to_qiskit(moved)) < EXACT
     assert seen >= {"toffoli pair", "multi-controlled pair", "equal values", "inverse pair"}
 
 

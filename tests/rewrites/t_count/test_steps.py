@@ -11,8 +11,9 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import Pauli
 
 from qiskit_rucg.algebra.paulis import PauliRotation, find_anticommuting
-from qiskit_rucg.analysis.lowering import lower_to_clifford_rz, written
-from qiskit_rucg.ir.fixed import FixedGates
+from qiskit_rucg.analysis.lowering import from_clifford_rz, lower_to_clifford_rz
+from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.ir.to_qiskit import to_qiskit
 from qiskit_rucg.rewrites.t_count import merging
 from qiskit_rucg.rewrites.t_count.hamming import phase_by_hamming_weight
 from qiskit_rucg.rewrites.t_count.layers import RotationScheduler
@@ -27,9 +28,9 @@ CLOSED = [Measure(), Reset(), Barrier(2), lib.HGate(label="noisy")]
 
 
 def after(step, circuit, clean=()):
-    result = written(
-        step(merging.merge_equal_rotations(lower_to_clifford_rz(circuit, FixedGates()))), circuit
-    )
+    imported = from_qiskit(circuit)
+    merged = merging.merge_equal_rotations(lower_to_clifford_rz(imported))
+    result = to_qiskit(from_clifford_rz(imported, step(merged)))
     assert distance(circuit, result, clean) < EXACT
     return result
 

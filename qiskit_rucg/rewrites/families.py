@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from ...analysis.finders.block_staircases import find_block_staircases
-from ...analysis.finders.fourier import find_fouriers
-from ...analysis.finders.phase_regions import find_phase_regions
-from ...analysis.finders.reflections import find_reflections
-from ...analysis.finders.runs import find_increments, find_multiplexers
-from ...analysis.finders.selects import find_lookups, find_pauli_selects, find_subroutines
-from ...analysis.finders.staircases import find_staircases, find_woven_staircases
-from ...analysis.ops import Match, Op
+from ..analysis.finders.block_staircases import find_block_staircases
+from ..analysis.finders.fourier import find_fouriers
+from ..analysis.finders.phase_regions import find_phase_regions
+from ..analysis.finders.reflections import find_reflections
+from ..analysis.finders.runs import find_increments, find_multiplexers
+from ..analysis.finders.selects import find_lookups, find_pauli_selects, find_subroutines
+from ..analysis.finders.staircases import find_staircases, find_woven_staircases
+from ..analysis.ops import Match, Op
 
 Finder: TypeAlias = Callable[[Sequence[Op], int], Iterator[Match]]
 
@@ -25,12 +25,19 @@ class PatternFamily(NamedTuple):
         opened: Finders that see all composites opened. What one declines is left for the next.
         singles: Kinds of pattern taken from single gates, and runs of multi-controlled gates.
         values: It also follows the values on the wires.
+        whole_circuit: It also has the rewrites that belong to no family of patterns.
     """
 
     closed: tuple[Finder, ...] = ()
     opened: tuple[Finder, ...] = ()
     singles: tuple[str, ...] = ()
     values: bool = False
+    whole_circuit: bool = False
+
+    @property
+    def is_logic_alone(self) -> bool:
+        """Say whether the user asked for just the values: merged phases are then a gain too."""
+        return self.values and not self.whole_circuit
 
 
 def _find_tables(ops: Sequence[Op], size: int) -> Iterator[Match]:
@@ -64,4 +71,5 @@ EVERYTHING = PatternFamily(
     ),
     sum((f.singles for f in (DIAGONALS, MULTIPLEXERS, CASCADES, MULTI_CONTROLLED, STATES)), ()),
     values=True,
+    whole_circuit=True,
 )

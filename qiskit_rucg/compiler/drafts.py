@@ -1,0 +1,74 @@
+"""The circuits that the rewrites have made of one circuit so far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..analysis.estimates import estimate_cost
+from ..ir.circuit import Circuit
+from ..ir.depth import Cost
+from ..rewrites.job import Job
+from ..target.cost import Objective, rank
+from .effort import Effort
+
+
+class DraftEntry(NamedTuple):
+    """One circuit among the drafts.
+
+    Attributes:
+        step: The name of the step that made it.
+        circuit: The circuit.
+        is_contender: It is expected to gain. Any other is only kept for later steps to work on.
+        is_reserve: Its step expects more of an earlier one, for reasons that estimates miss.
+    """
+
+    step: str
+    circuit: Circuit
+    is_contender: bool
+    is_reserve: bool = False
+
+
+@dataclass
+class Drafts:
+    """The state of the search, from which each step takes its inputs.
+
+    Attributes:
+        original: The user's circuit, with the report of what was found in it.
+        start: The same, or the same with better control-flow bodies.
+        job: What to do.
+        effort: How hard to try.
+        entries: What the steps have yielded.
+    """
+
+    original: Circuit
+    start: Circuit
+    job: Job
+    effort: Effort
+    entries: list[DraftEntry] = field(default_factory=list)
+
+    def estimate(self, circuit: Circuit) -> Cost:
+        """Return what a circuit is likely to cost before routing."""
+        return estimate_cost(circuit, self.job.machine)
+
+    def cheapest(
+        self, circuits: Iterable[Circuit], objective: Objective | None = None
+    ) -> list[Circuit]:
+        """Return a list of the circuit with the best estimate; an empty one if there is none."""
+        found, goal = list(circuits), objective or self.job.objective
+        if len(found) < 2:
+            return found
+        return [min(found, key=lambda circuit: rank(self.estimate(circuit), goal))]
+
+    def made_by(self, step: str) -> list[Circuit]:
+        """Return a list of the best circuit that a step has yielded."""
+        return self.cheapest(e.circuit for e in self.entries if e.step == step and not e.is_reserve)
+
+    def contenders(self) -> list[Circuit]:
+        """Return the circuits that are expected to gain, but for the reserves."""
+        return [e.circuit for e in self.entries if e.is_contender and not e.is_reserve]
+
+    def is_contender(self, circuit: Circuit) -> bool:
+        """Say whether a circuit is expected to gain."""
+        return any(e.is_contender and e.circuit.entries is circuit.entries for e in self.entries)

@@ -1,0 +1,72 @@
+"""The exporter: from our circuit to a Qiskit circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit, Qubit
+
+from ..algebra.angles import (
+    SymbolicAngle,
+    drop_zero_terms,
+    split_for_qiskit,
+    sum_angles,
+    to_parameter,
+)
+from ..qiskit_internals import STANDARD_GATES, appender
+from .circuit import Circuit
+from .gates import GateEntry
+
+
+def to_qiskit(circuit: Circuit) -> QuantumCircuit:
+    """Export a circuit. The result is shared, and may be the one that was imported."""
+    return circuit.view(build_qiskit_circuit)
+
+
+def build_qiskit_circuit(circuit: Circuit) -> QuantumCircuit:
+    """Return a new Qiskit circuit with the operations, the global phase and every parameter."""
+    result = circuit.shell.copy_empty_like()
+    append, standard, qubits = appender(result), CircuitInstruction.from_standard, result.qubits
+    placed: dict[tuple[int, ...], tuple[Qubit, ...]] = {}
+    constants: dict[GateEntry, CircuitInstruction] = {}
+    as_p, phases = _prefers_p(circuit.fixed.native), [circuit.phase]
+    for entry in circuit.entries:
+        name, wires, params = entry
+        if (own := placed.get(wires)) is None:
+            own = placed[wires] = tuple([qubits[wire] for wire in wires])
+        if not params:
+            if (instruction := constants.get(entry)) is None:
+                instruction = constants[entry] = standard(STANDARD_GATES[name], own, ())
+            append(instruction)
+        elif not name:
+            append(params[0].instruction.replace(qubits=own))
+        elif type(params[0]) is not SymbolicAngle:
+            append(standard(STANDARD_GATES[name], own, params))
+        else:
+            if as_p and name == "rz":
+                name = "p"
+                phases.append(params[0] * -0.5)
+            for part in split_for_qiskit(params[0]):
+                append(standard(STANDARD_GATES[name], own, (part,)))
+    result.global_phase = to_parameter(drop_zero_terms(sum_angles(phases)))
+    if result.num_parameters < len(circuit.parameters):
+        _restore_parameters(result, circuit.parameters)
+    return result
+
+
+def _prefers_p(native: frozenset[str]) -> bool:
+    """Say whether a phase gate, but not Rz, translates into a basis without a global phase.
+
+    Qiskit takes minutes to add up the phases of unbound Rz gates when their sums are long.
+    """
+    return "rz" not in native and not native.isdisjoint(("p", "u", "u1", "u3"))
+
+
+def _restore_parameters(result: QuantumCircuit, parameters: Collection[Parameter]) -> None:
+    """Put back each parameter whose angles all cancelled, as a rotation and its inverse."""
+    for symbol in sorted(set(parameters) - set(result.parameters), key=str):
+        for angle in (-symbol, symbol):
+            gate = CircuitInstruction.from_standard(
+                STANDARD_GATES["rz"], result.qubits[:1], [angle]
+            )
+            result.data.insert(0, gate)

@@ -1,0 +1,63 @@
+"""The steps of the pattern rewrite: read, find, plan, and write each plan out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from qiskit.circuit import QuantumCircuit
+
+from ...ir.circuit import Circuit
+from ...ir.report import NOT_BETTER, Rewrite
+from ..checking import check_replacement
+from ..job import Job
+from ..splicing import splice
+from .options import Site, site_record
+from .planner import Planner, SitePlan, without_each_group
+from .sites import SiteFinder
+
+
+def resynthesize_patterns(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit of each good plan, the likeliest to win first.
+
+    The last is the circuit as it was, with a report of what was found in it.
+    """
+    finder = SiteFinder(circuit, job)
+    ops = finder.lend_ancillas(finder.find(finder.fold(finder.read())))
+    planner = Planner(ops, circuit.num_qubits, job.machine, job.objective)
+    earlier = [record for record in circuit.report if record.applied]
+
+    def report(plan: SitePlan) -> list[Rewrite]:
+        found = [_record(site, k, job) for site, k in zip(planner.sites, plan, strict=True)]
+        return [*earlier, *found, *finder.declined]
+
+    def write(plan: SitePlan) -> Circuit:
+        chosen = {site: site.options[k] for site, k in zip(planner.sites, plan, strict=True) if k}
+        return circuit.rewritten(
+            *splice(circuit, ops, {site: option.write() for site, option in chosen.items()}),
+            report=report(plan),
+            permutes=circuit.permutes or any(option.permutes for option in chosen.values()),
+            error_bound=circuit.error_bound + sum(site.rounding for site in chosen),
+            fallbacks=lambda: map(write, without_each_group(planner.sites, plan)),
+        )
+
+    yield from (write(plan) for plan in planner.plans() if any(plan))
+    yield replace(circuit, report=report(planner.written))
+
+
+def _record(site: Site, choice: int, job: Job) -> Rewrite:
+    """Return the record of a site with one of its options, checked if the job asks for that."""
+    record = site_record(site, choice, NOT_BETTER)
+    if not (choice and job.verify):
+        return record
+    option = site.options[choice]
+    assert option.candidate is not None
+    local = {wire: i for i, wire in enumerate(option.wires)}
+    entries = [
+        (name, tuple(map(local.__getitem__, own)), rest) for name, own, rest in site.entries()
+    ]
+    old = Circuit(QuantumCircuit(len(local)), entries)
+    new = old.rewritten(*option.candidate.gates.placed(range(len(local))))
+    name = f"the {option.method!r} circuit for the {site.kind} on qubits {site.wires}"
+    clean = [local[wire] for wire in option.wires if wire in site.clean]
+    return replace(record, verification=check_replacement(old, new, clean, name))

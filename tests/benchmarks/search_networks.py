@@ -1,4 +1,4 @@
-"""Search for the schedules in ``qiskit_rucg/synthesis/networks/searched.py`` and print them.
+"""Search for the schedules in ``qiskit_rucg/synthesis/parity_networks/searched.py``.
 
 python -m tests.benchmarks.search_networks {whole,rounds,lines} SIZE... [--seconds S]
 """

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
         synth_multiplexer,
         synth_state,
     )
+    from .synthesis.pauli_networks.synth import synth_pauli_network
     from .synthesis.rucg.groups import (
         AdderGroup,
         HamiltonianGroup,
@@ -83,6 +84,7 @@ _MODULES = (
     ".synthesis.controlled.synth",
     ".synthesis.diagonals.synth",
     ".synthesis.multiplexers.synth",
+    ".synthesis.pauli_networks.synth",
     ".synthesis.rucg.synth",
     ".transpiler.passes.routed",
     ".transpiler.passes.patterns",
@@ -136,6 +138,7 @@ __all__ = [
     "synth_mcu_tree",
     "synth_multiplexed_rotation",
     "synth_multiplexer",
+    "synth_pauli_network",
     "synth_rucg_depth",
     "synth_rucg_size",
     "synth_shared_target",

@@ -33,6 +33,15 @@ def multiply_paulis(a: Pauli, b: Pauli, k: int = 0) -> Pauli:
     return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + k + 2 * (a[1] & b[0]).bit_count()) & 3
 
 
+def from_letters(letters: Iterable[str], wires: Iterable[int], angle: Angle) -> PauliRotation:
+    """Return the rotation about the string with ``X``, ``Y`` or ``Z`` on each of some wires."""
+    x = z = 0
+    for letter, wire in zip(letters, wires, strict=True):
+        x |= (letter != "Z") << wire
+        z |= (letter != "X") << wire
+    return PauliRotation(x, z, angle)
+
+
 def from_bits(x: np.ndarray, z: np.ndarray) -> list[PauliRotation]:
     """Return rotations by one radian about strings that are given as Qiskit does, a row each."""
     rows = zip(gf2.from_matrix(x), gf2.from_matrix(z), strict=True)
@@ -76,6 +85,15 @@ class CliffordFrame:
             x, z, k = rows[a]
             rows[a] = x, z, k ^ 2
 
+    def pull_back(self, rotation: PauliRotation) -> PauliRotation:
+        """Return the rotation before ``C`` that does what this one does after it."""
+        x, z, angle = rotation
+        pauli: Pauli = (0, 0, (x & z).bit_count())
+        for rows, mask in ((self.xs, x), (self.zs, z)):
+            for wire in gf2.bits(mask):
+                pauli = multiply_paulis(pauli, rows[wire])
+        return rotation_about(pauli, angle)
+
 
 class PauliTable:
     """Many strings that gates push forward, ``P`` to ``G P G†``, all in one step.
@@ -98,6 +116,17 @@ class PauliTable:
         """Push every string through an H."""
         self.signs ^= self.xs[wire] & self.zs[wire]
         self.xs[wire], self.zs[wire] = self.zs[wire], self.xs[wire]
+
+    def apply(self, name: str, wires: tuple[int, ...]) -> None:
+        """Push every string through a Clifford gate."""
+        xs, zs, a = self.xs, self.zs, wires[0]
+        if name in ("x", "z"):
+            self.signs ^= zs[a] if name == "x" else xs[a]
+        elif name == "swap":
+            b = wires[1]
+            xs[a], xs[b], zs[a], zs[b] = xs[b], xs[a], zs[b], zs[a]
+        else:
+            getattr(self, name)(*wires)
 
     def s(self, wire: int) -> None:
         """Push every string through an S."""
@@ -165,3 +194,20 @@ def find_lightest(columns: Collection[int], strings: int) -> int:
     for digit in reversed(digits):
         strings = strings & ~digit or strings
     return (strings & -strings).bit_length() - 1
+
+
+def anticommutation_levels(groups: Iterable[tuple[int, int]]) -> list[int]:
+    """Return for each group of rotations the longest chain of anticommuting groups before it.
+
+    A group is the mask of its own rotations, and the mask of those that anticommute with one.
+    """
+    members, found = list[int](), []
+    for own, obstacles in groups:
+        level = len(members)
+        while level and not members[level - 1] & obstacles:
+            level -= 1
+        if level == len(members):
+            members.append(0)
+        members[level] |= own
+        found.append(level)
+    return found

@@ -18,7 +18,7 @@ from ..ir.circuit import Circuit, elide_relabelling_swaps
 from ..ir.depth import Cost, Stride, depth_of, either_of
 from ..ir.from_qiskit import from_qiskit
 from ..ir.gate_list import zz_gates
-from ..ir.gates import GATES, LOOP_EXITS
+from ..ir.gates import GATES, LOOP_EXITS, is_bound
 from ..library.pattern_gate import PatternGate
 from ..patterns.shapes import QubitPair
 from ..synthesis.candidate import best
@@ -81,6 +81,8 @@ def stock_footprint(
         if len(wires) < 2:
             if wires:
                 last[wires[0]] = op
+                if op.params and not is_bound(op.params):
+                    runs[wires[0]] = None
             continue
         if name:
             count = 1 if name in native else GATES[name].cx
@@ -91,11 +93,11 @@ def stock_footprint(
             count, own, _ = _nonstandard_footprint(op, machine, clean, dirty)
         a, b = wires[0], wires[1]
         run = runs.get(a)
-        if len(wires) > 2:
+        if len(wires) > 2 or not machine.merges_blocks or (op.params and not is_bound(op.params)):
             runs.update(dict.fromkeys(wires))
         elif run is None or run is not runs.get(b):
             runs[a] = runs[b] = [count, 1]
-        else:  # Qiskit merges a run on one pair
+        else:  # Qiskit merges a run of bound gates on one pair
             most = 2 if run[1] == 1 and last[a] is last[b] and _crossed(last[a], op) else 3
             count = min(count, max(most - run[0], 0))
             own = ((wires, count),)
@@ -123,13 +125,15 @@ def estimate_cost(circuit: Circuit, machine: Machine) -> Cost:
     """Return what a whole circuit is likely to cost once compiled, before routing."""
     if machine.model.charges_rotations:
         return circuit.view(estimate_t_cost, machine.starts_at_zero)
-    return circuit.view(_estimate_two_qubit_cost, 0, 1)
+    return circuit.view(_estimate_two_qubit_cost, machine.merges_blocks, 0, 1)
 
 
-def _estimate_two_qubit_cost(circuit: Circuit, clean: int, dirty: int) -> Cost:
+def _estimate_two_qubit_cost(circuit: Circuit, merges_blocks: bool, clean: int, dirty: int) -> Cost:
     ops = read_with_subroutines(elide_relabelling_swaps(circuit) if circuit.permutes else circuit)
     read_all(op for op in ops if len(op.wires) > 1)
-    return stock_footprint(ops, Machine(circuit.fixed), clean, dirty).cost()
+    return stock_footprint(
+        ops, Machine(circuit.fixed, merges_blocks=merges_blocks), clean, dirty
+    ).cost()
 
 
 def _nonstandard_footprint(op: Op, machine: Machine, clean: int, dirty: int) -> Footprint:
@@ -154,13 +158,20 @@ def _nonstandard_footprint(op: Op, machine: Machine, clean: int, dirty: int) -> 
             wires, Cost(sum(c.gates for c in costs), sum(c.depth for c in costs))
         )
     if isinstance(gate, PauliEvolutionGate):
-        ladders = [list(pairwise(support)) for _, support, _ in terms_of(gate)]
+        supports = [support for _, support, _ in terms_of(gate)]
+        formula = gate.synthesis  # one of order 2k passes over the terms 2 * 5**(k - 1) times
+        order, reps = getattr(formula, "order", 1), getattr(formula, "reps", 1)
+        if order > 1:
+            supports = (supports + supports[-2::-1]) * 5 ** (order // 2 - 1)
+        ladders = [list(pairwise(support)) for support in supports] * reps
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
     if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):
         return solid_footprint(
             wires,
-            _estimate_two_qubit_cost(from_qiskit(gate.definition, machine.fixed), clean, dirty),
+            _estimate_two_qubit_cost(
+                from_qiskit(gate.definition, machine.fixed), True, clean, dirty
+            ),
         )
     if isinstance(gate, PatternGate) and isinstance(reading, LocallyDiagonalGate | PatternReading):
         pattern = reading.region() if isinstance(reading, LocallyDiagonalGate) else reading.pattern

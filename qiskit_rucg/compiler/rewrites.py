@@ -16,6 +16,7 @@ from ..ir.depth import Cost
 from ..rewrites.gate_order import gather_like_gates
 from ..rewrites.job import Job
 from ..rewrites.patterns.rewrite import resynthesize_patterns
+from ..rewrites.pauli_frames import rebuild_on_couplings, rebuild_pauli_stretches
 from ..rewrites.reversible_logic.rewrite import simplify_reversible_logic
 from ..rewrites.states import rebuild_preparations
 from ..rewrites.swaps import relabel_swaps
@@ -127,6 +128,9 @@ STEPS = (
     RewriteStep("patterns", resynthesize_patterns, _start, "planned"),
     RewriteStep("states", rebuild_preparations, _start),
     RewriteStep("states, patterns", resynthesize_patterns, _after("states")),
+    RewriteStep("pauli", rebuild_pauli_stretches, _start_in_reach),
+    RewriteStep("pauli on couplings", rebuild_on_couplings, _start_in_reach, "planned"),
+    RewriteStep("pauli, patterns", resynthesize_patterns, _after("pauli"), "planned"),
     RewriteStep("logic", simplify_reversible_logic, _start_with_logic),
     RewriteStep("logic, patterns", resynthesize_patterns, _logic_with_patterns),
     RewriteStep("patterns, logic", simplify_reversible_logic, _patterns_with_logic),

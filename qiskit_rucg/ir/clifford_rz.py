@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+from qiskit.circuit import QuantumCircuit
 
 from ..algebra import su2
 from ..algebra.angles import EIGHTH, Angle, SymbolicAngle, count_eighths, to_angle
@@ -99,10 +100,17 @@ class CliffordRzList:
         if len(wires) == 1 and not params:
             self.extend(matrix_to_clifford_rz(su2.from_array(gate.to_matrix())), wires)
             return
-        entries, phase = from_definition(gate.definition, wires)
+        self.include(gate.definition, wires)
+
+    def include(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
+        """Append a circuit of Qiskit's own making: standard gates, and gates defined by them."""
+        entries, phase = from_definition(circuit, wires)
         self.phases.append(phase)
-        for entry in entries:
-            self.add(*entry)
+        for name, own, params in entries:
+            if name:
+                self.add(name, own, params)
+            else:
+                self.include(params[0].operation.definition, own)
 
     def gate_list(self, size: int) -> GateList:
         """Return the gates, with T gates under their own names: Qiskit then leaves them exact."""

@@ -12,6 +12,7 @@ from ..algebra import su2
 from ..ir.gate_list import GateList
 from ..patterns import data, shapes
 from ..patterns.base import Pattern
+from ..patterns.pauli_sequence import PauliSequence
 from ..patterns.subroutines import Select
 from ..target.cost import TWO_QUBIT, CostModel
 from ..target.setting import Setting
@@ -27,6 +28,7 @@ from .diagonals.fourier import fourier_candidates
 from .lookups.candidates import lookup_ancillas, lookup_candidates
 from .lookups.monomials import monomial_candidates
 from .multiplexers.candidates import multiplexer_ancillas, multiplexer_candidates
+from .pauli_networks.candidates import pauli_candidates
 from .permutations.benes import permutation_ancillas, permutation_candidates
 from .permutations.levels import levels_candidates
 from .select.candidates import select_ancillas, select_candidates
@@ -121,6 +123,7 @@ _OFFERS: dict[type, Callable[[Any, Setting], Iterator[Candidate]]] = {
     shapes.Product: _product,
     shapes.Conjugated: _conjugated,
     Select: _select,
+    PauliSequence: pauli_candidates,
 }
 
 _ANCILLAS: dict[type, Callable[[Any], tuple[int, int]]] = {

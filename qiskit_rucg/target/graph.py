@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import statistics
 from array import array
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
@@ -144,3 +145,11 @@ def usable_couplings(couplings: CouplingMap, target: Target | None = None) -> Co
         graph.readouts[qubit] = singles.get(qubit, 0.0) / usual
         graph.tolls[qubit] = graph.readouts[qubit] + statistics.fmean(own or [1.0]) / usual
     return graph
+
+
+def is_path(links: Iterable[Sequence[int]]) -> bool:
+    """Say whether gates would fit on a line, as far as degrees and edges tell."""
+    edges = set(map(frozenset, set(links)))
+    degrees = Counter(wire for edge in edges for wire in edge)
+    narrow = all(len(edge) == 2 for edge in edges) and all(d <= 2 for d in degrees.values())
+    return narrow and len(edges) < max(len(degrees), 1)

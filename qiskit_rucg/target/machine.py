@@ -31,6 +31,7 @@ class Machine:
         starts_at_zero: Every qubit starts in the zero state.
         model: The metric to minimise.
         rounding: Which later passes drop small rotations.
+        merges_blocks: A later pass makes at most three CX of the bound gates on a pair.
         limited: The gates that it runs for some angles only.
         wraps_rzz: Qiskit can bring a bound ``rzz`` within those limits.
         is_bound: The circuit at hand has no unbound parameter.
@@ -43,6 +44,7 @@ class Machine:
     starts_at_zero: bool = False
     model: CostModel = TWO_QUBIT
     rounding: Rounding = field(default_factory=Rounding)
+    merges_blocks: bool = True
     limited: frozenset[str] = frozenset()
     wraps_rzz: bool = False
     is_bound: bool = False
@@ -142,6 +144,7 @@ def machine_for(config: PassManagerConfig, level: int) -> Machine:
         machine,
         rounding=Rounding(level > 1, blocks=resynthesised, merges="cx" not in machine.native),
         may_permute=machine.neighbours is not None and config.routing_method != "none",
+        merges_blocks=level > 1,
         starts_at_zero=config.qubits_initially_zero,
     )
 

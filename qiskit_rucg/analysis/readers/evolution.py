@@ -1,17 +1,21 @@
-"""The readings of a ``PauliEvolutionGate``: whole if its terms commute, or as a routine."""
+"""The readings of a ``PauliEvolutionGate``: whole if its terms commute, or term by term."""
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any
 
 import numpy as np
+from qiskit.circuit import Operation
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.synthesis import LieTrotter, MatrixExponential, SuzukiTrotter
+from qiskit.synthesis import LieTrotter, MatrixExponential, QDrift, SuzukiTrotter
 
 from ...algebra import gf2, paulis
 from ...algebra.angles import Angle, SymbolicAngle, sum_angles, to_angle
+from ...algebra.paulis import from_letters
 from ...algebra.su2 import FRAMES
+from ...patterns.pauli_sequence import PauliSequence, sequence_of
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import Cliffords, Conjugated
 from ...patterns.subroutines import Routine, term
@@ -31,9 +35,9 @@ def terms_of(gate: PauliEvolutionGate) -> list[tuple[str, list[int], Any]]:
     return [term for operator in operators for term in operator.to_sparse_list() if term[2] != 0]
 
 
-def _fault(gate: PauliEvolutionGate) -> Unreadable | None:
+def _fault(gate: PauliEvolutionGate, *also: type) -> Unreadable | None:
     formula = gate.synthesis
-    if type(formula) not in (LieTrotter, SuzukiTrotter, MatrixExponential):
+    if type(formula) not in (LieTrotter, SuzukiTrotter, MatrixExponential, *also):
         return Unreadable("it has a synthesis method of its own")
     if getattr(formula, "insert_barriers", False) or getattr(formula, "atomic_evolution", None):
         return Unreadable("its product formula has barriers or gates of its own")
@@ -44,6 +48,20 @@ def _fault(gate: PauliEvolutionGate) -> Unreadable | None:
     if not isinstance(time, SymbolicAngle) and not math.isfinite(time):
         return Unreadable("its time is not finite")
     return None
+
+
+def evolution_rotations(gate: Operation | None) -> PauliSequence | None:
+    """Return the rotations of an evolution gate's product formula; ``None`` for any other gate."""
+    if gate is None or type(gate) is not PauliEvolutionGate:
+        return None
+    if type(gate.synthesis) is MatrixExponential or _fault(gate, QDrift) is not None:
+        return None
+    rotations = []
+    for letters, wires, angle in copy.deepcopy(gate.synthesis).expand(gate):  # QDrift draws
+        if letters.strip("XYZ"):
+            return None
+        rotations.append(from_letters(letters, wires, to_angle(angle)))
+    return sequence_of(rotations, gate.num_qubits)
 
 
 def evolution_routine(gate: PauliEvolutionGate) -> Routine | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +16,7 @@ from ...patterns.base import Pattern
 from ...patterns.shapes import PhaseRegion
 from ...synthesis.candidate import Candidate, estimate_after_routing
 from ...target.cost import T_GATES, TWO_QUBIT, Objective, t_cost, t_strides
+from ...target.graph import is_path
 from ...target.machine import Machine
 from ..job import Job
 from ..splicing import Replacement
@@ -106,7 +106,7 @@ class Site(Op):
     def price(self, machine: Machine, clean: int = 0, dirty: int = 0) -> None:
         """Work out the cost of the operations as they are."""
         footprint = stock_footprint(self.parts, replace(machine, model=TWO_QUBIT), clean, dirty)
-        local = _is_path([wires for wires, _ in footprint.strides], machine)
+        local = machine.neighbours is None or is_path(wires for wires, _ in footprint.strides)
         self.options = [SiteOption("as written", self.wires, footprint.cost(), footprint, local)]
         if machine.model.charges_rotations:
             self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
@@ -135,7 +135,7 @@ class Site(Op):
         )
         for candidate in found:
             wires = (*self.wires, *clean, *dirty)[: max(candidate.num_qubits, len(self.wires))]
-            local = candidate.local or _is_path(candidate.links, machine)
+            local = candidate.local or machine.neighbours is None or is_path(candidate.links)
             footprint = network_footprint(candidate.links, wires, candidate.cost)
             option = SiteOption(
                 candidate.method, wires, candidate.cost, footprint, local, candidate
@@ -168,16 +168,6 @@ def _gains(option: SiteOption, written: SiteOption, objective: Objective) -> boo
     if gates < most_gates:
         return True
     return depth < most_depth and (objective != "count" or gates == most_gates)
-
-
-def _is_path(links: Sequence[Sequence[int]], machine: Machine) -> bool:
-    """Say whether the gates would fit on a line, as far as degrees and edges tell."""
-    if machine.neighbours is None:
-        return True
-    edges = set(map(frozenset, set(links)))
-    degrees = Counter(wire for edge in edges for wire in edge)
-    narrow = all(len(edge) == 2 for edge in edges) and all(d <= 2 for d in degrees.values())
-    return narrow and len(edges) < max(len(degrees), 1)
 
 
 def site_record(site: Site, choice: int, reason: str) -> Rewrite:

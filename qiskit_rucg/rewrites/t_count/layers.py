@@ -2,27 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ...algebra import gf2
 from ...algebra.gf2 import Basis
-from ...algebra.paulis import PauliRotation
+from ...algebra.paulis import PauliRotation, anticommutation_levels
 from ...ir.clifford_rz import t_price
 from ...ir.depth import Cost
-
-
-def anticommutation_levels(clashes: Sequence[int], order: Iterable[int]) -> list[int]:
-    """Return for each rotation the longest chain of anticommuting ones before it in the order."""
-    members, found = list[int](), [0] * len(clashes)
-    for i in order:
-        obstacles, level = clashes[i], len(members)
-        while level and not members[level - 1] & obstacles:
-            level -= 1
-        if level == len(members):
-            members.append(0)
-        members[level] |= 1 << i
-        found[i] = level
-    return found
 
 
 class RotationScheduler:
@@ -37,7 +23,9 @@ class RotationScheduler:
         self, rotations: Sequence[PauliRotation], clashes: Sequence[int], size: int
     ) -> None:
         self._rotations, self._size = rotations, size
-        self._heights = anticommutation_levels(clashes, reversed(range(len(clashes))))
+        self._heights = anticommutation_levels(
+            (1 << i, clashes[i]) for i in reversed(range(len(clashes)))
+        )[::-1]
         self._prices = prices = [t_price(rotation.angle) for rotation in rotations]
         self._obstacles = [others & (1 << i) - 1 for i, others in enumerate(clashes)]
         chain = (max(self._heights, default=-1) + 1) * min(prices, default=0)

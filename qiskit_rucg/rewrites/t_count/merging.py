@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from ...algebra.angles import Angle
 from ...algebra.paulis import CliffordFrame, Pauli
 from ...ir.clifford_rz import CliffordRzList
-from ...ir.gates import CLIFFORD_INVERSES, GateEntry
+from ...ir.gates import GateEntry
 from ...ir.inverses import cancel_inverses
+from ...ir.pauli_form import undoes
 
 _HORIZON = 1 << 15
 """Rotations that one sweep remembers, a bit each on every wire: this keeps the time linear."""
@@ -99,10 +100,6 @@ def _swept(entries: list[GateEntry]) -> tuple[CliffordRzList, bool]:
     return out, vanished
 
 
-def _undoes(first: GateEntry, second: GateEntry) -> bool:
-    return CLIFFORD_INVERSES.get(first[0]) == second[0] and first[1] == second[1]
-
-
 def without_inverse_pairs(entries: list[GateEntry]) -> list[GateEntry]:
     """Drop each Clifford gate that stands right beside its inverse."""
-    return cancel_inverses(entries, [entry[1] for entry in entries], _undoes)
+    return cancel_inverses(entries, [entry[1] for entry in entries], undoes)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -14,62 +12,17 @@ from qiskit.synthesis import synth_clifford_greedy
 from ...algebra import gf2
 from ...algebra.angles import Angle
 from ...algebra.paulis import (
-    CliffordFrame,
     PauliRotation,
     PauliTable,
-    find_anticommuting,
     find_lightest,
-    rotation_about,
 )
 from ...algebra.stabilizer import PhasedStabilizerState
 from ...ir.clifford_rz import CliffordRzList
 from ...ir.gates import CLIFFORD_INVERSES, GateEntry
+from ...ir.pauli_form import RotationsThenClifford
 
 _Part: TypeAlias = tuple[int, int, int]
 """The strings that have X on a wire, those that have Z, and how many have either."""
-
-
-@dataclass(frozen=True)
-class RotationsThenClifford:
-    """Rotations, then Clifford rotations, then Clifford gates.
-
-    Attributes:
-        size: The number of wires.
-        rotations: In time order.
-        quarters: Rotations by multiples of a quarter turn.
-        cliffords: The gates.
-        images: For the last two together as ``C``: ``C† X C`` for each wire, then ``C† Z C``,
-            with the sign as the angle.
-        phase: The global phase.
-    """
-
-    size: int
-    rotations: Sequence[PauliRotation]
-    quarters: Sequence[PauliRotation]
-    cliffords: Sequence[GateEntry]
-    images: Sequence[PauliRotation]
-    phase: Angle = 0.0
-
-    @cached_property
-    def clashes(self) -> list[int]:
-        """For each rotation, those that anticommute with it."""
-        return find_anticommuting(self.rotations, self.size)
-
-
-def push_cliffords_to_end(entries: Sequence[GateEntry], size: int) -> RotationsThenClifford:
-    """Push the Clifford gates of a circuit to its end."""
-    frame, rotations, cliffords = CliffordFrame(range(size)), [], []
-    for entry in entries:
-        name, wires, params = entry
-        if params:
-            rotations.append(rotation_about(frame.zs[wires[0]], params[0]))
-        else:
-            frame.apply(name, wires)
-            cliffords.append(entry)
-    images = [
-        rotation_about(pauli, 1.0) for rows in (frame.xs, frame.zs) for pauli in rows.values()
-    ]
-    return RotationsThenClifford(size, rotations, (), cliffords, images)
 
 
 def _isolate(
@@ -172,9 +125,8 @@ def _undone(table: PauliTable, start: int, form: RotationsThenClifford) -> list[
     columns = [side[wire] >> start for side in (table.xs, table.zs) for wire in range(size)]
     tableau = gf2.to_matrix([*columns, table.signs >> start ^ negative], 2 * size).T
     circuit = synth_clifford_greedy(Clifford(np.ascontiguousarray(tableau, bool), validate=False))
-    numbers, out = {qubit: i for i, qubit in enumerate(circuit.qubits)}, CliffordRzList()
-    for step in circuit.data:
-        out.add(step.name, tuple([numbers[qubit] for qubit in step.qubits]))
+    out = CliffordRzList()
+    out.include(circuit, range(size))
     return out.entries
 
 

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 from ...algebra.angles import count_eighths
-from ...algebra.paulis import PauliRotation
+from ...algebra.paulis import PauliRotation, anticommutation_levels
 from ...analysis.lowering import track_clean_wires
 from ...ir.clifford_rz import CliffordRzList
 from ...ir.depth import Cost
 from ...ir.gates import GateEntry
+from ...ir.pauli_form import (
+    RotationsThenClifford,
+    push_cliffords_to_end,
+    split_into_stretches,
+    with_pauli_rotations,
+)
 from ...target.cost import T_GATES, Objective, rank, t_cost
-from .layers import RotationScheduler, anticommutation_levels
+from .layers import RotationScheduler
 from .merging import split_by_rotations, wires_of, without_inverse_pairs
-from .network import RotationsThenClifford, build_layers_of_rotations, push_cliffords_to_end
+from .network import build_layers_of_rotations
 from .reduction import WorkBudget, reduce_t_count
 
 _PIECES = 2048, 512, 128
@@ -39,7 +43,9 @@ def rebuild_stretches(
     Wires in the zero state are borrowed, unless ``starts_at_zero`` is ``None``.
     """
     out, clean = CliffordRzList((), written.phases), set(range(size) if starts_at_zero else ())
-    for gates, closed in split_into_stretches(written.entries, size):
+    for gates, closed in split_into_stretches(
+        written.entries, [e[1] for e in written.entries], [not e[0] for e in written.entries]
+    ):
         for most in _PIECES:
             parts = list(map(_piece, split_by_rotations(gates, most)))
             if sum(part.rows * len(part.wires) for part in parts) <= budget.cells:
@@ -90,27 +96,6 @@ def _moved(entries: list[GateEntry], places: dict[int, int]) -> list[GateEntry]:
     return [(name, placed[own], params) for name, own, params in entries]
 
 
-def split_into_stretches(
-    entries: Sequence[GateEntry], size: int
-) -> Iterator[tuple[list[GateEntry], list[GateEntry]]]:
-    """Yield by turns all the gates that can run, and the unnamed entries that then can."""
-    if all(map(itemgetter(0), entries)):
-        yield list(entries), []
-        return
-    parts: defaultdict[int, tuple[list[GateEntry], list[GateEntry]]] = defaultdict(lambda: ([], []))
-    rounds, latest = [0] * size, 0
-    for entry in entries:
-        name, wires, _ = entry
-        turn = max([rounds[wire] for wire in wires], default=0)
-        if not name:  # these keep their order, since classical data may join them
-            turn = latest = max(turn, latest)
-        parts[turn][not name].append(entry)
-        for wire in wires:
-            rounds[wire] = turn + (not name)
-    for turn in sorted(parts):
-        yield parts[turn]
-
-
 def _improved(
     entries: list[GateEntry],
     size: int,
@@ -118,7 +103,7 @@ def _improved(
     objective: Objective,
     budget: WorkBudget,
 ) -> CliffordRzList | None:
-    whole, before = push_cliffords_to_end(entries, size), t_cost(entries)
+    whole, before = push_cliffords_to_end(with_pauli_rotations(entries), size), t_cost(entries)
     best, plan = rank(Cost(*before), objective), None
     for form in filter(None, (with_fewer_t_gates(whole, budget), whole)):
         scheduler = RotationScheduler(form.rotations, form.clashes, size)
@@ -141,7 +126,7 @@ def with_fewer_t_gates(
 
     A T gate stays in the set, for another try, until a rotation comes that it cannot pass.
     """
-    heights = anticommutation_levels(form.clashes, range(len(form.rotations)))
+    heights = anticommutation_levels((1 << i, own) for i, own in enumerate(form.clashes))
     order = sorted(range(len(heights)), key=heights.__getitem__)
     later = [*(form.rotations[i] for i in order), *form.images]
     done, pool, quarters, phase = (

@@ -23,7 +23,9 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         qubits: list[int] | None = None,
         **options: Any,
     ) -> QuantumCircuit | None:
+        from ...analysis.readers.evolution import evolution_rotations
         from ...analysis.readers.gates import read_operation
+        from ...analysis.readers.readings import PatternReading, Unreadable
         from ...analysis.readers.routines import read_select
         from ...ir.fixed import FixedGates
         from ...library.select import SelectGate
@@ -35,7 +37,12 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         if options.get("optimization_metric") == OptimizationMetric.COUNT_T:
             machine = machine_of(None, ("cx", "h", "t"))  # that pipeline passes on no target
         if not isinstance(high_level_object, SelectGate):
-            return circuit_for(read_operation(high_level_object), size, self.objective, machine)
+            reading = read_operation(high_level_object)
+            if isinstance(reading, Unreadable) and (
+                terms := evolution_rotations(high_level_object)
+            ):
+                reading = PatternReading("pauli rotations", terms, range(size))
+            return circuit_for(reading, size, self.objective, machine)
         if (select := read_select(high_level_object, FixedGates())) is None:
             return None
         clean = options.get("num_clean_ancillas", 0)

@@ -1,0 +1,131 @@
+"""The rewrite of Clifford gates and Pauli rotations: Trotter steps, ansätze, Clifford circuits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from ..analysis.estimates import stock_footprint
+from ..analysis.ops import Op
+from ..analysis.pauli_stretches import PauliStretch, find_pauli_stretches
+from ..analysis.readers.gates import read_all
+from ..ir.circuit import Circuit
+from ..ir.gates import GATES, is_bound
+from ..ir.report import Rewrite
+from ..synthesis.candidate import Candidate, estimate_after_routing
+from ..synthesis.pauli_networks.candidates import (
+    MATRIX_GATES,
+    MAX_SEARCHED_WIRES,
+    block_and_matrix_candidates,
+    frame_candidates,
+)
+from ..target.cost import rank
+from ..target.graph import is_path
+from ..target.machine import Machine
+from .job import Job
+from .splicing import Replacement, splice
+
+_FRAME_GATES = 2
+"""A network in a frame spends about so many CX on a rotation. Circuits with fewer gain nothing."""
+
+_SWAP_OVERHEAD = 3
+"""On a device's couplings, a network may have so many times the CX that are yet to be routed."""
+
+
+def rebuild_pauli_stretches(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit with each stretch built in its best way, routing aside."""
+    return _rebuild(circuit, job, _offers)
+
+
+def rebuild_on_couplings(circuit: Circuit, job: Job) -> Iterator[Circuit]:
+    """Yield the circuit with stretches built on a device's couplings, so that they need no swap."""
+    return _rebuild(circuit, job, _local_offers) if job.machine.neighbours else iter(())
+
+
+def _offers(stretch: PauliStretch, job: Job) -> Iterator[Candidate]:
+    cx, rotations = stretch.count_gates()
+    setting = replace(job.machine.setting(job.objective, stretch.wires), most_gates=cx)
+    searched = []
+    if job.machine.neighbours is None and _suits_a_frame(stretch, cx, rotations):
+        searched = list(frame_candidates(stretch.sequence, setting))
+    yield from searched
+    is_narrow = cx > MATRIX_GATES.get(len(stretch.wires), math.inf)
+    if stretch.evolutions or is_narrow or _has_exchange_terms(stretch, job.machine):
+        yield from block_and_matrix_candidates(stretch.sequence, setting, searched)
+
+
+def _local_offers(stretch: PauliStretch, job: Job) -> Iterator[Candidate]:
+    cx, rotations = stretch.count_gates()
+    if _suits_a_frame(stretch, cx, rotations):
+        setting = job.machine.setting(job.objective, stretch.wires)
+        may_permute = setting.may_permute and stretch.is_last
+        setting = replace(setting, most_gates=_SWAP_OVERHEAD * cx, may_permute=may_permute)
+        yield from (own for own in frame_candidates(stretch.sequence, setting) if own.local)
+
+
+def _suits_a_frame(stretch: PauliStretch, cx: int, rotations: int) -> bool:
+    """Closing the frame takes a CX a wire, or more."""
+    size = len(stretch.wires)
+    return 2 < size <= MAX_SEARCHED_WIRES and cx > _FRAME_GATES * rotations + size
+
+
+def _has_exchange_terms(stretch: PauliStretch, machine: Machine) -> bool:
+    """Say whether some run on one pair has more than three CX, and Qiskit cannot merge it."""
+    runs: dict[int, list[int]] = {}  # its CX, and whether it is left unmerged
+    for op in stretch.parts:
+        if len(op.wires) == 2 and op.name:
+            a, b = op.wires
+            if a not in runs or runs[a] is not runs.get(b):
+                runs[a] = runs[b] = [0, not machine.merges_blocks]
+            runs[a][0] += GATES[op.name].cx
+        if op.wires and (run := runs.get(op.wires[0])) is not None:
+            run[1] |= not is_bound(op.params)
+            if run[0] > 3 and run[1]:
+                return True
+    return False
+
+
+def _rebuild(
+    circuit: Circuit, job: Job, offers: Callable[[PauliStretch, Job], Iterable[Candidate]]
+) -> Iterator[Circuit]:
+    if not job.family.whole_circuit or job.machine.model.charges_rotations:
+        return
+    ops = circuit.view(find_pauli_stretches)
+    chosen: dict[Op, Candidate] = {}
+    records = []
+    for stretch in (op for op in ops if isinstance(op, PauliStretch)):
+        if not (found := list(offers(stretch, job))):
+            continue
+        read_all(op for op in stretch.parts if len(op.wires) > 1)
+        footprint = stock_footprint(stretch.parts, job.machine)
+        before = bar = footprint.cost()
+        winner = min(found, key=lambda candidate: rank(candidate.cost, job.objective))
+        if winner.local and not is_path(wires for wires, _ in footprint.strides):
+            bar = estimate_after_routing(before)
+        # An evolution gate is opened even so: the finders may then see its commuting terms.
+        if job.beats(winner.cost, bar) or (stretch.evolutions and offers is _offers):
+            chosen[stretch] = winner
+            declined = tuple((other.method, other.cost) for other in found if other is not winner)
+            record = Rewrite("pauli rotations", stretch.wires, len(stretch.parts), True)
+            records.append(
+                replace(
+                    record,
+                    method=winner.method,
+                    before=before,
+                    after=winner.cost,
+                    declined=declined,
+                )
+            )
+    if not chosen:
+        return
+    replacements = {
+        op: Replacement(op.wires, *own.gates.placed(op.wires)) for op, own in chosen.items()
+    }
+    left = (op for op in ops if len(op.wires) > 1 and op not in chosen and not op.is_directive())
+    yield circuit.rewritten(
+        *splice(circuit, ops, replacements),
+        report=[*(record for record in circuit.report if record.applied), *records],
+        permutes=circuit.permutes or any(own.permutes for own in chosen.values()),
+        is_finished=not any(left) and all(own.method != "pauli blocks" for own in chosen.values()),
+    )

@@ -1,0 +1,166 @@
+"""The ways to build Pauli rotations and Clifford gates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.quantum_info import Operator
+
+from ...algebra import gf2
+from ...algebra.angles import SymbolicAngle
+from ...algebra.paulis import PauliRotation
+from ...ir.circuit import Circuit
+from ...ir.depth import Cost
+from ...ir.gate_list import GateList
+from ...ir.pauli_form import push_cliffords_to_end, split_into_stretches
+from ...ir.to_qiskit import to_qiskit
+from ...patterns.pauli_sequence import PauliSequence, move_steps
+from ...target.cost import rank
+from ...target.graph import is_path
+from ...target.setting import Setting
+from ..candidate import Candidate, built
+from ..multiplexers.candidates import unitary_gates
+from .blocks import RotationBlock, append_block, colour_blocks, gather_blocks, least_cost
+from .closing import close_all_to_all, close_on_a_line, close_on_a_tree
+from .entanglers import apply_entangler, letters_of, network_cost, schedule_network
+from .search import search_network
+from .weights import AllToAll, OnATree
+from .writing import append_clifford, write_template
+
+MAX_SEARCHED_WIRES = 128
+"""A step of the search takes time quadratic in the wires, and the closing Clifford far more."""
+
+MATRIX_GATES = {3: 20, 4: 100}
+"""The most CX that the Shannon decomposition spends on any matrix of so many wires."""
+
+_MAX_OWN_CLOSING = 40
+"""Closing a tree of more wires one leaf at a time would take many seconds."""
+
+
+def pauli_candidates(sequence: PauliSequence, setting: Setting) -> Iterator[Candidate]:
+    """Offer a network in a Clifford frame, the rotations in blocks, and the whole matrix."""
+    searched = list(frame_candidates(sequence, setting))
+    yield from searched
+    yield from block_and_matrix_candidates(sequence, setting, searched)
+
+
+def frame_candidates(sequence: PauliSequence, setting: Setting) -> Iterator[Candidate]:
+    """Offer the searched network: on a device, on a line or a tree of its couplings."""
+    size = sequence.num_qubits
+    if not 1 < size <= MAX_SEARCHED_WIRES:
+        return
+    order, parents = _spanning_tree(size, setting)
+    tree = None if setting.degree is None else OnATree(parents)
+    form = push_cliffords_to_end(move_steps(sequence.steps, np.argsort(order).tolist()), size)
+    blocks = gather_blocks(form.rotations, size)
+    rotations = [PauliRotation(*key, a) for block in blocks for key, a in block.angles.items()]
+    form, closing = replace(form, rotations=rotations), letters_of(form.images, size)
+    strings = letters_of(rotations, size)
+    steps = search_network(
+        strings, closing, tree or AllToAll(), setting.objective, setting.most_gates
+    )
+    if steps is None:
+        return
+    for step in steps:
+        if step.row < 0:
+            apply_entangler(closing, step)
+    endings = []
+    if tree is None:
+        endings.append(close_all_to_all(closing))
+    elif size <= _MAX_OWN_CLOSING:
+        endings.append(close_on_a_tree(closing, tree, setting.may_permute))
+    if tree is not None and parents == list(range(size - 1)):
+        endings.append(close_on_a_line(closing))
+    if not endings:
+        return
+    ending = min(
+        (schedule_network(own, size) for own in endings),
+        key=lambda own: rank(network_cost([*steps, *own], size), setting.objective),
+    )
+    network = schedule_network([*steps, *ending], size)
+    out = GateList(size)
+    write_template(network, form).append_to(out, [r.angle for r in rotations], order)
+    out.phases.append(sequence.phase)
+    method = "pauli network" if rotations else "clifford tableau"
+    is_local = setting.edges is None or {tuple(sorted(link)) for link in out.links()} <= {
+        *setting.edges
+    }
+    permutes = any(name == "swap" for name, _, _ in out.entries)
+    yield replace(built(method, out, tree is not None and is_local), permutes=permutes)
+
+
+def _spanning_tree(size: int, setting: Setting) -> tuple[list[int], list[int]]:
+    """Return the wires and each one's parent. Networks on a line beat those on other trees."""
+    line = setting.line(range(size))
+    if setting.edges is None or {tuple(sorted(pair)) for pair in pairwise(line)} <= {
+        *setting.edges
+    }:
+        return line, list(range(size - 1))
+    order, parents = setting.tree(range(size))
+    return order, parents[1:]
+
+
+def block_and_matrix_candidates(
+    sequence: PauliSequence, setting: Setting, rivals: Sequence[Candidate] = ()
+) -> Iterator[Candidate]:
+    """Offer the rotations in blocks, unless a rival beats even their least cost; and the matrix.
+
+    The entangling Clifford gates that are not part of a ladder stay where they are.
+    """
+    size, steps = sequence.num_qubits, sequence.steps
+    wires = [gf2.bits(s.x | s.z) if isinstance(s, PauliRotation) else s[1] for s in steps]
+    fences = [not isinstance(s, PauliRotation) and len(s[1]) > 1 for s in steps]
+    parts: list[tuple[list[RotationBlock], list[Any]]] = []
+    for stretch, entangling in split_into_stretches(steps, wires, fences):
+        form = push_cliffords_to_end(stretch, size)
+        parts.append(
+            (colour_blocks(gather_blocks(form.rotations, size)), [*form.cliffords, *entangling])
+        )
+    blocks = [block for own, _ in parts for block in own]
+    least = least_cost(blocks)
+    least = Cost(least.gates + sum(fences), max(least.depth, len(parts) - 1))
+    is_beaten = any(
+        rank(r.cost, setting.objective) < rank(least, setting.objective) for r in rivals
+    )
+    if not is_beaten and all(len(block.wires) <= MAX_SEARCHED_WIRES for block in blocks):
+        out = GateList(size)
+        for own, cliffords in parts:
+            for block in own:
+                append_block(out, block, setting)
+            for name, own_wires, _ in cliffords:
+                if name == "swap":  # a swap of ours would go to the layout
+                    out.network([own_wires, own_wires[::-1], own_wires])
+                else:
+                    append_clifford(out, name, own_wires)
+        out.phases.append(sequence.phase)
+        yield built("pauli blocks", out, setting.degree is not None and is_path(out.links()))
+    is_numeric = all(
+        not isinstance(s.angle, SymbolicAngle) for s in steps if isinstance(s, PauliRotation)
+    )
+    if is_numeric and least.gates > MATRIX_GATES.get(size, math.inf):
+        out = unitary_gates(_matrix(sequence), setting)
+        out.phases.append(sequence.phase)
+        yield built("shannon", out)
+
+
+def _matrix(sequence: PauliSequence) -> np.ndarray:
+    """Multiply out the steps, without the global phase."""
+    size = sequence.num_qubits
+    form = push_cliffords_to_end(sequence.steps, size)
+    states = np.arange(1 << size)
+    matrix = np.eye(1 << size, dtype=complex)
+    for x, z, angle in form.rotations:
+        assert not isinstance(angle, SymbolicAngle)
+        signs = 1j ** (x & z).bit_count() * (-1.0) ** np.bitwise_count((states ^ x) & z)
+        matrix = (
+            math.cos(angle / 2) * matrix
+            - 1j * math.sin(angle / 2) * signs[:, None] * matrix[states ^ x]
+        )
+    closing = to_qiskit(Circuit(QuantumCircuit(size), form.cliffords))
+    return Operator(closing).data @ matrix

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Set
 from functools import reduce
 from operator import or_
 
-from .diagrams import Diagrams
+from .diagrams import DecisionDiagrams
 from .gates import Uncheckable
 from .paulis import bits
 
@@ -20,7 +20,7 @@ _POINTS = 8
 _MAX_OPENED = 5000  # monomials; above this a decision diagram takes over
 _MAX_FLAT = 64  # monomials of an atom that is also known by its polynomial in the free variables
 
-Polynomial = Set[int]
+MonomialSet = Set[int]
 
 
 def polynomial(form: int) -> set[int]:
@@ -28,7 +28,7 @@ def polynomial(form: int) -> set[int]:
     return {1 << variable & ~1 for variable in bits(form)}
 
 
-class Booleans:
+class NamedBooleans:
     """The variables of one computation, which may take ``work`` steps.
 
     Attributes:
@@ -40,15 +40,15 @@ class Booleans:
     def __init__(self, work: int) -> None:
         self._work = work
         self.atoms = 0
-        self.definitions: dict[int, Polynomial] = {}
+        self.definitions: dict[int, MonomialSet] = {}
         self.points = [1] * _POINTS
         self._count = 1
         self._random = random.Random(0)
         self._below: dict[int, int] = {}
         self._above: dict[int, int] = {}
-        self._flat: dict[int, Polynomial | None] = {}
+        self._flat: dict[int, MonomialSet | None] = {}
         self._by_flat: dict[frozenset[int], int] = {}
-        self._rows: dict[int, tuple[Polynomial, int]] = {}  # by leading monomial, with its form
+        self._rows: dict[int, tuple[MonomialSet, int]] = {}  # by leading monomial, with its form
 
     def spend(self, work: int) -> None:
         """Count steps, and give up when there have been too many."""
@@ -56,7 +56,7 @@ class Booleans:
         if self._work < 0:
             raise Uncheckable("the sum over paths grows too large")
 
-    def _multiplied(self, p: Polynomial, q: Polynomial) -> set[int]:
+    def _multiplied(self, p: MonomialSet, q: MonomialSet) -> set[int]:
         self.spend(len(p) * len(q) + 4)
         out: set[int] = set()
         for a in p:
@@ -86,7 +86,7 @@ class Booleans:
         """Return a free variable, and the atoms that are built from it."""
         return 1 << variable | self._above.get(variable, 0)
 
-    def name(self, function: Polynomial) -> int:
+    def name(self, function: MonomialSet) -> int:
         """Return the form of a polynomial; a sum of known products gets no new atom."""
         products = {monomial for monomial in function if monomial & (monomial - 1)}
         linear = sum(monomial or 1 for monomial in function - products)
@@ -103,7 +103,7 @@ class Booleans:
         self._rows[max(rest)] = rest, form ^ known
         return linear ^ form
 
-    def _atom(self, function: Polynomial) -> int:
+    def _atom(self, function: MonomialSet) -> int:
         flat = self._flattened(function)
         key = frozenset(monomial for monomial in flat or () if monomial & (monomial - 1))
         linear = sum(monomial or 1 for monomial in (flat or key) - key)
@@ -120,7 +120,7 @@ class Booleans:
             self._by_flat[key] = 1 << atom ^ linear
         return 1 << atom
 
-    def _flattened(self, function: Polynomial) -> Polynomial | None:
+    def _flattened(self, function: MonomialSet) -> MonomialSet | None:
         out: set[int] = set()
         for monomial in function:
             term = {monomial & ~self.atoms}
@@ -178,9 +178,9 @@ class Booleans:
         return not function
 
     def _diagram(self, form: int) -> int:
-        diagrams, known = Diagrams(self.spend), dict[int, int]()
+        diagrams, known = DecisionDiagrams(self.spend), dict[int, int]()
 
-        def of(function: Polynomial) -> int:
+        def of(function: MonomialSet) -> int:
             total = 0
             for monomial in function:
                 term = 1

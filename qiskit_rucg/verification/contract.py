@@ -14,9 +14,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .factors import factors, movement, without
-from .gates import Block, Gate, Uncheckable, product
+from .gates import DenseUnitary, MiterGate, Uncheckable, product
 from .pairs import rows
-from .prepare import Bounds, Miter
+from .prepare import ErrorInterval, Miter
 
 _MAX_WIRES = 8
 _MAX_GATES = 64  # on a wire that is removed
@@ -24,7 +24,7 @@ _SPACING = 1 << 24  # between the times of gates, so that new ones fit in
 _BROKEN = 0.05  # after an error of this size, later products no longer fall apart
 
 
-class _Plan(NamedTuple):
+class _WireRemoval(NamedTuple):
     """Gates to multiply out, once those in ``times`` have left the second half for ``lines``."""
 
     wires: list[int]
@@ -33,11 +33,11 @@ class _Plan(NamedTuple):
     times: dict[int, int]
 
 
-class _Ring:
+class _MiterRing:
     """The numbers of the gates on each wire: ``lines`` for the first half, ``rest`` the second."""
 
     def __init__(self, miter: Miter) -> None:
-        self.gates: list[Gate] = []
+        self.gates: list[MiterGate] = []
         self.lines: list[list[int]] = [[] for _ in range(miter.width)]
         self.rest: list[list[int]] = [[] for _ in range(miter.width)]
         self.phase = complex(1)
@@ -49,7 +49,9 @@ class _Ring:
                     self.phase *= complex(product(row, ())[0, 0])
                 for wire in wires:
                     lines[wire].append(len(self.gates))
-                self.gates.append(Block(wires, product(row, wires)) if len(row) > 1 else row[0])
+                self.gates.append(
+                    DenseUnitary(wires, product(row, wires)) if len(row) > 1 else row[0]
+                )
         self.times = {number: number * _SPACING for number in range(len(self.gates))}
 
     def _ends(self, wire: int, step: int) -> list[set[int]]:
@@ -78,7 +80,7 @@ class _Ring:
     def _wires(self, numbers: Iterable[int]) -> set[int]:
         return {wire for number in numbers for wire in self.gates[number].wires}
 
-    def plan(self, wire: int) -> _Plan | None:
+    def plan(self, wire: int) -> _WireRemoval | None:
         """Return the narrowest way to remove a wire, if one is narrow enough."""
         own = self.lines[wire] + self.rest[wire]
         if len(own) > _MAX_GATES or len(self._wires(own)) > _MAX_WIRES:
@@ -89,7 +91,7 @@ class _Ring:
         plans = (self._plan(wire, *cut) for cut in cuts[:2])
         return min(filter(None, plans), key=lambda plan: len(plan.wires), default=None)
 
-    def _plan(self, wire: int, head: set[int], tail: set[int]) -> _Plan | None:
+    def _plan(self, wire: int, head: set[int], tail: set[int]) -> _WireRemoval | None:
         lines = {wire: list(self.lines[wire])}
         times: dict[int, int] = {}
 
@@ -118,10 +120,10 @@ class _Ring:
                     between.add(other)
                     stack.append(other)
         wires = [wire, *sorted(self._wires(between) - {wire})]
-        plan = _Plan(wires, sorted(between, key=time), lines, times)
+        plan = _WireRemoval(wires, sorted(between, key=time), lines, times)
         return plan if len(wires) <= _MAX_WIRES else None
 
-    def replace(self, plan: _Plan, blocks: list[Block]) -> None:
+    def replace(self, plan: _WireRemoval, blocks: list[DenseUnitary]) -> None:
         """Carry out a plan, putting blocks in place of its gates."""
         self.times.update(plan.times)
         for wire, line in plan.lines.items():
@@ -144,9 +146,9 @@ class _Ring:
                     stack.append(other)
 
 
-def contracted(miter: Miter) -> Bounds:
+def contracted(miter: Miter) -> ErrorInterval:
     """Bound the operator norm of the error, for all inputs whether they start as zero or not."""
-    ring = _Ring(miter)
+    ring = _MiterRing(miter)
     queue = [(0, wire) for wire in range(miter.width)]
     waiting = set(range(miter.width))  # the wires whose width is to be worked out anew
     low = error = noise = 0.0
@@ -158,12 +160,14 @@ def contracted(miter: Miter) -> Bounds:
         if len(plan.wires) > width:
             heapq.heappush(queue, (len(plan.wires), wire))
             continue
-        whole = Block(tuple(plan.wires), product([ring.gates[n] for n in plan.gates], plan.wires))
+        whole = DenseUnitary(
+            tuple(plan.wires), product([ring.gates[n] for n in plan.gates], plan.wires)
+        )
         smaller, lost = without(whole, wire)
         if lost > noise:
             low, noise = max(low, movement(whole) - error), lost
         if lost > _BROKEN:
-            return Bounds(low)
+            return ErrorInterval(low)
         blocks, rounded = factors(smaller, noise)
         error += lost + rounded
         if not smaller.wires:
@@ -173,5 +177,5 @@ def contracted(miter: Miter) -> Bounds:
             waiting.add(other)
             heapq.heappush(queue, (0, other))
     if any(ring.lines) or any(ring.rest):
-        return Bounds(low)
-    return Bounds(max(low, abs(ring.phase - 1) - error), abs(ring.phase - 1) + error)
+        return ErrorInterval(low)
+    return ErrorInterval(max(low, abs(ring.phase - 1) - error), abs(ring.phase - 1) + error)

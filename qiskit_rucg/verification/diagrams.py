@@ -10,7 +10,7 @@ from .gates import Uncheckable
 _MAX_LEVELS = 250  # each takes Python frames
 
 
-class Diagrams:
+class DecisionDiagrams:
     """Functions as numbers, 0 and 1 being the constants. Equal functions get equal numbers."""
 
     def __init__(self, spend: Callable[[int], None]) -> None:

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import MCPhaseGate
 
 from . import gates as g
-from .gates import Block, Gate, Phase, Turn, Uncheckable
+from .gates import AllOnesPhase, DenseUnitary, MiterGate, Uncheckable, WireUnitary
 from .paulis import bits
 from .reading import unblocked, unitary
 
@@ -18,7 +18,7 @@ _MAX_BLOCK = 6  # wires; a wider matrix has more rotations than can ever cancel
 _MAX_PARITIES = 4  # wires of a phase that is written as all its parities
 
 
-def _is_cz(gate: Phase) -> bool:
+def _is_cz(gate: AllOnesPhase) -> bool:
     return len(gate.wires) == 2 and abs(gate.angle) == math.pi and not gate.slopes
 
 
@@ -30,15 +30,15 @@ def _stock_mcx(size: int) -> QuantumCircuit:
     return transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
 
 
-def elementary(gates: Iterable[Gate]) -> Iterator[Gate]:
+def elementary(gates: Iterable[MiterGate]) -> Iterator[MiterGate]:
     """Yield the gates as CZ and gates on at most one wire."""
     for gate in gates:
         size = len(gate.wires)
-        if isinstance(gate, Block):
+        if isinstance(gate, DenseUnitary):
             if size > _MAX_BLOCK:
                 raise Uncheckable(f"a circuit has a matrix on {size} qubits")
             yield from unblocked(gate)
-        elif size < 2 or isinstance(gate, Turn) or _is_cz(gate):
+        elif size < 2 or isinstance(gate, WireUnitary) or _is_cz(gate):
             yield gate
         elif size <= _MAX_PARITIES or gate.slopes:
             if size > 2 * _MAX_PARITIES:
@@ -47,10 +47,10 @@ def elementary(gates: Iterable[Gate]) -> Iterator[Gate]:
                 top, *rest = (gate.wires[i] for i in bits(subset))
                 share = (-1) ** len(rest) / 2 ** (size - 1)
                 fan = [step for wire in rest for step in g.cx(wire, top)]
-                term = Phase((top,), gate.angle * share, g.scaled(gate.slopes, share))
+                term = AllOnesPhase((top,), gate.angle * share, g.scaled(gate.slopes, share))
                 yield from (*fan, term, *fan)
         elif abs(gate.angle) == math.pi:
-            turn = Turn(gate.wires[-1:], g.H)
+            turn = WireUnitary(gate.wires[-1:], g.H)
             yield from elementary([turn, *unitary(_stock_mcx(size), gate.wires), turn])
         else:
             yield from elementary(unitary(MCPhaseGate(gate.angle, size - 1).definition, gate.wires))

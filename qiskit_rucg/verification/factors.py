@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .gates import ROUNDOFF, Block, norm, product
+from .gates import ROUNDOFF, DenseUnitary, norm, product
 
 
 def _unitary(matrix: np.ndarray) -> np.ndarray:
@@ -33,15 +33,15 @@ def _joined(quarters: np.ndarray) -> np.ndarray:
     return quarters.transpose(0, 2, 1, 3).reshape(2 * quarters.shape[2], -1)
 
 
-def without(block: Block, wire: int) -> tuple[Block, float]:
+def without(block: DenseUnitary, wire: int) -> tuple[DenseUnitary, float]:
     """Return a unitary near the block that leaves a wire alone, and how far it is."""
     quarters = _quarters(block.matrix, block.wires.index(wire))
     rest = _unitary((quarters[0, 0] + quarters[1, 1]) / 2)
     lost = norm(_joined(quarters - np.multiply.outer(np.eye(2), rest)))
-    return Block(tuple(other for other in block.wires if other != wire), rest), lost
+    return DenseUnitary(tuple(other for other in block.wires if other != wire), rest), lost
 
 
-def movement(block: Block) -> float:
+def movement(block: DenseUnitary) -> float:
     """Bound from below the distance to every matrix that leaves the block's first wire alone."""
     (a, b), (c, d) = _quarters(block.matrix, 0)
     # Half the norm of the commutator with X, with Y and with Z.
@@ -49,7 +49,7 @@ def movement(block: Block) -> float:
     return max(*(norm(part) / 2 for pair in pairs for part in pair), norm(b), norm(c))
 
 
-def _first_gate(block: Block, wire: int, tolerance: float) -> Block | None:
+def _first_gate(block: DenseUnitary, wire: int, tolerance: float) -> DenseUnitary | None:
     """Return a gate on at most two wires that comes first and is all that happens to ``wire``."""
     wires, size = list(block.wires), len(block.matrix)
     halves = block.matrix.reshape(1 << wires.index(wire), 2, -1, size)
@@ -67,21 +67,21 @@ def _first_gate(block: Block, wire: int, tolerance: float) -> Block | None:
     matrix = _unitary(np.vstack((zero, zero @ lowering)))
     if wires[0] != wire:
         matrix = matrix[[0, 2, 1, 3]]
-    return Block(tuple(wires), matrix)
+    return DenseUnitary(tuple(wires), matrix)
 
 
-def _inverse(block: Block) -> Block:
-    return Block(block.wires, block.matrix.conj().T)
+def _inverse(block: DenseUnitary) -> DenseUnitary:
+    return DenseUnitary(block.wires, block.matrix.conj().T)
 
 
-def factors(block: Block, noise: float) -> tuple[list[Block], float]:
+def factors(block: DenseUnitary, noise: float) -> tuple[list[DenseUnitary], float]:
     """Peel two-wire gates off both ends of a block; return the blocks, and the error."""
     if len(block.wires) > 2:
         for backwards in (False, True):
             whole = _inverse(block) if backwards else block
             for wire in block.wires:
                 if gate := _first_gate(whole, wire, 2 * noise + ROUNDOFF / 100):
-                    rest = Block(block.wires, product([_inverse(gate), whole], block.wires))
+                    rest = DenseUnitary(block.wires, product([_inverse(gate), whole], block.wires))
                     rest, lost = without(rest, wire)
                     parts, error = factors(rest, noise)
                     parts = [gate, *parts]

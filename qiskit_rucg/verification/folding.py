@@ -15,17 +15,17 @@ from typing import NamedTuple
 
 from . import gates as g
 from .elementary import elementary
-from .gates import FAINT, ROUNDOFF, Gate, Matrix, Phase, Turn
-from .paulis import Frame, Key, Split, bits, sign, split
+from .gates import FAINT, ROUNDOFF, AllOnesPhase, FlatUnitary, MiterGate, WireUnitary
+from .paulis import AxisBits, CliffordSplit, PulledBackAxes, bits, sign, split
 from .prepare import Miter
 
 _RANGE = 2 * math.pi  # the size of parameter for which a slope that is noise is charged
 
 
-class Rotation(NamedTuple):
+class FoldedRotation(NamedTuple):
     """A rotation about ``key`` at the input, which is ``gates[slot]`` of the circuit."""
 
-    key: Key
+    key: AxisBits
     angle: float
     slopes: Mapping[str, float] | None
     slot: int
@@ -36,7 +36,7 @@ def _weight(angles: Iterable[float]) -> float:
     return sum(1 if abs(a) > FAINT else 0.01 for a in angles if abs(a) > ROUNDOFF)
 
 
-class Folding:
+class MiterFolding:
     """A miter with its rotations merged.
 
     Attributes:
@@ -46,12 +46,12 @@ class Folding:
     """
 
     def __init__(self, miter: Miter) -> None:
-        self.frame, self.error = Frame(miter.width), 0.0
+        self.frame, self.error = PulledBackAxes(miter.width), 0.0
         self.slopes: Counter[str] = Counter()
         self._miter, self._zero = miter, sum(1 << wire for wire in miter.zero)
-        self._gates: list[Gate | None] = []
-        self._rotations: list[Rotation] = []
-        self._places: defaultdict[tuple[Key, bool], list[int]] = defaultdict(list)
+        self._gates: list[MiterGate | None] = []
+        self._rotations: list[FoldedRotation] = []
+        self._places: defaultdict[tuple[AxisBits, bool], list[int]] = defaultdict(list)
         # Sets of rotations, as bits: those with X and with Z on each wire, and so on.
         self._with_x, self._with_z = [0] * miter.width, [0] * miter.width
         self._alive = self._faint = self._junction = 0
@@ -60,11 +60,11 @@ class Folding:
             for gate in g.fused(elementary(half)):
                 self._add(gate)
 
-    def rotations(self) -> list[Rotation]:
+    def rotations(self) -> list[FoldedRotation]:
         """Return the rotations that are left, first to last."""
         return [self._rotations[i] for i in bits(self._alive)][::-1]
 
-    def miter(self, without: Iterable[Rotation] = ()) -> Miter:
+    def miter(self, without: Iterable[FoldedRotation] = ()) -> Miter:
         """Return what is left as a circuit, leaving out some rotations."""
         gates = list(self._gates)
         for rotation in without:
@@ -73,11 +73,11 @@ class Folding:
         first, second = (g.fused(gate for gate in half if gate is not None) for half in halves)
         return replace(self._miter, first=first, second=second)
 
-    def _add(self, gate: Gate) -> None:
-        if isinstance(gate, Turn):
+    def _add(self, gate: MiterGate) -> None:
+        if isinstance(gate, WireUnitary):
             self._turn(gate.wires[0], gate.matrix)
             return
-        assert isinstance(gate, Phase)
+        assert isinstance(gate, AllOnesPhase)
         if len(gate.wires) == 1:
             self._unbound(gate.wires[0], gate.slopes or {})
             self._turn(gate.wires[0], g.shift(gate.angle))
@@ -85,9 +85,9 @@ class Folding:
         if gate.wires:
             self.frame.cz(*gate.wires)
         self.slopes.update(gate.slopes or {})
-        self._gates.append(Phase(gate.wires, gate.angle))
+        self._gates.append(AllOnesPhase(gate.wires, gate.angle))
 
-    def _axis(self, wire: int, axis: int, alive: int) -> tuple[Key, int]:
+    def _axis(self, wire: int, axis: int, alive: int) -> tuple[AxisBits, int]:
         """Return an axis at the input, and its sign; Z is left out where it is known to be one."""
         x, z, _ = pauli = self.frame.axis(wire, axis)
         for other in bits(z & self._zero & ~x):
@@ -95,7 +95,7 @@ class Folding:
                 z ^= 1 << other
         return (x, z), sign(pauli)
 
-    def _latest(self, key: Key, unbound: bool, alive: int) -> tuple[int, int] | None:
+    def _latest(self, key: AxisBits, unbound: bool, alive: int) -> tuple[int, int] | None:
         """Return the last rotation about an axis that can move to the end, and what it must drop.
 
         Only faint rotations may be dropped, and only once the second half has begun.
@@ -120,18 +120,18 @@ class Folding:
             self._gates[slot] = None
             self._places[key, slopes is not None].remove(place)
 
-    def _push(self, key: Key, angle: float, slopes: Mapping[str, float] | None) -> None:
+    def _push(self, key: AxisBits, angle: float, slopes: Mapping[str, float] | None) -> None:
         """Note the rotation whose gate is appended next."""
         bit = 1 << len(self._rotations)
         self._places[key, slopes is not None].append(len(self._rotations))
-        self._rotations.append(Rotation(key, angle, slopes, len(self._gates)))
+        self._rotations.append(FoldedRotation(key, angle, slopes, len(self._gates)))
         self._alive |= bit
         self._faint |= bit if slopes is None and abs(angle) <= FAINT else 0
         for columns, mask in zip((self._with_x, self._with_z), key, strict=True):
             for wire in bits(mask):
                 columns[wire] |= bit
 
-    def _turn(self, wire: int, matrix: Matrix) -> None:
+    def _turn(self, wire: int, matrix: FlatUnitary) -> None:
         parts = split(matrix)
         if _weight(angle for _, angle in parts.rotations):
             parts = self._absorb(wire, matrix, parts)
@@ -141,14 +141,14 @@ class Folding:
                 continue
             key, direction = self._axis(wire, axis, self._alive)
             if key == (0, 0):
-                self._gates.append(Phase((), -direction * angle / 2))
+                self._gates.append(AllOnesPhase((), -direction * angle / 2))
                 continue
             self._push(key, direction * angle, None)
-            self._gates.append(Turn((wire,), g.rotation(axis, angle)))
+            self._gates.append(WireUnitary((wire,), g.rotation(axis, angle)))
         self.frame.turn(wire, parts.clifford)
-        self._gates.append(Turn((wire,), parts.clifford))
+        self._gates.append(WireUnitary((wire,), parts.clifford))
 
-    def _absorb(self, wire: int, matrix: Matrix, parts: Split) -> Split:
+    def _absorb(self, wire: int, matrix: FlatUnitary, parts: CliffordSplit) -> CliffordSplit:
         """Take earlier rotations about the wire's axes into a gate, if that leaves fewer."""
         best = _weight(angle for _, angle in parts.rotations), 0, 0
         merged, dropped, saved = 0, 0, 0.0

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 
 from . import gates as g
-from .gates import ROUNDOFF, SWAP, Block, Gate, Phase, Turn
+from .gates import ROUNDOFF, SWAP, AllOnesPhase, DenseUnitary, MiterGate, WireUnitary
 from .prepare import Miter, matching
 
 _CLOSE = 1e-10
@@ -18,13 +18,13 @@ _PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1
 _PRODUCTS = np.array([np.kron(a, b) for a in _PAULIS for b in _PAULIS])
 
 
-def rows(gates: Iterable[Gate]) -> list[list[Gate]]:
+def rows(gates: Iterable[MiterGate]) -> list[list[MiterGate]]:
     """Group the gates. A group of several begins and ends with a gate on its two wires."""
-    out: list[list[Gate]] = []
-    last: dict[int, list[Gate]] = {}
-    pending: dict[int, Gate] = {}
+    out: list[list[MiterGate]] = []
+    last: dict[int, list[MiterGate]] = {}
+    pending: dict[int, MiterGate] = {}
     for gate in g.fused(gates):
-        if isinstance(gate, Turn):
+        if isinstance(gate, WireUnitary):
             pending[gate.wires[0]] = gate
             continue
         turns = [pending.pop(wire) for wire in gate.wires if wire in pending]
@@ -37,7 +37,7 @@ def rows(gates: Iterable[Gate]) -> list[list[Gate]]:
     return out + [[turn] for turn in pending.values()]
 
 
-def _as_phase(matrix: np.ndarray, a: int, b: int) -> tuple[list[Gate], float] | None:
+def _as_phase(matrix: np.ndarray, a: int, b: int) -> tuple[list[MiterGate], float] | None:
     """Return a matrix as a controlled phase between one-qubit gates, with the error, if it is."""
     images = (matrix @ _PRODUCTS[4::4] @ matrix.conj().T).reshape(3, 16)
     transfer = (images @ _PRODUCTS.reshape(16, 16).conj().T).real.reshape(3, 4, 4) / 4
@@ -50,9 +50,13 @@ def _as_phase(matrix: np.ndarray, a: int, b: int) -> tuple[list[Gate], float] | 
     values, basis = scipy.linalg.schur(zero.conj().T @ one, output="complex", check_finite=False)
     low, high = np.angle(values.diagonal()).tolist()
     angle = math.remainder(high - low, 2 * math.pi)
-    gates: list[Gate] = [g.turn(a, before.conj().T), g.turn(b, basis.conj().T), Phase((a,), low)]
+    gates: list[MiterGate] = [
+        g.turn(a, before.conj().T),
+        g.turn(b, basis.conj().T),
+        AllOnesPhase((a,), low),
+    ]
     if abs(angle) > ROUNDOFF:
-        gates.append(Phase((a, b), math.pi if math.pi - abs(angle) < ROUNDOFF else angle))
+        gates.append(AllOnesPhase((a, b), math.pi if math.pi - abs(angle) < ROUNDOFF else angle))
     gates += [g.turn(a, after), g.turn(b, zero @ basis)]
     return gates, float(np.linalg.norm(g.product(gates, (a, b)) - matrix))
 
@@ -64,10 +68,10 @@ def unswapped(miter: Miter) -> tuple[Miter, float]:
     """
     place, error, halves = list(range(miter.width)), 0.0, []
     for half in (miter.first, miter.second):
-        out: list[Gate] = []
+        out: list[MiterGate] = []
         for row in rows(half):
             wires, found, swap = row[0].wires, None, False
-            if len(wires) == 2 and (len(row) > 1 or isinstance(row[0], Block)):
+            if len(wires) == 2 and (len(row) > 1 or isinstance(row[0], DenseUnitary)):
                 matrix = g.product(row, wires)
                 if not (found := _as_phase(matrix, *wires)):
                     swap = bool(found := _as_phase(SWAP @ matrix, *wires))
@@ -80,7 +84,7 @@ def unswapped(miter: Miter) -> tuple[Miter, float]:
     return replace(miter, first=g.fused(halves[0]), second=second), error
 
 
-def homecoming(miter: Miter, place: list[int]) -> list[Gate]:
+def homecoming(miter: Miter, place: list[int]) -> list[MiterGate]:
     """Return swaps that bring each wire back from its place; those that end as zero may stay."""
     wires = list(range(miter.width))
     bound = [wire for wire in wires if wire not in miter.zero or wire in (miter.watched or ())]

@@ -10,10 +10,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .booleans import Booleans
+from .booleans import NamedBooleans
 from .gates import Uncheckable
-from .phases import PI, UNIT, Angles, centred, oddness, value_at
-from .prepare import Bounds, Miter
+from .phases import PI, UNIT, FixedPointAngles, centred, oddness, value_at
+from .prepare import ErrorInterval, Miter
 from .tables import summed
 from .words import run
 
@@ -22,14 +22,14 @@ _WORK = 1_000_000, 200  # steps of about a microsecond: to begin with, and for e
 _MAX_TOGETHER = 8  # path variables in one table
 
 
-class PathSum:
+class MiterPathSum:
     """The sum over the paths of a miter."""
 
     def __init__(self, miter: Miter) -> None:
         self.error = 0.0
         self._watched = miter.watched
-        self._booleans = booleans = Booleans(_WORK[0] + _WORK[1] * len(miter.gates))
-        self._angles = Angles(booleans)
+        self._booleans = booleans = NamedBooleans(_WORK[0] + _WORK[1] * len(miter.gates))
+        self._angles = FixedPointAngles(booleans)
         self._inputs = [0 if w in miter.zero else 1 << booleans.free() for w in range(miter.width)]
         self._values = list(self._inputs)
         self._fresh = set(range(miter.width)) - miter.zero
@@ -222,14 +222,14 @@ class PathSum:
             return None
         return odd, form ^ self._booleans.name(table.keys())
 
-    def bounds(self) -> Bounds:
+    def bounds(self) -> ErrorInterval:
         """Return how far the miter is from doing nothing."""
         wires = range(len(self._values)) if self._watched is None else self._watched
         moves = (self._values[wire] ^ self._inputs[wire] for wire in wires)
         if self._paths and self._watched is None:
-            bounds = Bounds()
+            bounds = ErrorInterval()
         elif not all(map(self._booleans.is_zero, moves)):
-            bounds = Bounds(0.0 if self._paths else 1.0 if self._watched else math.sqrt(2))
+            bounds = ErrorInterval(0.0 if self._paths else 1.0 if self._watched else math.sqrt(2))
         elif self._watched is None:
             # A form can still name a variable that is summed out, though it has ceased to matter.
             terms = dict(self._settled)
@@ -237,5 +237,5 @@ class PathSum:
                 self._angles.add(terms, form, angle)
             bounds = self._angles.bounds(terms)
         else:
-            bounds = Bounds(0.0, 0.0)
+            bounds = ErrorInterval(0.0, 0.0)
         return bounds.widened(self.error + self._angles.error)

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from .gates import Matrix, dagger, mul, rotation
+from .gates import FlatUnitary, dagger, mul, rotation
 
-Pauli = tuple[int, int, int]
+SignedAxisBits = tuple[int, int, int]
 """``(x, z, k)`` is ``i**k`` times X on the bits of ``x`` times Z on those of ``z``."""
 
-Key = tuple[int, int]
+AxisBits = tuple[int, int]
 """The ``x`` and ``z`` of a Hermitian string, with Y where both are set."""
 
 _QUARTER = math.pi / 2
@@ -26,27 +26,27 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= 1 << top
 
 
-def times(p: Pauli, q: Pauli, power: int = 0) -> Pauli:
+def times(p: SignedAxisBits, q: SignedAxisBits, power: int = 0) -> SignedAxisBits:
     """Return ``i**power * p * q``."""
     return p[0] ^ q[0], p[1] ^ q[1], (p[2] + q[2] + power + 2 * (p[1] & q[0]).bit_count()) & 3
 
 
-def hermitian(key: Key) -> Pauli:
+def hermitian(key: AxisBits) -> SignedAxisBits:
     """Return the string with a positive sign."""
     return key[0], key[1], (key[0] & key[1]).bit_count() & 3
 
 
-def sign(p: Pauli) -> int:
+def sign(p: SignedAxisBits) -> int:
     """Return the sign of a Hermitian string."""
     return 1 - ((p[2] - (p[0] & p[1]).bit_count()) & 2)
 
 
-def anticommute(p: Key, q: Key) -> bool:
+def anticommute(p: AxisBits, q: AxisBits) -> bool:
     """Say whether two strings anticommute."""
     return bool((p[0] & q[1] ^ p[1] & q[0]).bit_count() & 1)
 
 
-def pulled_back(matrix: Matrix) -> list[tuple[float, float, float]]:
+def pulled_back(matrix: FlatUnitary) -> list[tuple[float, float, float]]:
     """Return the Bloch vectors of ``matrix† P matrix``, for X, Y and Z."""
     a, b, c, d = matrix
     top, bottom = a.conjugate(), c.conjugate()
@@ -58,15 +58,15 @@ def pulled_back(matrix: Matrix) -> list[tuple[float, float, float]]:
     ]
 
 
-class Split(NamedTuple):
+class CliffordSplit(NamedTuple):
     """A one-qubit gate as ``(axis, angle)`` rotations of at most pi/4, then a Clifford gate."""
 
     rotations: tuple[tuple[int, float], ...]
-    clifford: Matrix
+    clifford: FlatUnitary
 
 
 @lru_cache(maxsize=4096)
-def split(matrix: Matrix) -> Split:
+def split(matrix: FlatUnitary) -> CliffordSplit:
     """Split a gate so that as few of its three angles as possible are not zero.
 
     Each entry of its 3 by 3 matrix is the sine of the middle angle for one choice of axes. The
@@ -85,24 +85,24 @@ def split(matrix: Matrix) -> Split:
         if angle := -math.remainder(angle, _QUARTER):
             rotations.append((about, angle))
             matrix = mul(matrix, dagger(rotation(about, angle)))
-    return Split(tuple(rotations), matrix)
+    return CliffordSplit(tuple(rotations), matrix)
 
 
 @lru_cache(maxsize=4096)
-def _images(clifford: Matrix) -> list[tuple[int, int]]:
+def _images(clifford: FlatUnitary) -> list[tuple[int, int]]:
     """Return the axis, and the power of i, to which a Clifford gate pulls X and Z back."""
     rows = pulled_back(clifford)[::2]
     return [next((i, 2 * (x < 0)) for i, x in enumerate(row) if abs(x) > 0.5) for row in rows]
 
 
-class Frame:
+class PulledBackAxes:
     """A Clifford circuit C, as ``C† P C`` for the X and the Z of each wire."""
 
     def __init__(self, width: int) -> None:
-        self._x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
-        self._z: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
+        self._x: list[SignedAxisBits] = [(1 << wire, 0, 0) for wire in range(width)]
+        self._z: list[SignedAxisBits] = [(0, 1 << wire, 0) for wire in range(width)]
 
-    def axis(self, wire: int, axis: int) -> Pauli:
+    def axis(self, wire: int, axis: int) -> SignedAxisBits:
         """Return what the wire's X, Y or Z is at the input."""
         if axis == 1:
             return times(self._x[wire], self._z[wire], 1)
@@ -114,7 +114,7 @@ class Frame:
         own = (0, 1 << wire & ~zero) if axis else (1 << wire, 0)
         return (x, z & ~zero) == own and not power
 
-    def turn(self, wire: int, clifford: Matrix) -> None:
+    def turn(self, wire: int, clifford: FlatUnitary) -> None:
         """Append a one-qubit Clifford gate."""
         self._x[wire], self._z[wire] = [
             times(self.axis(wire, axis), (0, 0, power)) for axis, power in _images(clifford)

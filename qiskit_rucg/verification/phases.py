@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from .booleans import Booleans, Polynomial, polynomial
+from .booleans import MonomialSet, NamedBooleans, polynomial
 from .gates import FAINT
-from .prepare import Bounds
+from .prepare import ErrorInterval
 
 PI = 1 << 44
 UNIT = math.pi / PI
@@ -31,10 +31,10 @@ def oddness(angles: Sequence[int]) -> bool | None:
     return None if any(abs(centred(a - odd * PI // 2, PI)) > PI >> 28 for a in angles) else odd
 
 
-class Angles:
+class FixedPointAngles:
     """Adds angles, and keeps count of the noise that it rounds away, in ``error``."""
 
-    def __init__(self, booleans: Booleans) -> None:
+    def __init__(self, booleans: NamedBooleans) -> None:
         self.booleans, self.error = booleans, 0.0
 
     def rounded(self, angle: int) -> int:
@@ -49,7 +49,7 @@ class Angles:
         if angle := self.rounded(angle + table.pop(key, 0)):
             table[key] = angle
 
-    def _pay(self, table: dict[int, int], function: Polynomial, factor: int, angle: int) -> None:
+    def _pay(self, table: dict[int, int], function: MonomialSet, factor: int, angle: int) -> None:
         """Add ``angle * factor * function`` by monomials, from ``a ^ b = a + b - 2ab``."""
         own: dict[int, int] = {}
         for monomial in function:
@@ -79,11 +79,11 @@ class Angles:
                 self._pay(table, definition, monomial ^ 1 << atom, table.pop(monomial))
         return table
 
-    def bounds(self, terms: Mapping[int, int]) -> Bounds:
+    def bounds(self, terms: Mapping[int, int]) -> ErrorInterval:
         """Return how far the phase that angles on forms add up to gets from one."""
         low = max(_distance(value_at(terms, point)) for point in self.booleans.points)
         if low > 100 * FAINT:
-            return Bounds(low)
+            return ErrorInterval(low)
         # What Qiskit rounded away would have too many monomials, so it counts as it stands.
         faint = {f for f, angle in terms.items() if _distance(angle) <= FAINT and angle % _GRID}
         slack = sum(_distance(terms[form]) for form in faint)
@@ -93,7 +93,7 @@ class Angles:
         for point in sorted(real or table, key=int.bit_count)[:_WITNESSES]:
             paid = sum(angle for monomial, angle in table.items() if monomial & point == monomial)
             low = max(low, _distance(paid) - slack)
-        return Bounds(low, slack + sum(map(_distance, table.values())))
+        return ErrorInterval(low, slack + sum(map(_distance, table.values())))
 
 
 def value_at(terms: Mapping[int, int], point: int) -> int:

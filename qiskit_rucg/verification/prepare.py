@@ -9,19 +9,19 @@ from typing import NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from .gates import Gate, Uncheckable, fused, inverse, moved, swaps
-from .reading import Event, read
+from .gates import MiterGate, Uncheckable, fused, inverse, moved, swaps
+from .reading import MeasureOrReset, read
 
 
-class Bounds(NamedTuple):
+class ErrorInterval(NamedTuple):
     """What a check has shown: the error is at least ``low`` and at most ``high``."""
 
     low: float = 0.0
     high: float = 2.0
 
-    def widened(self, error: float) -> Bounds:
+    def widened(self, error: float) -> ErrorInterval:
         """Return the bounds for a circuit that is within ``error`` of the one checked."""
-        return Bounds(max(self.low - error, 0.0), self.high + error)
+        return ErrorInterval(max(self.low - error, 0.0), self.high + error)
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,14 @@ class Miter:
         watched: If given, only these wires' bits need come back, and no phase counts.
     """
 
-    first: list[Gate]
-    second: list[Gate]
+    first: list[MiterGate]
+    second: list[MiterGate]
     width: int
     zero: frozenset[int]
     watched: frozenset[int] | None = None
 
     @property
-    def gates(self) -> list[Gate]:
+    def gates(self) -> list[MiterGate]:
         """Both halves."""
         return self.first + self.second
 
@@ -57,13 +57,13 @@ class Miter:
         return replace(self, first=inverse(self.first), second=inverse(self.second), zero=zero)
 
 
-Records = list[tuple[int, int]] | None
+RecordedWires = list[tuple[int, int]] | None
 """The two wires, one of each circuit, that a classical bit records; ``None`` if the bits differ."""
 
 
 def miter_of(
     original: QuantumCircuit, compiled: QuantumCircuit, clean: Collection[int]
-) -> tuple[Miter, Records]:
+) -> tuple[Miter, RecordedWires]:
     """Join the circuits, following the layout and leaving out the wires that nothing uses."""
     size = original.num_qubits
     starts = ends = list(range(size))
@@ -100,17 +100,19 @@ def matching(wishes: list[tuple[int, int]], wires: list[int]) -> dict[int, int]:
     return home | dict(zip([w for w in wires if w not in home], sorted(spare), strict=True))
 
 
-def _unitary_part(circuit: QuantumCircuit, unknown: set[int]) -> tuple[list[Gate], dict[int, int]]:
+def _unitary_part(
+    circuit: QuantumCircuit, unknown: set[int]
+) -> tuple[list[MiterGate], dict[int, int]]:
     """Return the gates, and the wire that each classical bit finally records."""
     try:
         steps = list(read(circuit, range(circuit.num_qubits), range(circuit.num_clbits)))
     except (QiskitError, TypeError, RecursionError) as error:  # raised by a gate's definition
         raise Uncheckable(f"a circuit cannot be unrolled: {str(error)[:200]}") from None
-    gates: list[Gate] = []
+    gates: list[MiterGate] = []
     measured: dict[int, int] = {}
     ended: set[int] = set()
     for step in steps:
-        if not isinstance(step, Event):
+        if not isinstance(step, MeasureOrReset):
             if not ended.isdisjoint(step.wires):
                 raise Uncheckable("a circuit has a measurement that is not final")
             gates.append(step)

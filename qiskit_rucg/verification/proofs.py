@@ -11,13 +11,13 @@ from functools import cache, partial
 import numpy as np
 
 from .contract import contracted
-from .folding import Folding
+from .folding import MiterFolding
 from .gates import FAINT, Uncheckable, inverse
 from .pairs import unswapped
-from .paths import PathSum
-from .prepare import Bounds, Miter
+from .paths import MiterPathSum
+from .prepare import ErrorInterval, Miter
 from .sparse import from_basis_state
-from .stabiliser import Stabiliser
+from .stabiliser import PhasedStabiliserState
 from .trimming import trimmed
 from .witnesses import faint_error, moved_observable
 from .words import run
@@ -26,12 +26,12 @@ _CUTOFFS = 1e-13, FAINT / 10  # of amplitudes: for exact circuits, and for round
 _SPARSE_WORK = 20_000_000  # amplitudes looked at
 _ONES = 0.5, 0.5, 1.0, 0.0, 0.9, 0.1  # the chance of a one in each input that is tried
 
-Finding = tuple[str, Bounds]
+MethodInterval = tuple[str, ErrorInterval]
 
 
-def by_rotations(miter: Miter) -> Bounds:
+def by_rotations(miter: Miter) -> ErrorInterval:
     """Bound the error if folding leaves only rotations that are faint, or unseen by measurement."""
-    folding = Folding(miter)
+    folding = MiterFolding(miter)
     left = counted = folding.rotations()
     zero, wires = sum(1 << wire for wire in miter.zero), range(miter.width)
     if miter.watched is not None:
@@ -39,58 +39,58 @@ def by_rotations(miter: Miter) -> Bounds:
         counted = [rotation for rotation in left if rotation.key[0] & fixed]
         axes = [(wire, 2) for wire in miter.watched]
     elif folding.significant(folding.slopes):
-        return Bounds()
+        return ErrorInterval()
     else:
         axes = [(wire, 2) for wire in wires] + [(w, 0) for w in wires if w not in miter.zero]
     if any(rotation.slopes or abs(rotation.angle) > FAINT for rotation in counted):
-        return Bounds()
+        return ErrorInterval()
     faint = sum(abs(rotation.angle) for rotation in counted) / 2
     if not all(folding.frame.keeps(wire, axis, zero) for wire, axis in axes):
-        return Bounds(0.5).widened(faint + folding.error)
+        return ErrorInterval(0.5).widened(faint + folding.error)
     if miter.watched is not None:
-        return Bounds(0.0, faint + folding.error)
+        return ErrorInterval(0.0, faint + folding.error)
     # The Clifford part is now a global phase, which one input shows.
-    clifford = Stabiliser(miter.width)
+    clifford = PhasedStabiliserState(miter.width)
     run(folding.miter(without=left).gates, miter.width, clifford)
     phase = clifford.global_phase
     gap = abs(cmath.exp(1j * phase) - 1)
     low = max(gap - faint, faint_error(left, phase, miter))
-    return Bounds(low, gap + faint).widened(folding.error + clifford.error)
+    return ErrorInterval(low, gap + faint).widened(folding.error + clifford.error)
 
 
-def _paths(miter: Miter) -> Bounds:
-    return PathSum(miter).bounds()
+def _paths(miter: Miter) -> ErrorInterval:
+    return MiterPathSum(miter).bounds()
 
 
-def _paths_backwards(miter: Miter) -> Bounds:
+def _paths_backwards(miter: Miter) -> ErrorInterval:
     """Sum the inverse; which variables get stuck depends on the order of the gates."""
     if miter.watched is not None:
-        return Bounds()
+        return ErrorInterval()
     return _paths(replace(miter, first=inverse(miter.second), second=inverse(miter.first)))
 
 
-def _paths_mirrored(miter: Miter) -> Bounds:
+def _paths_mirrored(miter: Miter) -> ErrorInterval:
     if miter.watched is not None or (mirror := miter.mirrored()).zero != miter.zero:
-        return Bounds()
+        return ErrorInterval()
     plain, error = unswapped(mirror)
     return _paths_backwards(plain).widened(error)
 
 
-def _contraction(miter: Miter) -> Bounds:
+def _contraction(miter: Miter) -> ErrorInterval:
     """Contraction knows of neither zero inputs nor measurements, which can both hide a fault."""
     bounds = contracted(miter)
     touched = (gate.wires for gate in miter.gates)
     exact = miter.watched is None and all(map(miter.zero.isdisjoint, touched))
-    return bounds if exact else Bounds(high=bounds.high)
+    return bounds if exact else ErrorInterval(high=bounds.high)
 
 
-def _only_input(miter: Miter, cutoff: float) -> Bounds:
+def _only_input(miter: Miter, cutoff: float) -> ErrorInterval:
     if len(miter.zero) < miter.width:
-        return Bounds()
+        return ErrorInterval()
     return from_basis_state(miter, 0, cutoff, _SPARSE_WORK)
 
 
-def _random_inputs(miter: Miter, rng: np.random.Generator) -> Bounds:
+def _random_inputs(miter: Miter, rng: np.random.Generator) -> ErrorInterval:
     free = [wire for wire in range(miter.width) if wire not in miter.zero]
     work, low = _SPARSE_WORK // 200 + 10 * len(miter.gates), 0.0
     with suppress(Uncheckable):
@@ -98,28 +98,28 @@ def _random_inputs(miter: Miter, rng: np.random.Generator) -> Bounds:
             start = sum(1 << wire for wire in free if rng.random() < ones)
             if (low := max(low, from_basis_state(miter, start, _CUTOFFS[0], work).low)) > 0.1:
                 break
-    return Bounds(low)
+    return ErrorInterval(low)
 
 
-def _observables(folded: Miter) -> Bounds:
+def _observables(folded: Miter) -> ErrorInterval:
     """Fold from the other end too, so that little but the fault is left, and see what it moves."""
     if folded.watched is None and (mirror := folded.mirrored()).zero == folded.zero:
         folded = mirror
-    folding = Folding(folded)
-    return Bounds(moved_observable(folding, folded)).widened(folding.error)
+    folding = MiterFolding(folded)
+    return ErrorInterval(moved_observable(folding, folded)).widened(folding.error)
 
 
 def _folded(miter: Miter) -> tuple[Miter, float]:
-    folding = Folding(miter)
+    folding = MiterFolding(miter)
     return folding.miter(), folding.error
 
 
-def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[Finding]:
+def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[MethodInterval]:
     """Yield what each check shows; without ``rng``, skip those that can only show a difference."""
     # Each form is a miter and its distance from the given one, and is made when first needed.
     given = cache(lambda: (miter, 0.0))
     plain, short, folded = (cache(partial(form, miter)) for form in (unswapped, trimmed, _folded))
-    order: list[tuple[str, Callable[[Miter], Bounds], Callable[[], tuple[Miter, float]]]] = [
+    order: list[tuple[str, Callable[[Miter], ErrorInterval], Callable[[], tuple[Miter, float]]]] = [
         ("rotations", by_rotations, given),
         ("sparse", partial(_only_input, cutoff=_CUTOFFS[0]), given),
         ("contraction", _contraction, given),

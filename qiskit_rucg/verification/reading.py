@@ -24,23 +24,25 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import Clifford, Operator
 
 from . import gates as g
-from .gates import Block, Gate, H, Phase, Turn, Uncheckable, X
+from .gates import AllOnesPhase, DenseUnitary, H, MiterGate, Uncheckable, WireUnitary, X
 
 _MAX_POWER_QUBITS = 10
 _Y_TO_Z = g.rotation(0, math.pi / 2)
 
 
-class Event(NamedTuple):
+class MeasureOrReset(NamedTuple):
     """A measurement into ``bit``, or a reset if that is ``None``."""
 
     wires: tuple[int]
     bit: int | None
 
 
-Step = Gate | Event
+MiterInstruction = MiterGate | MeasureOrReset
 
 
-def read(circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int] = ()) -> Iterator[Step]:
+def read(
+    circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int] = ()
+) -> Iterator[MiterInstruction]:
     """Yield the steps of a circuit whose qubits and classical bits have the given numbers."""
     if circuit.has_control_flow_op() or circuit.num_vars:
         raise Uncheckable("a circuit has control flow or classical variables")
@@ -67,49 +69,57 @@ def _finite(numbers: Any) -> Any:
     return numbers
 
 
-def _phase(wires: tuple[int, ...], angle: Any) -> Phase:
+def _phase(wires: tuple[int, ...], angle: Any) -> AllOnesPhase:
     """Read an angle; an expression that is not linear stands as a parameter of its own."""
     if not isinstance(angle, ParameterExpression) or not angle.parameters:
-        return Phase(wires, _finite(float(angle)))
+        return AllOnesPhase(wires, _finite(float(angle)))
     slopes = {p.name: angle.gradient(p) for p in angle.parameters}
     if any(getattr(slope, "parameters", None) for slope in slopes.values()):
-        return Phase(wires, 0.0, {f"({angle})": 1.0})
+        return AllOnesPhase(wires, 0.0, {f"({angle})": 1.0})
     offset = float(angle.bind(dict.fromkeys(angle.parameters, 0.0)))
-    return Phase(wires, _finite(offset), {name: _finite(float(s)) for name, s in slopes.items()})
+    return AllOnesPhase(
+        wires, _finite(offset), {name: _finite(float(s)) for name, s in slopes.items()}
+    )
 
 
-def _about_y(wire: int, gates: list[Gate]) -> list[Gate]:
+def _about_y(wire: int, gates: list[MiterGate]) -> list[MiterGate]:
     """Turn rotations about a wire's Z into rotations about its Y."""
-    return [Turn((wire,), _Y_TO_Z), *gates, Turn((wire,), g.dagger(_Y_TO_Z))]
+    return [WireUnitary((wire,), _Y_TO_Z), *gates, WireUnitary((wire,), g.dagger(_Y_TO_Z))]
 
 
-def _u(wires: tuple[int], theta: Any, phi: Any, lam: Any) -> list[Gate]:
+def _u(wires: tuple[int], theta: Any, phi: Any, lam: Any) -> list[MiterGate]:
     tilt = _about_y(wires[0], [_phase(wires, theta)])
     return [_phase(wires, lam), *tilt, _phase((), -theta / 2), _phase(wires, phi)]
 
 
-def _flip(wires: tuple[int, ...]) -> list[Gate]:
-    return [Turn((wires[-1],), H), Phase(wires, math.pi), Turn((wires[-1],), H)]
+def _flip(wires: tuple[int, ...]) -> list[MiterGate]:
+    return [
+        WireUnitary((wires[-1],), H),
+        AllOnesPhase(wires, math.pi),
+        WireUnitary((wires[-1],), H),
+    ]
 
 
 _STANDARD: dict[type, Any] = {
     **dict.fromkeys((lib.CXGate, lib.CCXGate, lib.C3XGate), _flip),
-    **dict.fromkeys((lib.CZGate, lib.CCZGate), lambda on: [Phase(on, math.pi)]),
+    **dict.fromkeys((lib.CZGate, lib.CCZGate), lambda on: [AllOnesPhase(on, math.pi)]),
     **dict.fromkeys(
         (lib.PhaseGate, lib.CPhaseGate, lib.GlobalPhaseGate), lambda on, angle: [_phase(on, angle)]
     ),
     lib.RZGate: lambda on, angle: [_phase(on, angle), _phase((), -angle / 2)],
-    lib.SwapGate: lambda on: [Block(on, g.SWAP)],
+    lib.SwapGate: lambda on: [DenseUnitary(on, g.SWAP)],
     lib.UGate: _u,
 }
 
 
-def _operation(op: Any, on: tuple[int, ...], bits: Sequence[int] = ()) -> Iterator[Step]:
+def _operation(
+    op: Any, on: tuple[int, ...], bits: Sequence[int] = ()
+) -> Iterator[MiterInstruction]:
     kind = getattr(op, "base_class", type(op))
     if isinstance(op, (Barrier, Delay)):
         return
     if isinstance(op, (Measure, Reset)):
-        yield Event((on[0],), bits[0] if bits else None)
+        yield MeasureOrReset((on[0],), bits[0] if bits else None)
     elif kind in (lib.MCXGate, lib.C4XGate):
         before, sign, after = _flip(on[-1:])
         yield from (before, *_controlled([sign], on[:-1], op.ctrl_state), after)
@@ -131,23 +141,23 @@ def _operation(op: Any, on: tuple[int, ...], bits: Sequence[int] = ()) -> Iterat
         raise Uncheckable(f"a circuit cannot be unrolled: {op.name[:80]!r} has no definition")
 
 
-def _matrix(matrix: np.ndarray, on: tuple[int, ...]) -> Gate:
+def _matrix(matrix: np.ndarray, on: tuple[int, ...]) -> MiterGate:
     identity = np.eye(1 << len(on))
     if matrix.shape != identity.shape or not np.allclose(matrix.conj().T @ matrix, identity):
         raise Uncheckable("a circuit has a matrix that is not a unitary on its qubits")
-    return g.turn(on[0], matrix) if len(on) == 1 else Block(on[::-1], matrix)
+    return g.turn(on[0], matrix) if len(on) == 1 else DenseUnitary(on[::-1], matrix)
 
 
-def unitary(circuit: QuantumCircuit, on: Sequence[int]) -> list[Gate]:
+def unitary(circuit: QuantumCircuit, on: Sequence[int]) -> list[MiterGate]:
     """Return the gates of a circuit that holds nothing else."""
     steps = list(read(circuit, on))
-    gates = [step for step in steps if not isinstance(step, Event)]
+    gates = [step for step in steps if not isinstance(step, MeasureOrReset)]
     if len(gates) < len(steps):
         raise Uncheckable("a circuit cannot be unrolled: it modifies what is not a gate")
     return g.fused(gates)
 
 
-def _annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[Gate]:
+def _annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[MiterGate]:
     size = op.base_op.num_qubits
     base = QuantumCircuit(size)
     base.append(op.base_op, range(size))
@@ -165,7 +175,7 @@ def _annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[Gate]:
     return gates
 
 
-def _power(gates: list[Gate], wires: tuple[int, ...], power: float) -> list[Gate]:
+def _power(gates: list[MiterGate], wires: tuple[int, ...], power: float) -> list[MiterGate]:
     if len(wires) <= _MAX_POWER_QUBITS and not any(getattr(x, "slopes", None) for x in gates):
         return [_matrix(Operator(g.product(gates, wires[::-1])).power(power).data, wires)]
     if power != int(power) or abs(power) * len(gates) > 1e7:
@@ -173,23 +183,30 @@ def _power(gates: list[Gate], wires: tuple[int, ...], power: float) -> list[Gate
     return (gates if power > 0 else g.inverse(gates)) * abs(int(power))
 
 
-def _controlled(gates: Sequence[Gate], controls: tuple[int, ...], state: int) -> list[Gate]:
-    flips: list[Gate] = [Turn((w,), X) for i, w in enumerate(controls) if not state >> i & 1]
+def _controlled(
+    gates: Sequence[MiterGate], controls: tuple[int, ...], state: int
+) -> list[MiterGate]:
+    flips: list[MiterGate] = [
+        WireUnitary((w,), X) for i, w in enumerate(controls) if not state >> i & 1
+    ]
     out = list(flips)
     for gate in gates:
-        if isinstance(gate, Phase):
+        if isinstance(gate, AllOnesPhase):
             out += [gate._replace(wires=controls + gate.wires)] if gate.angle or gate.slopes else []
-        elif isinstance(gate, Turn):
+        elif isinstance(gate, WireUnitary):
             values, basis = scipy.linalg.schur(g.matrix_of(gate), output="complex")
             low, high = np.angle(values.diagonal()).tolist()
-            out += [g.turn(gate.wires[0], basis.conj().T), Phase(controls + gate.wires, high - low)]
-            out += [g.turn(gate.wires[0], basis), Phase(controls, low)]
+            out += [
+                g.turn(gate.wires[0], basis.conj().T),
+                AllOnesPhase(controls + gate.wires, high - low),
+            ]
+            out += [g.turn(gate.wires[0], basis), AllOnesPhase(controls, low)]
         else:
             out += _controlled(unblocked(gate), controls, -1)
     return out + flips
 
 
-def unblocked(block: Block) -> list[Gate]:
+def unblocked(block: DenseUnitary) -> list[MiterGate]:
     """Return a matrix as one-qubit gates and phases, with no rounding but floating point's.
 
     Qiskit's synthesis would round what is nearly special, so this takes the cosine-sine
@@ -206,20 +223,20 @@ def unblocked(block: Block) -> list[Gate]:
     return [*_either(before, top, rest), *tilts, *_either(after, top, rest)]
 
 
-def _either(pair: Sequence[np.ndarray], top: int, rest: tuple[int, ...]) -> list[Gate]:
+def _either(pair: Sequence[np.ndarray], top: int, rest: tuple[int, ...]) -> list[MiterGate]:
     """Apply one of two matrices to ``rest``, as ``top`` says."""
     zero, one = pair
     values, after = scipy.linalg.schur(zero @ one.conj().T, output="complex")
     angles = np.angle(values.diagonal())
     before = np.exp(0.5j * angles)[:, None] * after.conj().T @ one
     twists = _twists(-angles, top, rest)
-    return [*unblocked(Block(rest, before)), *twists, *unblocked(Block(rest, after))]
+    return [*unblocked(DenseUnitary(rest, before)), *twists, *unblocked(DenseUnitary(rest, after))]
 
 
-def _twists(angles: np.ndarray, top: int, rest: tuple[int, ...]) -> list[Gate]:
+def _twists(angles: np.ndarray, top: int, rest: tuple[int, ...]) -> list[MiterGate]:
     """Rotate ``top`` about Z by the angle that ``rest`` selects."""
     if not rest:
-        return [Turn((top,), g.rotation(2, float(angles[0])))]
+        return [WireUnitary((top,), g.rotation(2, float(angles[0])))]
     low, high = np.split(angles, 2)
     mean, gap = (_twists(part / 2, top, rest[1:]) for part in (low + high, low - high))
     return [*mean, *g.cx(rest[0], top), *gap, *g.cx(rest[0], top)]

@@ -12,27 +12,27 @@ from qiskit.circuit.library import CZGate, MCPhaseGate, UGate, UnitaryGate
 from qiskit_aer import AerSimulator
 
 from ..qiskit_internals import appender
-from .gates import Block, Gate, Turn, Uncheckable, inverse, norm
+from .gates import DenseUnitary, MiterGate, Uncheckable, WireUnitary, inverse, norm
 from .prepare import Miter
 
 _RISK = 1e-6  # the chance that a random state is too nearly orthogonal to a fault
 _MARGIN = 4  # a sample goes on until it has ruled out a fault of this many times atol
 _EXACT = 1e-12  # a fault on one basis state in 2**24 leaves far more than this
 
-Map = Callable[[np.ndarray], np.ndarray]
+StatevectorMap = Callable[[np.ndarray], np.ndarray]
 
 
-def _circuit(gates: Sequence[Gate], width: int) -> QuantumCircuit:
+def _circuit(gates: Sequence[MiterGate], width: int) -> QuantumCircuit:
     circuit = QuantumCircuit(width)
     append, qubits, phases = appender(circuit), circuit.qubits, []
     for gate in gates:
-        if isinstance(gate, Turn):
+        if isinstance(gate, WireUnitary):
             a, b, c, d = gate.matrix
             half = cmath.phase(a * d - b * c) / 2
             total, gap = cmath.phase(d) - half, cmath.phase(c) - half
             op = UGate(2 * math.atan2(abs(c), abs(d)), total + gap, total - gap)
             phases.append(half - total)
-        elif isinstance(gate, Block):
+        elif isinstance(gate, DenseUnitary):
             op = UnitaryGate(gate.matrix, check_input=False)
         elif len(gate.wires) == 2 and abs(gate.angle) == math.pi:
             op = CZGate()
@@ -58,7 +58,7 @@ def _run(circuit: QuantumCircuit, method: str) -> np.ndarray:
     return phase * np.asarray(result.data(0)[method])
 
 
-def _map(gates: Sequence[Gate], width: int) -> Map:
+def _map(gates: Sequence[MiterGate], width: int) -> StatevectorMap:
     """Return the function that applies the gates to a unit vector."""
     body = _circuit(gates, width)
 

@@ -12,16 +12,16 @@ from collections import defaultdict
 
 import numpy as np
 
-from .gates import ID, Block, Gate, Matrix, Turn, Uncheckable, dagger, mul
-from .prepare import Bounds, Miter
+from .gates import ID, DenseUnitary, FlatUnitary, MiterGate, Uncheckable, WireUnitary, dagger, mul
+from .prepare import ErrorInterval, Miter
 
 _MAX_AMPLITUDES = 1 << 14
 
 
-class _State:
+class _RebasedState:
     def __init__(self, start: int, width: int, cutoff: float, work: int) -> None:
         self.amplitudes: dict[int, complex] = {start: 1}
-        self.bases: list[Matrix] = [ID] * width
+        self.bases: list[FlatUnitary] = [ID] * width
         self.error, self._cutoff, self._work = 0.0, cutoff, work
 
     def _pairs(self, wire: int) -> dict[int, list[complex]]:
@@ -34,7 +34,7 @@ class _State:
         return pairs
 
     @staticmethod
-    def _turned(pairs: dict[int, list[complex]], wire: int, m: Matrix) -> dict[int, complex]:
+    def _turned(pairs: dict[int, list[complex]], wire: int, m: FlatUnitary) -> dict[int, complex]:
         out = {index: m[0] * a + m[1] * b for index, (a, b) in pairs.items()}
         return out | {index | 1 << wire: m[2] * a + m[3] * b for index, (a, b) in pairs.items()}
 
@@ -60,14 +60,14 @@ class _State:
                 self._keep(trial)
                 self.bases[wire] = basis
 
-    def add(self, gate: Gate) -> None:
-        if isinstance(gate, Turn):
+    def add(self, gate: MiterGate) -> None:
+        if isinstance(gate, WireUnitary):
             self.bases[gate.wires[0]] = mul(gate.matrix, self.bases[gate.wires[0]])
             return
         for wire in gate.wires:
             self.flush(wire)
         mask = sum(1 << wire for wire in gate.wires)
-        if isinstance(gate, Block):
+        if isinstance(gate, DenseUnitary):
             places = [0]
             for wire in reversed(gate.wires):
                 places += [place | 1 << wire for place in places]
@@ -94,9 +94,9 @@ class _State:
         )
 
 
-def from_basis_state(miter: Miter, start: int, cutoff: float, work: int) -> Bounds:
+def from_basis_state(miter: Miter, start: int, cutoff: float, work: int) -> ErrorInterval:
     """Bound the error on one input, dropping amplitudes of at most ``cutoff``."""
-    state = _State(start, miter.width, cutoff, work)
+    state = _RebasedState(start, miter.width, cutoff, work)
     for gate in miter.gates:
         state.add(gate)
     if miter.watched is not None:
@@ -106,11 +106,11 @@ def from_basis_state(miter: Miter, start: int, cutoff: float, work: int) -> Boun
             wrong = (a for index, a in state.amplitudes.items() if (index ^ start) >> wire & 1)
             if (chance := max(chance, sum(abs(a) ** 2 for a in wrong))) > 0.1:
                 break
-        return Bounds(chance).widened(2 * state.error)
+        return ErrorInterval(chance).widened(2 * state.error)
     if (kept := abs(state.amplitude(start))) < 0.9:
-        return Bounds(math.sqrt(1 - kept**2)).widened(2 * state.error)
+        return ErrorInterval(math.sqrt(1 - kept**2)).widened(2 * state.error)
     for wire in range(miter.width):
         state.flush(wire)
     state.amplitudes[start] = state.amplitudes.get(start, 0) - 1
     distance = math.hypot(*map(abs, state.amplitudes.values()))
-    return Bounds(distance, distance).widened(state.error)
+    return ErrorInterval(distance, distance).widened(state.error)

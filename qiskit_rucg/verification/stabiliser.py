@@ -10,7 +10,7 @@ from .paulis import bits
 _QUARTER = math.pi / 2
 
 
-class Stabiliser:
+class PhasedStabiliserState:
     """A state from zero, as a sum over a few bits with a quadratic phase.
 
     Each wire holds an XOR of the bits, in which bit 0 is the constant. Each bit has an *owner*, a

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .booleans import Booleans
+from .booleans import NamedBooleans
 from .paulis import bits
 from .phases import PI, UNIT
 
@@ -18,7 +18,7 @@ _MAX_BITS = 13
 _CLOSE = 1e-11
 
 
-class Summed(NamedTuple):
+class SummedPaths(NamedTuple):
     """A sum that vanishes unless all of ``zeros`` are zero, and is then a pure phase.
 
     Attributes:
@@ -55,7 +55,9 @@ def _monomials(table: np.ndarray, period: int) -> dict[int, int]:
     return {int(i): int(table[i]) for i in np.flatnonzero(table % period)}
 
 
-def summed(terms: Mapping[int, int], variables: int, paths: int, of: Booleans) -> Summed | None:
+def summed(
+    terms: Mapping[int, int], variables: int, paths: int, of: NamedBooleans
+) -> SummedPaths | None:
     """Sum angles on forms over some variables, if that fixes other ``paths`` and pays a phase."""
     inner = [1 << variable for variable in bits(variables)]
     of.spend(20 * len(terms))
@@ -83,4 +85,4 @@ def summed(terms: Mapping[int, int], variables: int, paths: int, of: Booleans) -
         for monomial in _monomials(support >> i & 1, 2):
             zeros[-1] ^= of.conjunction(free[j] for j in bits(monomial))
     phases = _monomials((np.angle(table[support]) / UNIT).round(), 2 * PI)
-    return Summed(zeros, [([free[j] for j in bits(m)], a) for m, a in phases.items()], error)
+    return SummedPaths(zeros, [([free[j] for j in bits(m)], a) for m, a in phases.items()], error)

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from . import gates as g
-from .gates import FAINT, ID, ROUNDOFF, SWAP, Gate, Matrix, Phase, Turn
+from .gates import FAINT, ID, ROUNDOFF, SWAP, AllOnesPhase, FlatUnitary, MiterGate, WireUnitary
 from .pairs import homecoming, rows
 from .prepare import Miter
 
 
-def _as_turns(matrix: np.ndarray, wires: tuple[int, ...]) -> tuple[list[Turn], float]:
+def _as_turns(matrix: np.ndarray, wires: tuple[int, ...]) -> tuple[list[WireUnitary], float]:
     """Return the nearest one-qubit gates to a two-qubit matrix, and the error."""
     left, sizes, right = np.linalg.svd(matrix.reshape((2,) * 4).swapaxes(1, 2).reshape(4, 4))
     if sizes[1] > 2 * FAINT:
@@ -24,39 +24,39 @@ def _as_turns(matrix: np.ndarray, wires: tuple[int, ...]) -> tuple[list[Turn], f
     return [g.turn(wires[0], a), g.turn(wires[1], b)], g.norm(np.kron(a, b) - matrix)
 
 
-def _mismatch(a: Gate, turns: list[Turn], b: Gate) -> float:
+def _mismatch(a: MiterGate, turns: list[WireUnitary], b: MiterGate) -> float:
     """Return how far two wide gates are from leaving just the diagonal gates between them."""
-    if isinstance(a, Phase) and isinstance(b, Phase):
+    if isinstance(a, AllOnesPhase) and isinstance(b, AllOnesPhase):
         gap = abs(cmath.exp(1j * (a.angle + b.angle)) - 1)
         return gap + 4 * sum(abs(turn.matrix[1]) for turn in turns)
-    if isinstance(a, Phase) or isinstance(b, Phase):
+    if isinstance(a, AllOnesPhase) or isinstance(b, AllOnesPhase):
         return 2.0
     return float(np.linalg.norm(g.product([a, *turns, b], a.wires) - g.product(turns, a.wires)))
 
 
-class _Stack:
+class _CancellingStack:
     """Groups of gates on the same wires. One that comes to nothing uncovers those before it."""
 
     def __init__(self, width: int) -> None:
-        self.groups: list[list[Gate]] = []
-        self.pending: dict[int, Matrix] = {}
+        self.groups: list[list[MiterGate]] = []
+        self.pending: dict[int, FlatUnitary] = {}
         self.place, self.error = list(range(width)), 0.0
         self._lines: defaultdict[int, list[int]] = defaultdict(list)
 
-    def add(self, row: list[Gate], tolerance: float) -> None:
+    def add(self, row: list[MiterGate], tolerance: float) -> None:
         old = row[0].wires
         row = g.moved(row, self.place)
         gate, wires = row[0], row[0].wires
-        if isinstance(gate, Turn):
+        if isinstance(gate, WireUnitary):
             self.pending[wires[0]] = g.mul(gate.matrix, self.pending.get(wires[0], ID))
             return
-        turns = [Turn((w,), self.pending.pop(w)) for w in wires if w in self.pending]
+        turns = [WireUnitary((w,), self.pending.pop(w)) for w in wires if w in self.pending]
         tops = {self._lines[wire][-1] if self._lines[wire] else -1 for wire in wires}
         top = tops.pop() if len(tops) == 1 else -1
         below = self.groups[top] if top >= 0 else []
         if below and len(below[-1].wires) != len(wires):
             below = []
-        left: list[Gate] | None = None
+        left: list[MiterGate] | None = None
         if len(wires) == 2:
             matrix = g.product([*below, *turns, *row], wires)
             for swap in (False, True):
@@ -74,7 +74,7 @@ class _Stack:
                 self._lines[wire].pop()
             below.clear()
             for turn in left:
-                assert isinstance(turn, Turn)
+                assert isinstance(turn, WireUnitary)
                 wire = turn.wires[0]
                 self.pending[wire] = g.mul(turn.matrix, self.pending.get(wire, ID))
         elif below and len(wires) == 2:
@@ -87,7 +87,7 @@ class _Stack:
 
 def _cancelled(miter: Miter) -> tuple[Miter, float]:
     """Cancel gates outward from where the halves meet, up to one-qubit gates and swaps."""
-    stack = _Stack(miter.width)
+    stack = _CancellingStack(miter.width)
     for row in rows(miter.first):
         stack.add(row, ROUNDOFF)
     count = len(stack.groups)
@@ -95,7 +95,7 @@ def _cancelled(miter: Miter) -> tuple[Miter, float]:
         stack.add(row, FAINT)
     first = [gate for group in stack.groups[:count] for gate in group]
     second = [gate for group in stack.groups[count:] for gate in group]
-    second += [Turn((wire,), matrix) for wire, matrix in stack.pending.items()]
+    second += [WireUnitary((wire,), matrix) for wire, matrix in stack.pending.items()]
     return replace(miter, first=first, second=second + homecoming(miter, stack.place)), stack.error
 
 
@@ -107,9 +107,11 @@ def trimmed(miter: Miter) -> tuple[Miter, float]:
     miter, more = _cancelled(mirror)
     # A change of basis at the start may as well come at the end, where its inverse is.
     seen = set(miter.zero)
-    first: list[Gate] = []
-    late: list[Gate] = []
+    first: list[MiterGate] = []
+    late: list[MiterGate] = []
     for gate in miter.first:
-        (late if isinstance(gate, Turn) and seen.isdisjoint(gate.wires) else first).append(gate)
+        (late if isinstance(gate, WireUnitary) and seen.isdisjoint(gate.wires) else first).append(
+            gate
+        )
         seen.update(gate.wires)
     return replace(miter, first=first, second=g.fused(miter.second + late)), error + more

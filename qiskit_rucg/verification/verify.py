@@ -13,8 +13,8 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from .gates import Uncheckable
-from .prepare import Bounds, Miter, Records, miter_of
-from .proofs import Finding, by_rotations, findings
+from .prepare import ErrorInterval, Miter, RecordedWires, miter_of
+from .proofs import MethodInterval, by_rotations, findings
 
 MAX_UNITARY_QUBITS = 10
 MAX_STATEVECTOR_QUBITS = 24  # 256 MB a state
@@ -115,7 +115,7 @@ def _verdict(method: str, error: float, atol: float, proof: bool) -> Verificatio
     return Verification("different", method, error, proof=True)
 
 
-def _watching(miter: Miter, records: Records) -> Miter | None:
+def _watching(miter: Miter, records: RecordedWires) -> Miter | None:
     """Return the miter in which the measured bits must come back, if both circuits record alike."""
     if not records or any(a != b for a, b in records):
         return None
@@ -136,7 +136,7 @@ def _for_all_values(
 
 
 def _compare(
-    miter: Miter, records: Records, atol: float, rng: np.random.Generator, certain: bool
+    miter: Miter, records: RecordedWires, atol: float, rng: np.random.Generator, certain: bool
 ) -> Verification:
     """Decide; ``certain`` says whether a proof for this miter is one for the circuits."""
     if records is None:
@@ -171,7 +171,9 @@ def _simulated(
     return _verdict("outcomes", simulate.outcome_error(miter, records, atol, rng), atol, single)
 
 
-def _findings(miter: Miter, records: Records, rng: np.random.Generator | None) -> Iterator[Finding]:
+def _findings(
+    miter: Miter, records: RecordedWires, rng: np.random.Generator | None
+) -> Iterator[MethodInterval]:
     """Yield bounds on the error of the states, or of the outcomes if there are measurements."""
     if not records:
         yield from findings(miter, rng)
@@ -179,15 +181,15 @@ def _findings(miter: Miter, records: Records, rng: np.random.Generator | None) -
         # A form that asks for more than equal outcomes can show no difference.
         exact = watching.zero == miter.zero
         for method, bounds in findings(watching, rng if exact else None):
-            yield method, bounds if exact else Bounds(high=bounds.high)
+            yield method, bounds if exact else ErrorInterval(high=bounds.high)
         for method, bounds in findings(miter, None):
             if bounds.low > 0.1:
                 return
-            yield method, Bounds(high=bounds.high)
+            yield method, ErrorInterval(high=bounds.high)
 
 
-def _proved(found: Iterable[Finding], atol: float) -> Verification:
-    low, high = Bounds()
+def _proved(found: Iterable[MethodInterval], atol: float) -> Verification:
+    low, high = ErrorInterval()
     for method, bounds in found:
         if bounds.low > atol:
             return Verification("different", method, bounds.low, proof=True)

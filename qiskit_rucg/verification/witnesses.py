@@ -6,15 +6,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from .folding import Folding, Rotation
-from .paulis import Key, Pauli, anticommute, hermitian, sign, times
+from .folding import FoldedRotation, MiterFolding
+from .paulis import AxisBits, SignedAxisBits, anticommute, hermitian, sign, times
 from .prepare import Miter
 
 _MAX_TERMS = 256
 _MAX_WORK = 3_000_000
 
 
-def moved_observable(folding: Folding, miter: Miter) -> float:
+def moved_observable(folding: MiterFolding, miter: Miter) -> float:
     """Follow each wire's X and Z back through the miter, and return half the most that one moves.
 
     The move is the root mean square over all inputs, which is at most the operator norm.
@@ -35,7 +35,7 @@ def moved_observable(folding: Folding, miter: Miter) -> float:
                 terms = _conjugated(terms, rotation)
         else:
             own = (0, 1 << wire) if axis else (1 << wire, 0)
-            moves: defaultdict[Key, float] = defaultdict(float)
+            moves: defaultdict[AxisBits, float] = defaultdict(float)
             for (x, z), weight in [*terms.items(), (own, -1.0)]:
                 if not x & zero:
                     moves[x, z & ~zero] += weight
@@ -43,8 +43,8 @@ def moved_observable(folding: Folding, miter: Miter) -> float:
     return worst
 
 
-def _conjugated(terms: dict[Key, float], rotation: Rotation) -> dict[Key, float]:
-    out: defaultdict[Key, float] = defaultdict(float)
+def _conjugated(terms: dict[AxisBits, float], rotation: FoldedRotation) -> dict[AxisBits, float]:
+    out: defaultdict[AxisBits, float] = defaultdict(float)
     for key, weight in terms.items():
         if anticommute(key, rotation.key):
             other = times(hermitian(rotation.key), hermitian(key), 1)
@@ -54,7 +54,7 @@ def _conjugated(terms: dict[Key, float], rotation: Rotation) -> dict[Key, float]
     return {key: weight for key, weight in out.items() if abs(weight) > 1e-15}
 
 
-def faint_error(rotations: Sequence[Rotation], phase: float, miter: Miter) -> float:
+def faint_error(rotations: Sequence[FoldedRotation], phase: float, miter: Miter) -> float:
     """Bound from below the error of faint rotations and a global phase, with nothing else left.
 
     To first order the error is the largest energy of the sum of their generators. A stabiliser
@@ -64,7 +64,7 @@ def faint_error(rotations: Sequence[Rotation], phase: float, miter: Miter) -> fl
     ordered = sorted(rotations, key=lambda rotation: -abs(rotation.angle))
     best = 0.0
     for goal in (1, -1):
-        fixed: dict[int, Pauli] = {wire + 1: (0, 1 << wire, 0) for wire in miter.zero}
+        fixed: dict[int, SignedAxisBits] = {wire + 1: (0, 1 << wire, 0) for wire in miter.zero}
         energy = -phase
         for key, angle, *_ in ordered:
             if any(anticommute(key, pauli[:2]) for pauli in fixed.values()):

@@ -8,7 +8,18 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Protocol
 
-from .gates import ID, Block, Gate, H, Matrix, Turn, Uncheckable, X, mul, shift
+from .gates import (
+    ID,
+    DenseUnitary,
+    FlatUnitary,
+    H,
+    MiterGate,
+    Uncheckable,
+    WireUnitary,
+    X,
+    mul,
+    shift,
+)
 from .paulis import pulled_back
 from .reading import unblocked
 
@@ -17,10 +28,10 @@ _MAX_BLOCK = 4  # wires
 _MAX_HADAMARDS = 3  # in a word of Clifford and T gates that is sought for a one-qubit gate
 _EIGHTH = math.pi / 4
 
-Vector = tuple[float, float, float]
+BlochAxis = tuple[float, float, float]
 
 
-class Machine(Protocol):
+class FlipPhaseSimulator(Protocol):
     """What the gates are run on."""
 
     error: float
@@ -38,25 +49,25 @@ class Machine(Protocol):
         """Say whether an H on the wire would likely end a superposition, or begin one."""
 
 
-def _step(axis: Vector, angle: float) -> Vector:
+def _step(axis: BlochAxis, angle: float) -> BlochAxis:
     """Apply a phase gate, then H."""
     turned = complex(axis[0], axis[1]) * cmath.exp(1j * angle)
     return axis[2], -turned.imag, turned.real
 
 
-def _is_round(axis: Vector) -> bool:
+def _is_round(axis: BlochAxis) -> bool:
     """Say whether an axis is on the equator, at a multiple of pi/4."""
     return max(abs(axis[2]), abs(math.remainder(math.atan2(axis[1], axis[0]), _EIGHTH))) < _CLOSE
 
 
 @lru_cache(maxsize=4096)
-def _word(axis: Vector) -> tuple[float, ...]:
+def _word(axis: BlochAxis) -> tuple[float, ...]:
     """Return the steps that take an axis to the equator: T gates if some do, or else Euler's."""
     if abs(axis[2]) < _CLOSE:
         return ()
     euler = math.remainder(math.pi / 2 - math.atan2(axis[1], axis[0]), math.pi)
     if not _is_round(_step(axis, euler)):
-        words: list[tuple[Vector, tuple[float, ...]]] = [(axis, ())]
+        words: list[tuple[BlochAxis, tuple[float, ...]]] = [(axis, ())]
         for _ in range(_MAX_HADAMARDS):
             angles = [0.0, 2 * _EIGHTH, _EIGHTH, -_EIGHTH]
             words = [(_step(end, a), (*word, a)) for end, word in words for a in angles]
@@ -66,12 +77,12 @@ def _word(axis: Vector) -> tuple[float, ...]:
     return (euler,)
 
 
-class _Wires:
+class _HeldBackUnitaries:
     """Holds back each wire's one-qubit gates until another gate needs the wire."""
 
-    def __init__(self, machine: Machine, width: int) -> None:
+    def __init__(self, machine: FlipPhaseSimulator, width: int) -> None:
         self.machine = machine
-        self.pending: list[Matrix] = [ID] * width
+        self.pending: list[FlatUnitary] = [ID] * width
         self.times = [0] * width  # when each wire had its last H
         self.clock = 0
 
@@ -104,10 +115,10 @@ class _Wires:
         self.pending[wire] = mul(diagonal, H) if turned else diagonal
         return turned
 
-    def add(self, gate: Gate) -> None:
-        if isinstance(gate, Turn):
+    def add(self, gate: MiterGate) -> None:
+        if isinstance(gate, WireUnitary):
             self.pending[gate.wires[0]] = mul(gate.matrix, self.pending[gate.wires[0]])
-        elif isinstance(gate, Block):
+        elif isinstance(gate, DenseUnitary):
             if len(gate.wires) > _MAX_BLOCK:
                 raise Uncheckable("a circuit has a wide matrix")
             for part in unblocked(gate):
@@ -127,9 +138,9 @@ class _Wires:
                 self.machine.flip([wire for wire in gate.wires if wire != target], target)
 
 
-def run(gates: Iterable[Gate], width: int, machine: Machine) -> None:
+def run(gates: Iterable[MiterGate], width: int, machine: FlipPhaseSimulator) -> None:
     """Run the gates on a machine."""
-    wires = _Wires(machine, width)
+    wires = _HeldBackUnitaries(machine, width)
     for gate in gates:
         wires.add(gate)
     for wire in range(width):

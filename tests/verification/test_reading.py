@@ -16,7 +16,7 @@ from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 from qiskit_rucg import verify
 from qiskit_rucg.verification.elementary import elementary
-from qiskit_rucg.verification.gates import Phase, product
+from qiskit_rucg.verification.gates import AllOnesPhase, product
 from qiskit_rucg.verification.reading import unitary
 
 from .circuits import on
@@ -50,7 +50,9 @@ def test_unbound_angles_are_read_as_slopes(rng):
         circuit, wires = on(gate), range(gate.num_qubits)
         values = {p.name: rng.normal() for p in circuit.parameters}
         gates = [
-            Phase(step.wires, step.angle + sum(s * values[n] for n, s in step.slopes.items()))
+            AllOnesPhase(
+                step.wires, step.angle + sum(s * values[n] for n, s in step.slopes.items())
+            )
             if getattr(step, "slopes", None)
             else step
             for step in elementary(unitary(circuit, wires))

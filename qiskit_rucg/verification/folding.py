@@ -16,10 +16,11 @@ from typing import NamedTuple
 from . import gates as g
 from .elementary import elementary
 from .gates import FAINT, ROUNDOFF, AllOnesPhase, FlatUnitary, MiterGate, WireUnitary
-from .paulis import AxisBits, CliffordSplit, PulledBackAxes, bits, sign, split
+from .paulis import AxisBits, CliffordSplit, PulledBackAxes, SignedAxisBits, bits, sign, split
 from .prepare import Miter
 
 _RANGE = 2 * math.pi  # the size of parameter for which a slope that is noise is charged
+_SLOPE_NOISE = 1e-14  # relative to all the slopes of the same term
 
 
 class FoldedRotation(NamedTuple):
@@ -45,7 +46,7 @@ class MiterFolding:
         slopes: Those of its global phase.
     """
 
-    def __init__(self, miter: Miter) -> None:
+    def __init__(self, miter: Miter, droppable: float = FAINT) -> None:
         self.frame, self.error = PulledBackAxes(miter.width), 0.0
         self.slopes: Counter[str] = Counter()
         self._miter, self._zero = miter, sum(1 << wire for wire in miter.zero)
@@ -54,7 +55,15 @@ class MiterFolding:
         self._places: defaultdict[tuple[AxisBits, bool], list[int]] = defaultdict(list)
         # Sets of rotations, as bits: those with X and with Z on each wire, and so on.
         self._with_x, self._with_z = [0] * miter.width, [0] * miter.width
-        self._alive = self._faint = self._junction = 0
+        self._alive = self._small = self._junction = 0
+        self._droppable = droppable
+        self._scales: Counter[str] = Counter()  # of each term: the sum of its slopes' sizes
+        for gate in miter.gates:
+            if isinstance(gate, AllOnesPhase) and gate.slopes:
+                self._scales.update({name: abs(slope) for name, slope in gate.slopes.items()})
+        self._fold(miter)
+
+    def _fold(self, miter: Miter) -> None:
         for half in (miter.first, miter.second):
             self._junction = len(self._gates)
             for gate in g.fused(elementary(half)):
@@ -69,6 +78,11 @@ class MiterFolding:
         gates = list(self._gates)
         for rotation in without:
             gates[rotation.slot] = None
+        slopes = self.slopes.copy()
+        for gate in gates:
+            if isinstance(gate, AllOnesPhase):
+                slopes.subtract(g.scaled(gate.slopes, 0.5))
+        gates.append(AllOnesPhase((), 0.0, self.significant(slopes)))
         halves = gates[: self._junction], gates[self._junction :]
         first, second = (g.fused(gate for gate in half if gate is not None) for half in halves)
         return replace(self._miter, first=first, second=second)
@@ -88,8 +102,11 @@ class MiterFolding:
         self._gates.append(AllOnesPhase(gate.wires, gate.angle))
 
     def _axis(self, wire: int, axis: int, alive: int) -> tuple[AxisBits, int]:
+        return self._key(self.frame.axis(wire, axis), alive)
+
+    def _key(self, pauli: SignedAxisBits, alive: int) -> tuple[AxisBits, int]:
         """Return an axis at the input, and its sign; Z is left out where it is known to be one."""
-        x, z, _ = pauli = self.frame.axis(wire, axis)
+        x, z, _ = pauli
         for other in bits(z & self._zero & ~x):
             if not self._with_x[other] & alive:
                 z ^= 1 << other
@@ -98,7 +115,7 @@ class MiterFolding:
     def _latest(self, key: AxisBits, unbound: bool, alive: int) -> tuple[int, int] | None:
         """Return the last rotation about an axis that can move to the end, and what it must drop.
 
-        Only faint rotations may be dropped, and only once the second half has begun.
+        Only small rotations may be dropped, and only once the second half has begun.
         """
         places = self._places.get((key, unbound), ())
         place = next((i for i in reversed(places) if alive >> i & 1), None)
@@ -110,10 +127,14 @@ class MiterFolding:
         for wire in bits(key[1]):
             against ^= self._with_x[wire]
         against = (against & alive) >> place << place
-        return None if against & ~(self._faint if self._junction else 0) else (place, against)
+        return None if against & ~(self._small if self._junction else 0) else (place, against)
+
+    def _size(self, rotations: int) -> float:
+        """Bound the error of leaving out some rotations."""
+        return sum(abs(self._rotations[i].angle) for i in bits(rotations)) / 2
 
     def _remove(self, merged: int, dropped: int) -> None:
-        self.error += sum(abs(self._rotations[i].angle) for i in bits(dropped)) / 2
+        self.error += self._size(dropped)
         self._alive &= ~(merged | dropped)
         for place in bits(merged | dropped):
             key, _, slopes, slot = self._rotations[place]
@@ -126,7 +147,7 @@ class MiterFolding:
         self._places[key, slopes is not None].append(len(self._rotations))
         self._rotations.append(FoldedRotation(key, angle, slopes, len(self._gates)))
         self._alive |= bit
-        self._faint |= bit if slopes is None and abs(angle) <= FAINT else 0
+        self._small |= bit if slopes is None and abs(angle) <= self._droppable else 0
         for columns, mask in zip((self._with_x, self._with_z), key, strict=True):
             for wire in bits(mask):
                 columns[wire] |= bit
@@ -135,6 +156,9 @@ class MiterFolding:
         parts = split(matrix)
         if _weight(angle for _, angle in parts.rotations):
             parts = self._absorb(wire, matrix, parts)
+        self._append(wire, parts)
+
+    def _append(self, wire: int, parts: CliffordSplit) -> None:
         for axis, angle in parts.rotations:
             if abs(angle) <= ROUNDOFF:
                 self.error += abs(angle) / 2
@@ -179,7 +203,7 @@ class MiterFolding:
         return parts
 
     def _unbound(self, wire: int, slopes: Mapping[str, float]) -> None:
-        """Add a phase gate whose angle has no constant part. Its slot stays empty."""
+        """Add a phase gate whose angle has no constant part."""
         self.slopes.update(g.scaled(slopes, 0.5))
         key, direction = self._axis(wire, 2, self._alive)
         if key == (0, 0):
@@ -192,9 +216,10 @@ class MiterFolding:
             self._remove(1 << latest[0], latest[1])
         if left := self.significant(total):
             self._push(key, 0.0, left)
-            self._gates.append(None)
+            self._gates.append(AllOnesPhase((wire,), 0.0, g.scaled(left, direction)))
 
     def significant(self, slopes: Mapping[str, float]) -> dict[str, float]:
         """Return the slopes that are not noise, and charge the others to the error."""
-        self.error += _RANGE * sum(abs(s) for s in slopes.values() if abs(s) <= ROUNDOFF)
-        return {name: slope for name, slope in slopes.items() if abs(slope) > ROUNDOFF}
+        real = {n: s for n, s in slopes.items() if abs(s) > _SLOPE_NOISE * self._scales[n]}
+        self.error += _RANGE * sum(abs(s) for name, s in slopes.items() if name not in real)
+        return real

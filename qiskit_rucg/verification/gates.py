@@ -36,7 +36,7 @@ class WireUnitary(NamedTuple):
 class AllOnesPhase(NamedTuple):
     """A phase paid when all the wires are one: global with no wire, and CZ as pi on two.
 
-    The angle grows by ``slopes[name]`` times each unbound parameter.
+    The angle grows by ``slopes[name]`` times each unbound term (see ``expressions``).
     """
 
     wires: tuple[int, ...]

@@ -10,12 +10,11 @@ import numpy as np
 import scipy.linalg
 
 from . import gates as g
+from . import two_qubit
 from .gates import ROUNDOFF, SWAP, AllOnesPhase, DenseUnitary, MiterGate, WireUnitary
 from .prepare import Miter, matching
 
 _CLOSE = 1e-10
-_PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
-_PRODUCTS = np.array([np.kron(a, b) for a in _PAULIS for b in _PAULIS])
 
 
 def rows(gates: Iterable[MiterGate]) -> list[list[MiterGate]]:
@@ -39,13 +38,12 @@ def rows(gates: Iterable[MiterGate]) -> list[list[MiterGate]]:
 
 def _as_phase(matrix: np.ndarray, a: int, b: int) -> tuple[list[MiterGate], float] | None:
     """Return a matrix as a controlled phase between one-qubit gates, with the error, if it is."""
-    images = (matrix @ _PRODUCTS[4::4] @ matrix.conj().T).reshape(3, 16)
-    transfer = (images @ _PRODUCTS.reshape(16, 16).conj().T).real.reshape(3, 4, 4) / 4
+    transfer = two_qubit.transfer(matrix.conj().T).reshape(3, 4, 4)
     axes, leaks, _ = np.linalg.svd(transfer[:, :, 1:].reshape(3, 12), full_matrices=False)
     if leaks[2] > _CLOSE:
         return None
     kept = np.array([axes[:, 2], axes[:, 2] @ transfer[:, 1:, 0]])  # an axis of a, and its image
-    before, after = np.linalg.eigh((kept @ _PAULIS[1:].reshape(3, 4)).reshape(2, 2, 2))[1]
+    before, after = np.linalg.eigh((kept @ two_qubit.PAULIS[1:].reshape(3, 4)).reshape(2, 2, 2))[1]
     zero, one = np.einsum("ik,iajb,jk->kab", after.conj(), matrix.reshape(2, 2, 2, 2), before)
     values, basis = scipy.linalg.schur(zero.conj().T @ one, output="complex", check_finite=False)
     low, high = np.angle(values.diagonal()).tolist()

@@ -10,6 +10,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from .gates import MiterGate, Uncheckable, fused, inverse, moved, swaps
+from .layouts import InputPlacement, placements
 from .reading import MeasureOrReset, read
 
 
@@ -23,13 +24,17 @@ class ErrorInterval(NamedTuple):
         """Return the bounds for a circuit that is within ``error`` of the one checked."""
         return ErrorInterval(max(self.low - error, 0.0), self.high + error)
 
+    def narrowed(self, other: ErrorInterval) -> ErrorInterval:
+        """Return what this and another check show together."""
+        return ErrorInterval(max(self.low, other.low), min(self.high, other.high))
+
 
 @dataclass(frozen=True)
 class Miter:
     """The original, then the inverse of the compiled circuit.
 
     Attributes:
-        first: The original's gates; qubit ``q`` is wire ``q``.
+        first: The original's gates.
         second: The gates that should undo them.
         width: The number of wires.
         zero: The wires whose input is zero.
@@ -46,6 +51,10 @@ class Miter:
     def gates(self) -> list[MiterGate]:
         """Both halves."""
         return self.first + self.second
+
+    def fused(self) -> Miter:
+        """Return the miter with each row of one-qubit gates multiplied out."""
+        return replace(self, first=fused(self.first), second=fused(self.second))
 
     def mirrored(self) -> Miter:
         """Return the inverse of the original, then the compiled circuit.
@@ -64,29 +73,45 @@ RecordedWires = list[tuple[int, int]] | None
 def miter_of(
     original: QuantumCircuit, compiled: QuantumCircuit, clean: Collection[int]
 ) -> tuple[Miter, RecordedWires]:
-    """Join the circuits, following the layout and leaving out the wires that nothing uses."""
-    size = original.num_qubits
-    starts = ends = list(range(size))
-    layout = compiled.layout
-    if layout is not None and layout is not original.layout and layout != original.layout:
-        starts = layout.initial_index_layout(filter_ancillas=True)[:size]
-        ends = layout.final_index_layout(filter_ancillas=True)[:size]
-    if compiled.num_qubits < size or len(starts) < size:
-        raise ValueError(f"the compiled circuit does not hold the original's {size} qubits")
-    free = [qubit for qubit in range(size) if qubit not in clean]
-    first, wanted = _unitary_part(original, set(free))
-    second, found = _unitary_part(compiled, {starts[qubit] for qubit in free})
-    used = {wire for gate in second for wire in gate.wires}.union(ends, found.values())
-    order = starts + sorted(used.difference(starts))
-    place = {wire: i for i, wire in enumerate(order)}
+    """Join the circuits, following their layouts and leaving out the wires that nothing uses."""
+    ours, theirs = placements(original, compiled)
+    free = [i for i, qubit in enumerate(ours.starts) if qubit not in clean]
+    first, wanted = _unitary_part(original, {ours.starts[i] for i in free})
+    second, found = _unitary_part(compiled, {theirs.starts[i] for i in free})
+    spare = [_spare(ours, first, wanted), _spare(theirs, second, found)]
+    if original.layout is not None and original.layout == compiled.layout:
+        # The circuits name their spare qubits alike, and may leave them in any state.
+        spare = [sorted({*spare[0], *spare[1]})] * 2
+    first, home = _renumbered(first, ours, spare[0], [])
     # Where a measurement and the layout disagree, the measurement says where a qubit ends.
-    claims = [(found[bit], qubit) for bit, qubit in wanted.items() if bit in found]
-    home = matching([*claims, *zip(ends, range(size), strict=True), *place.items()], order)
-    second = moved(second, place) + swaps({place[wire]: home[wire] for wire in order})
-    records = sorted({(qubit, home[wire]) for wire, qubit in claims})
-    zero = frozenset(range(len(order))).difference(free)
-    miter = Miter(first, inverse(second), len(order), zero)
+    claims = [(found[bit], home[qubit]) for bit, qubit in wanted.items() if bit in found]
+    second, home = _renumbered(second, theirs, spare[1], claims)
+    records = sorted({(wire, home[qubit]) for qubit, wire in claims})
+    width = len(ours.starts) + max(map(len, spare))
+    miter = Miter(first, inverse(second), width, frozenset(range(width)).difference(free))
     return miter, records if wanted.keys() == found.keys() else None
+
+
+def _spare(
+    placement: InputPlacement, gates: list[MiterGate], measured: dict[int, int]
+) -> list[int]:
+    """Return the qubits in use that hold no input."""
+    used = {wire for gate in gates for wire in gate.wires}.union(placement.ends, measured.values())
+    return sorted(used.difference(placement.starts))
+
+
+def _renumbered(
+    gates: list[MiterGate],
+    placement: InputPlacement,
+    spare: list[int],
+    claims: list[tuple[int, int]],
+) -> tuple[list[MiterGate], dict[int, int]]:
+    """Return gates in which input ``i`` starts and ends on wire ``i``, and each qubit's end."""
+    order = placement.starts + spare
+    place = {qubit: wire for wire, qubit in enumerate(order)}
+    ends = [(qubit, wire) for wire, qubit in enumerate(placement.ends)]
+    home = matching([*claims, *ends, *place.items()], order)
+    return moved(gates, place) + swaps({place[qubit]: home[qubit] for qubit in order}), home
 
 
 def matching(wishes: list[tuple[int, int]], wires: list[int]) -> dict[int, int]:
@@ -122,4 +147,4 @@ def _unitary_part(
             ended.update(step.wires)
         elif step.wires[0] in unknown:
             raise Uncheckable("a circuit has a reset on a qubit in an unknown state")
-    return fused(gates), measured
+    return gates, measured

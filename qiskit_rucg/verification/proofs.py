@@ -12,11 +12,13 @@ import numpy as np
 
 from .contract import contracted
 from .folding import MiterFolding
-from .gates import FAINT, Uncheckable, inverse
+from .gates import FAINT, AllOnesPhase, Uncheckable, inverse
 from .pairs import unswapped
 from .paths import MiterPathSum
+from .peeling import peeled
 from .prepare import ErrorInterval, Miter
 from .sparse import from_basis_state
+from .spectrum import commuting_spectrum
 from .stabiliser import PhasedStabiliserState
 from .trimming import trimmed
 from .witnesses import faint_error, moved_observable
@@ -27,10 +29,11 @@ _SPARSE_WORK = 20_000_000  # amplitudes looked at
 _ONES = 0.5, 0.5, 1.0, 0.0, 0.9, 0.1  # the chance of a one in each input that is tried
 
 MethodInterval = tuple[str, ErrorInterval]
+MethodAttempt = tuple[str, Callable[[Miter], ErrorInterval], Callable[[], tuple[Miter, float]]]
 
 
 def by_rotations(miter: Miter) -> ErrorInterval:
-    """Bound the error if folding leaves only rotations that are faint, or unseen by measurement."""
+    """Fold the miter, and bound the error by the rotations that are left."""
     folding = MiterFolding(miter)
     left = counted = folding.rotations()
     zero, wires = sum(1 << wire for wire in miter.zero), range(miter.width)
@@ -42,20 +45,27 @@ def by_rotations(miter: Miter) -> ErrorInterval:
         return ErrorInterval()
     else:
         axes = [(wire, 2) for wire in wires] + [(w, 0) for w in wires if w not in miter.zero]
-    if any(rotation.slopes or abs(rotation.angle) > FAINT for rotation in counted):
+    if any(rotation.slopes for rotation in counted):
         return ErrorInterval()
-    faint = sum(abs(rotation.angle) for rotation in counted) / 2
+    total = sum(abs(rotation.angle) for rotation in counted) / 2
     if not all(folding.frame.keeps(wire, axis, zero) for wire, axis in axes):
-        return ErrorInterval(0.5).widened(faint + folding.error)
+        return ErrorInterval(0.5).widened(total + folding.error)
     if miter.watched is not None:
-        return ErrorInterval(0.0, faint + folding.error)
+        return ErrorInterval(0.0, total + folding.error)
+    spectrum = commuting_spectrum(left, miter)
+    if spectrum is None and total >= 2:
+        return ErrorInterval()
     # The Clifford part is now a global phase, which one input shows.
     clifford = PhasedStabiliserState(miter.width)
     run(folding.miter(without=left).gates, miter.width, clifford)
     phase = clifford.global_phase
     gap = abs(cmath.exp(1j * phase) - 1)
-    low = max(gap - faint, faint_error(left, phase, miter))
-    return ErrorInterval(low, gap + faint).widened(folding.error + clifford.error)
+    bounds = ErrorInterval(max(gap - total, faint_error(left, phase, miter)), gap + total)
+    if spectrum is not None:
+        error = float(2 * abs(np.sin((phase - spectrum) / 2)).max())
+        reached = not any(rotation.key[0] & zero for rotation in left)
+        bounds = bounds.narrowed(ErrorInterval(error if reached else 0.0, error))
+    return bounds.widened(folding.error + clifford.error)
 
 
 def _paths(miter: Miter) -> ErrorInterval:
@@ -114,19 +124,34 @@ def _folded(miter: Miter) -> tuple[Miter, float]:
     return folding.miter(), folding.error
 
 
-def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[MethodInterval]:
-    """Yield what each check shows; without ``rng``, skip those that can only show a difference."""
+def findings(
+    miter: Miter, rng: np.random.Generator | None, atol: float = 0.0
+) -> Iterator[MethodInterval]:
+    """Yield what each check shows; without ``rng``, skip those that can only show a difference.
+
+    Rotations that are small beside ``atol`` may be left out, and counted as error. If the miter
+    has unbound angles, only the checks that hold for all their values are made.
+    """
     # Each form is a miter and its distance from the given one, and is made when first needed.
-    given = cache(lambda: (miter, 0.0))
-    plain, short, folded = (cache(partial(form, miter)) for form in (unswapped, trimmed, _folded))
-    order: list[tuple[str, Callable[[Miter], ErrorInterval], Callable[[], tuple[Miter, float]]]] = [
+    whole = miter.fused()
+    given = cache(lambda: (whole, 0.0))
+    plain, short, folded = (cache(partial(form, whole)) for form in (unswapped, trimmed, _folded))
+    order: list[MethodAttempt] = [
         ("rotations", by_rotations, given),
+        ("rotations", by_rotations, partial(peeled, miter)),
+    ]
+    loose = [("rotations", by_rotations, partial(peeled, miter, 2 * atol))] * (2 * atol > FAINT)
+    if any(isinstance(gate, AllOnesPhase) and gate.slopes for gate in whole.gates):
+        yield from _tried([*order, *loose])
+        return
+    order += [
         ("sparse", partial(_only_input, cutoff=_CUTOFFS[0]), given),
         ("contraction", _contraction, given),
         ("paths", _paths, plain),
         ("rotations", by_rotations, short),
         ("rotations", by_rotations, plain),
         ("contraction", _contraction, plain),
+        *loose,
     ]
     if rng is not None:
         order.append(("observables", _observables, folded))
@@ -139,6 +164,10 @@ def findings(miter: Miter, rng: np.random.Generator | None) -> Iterator[MethodIn
         ("contraction", _contraction, short),
         ("sparse", partial(_only_input, cutoff=_CUTOFFS[1]), given),
     ]
+    yield from _tried(order)
+
+
+def _tried(order: list[MethodAttempt]) -> Iterator[MethodInterval]:
     for method, check, form in order:
         with suppress(Uncheckable):
             version, error = form()

@@ -24,6 +24,7 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import Clifford, Operator
 
 from . import gates as g
+from .expressions import terms_of
 from .gates import AllOnesPhase, DenseUnitary, H, MiterGate, Uncheckable, WireUnitary, X
 
 _MAX_POWER_QUBITS = 10
@@ -70,16 +71,10 @@ def _finite(numbers: Any) -> Any:
 
 
 def _phase(wires: tuple[int, ...], angle: Any) -> AllOnesPhase:
-    """Read an angle; an expression that is not linear stands as a parameter of its own."""
     if not isinstance(angle, ParameterExpression) or not angle.parameters:
         return AllOnesPhase(wires, _finite(float(angle)))
-    slopes = {p.name: angle.gradient(p) for p in angle.parameters}
-    if any(getattr(slope, "parameters", None) for slope in slopes.values()):
-        return AllOnesPhase(wires, 0.0, {f"({angle})": 1.0})
-    offset = float(angle.bind(dict.fromkeys(angle.parameters, 0.0)))
-    return AllOnesPhase(
-        wires, _finite(offset), {name: _finite(float(s)) for name, s in slopes.items()}
-    )
+    constant, slopes = terms_of(angle)
+    return AllOnesPhase(wires, _finite(constant), {n: _finite(s) for n, s in slopes.items()})
 
 
 def _about_y(wire: int, gates: list[MiterGate]) -> list[MiterGate]:

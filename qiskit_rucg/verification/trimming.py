@@ -12,16 +12,7 @@ from . import gates as g
 from .gates import FAINT, ID, ROUNDOFF, SWAP, AllOnesPhase, FlatUnitary, MiterGate, WireUnitary
 from .pairs import homecoming, rows
 from .prepare import Miter
-
-
-def _as_turns(matrix: np.ndarray, wires: tuple[int, ...]) -> tuple[list[WireUnitary], float]:
-    """Return the nearest one-qubit gates to a two-qubit matrix, and the error."""
-    left, sizes, right = np.linalg.svd(matrix.reshape((2,) * 4).swapaxes(1, 2).reshape(4, 4))
-    if sizes[1] > 2 * FAINT:
-        return [], 2.0
-    u, _, v = np.linalg.svd(np.array([left[:, 0], right[0]]).reshape(2, 2, 2))
-    a, b = u @ v
-    return [g.turn(wires[0], a), g.turn(wires[1], b)], g.norm(np.kron(a, b) - matrix)
+from .two_qubit import nearest_local
 
 
 def _mismatch(a: MiterGate, turns: list[WireUnitary], b: MiterGate) -> float:
@@ -60,7 +51,7 @@ class _CancellingStack:
         if len(wires) == 2:
             matrix = g.product([*below, *turns, *row], wires)
             for swap in (False, True):
-                found, error = _as_turns(SWAP @ matrix if swap else matrix, wires)
+                found, error = nearest_local(SWAP @ matrix if swap else matrix, wires)
                 if error <= (tolerance if below or swap else ROUNDOFF):
                     left = list(found)
                     if swap:

@@ -163,7 +163,8 @@ def test_parameters_that_are_proved_and_sampled():
 
     assert verify(turned(a + 1, 2 * b), turned(b - a, 1, b + 2 * a)).proof
     assert verify(turned(a * b, a), turned(a, a * b)).proof
-    found = verify(turned(a * (b + 1)), turned(a * b, a))
+    assert verify(turned(a * (b + 1)), turned(a * b, a)).proof
+    found = verify(turned((2 * a).sin()), turned(2 * a.sin() * a.cos()))
     assert (found.status, found.proof) == ("equal", False)
     assert verify(turned(a), turned(b)).status == "different"
 

@@ -16,6 +16,7 @@ from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 from qiskit_rucg import verify
 from qiskit_rucg.verification.elementary import elementary
+from qiskit_rucg.verification.expressions import terms_of
 from qiskit_rucg.verification.gates import AllOnesPhase, product
 from qiskit_rucg.verification.reading import unitary
 
@@ -48,11 +49,10 @@ def test_every_gate_has_its_matrix(rng):
 def test_unbound_angles_are_read_as_slopes(rng):
     for gate in (gate for gate in STANDARD if gate.params):
         circuit, wires = on(gate), range(gate.num_qubits)
-        values = {p.name: rng.normal() for p in circuit.parameters}
+        values = {p: rng.normal() for p in circuit.parameters}
+        terms = {name: value for p, value in values.items() for name in terms_of(p)[1]}
         gates = [
-            AllOnesPhase(
-                step.wires, step.angle + sum(s * values[n] for n, s in step.slopes.items())
-            )
+            AllOnesPhase(step.wires, step.angle + sum(s * terms[n] for n, s in step.slopes.items()))
             if getattr(step, "slopes", None)
             else step
             for step in elementary(unitary(circuit, wires))

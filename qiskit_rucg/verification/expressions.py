@@ -1,0 +1,110 @@
+"""An angle with unbound parameters as a constant plus multiples of named terms.
+
+A term is a parameter, or a product of parameters and functions that are not opened. Two terms
+with one name are equal for all values. Terms with different names are taken to be independent,
+which can lose a proof but never makes one.
+"""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections import defaultdict
+from functools import lru_cache
+
+from qiskit.circuit import Parameter, ParameterExpression
+
+from .gates import Uncheckable
+
+_FUNCTION = re.compile(r"(abs|sign|sin|cos|tan|exp|log|conj)\(|\*\*")
+_MAX_PRODUCTS = 10_000  # in one multiplication of two sums
+_MAX_EXPONENT = 8  # a higher power is not multiplied out
+
+ExpandedAngle = dict[tuple[str, ...], float]
+"""The coefficient of each product of factors."""
+
+
+def has_function(angle: ParameterExpression) -> bool:
+    """Say whether an angle holds a function or a power, and so may have a kink or a gap."""
+    return bool(_FUNCTION.search(str(angle)))
+
+
+def terms_of(angle: ParameterExpression) -> tuple[float, dict[str, float]]:
+    """Return the constant, and the coefficient of each term."""
+    if not has_function(angle):
+        slopes = {_identifier(p.name): angle.gradient(p) for p in angle.parameters}
+        if not any(getattr(slope, "parameters", None) for slope in slopes.values()):
+            constant = angle.bind(dict.fromkeys(angle.parameters, 0.0))
+            return float(constant), {name: float(slope) for name, slope in slopes.items()}
+    text = str(angle.subs({p: _stand_in(p.name) for p in angle.parameters}))
+    try:
+        expanded = _expanded(ast.parse(text, mode="eval").body)
+    except SyntaxError:
+        raise Uncheckable("a circuit has an angle that is not a real expression") from None
+    constant = expanded.pop((), 0.0)
+    return constant, {"*".join(factors): slope for factors, slope in expanded.items()}
+
+
+def _identifier(name: str) -> str:
+    """Return a name that cannot be mistaken for an expression."""
+    return "_" + name.encode().hex()
+
+
+@lru_cache(maxsize=4096)
+def _stand_in(name: str) -> Parameter:
+    return Parameter(_identifier(name))
+
+
+def _text(angle: ExpandedAngle) -> str:
+    products = ("*".join([repr(slope), *factors]) for factors, slope in sorted(angle.items()))
+    return f"({'+'.join(products)})"
+
+
+def _product(a: ExpandedAngle, b: ExpandedAngle) -> ExpandedAngle:
+    if len(a) * len(b) > _MAX_PRODUCTS:
+        raise Uncheckable("a circuit has an angle with too many terms")
+    out: defaultdict[tuple[str, ...], float] = defaultdict(float)
+    for left, x in a.items():
+        for right, y in b.items():
+            out[tuple(sorted(left + right))] += x * y
+    return dict(out)
+
+
+def _sum(a: ExpandedAngle, b: ExpandedAngle, direction: int) -> ExpandedAngle:
+    return a | {factors: a.get(factors, 0.0) + direction * slope for factors, slope in b.items()}
+
+
+def _power(base: ExpandedAngle, exponent: ExpandedAngle) -> ExpandedAngle:
+    if exponent.keys() != {()} or exponent[()] not in range(_MAX_EXPONENT + 1):
+        return {(f"({_text(base)}**{_text(exponent)})",): 1.0}
+    out: ExpandedAngle = {(): 1.0}
+    for _ in range(int(exponent[()])):
+        out = _product(out, base)
+    return out
+
+
+def _reciprocal(angle: ExpandedAngle) -> ExpandedAngle:
+    if angle.keys() == {()} and angle[()]:
+        return {(): 1 / angle[()]}
+    return _power(angle, {(): -1.0})
+
+
+def _expanded(node: ast.expr) -> ExpandedAngle:
+    match node:
+        case ast.Constant(int() | float() as value):
+            return {(): float(value)}
+        case ast.Name(name) if name.startswith("_"):
+            return {(name,): 1.0}
+        case ast.Call(ast.Name(function), [argument]):
+            return {(function + _text(_expanded(argument)),): 1.0}
+        case ast.UnaryOp(ast.USub(), operand):
+            return _sum({}, _expanded(operand), -1)
+        case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
+            return _sum(_expanded(left), _expanded(right), 1 if isinstance(op, ast.Add) else -1)
+        case ast.BinOp(left, ast.Mult(), right):
+            return _product(_expanded(left), _expanded(right))
+        case ast.BinOp(left, ast.Div(), right):
+            return _product(_expanded(left), _reciprocal(_expanded(right)))
+        case ast.BinOp(left, ast.Pow(), right):
+            return _power(_expanded(left), _expanded(right))
+    raise Uncheckable("a circuit has an angle that is not a real expression")

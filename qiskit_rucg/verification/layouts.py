@@ -1,0 +1,45 @@
+"""Which qubit of each circuit holds which input."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qiskit.circuit import QuantumCircuit
+
+
+class InputPlacement(NamedTuple):
+    """The qubit of a circuit on which each input starts, and the one on which it ends."""
+
+    starts: list[int]
+    ends: list[int]
+
+
+def _in_place(size: int) -> InputPlacement:
+    return InputPlacement(list(range(size)), list(range(size)))
+
+
+def _by_layout(circuit: QuantumCircuit) -> InputPlacement:
+    if circuit.layout is None:
+        return _in_place(circuit.num_qubits)
+    return InputPlacement(
+        circuit.layout.initial_index_layout(filter_ancillas=True),
+        circuit.layout.final_index_layout(filter_ancillas=True),
+    )
+
+
+def placements(
+    original: QuantumCircuit, compiled: QuantumCircuit
+) -> tuple[InputPlacement, InputPlacement]:
+    """Return where the inputs of the original are, in each circuit.
+
+    A circuit with a layout stands for the one that it was compiled from. But if ``compiled`` has
+    more inputs than that one, and one for each qubit of ``original``, then it was made from
+    ``original`` as that stands on its device.
+    """
+    ours, theirs = _by_layout(original), _by_layout(compiled)
+    if len(theirs.starts) >= original.num_qubits > len(ours.starts):
+        ours = _in_place(original.num_qubits)
+    size = len(ours.starts)
+    if len(theirs.starts) < size:
+        raise ValueError(f"the compiled circuit does not hold the original's {size} qubits")
+    return ours, InputPlacement(theirs.starts[:size], theirs.ends[:size])

@@ -1,0 +1,221 @@
+"""Cancel the rotations of a miter's first half against whole two-qubit blocks of its second.
+
+Resynthesis hides a circuit's rotations: a block gets new angles, and shares arbitrary one-qubit
+gates with its neighbours. So the second half is never split into rotations. The invariant is that
+the gates read so far equal the rotations that are left, then a Clifford circuit, then one *held*
+gate on each wire, which may be anything. Each block takes in as few of the rotations as restore
+that form.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from . import gates as g
+from . import two_qubit
+from .elementary import elementary
+from .folding import MiterFolding
+from .gates import (
+    FAINT,
+    ID,
+    ROUNDOFF,
+    SWAP,
+    AllOnesPhase,
+    FlatUnitary,
+    MiterGate,
+    Uncheckable,
+    WireUnitary,
+)
+from .pairs import homecoming, rows
+from .paulis import AxisBits, anticommute, split, times
+from .prepare import Miter
+
+_MAX_SUBSETS = 256  # of the rotations, tried for one block
+_MAX_COMPLETED = 32  # of those subsets, to which further rotations are fitted
+_MAX_FITTED = 6  # rotations; at most three are needed if they commute
+_MAX_SKEW = 4 * FAINT  # what rounding may leave of a block
+_MAX_UNMATCHED = 32  # blocks that the first half does not explain, before the search is given up
+_EXACT = 100 * ROUNDOFF
+
+
+class _BlockReading(NamedTuple):
+    """A block, after it has taken in some rotations and some ``fitted`` ones.
+
+    Attributes:
+        cost: The error, plus one for each fitted rotation that merges with none.
+        taken: The rotations that it has taken in, as bits.
+        dropped: The small rotations that stood in their way.
+        matrix: The product.
+        fitted: The string and angle of each further rotation in the product.
+    """
+
+    cost: float
+    taken: int
+    dropped: int
+    matrix: np.ndarray
+    fitted: tuple[tuple[int, float], ...] = ()
+
+
+class _MiterPeeling(MiterFolding):
+    def _fold(self, miter: Miter) -> None:
+        self._held: list[FlatUnitary] = [ID] * miter.width
+        self._unmatched = 0
+        self.place = list(range(miter.width))  # swaps rename the wires
+        for gate in elementary(miter.first):
+            self._add_as_written(gate)
+        self._junction = len(self._gates)
+        for row in rows(elementary(miter.second)):
+            gate, *_ = moved = g.moved(row, self.place)
+            if isinstance(gate, WireUnitary):
+                self._held[gate.wires[0]] = g.mul(gate.matrix, self._held[gate.wires[0]])
+            elif len(gate.wires) != 2 or not self._add_block(moved, row[0].wires):
+                for wire in gate.wires:
+                    self._release(wire)
+                for gate in moved:
+                    self._add(gate)
+        for wire in range(miter.width):
+            while any(self._take_into_held(wire, axis) for axis in range(3)):
+                pass
+            self._release(wire)
+
+    def _add_as_written(self, gate: MiterGate) -> None:
+        """Add a gate, merging a rotation only with one about the same axis."""
+        if isinstance(gate, AllOnesPhase) and len(gate.wires) == 1:
+            if gate.slopes:
+                self._unbound(gate.wires[0], gate.slopes)
+            gate = WireUnitary(gate.wires, g.shift(gate.angle))
+        if not isinstance(gate, WireUnitary):
+            self._add(gate)
+            return
+        wire, parts = gate.wires[0], split(gate.matrix)
+        for axis, angle in parts.rotations:
+            key, direction = self._axis(wire, axis, self._alive)
+            if abs(angle) > ROUNDOFF and (latest := self._latest(key, False, self._alive)):
+                angle += direction * self._rotations[latest[0]].angle
+                self._remove(1 << latest[0], latest[1])
+            self._append(wire, split(g.rotation(axis, angle)))
+        self._append(wire, parts._replace(rotations=()))
+
+    def _take_into_held(self, wire: int, axis: int) -> bool:
+        key, direction = self._axis(wire, axis, self._alive)
+        latest = self._latest(key, False, self._alive)
+        if not latest or latest[1]:
+            return False
+        angle = direction * self._rotations[latest[0]].angle
+        self._held[wire] = g.mul(self._held[wire], g.rotation(axis, angle))
+        self._remove(1 << latest[0], 0)
+        return True
+
+    def _release(self, wire: int) -> None:
+        self._turn(wire, self._held[wire])
+        self._held[wire] = ID
+
+    def _add_block(self, row: list[MiterGate], names: tuple[int, ...]) -> bool:
+        """Add gates on two wires, which the miter knows by ``names``, if they can be read."""
+        wires = row[0].wires
+        matrix = g.product([*(WireUnitary((w,), self._held[w]) for w in wires), *row], wires)
+        if two_qubit.skew(space := two_qubit.projector(matrix)) > _EXACT:
+            reading = self._best_reading(matrix, wires)
+            self._unmatched += reading is None or reading.cost >= 1
+            if self._unmatched > _MAX_UNMATCHED:
+                raise Uncheckable("the rotations of the circuits do not match")
+            if reading is None:
+                return False
+            self._remove(reading.taken, reading.dropped)
+            for string, angle in reading.fitted:
+                for gate in two_qubit.rotation_gates(string, -angle, wires):
+                    self._add_as_written(gate)
+            space = two_qubit.projector(matrix := reading.matrix)
+        clifford = two_qubit.nearest_clifford(space)
+        for gate in g.moved(clifford.gates, wires):
+            self._add(gate)
+        if clifford.swaps:
+            matrix = SWAP @ matrix
+            self.place[names[0]], self.place[names[1]] = wires[::-1]
+        turns, error = two_qubit.nearest_local(matrix @ clifford.matrix.conj().T, wires)
+        self.error += error
+        for turn in turns:
+            self._held[turn.wires[0]] = turn.matrix
+        return True
+
+    def _best_reading(self, matrix: np.ndarray, wires: tuple[int, ...]) -> _BlockReading | None:
+        """Try whole rotations first. A block may also hold a part of one, or one of its own."""
+        a, b = ([(0, 0, 0), *(self.frame.axis(w, axis) for axis in range(3))] for w in wires)
+        axes = [self._key(times(p, q), self._alive) for p in a for q in b]
+        tried = []
+        for subset in self._subsets(matrix, axes):
+            skew = two_qubit.skew(two_qubit.projector(subset.matrix))
+            if skew + subset.cost <= _EXACT:
+                return subset
+            tried.append((skew + subset.cost, subset))
+        best = None
+        for _, subset in sorted(tried, key=lambda pair: pair[0])[:_MAX_COMPLETED]:
+            reading = self._completed(subset, axes)
+            if reading and (best is None or reading.cost < best.cost - _EXACT):
+                best = reading
+                if best.cost <= _EXACT:
+                    break
+        return best
+
+    def _subsets(
+        self, matrix: np.ndarray, axes: list[tuple[AxisBits, int]]
+    ) -> Iterator[_BlockReading]:
+        """Yield the block with each set of rotations that can reach it, cheap and small first."""
+        queue, seen = [(0.0, 0, _BlockReading(0.0, 0, 0, matrix))], {0}
+        for _ in range(_MAX_SUBSETS):
+            if not queue:
+                return
+            *_, subset = heapq.heappop(queue)
+            yield subset
+            alive = self._alive & ~(subset.taken | subset.dropped)
+            for string, (key, direction) in enumerate(axes):
+                latest = self._latest(key, False, alive)
+                if latest and (taken := subset.taken | 1 << latest[0]) not in seen:
+                    seen.add(taken)
+                    angle = direction * self._rotations[latest[0]].angle
+                    product = two_qubit.after_rotation(subset.matrix, string, angle)
+                    cost, dropped = subset.cost + self._size(latest[1]), subset.dropped | latest[1]
+                    heapq.heappush(
+                        queue, (cost, len(seen), _BlockReading(cost, taken, dropped, product))
+                    )
+
+    def _completed(
+        self, subset: _BlockReading, axes: list[tuple[AxisBits, int]]
+    ) -> _BlockReading | None:
+        """Fit rotations to a block until only rounding is left, if a few are enough."""
+        cost, taken, dropped, matrix, fitted = subset
+        alive = self._alive & ~(taken | dropped)
+        while (skew := two_qubit.skew(space := two_qubit.projector(matrix))) > _EXACT:
+            string, angle = two_qubit.straightening(space)
+            key = axes[string][0]
+            latest = self._latest(key, False, alive)
+            if any(anticommute(key, axes[other][0]) for other, _ in fitted):
+                latest = None
+            is_new = not latest and key != (0, 0)
+            if len(fitted) == _MAX_FITTED or (is_new and abs(angle) <= FAINT):
+                break
+            cost += self._size(latest[1]) if latest else is_new
+            matrix = two_qubit.after_rotation(matrix, string, angle)
+            fitted += ((string, angle),)
+        if skew > _MAX_SKEW:
+            return None
+        return _BlockReading(cost + skew / 2, taken, dropped, matrix, fitted)
+
+
+def peeled(miter: Miter, droppable: float = FAINT) -> tuple[Miter, float]:
+    """Return what is left of a miter, and how far that is from it.
+
+    A rotation by at most ``droppable`` is left out if it stands in the way of another. The zeros
+    of the wires on which the first half acts are not used, since they would make the name of an
+    axis depend on the order of the rotations.
+    """
+    spare = miter.zero.difference(*(gate.wires for gate in miter.first))
+    peeling = _MiterPeeling(replace(miter, zero=spare), droppable)
+    left = peeling.miter()
+    second = left.second + homecoming(miter, peeling.place)
+    return replace(miter, first=left.first, second=second), peeling.error

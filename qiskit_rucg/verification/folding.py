@@ -32,6 +32,17 @@ class FoldedRotation(NamedTuple):
     slot: int
 
 
+class OmittedRotations(NamedTuple):
+    """Small rotations that were left out at one place, at an error of at most ``size``.
+
+    ``earlier`` has a bit for each rotation that came before them.
+    """
+
+    angles: dict[AxisBits, float]
+    size: float
+    earlier: int
+
+
 def _weight(angles: Iterable[float]) -> float:
     """Count rotations; a faint one counts for little, so that it never outweighs a real one."""
     return sum(1 if abs(a) > FAINT else 0.01 for a in angles if abs(a) > ROUNDOFF)
@@ -43,11 +54,13 @@ class MiterFolding:
     Attributes:
         frame: Its Clifford part, which comes last.
         error: How far the rotations that were dropped have moved it, at most.
+        omitted: What makes up that error, but for noise.
         slopes: Those of its global phase.
     """
 
     def __init__(self, miter: Miter, droppable: float = FAINT) -> None:
         self.frame, self.error = PulledBackAxes(miter.width), 0.0
+        self.omitted: list[OmittedRotations] = []
         self.slopes: Counter[str] = Counter()
         self._miter, self._zero = miter, sum(1 << wire for wire in miter.zero)
         self._gates: list[MiterGate | None] = []
@@ -69,9 +82,9 @@ class MiterFolding:
             for gate in g.fused(elementary(half)):
                 self._add(gate)
 
-    def rotations(self) -> list[FoldedRotation]:
-        """Return the rotations that are left, first to last."""
-        return [self._rotations[i] for i in bits(self._alive)][::-1]
+    def rotations(self, chosen: int | None = None) -> list[FoldedRotation]:
+        """Return the rotations that are left, or those with the given bits, first to last."""
+        return [self._rotations[i] for i in bits(self._alive if chosen is None else chosen)][::-1]
 
     def miter(self, without: Iterable[FoldedRotation] = ()) -> Miter:
         """Return what is left as a circuit, leaving out some rotations."""
@@ -135,6 +148,10 @@ class MiterFolding:
 
     def _remove(self, merged: int, dropped: int) -> None:
         self.error += self._size(dropped)
+        for place in bits(dropped):
+            key, angle, *_ = self._rotations[place]
+            earlier = self._alive & (1 << place) - 1
+            self.omitted.append(OmittedRotations({key: angle}, abs(angle) / 2, earlier))
         self._alive &= ~(merged | dropped)
         for place in bits(merged | dropped):
             key, _, slopes, slot = self._rotations[place]

@@ -10,7 +10,8 @@ that form.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ import numpy as np
 from . import gates as g
 from . import two_qubit
 from .elementary import elementary
-from .folding import MiterFolding
+from .folding import FoldedRotation, MiterFolding, OmittedRotations
 from .gates import (
     FAINT,
     ID,
@@ -61,16 +62,30 @@ class _BlockReading(NamedTuple):
     fitted: tuple[tuple[int, float], ...] = ()
 
 
-class _MiterPeeling(MiterFolding):
+class MiterPeeling(MiterFolding):
+    """A folding that reads the first half as it is written, and the second by blocks.
+
+    A rotation by at most ``droppable`` is left out if it stands in the way of another. The zeros
+    of the wires on which the first half acts are not used, since they would make the name of an
+    axis depend on the order of the rotations.
+    """
+
+    def miter(self, without: Iterable[FoldedRotation] = ()) -> Miter:
+        """Return what is left as a circuit, with each wire back in its place."""
+        left = super().miter(without)
+        return replace(left, second=left.second + homecoming(left, self._place))
+
     def _fold(self, miter: Miter) -> None:
+        spare = miter.zero.difference(*(gate.wires for gate in miter.first))
+        self._zero = sum(1 << wire for wire in spare)
         self._held: list[FlatUnitary] = [ID] * miter.width
         self._unmatched = 0
-        self.place = list(range(miter.width))  # swaps rename the wires
+        self._place = list(range(miter.width))  # swaps rename the wires
         for gate in elementary(miter.first):
             self._add_as_written(gate)
         self._junction = len(self._gates)
         for row in rows(elementary(miter.second)):
-            gate, *_ = moved = g.moved(row, self.place)
+            gate, *_ = moved = g.moved(row, self._place)
             if isinstance(gate, WireUnitary):
                 self._held[gate.wires[0]] = g.mul(gate.matrix, self._held[gate.wires[0]])
             elif len(gate.wires) != 2 or not self._add_block(moved, row[0].wires):
@@ -136,18 +151,31 @@ class _MiterPeeling(MiterFolding):
             self._add(gate)
         if clifford.swaps:
             matrix = SWAP @ matrix
-            self.place[names[0]], self.place[names[1]] = wires[::-1]
-        turns, error = two_qubit.nearest_local(matrix @ clifford.matrix.conj().T, wires)
+            self._place[names[0]], self._place[names[1]] = wires[::-1]
+        self._hold(matrix @ clifford.matrix.conj().T, wires)
+        return True
+
+    def _hold(self, matrix: np.ndarray, wires: tuple[int, ...]) -> None:
+        """Hold the one-qubit gates that are nearest to a matrix; the rest is rounding."""
+        turns, error = two_qubit.nearest_local(matrix, wires)
         self.error += error
         for turn in turns:
             self._held[turn.wires[0]] = turn.matrix
-        return True
+        if error > _EXACT:
+            rest = two_qubit.small_angles(g.product(turns, wires).conj().T @ matrix)
+            angles: defaultdict[AxisBits, float] = defaultdict(float)
+            for (key, direction), angle in zip(self._axes(wires), rest, strict=True):
+                angles[key] += direction * angle
+            self.omitted.append(OmittedRotations(angles, error, self._alive))
+
+    def _axes(self, wires: tuple[int, ...]) -> list[tuple[AxisBits, int]]:
+        """Return what each string on two wires is at the input, with its sign."""
+        a, b = ([(0, 0, 0), *(self.frame.axis(w, axis) for axis in range(3))] for w in wires)
+        return [self._key(times(p, q), self._alive) for p in a for q in b]
 
     def _best_reading(self, matrix: np.ndarray, wires: tuple[int, ...]) -> _BlockReading | None:
         """Try whole rotations first. A block may also hold a part of one, or one of its own."""
-        a, b = ([(0, 0, 0), *(self.frame.axis(w, axis) for axis in range(3))] for w in wires)
-        axes = [self._key(times(p, q), self._alive) for p in a for q in b]
-        tried = []
+        axes, tried = self._axes(wires), []
         for subset in self._subsets(matrix, axes):
             skew = two_qubit.skew(two_qubit.projector(subset.matrix))
             if skew + subset.cost <= _EXACT:
@@ -205,17 +233,3 @@ class _MiterPeeling(MiterFolding):
         if skew > _MAX_SKEW:
             return None
         return _BlockReading(cost + skew / 2, taken, dropped, matrix, fitted)
-
-
-def peeled(miter: Miter, droppable: float = FAINT) -> tuple[Miter, float]:
-    """Return what is left of a miter, and how far that is from it.
-
-    A rotation by at most ``droppable`` is left out if it stands in the way of another. The zeros
-    of the wires on which the first half acts are not used, since they would make the name of an
-    axis depend on the order of the rotations.
-    """
-    spare = miter.zero.difference(*(gate.wires for gate in miter.first))
-    peeling = _MiterPeeling(replace(miter, zero=spare), droppable)
-    left = peeling.miter()
-    second = left.second + homecoming(miter, peeling.place)
-    return replace(miter, first=left.first, second=second), peeling.error

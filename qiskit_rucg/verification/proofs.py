@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,9 +14,10 @@ import numpy as np
 from .contract import contracted
 from .folding import MiterFolding
 from .gates import FAINT, AllOnesPhase, Uncheckable, inverse
+from .omissions import omitted_error
 from .pairs import unswapped
 from .paths import MiterPathSum
-from .peeling import peeled
+from .peeling import MiterPeeling
 from .prepare import ErrorInterval, Miter
 from .sparse import from_basis_state
 from .spectrum import commuting_spectrum
@@ -66,6 +68,16 @@ def by_rotations(miter: Miter) -> ErrorInterval:
         reached = not any(rotation.key[0] & zero for rotation in left)
         bounds = bounds.narrowed(ErrorInterval(error if reached else 0.0, error))
     return bounds.widened(folding.error + clifford.error)
+
+
+def _peeling(miter: Miter, atol: float, droppable: float) -> ErrorInterval:
+    """Cancel the rotations against whole blocks, and fold what is left."""
+    peeling = MiterPeeling(miter, droppable)
+    rest = by_rotations(peeling.miter())
+    bounds = rest.widened(peeling.error)
+    if miter.watched is None and bounds.low <= atol < bounds.high and rest.high < 1:
+        return bounds.narrowed(ErrorInterval(omitted_error(peeling, miter, rest.high)))
+    return bounds
 
 
 def _paths(miter: Miter) -> ErrorInterval:
@@ -136,11 +148,12 @@ def findings(
     whole = miter.fused()
     given = cache(lambda: (whole, 0.0))
     plain, short, folded = (cache(partial(form, whole)) for form in (unswapped, trimmed, _folded))
-    order: list[MethodAttempt] = [
-        ("rotations", by_rotations, given),
-        ("rotations", by_rotations, partial(peeled, miter)),
-    ]
-    loose = [("rotations", by_rotations, partial(peeled, miter, 2 * atol))] * (2 * atol > FAINT)
+
+    def peeling(droppable: float) -> MethodAttempt:
+        return "rotations", partial(_peeling, atol=atol, droppable=droppable), lambda: (miter, 0.0)
+
+    order: list[MethodAttempt] = [("rotations", by_rotations, given), peeling(FAINT)]
+    loose = [peeling(2 * atol)] if 2 * atol > FAINT else []
     if any(isinstance(gate, AllOnesPhase) and gate.slopes for gate in whole.gates):
         yield from _tried([*order, *loose])
         return
@@ -154,6 +167,7 @@ def findings(
         *loose,
     ]
     if rng is not None:
+        order.append(peeling(math.pi))  # a single wrong angle is then left out, and measured
         order.append(("observables", _observables, folded))
         order.append(("sparse", partial(_random_inputs, rng=rng), given))
     order += [

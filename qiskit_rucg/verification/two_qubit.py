@@ -61,6 +61,11 @@ def after_rotation(matrix: np.ndarray, string: int, angle: float) -> np.ndarray:
     return math.cos(angle / 2) * matrix - 1j * math.sin(angle / 2) * matrix @ STRINGS[string]
 
 
+def small_angles(matrix: np.ndarray) -> list[float]:
+    """Return the angle about each string of a matrix near the identity, to first order."""
+    return (-2 * (matrix.reshape(16) @ _COMPONENTS).imag).tolist()
+
+
 def straightening(space: np.ndarray) -> tuple[int, float]:
     """Return the string and angle that leave the least skew: a step of Jacobi's method."""
     pairs = space[_FROM, _FROM] - space[_TO, _TO] + 2j * _SIGNS * space[_FROM, _TO]

@@ -32,7 +32,7 @@ def moved_observable(folding: MiterFolding, miter: Miter) -> float:
             if len(terms) > _MAX_TERMS or work > _MAX_WORK:
                 break
             if any(anticommute(key, rotation.key) for key in terms):
-                terms = _conjugated(terms, rotation)
+                terms = conjugated(terms, rotation)
         else:
             own = (0, 1 << wire) if axis else (1 << wire, 0)
             moves: defaultdict[AxisBits, float] = defaultdict(float)
@@ -43,7 +43,8 @@ def moved_observable(folding: MiterFolding, miter: Miter) -> float:
     return worst
 
 
-def _conjugated(terms: dict[AxisBits, float], rotation: FoldedRotation) -> dict[AxisBits, float]:
+def conjugated(terms: dict[AxisBits, float], rotation: FoldedRotation) -> dict[AxisBits, float]:
+    """Return ``R† S R``, for a rotation and a sum of strings."""
     out: defaultdict[AxisBits, float] = defaultdict(float)
     for key, weight in terms.items():
         if anticommute(key, rotation.key):

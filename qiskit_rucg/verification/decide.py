@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from .gates import Uncheckable
+from .parities import by_parities
 from .prepare import ErrorInterval, Miter, RecordedWires
 from .proofs import MethodInterval, findings
 from .verdict import Verification
@@ -65,11 +68,10 @@ def _verdict(method: str, error: float, atol: float, is_exact: bool) -> Verifica
 
 
 def _simulated(
-    miter: Miter, records: RecordedWires, atol: float, rng: np.random.Generator
+    miter: Miter, records: list[tuple[int, int]], atol: float, rng: np.random.Generator
 ) -> Verification:
     from . import simulate
 
-    assert records is not None
     single = len(miter.zero) == miter.width
     work = len(miter.gates) << 2 * miter.width
     if all(a == b for a, b in records):
@@ -89,9 +91,14 @@ def _findings(
     miter: Miter, records: RecordedWires, atol: float, rng: np.random.Generator | None
 ) -> Iterator[MethodInterval]:
     """Yield bounds on the error of the states, or of the outcomes if there are measurements."""
-    if records == []:
+    if records is None:
+        return
+    if not records:
         yield from findings(miter, rng, atol)
-    elif records and all(a == b for a, b in records):
+        return
+    with suppress(Uncheckable):
+        yield "outcomes", by_parities(miter, records)
+    if all(a == b for a, b in records):
         watching = replace(miter.mirrored(), watched=frozenset(wire for wire, _ in records))
         # A form that asks for more than equal outcomes can show no difference.
         exact = watching.zero == miter.zero

@@ -76,7 +76,7 @@ def _samples(
                     circuit.assign_parameters({p: values[p.name] for p in circuit.parameters})
                     for circuit in (original, compiled)
                 )
-            except (QiskitError, ArithmeticError, TypeError):
+            except (QiskitError, ArithmeticError, RuntimeError, TypeError):
                 continue
             if noise <= _MAX_NOISE:
                 yield first, second, noise

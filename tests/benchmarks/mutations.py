@@ -1,18 +1,19 @@
 """Remove or change one gate in each of many circuits, and count what ``verify`` then says.
 
-python -m tests.benchmarks.mutations
+python -m tests.benchmarks.mutations [circuits]
 
 A compiled circuit is checked against its original, first as it is and then with one fault in
-either of the two. This takes a quarter of an hour, so it runs apart from the other benchmarks.
+either of the two. This is slow, so it runs apart from the other benchmarks.
 """
 
+import sys
 from collections import Counter, defaultdict
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator
-from qiskit.synthesis import synth_qft_full
+from qiskit.synthesis import SuzukiTrotter, synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import verify
@@ -53,6 +54,16 @@ def _mixed(size, rng):
     return circuit
 
 
+def _ladders(size, rng):
+    terms = circuits.random_terms(size, size, min(size, 5), rng)
+    return circuits.evolution(terms, size, 1.0).decompose()
+
+
+def _spin_chain(size, rng):
+    terms = circuits.lattice_terms(1, size, ["XX", "YY", "ZZ"], "X")
+    return circuits.evolution(terms, size, rng.uniform(0.3, 0.8), SuzukiTrotter()).decompose()
+
+
 KINDS = {
     "QAOA, unbound": lambda size, rng: circuits.qaoa(size, rng, degree=4),
     "QAOA, two layers": lambda size, rng: circuits.bound(circuits.qaoa(size, rng, 3, 2), rng),
@@ -62,6 +73,8 @@ KINDS = {
     "wide MCX": _wide_flips,
     "staircase": _staircase,
     "random gates": _mixed,
+    "Pauli ladders": _ladders,
+    "Heisenberg chain": _spin_chain,
 }
 
 
@@ -150,6 +163,6 @@ def report(counts):
 
 
 if __name__ == "__main__":
-    text = report(run(range(CIRCUITS)))
+    text = report(run(range(int(sys.argv[1]) if sys.argv[1:] else CIRCUITS)))
     fill("mutations", text)
     print(text)

@@ -5,6 +5,16 @@ from itertools import combinations
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.synthesis import synth_pauli_network_rustiq
+from qiskit.transpiler import CouplingMap
+
+HEAVY_HEX = {
+    "basis_gates": ["cz", "rz", "sx", "x"],
+    "coupling_map": CouplingMap.from_heavy_hex(5),
+    "seed_transpiler": 1,
+}
 
 
 def toffoli(circuit, a, b, target):
@@ -62,6 +72,36 @@ def qaoa(size, rng, degree=None, reps=1):
             circuit.rzz(weight * gamma, *edge)
         circuit.rx(beta, range(size))
     return circuit
+
+
+def random_terms(size, count, weight, rng):
+    """Pauli strings as ``SparsePauliOp.from_sparse_list`` takes them."""
+    supports = [rng.permutation(size)[: rng.integers(weight) + 1].tolist() for _ in range(count)]
+    return [
+        ("".join(rng.choice(list("XYZ"), len(on))), on, rng.choice([-1, 1]) * rng.uniform(0.2, 1))
+        for on in supports
+    ]
+
+
+def lattice_terms(rows, columns, couplings, field):
+    """A spin model on a grid, with one term for each of ``couplings`` on each edge."""
+    size = rows * columns
+    edges = [(q, q + 1) for q in range(size) if (q + 1) % columns]
+    edges += [(q, q + columns) for q in range(size - columns)]
+    terms = [(string, list(edge), 0.7) for edge in edges for string in couplings]
+    return terms + [(string, [q], 0.4) for q in range(size) for string in field]
+
+
+def evolution(terms, size, time, formula=None):
+    operator = SparsePauliOp.from_sparse_list(terms, size)
+    return on(PauliEvolutionGate(operator, time, synthesis=formula))
+
+
+def in_another_frame(circuit):
+    """The rotations of a circuit of evolution gates as one network, with a closing Clifford."""
+    gates = [step.operation for step in circuit.data]
+    rotations = [term for gate in gates for term in gate.synthesis.expand(gate)]
+    return synth_pauli_network_rustiq(circuit.num_qubits, rotations, preserve_order=True)
 
 
 def bound(circuit, rng):

@@ -8,9 +8,12 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, random_unitary
+from qiskit.synthesis import SuzukiTrotter
 
 from qiskit_rucg.verification.prepare import miter_of
 from qiskit_rucg.verification.proofs import findings
+
+from .circuits import evolution, in_another_frame, random_terms
 
 SIZE = 4
 GATE_SETS = {
@@ -82,6 +85,25 @@ def test_the_bounds_hold_what_measurements_can_see(names, rng):
             assert high + 1e-9 >= np.linalg.norm(leak, axis=0).max() / 2, method
             decided += low > 1e-7 or high < 1e-3
     assert decided
+
+
+def test_the_bounds_hold_for_networks_with_small_errors(rng):
+    states, tight = np.arange(2**SIZE), 0
+    for _ in range(15):
+        terms = random_terms(SIZE, 6, 3, rng)
+        terms = [(p, on, w * 10.0 ** rng.choice([0, 0, -2, -4])) for p, on, w in terms]
+        changed = [(p, on, w + rng.choice([0, 0, 10 ** rng.uniform(-5, -2)])) for p, on, w in terms]
+        circuit, other = (evolution(t, SIZE, 1.0, SuzukiTrotter()) for t in (terms, changed))
+        result = transpile(in_another_frame(other), basis_gates=["cz", "rz", "sx", "x"])
+        clean = np.flatnonzero(rng.random(SIZE) < rng.choice([0, 0.5])).tolist()
+        inputs = states & sum(1 << qubit for qubit in clean) == 0
+        difference = Operator(circuit.decompose()).data - Operator.from_circuit(result).data
+        error = np.linalg.norm(difference[:, inputs], 2)
+        found = [bounds for _, bounds in findings(miter_of(circuit, result, clean)[0], rng, 1e-7)]
+        low, high = max(low for low, _ in found), min(high for _, high in found)
+        assert low - 1e-9 <= error <= high + 1e-9
+        tight += high < 3 * low + 1e-9
+    assert tight >= 10
 
 
 def test_a_toffoli_spelled_out_among_others(rng):

@@ -60,8 +60,8 @@ def test_a_missing_gate_shows_in_the_outcomes(size):
 def test_a_verdict_says_whether_it_is_a_proof():
     a, b = Parameter("a"), Parameter("b")
     one, two = QuantumCircuit(1), QuantumCircuit(1)
-    one.rx(abs(a * b), 0)
-    two.rx(abs(a) * abs(b), 0)
+    one.rx((a + b).sin(), 0)
+    two.rx(a.sin() * b.cos() + a.cos() * b.sin(), 0)
     assert str(verify(one, one)).endswith(", proof)")
     assert str(verify(one, two)).endswith(", sample)")
     assert rucg.Verification("equal", "unitary", 0.0, "").proof is False

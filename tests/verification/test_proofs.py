@@ -170,6 +170,6 @@ def test_parameters_that_are_proved_and_sampled():
 
 
 def test_no_mutation_is_called_equal():
-    counts = mutations.run([*range(0, 42, 3), 52, 55, 63], faults=2)
+    counts = mutations.run([*range(0, 42, 3), 52, 58, 63], faults=2)
     assert not any(seen["equal"] for seen in counts.values())
     assert sum(seen["different"] for seen in counts.values()) >= 34 - OLD_QISKIT

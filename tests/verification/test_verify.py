@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
@@ -155,3 +157,10 @@ def test_bad_arguments():
         verify(QuantumCircuit(2), QuantumCircuit(1))
     with pytest.raises(ValueError, match="clean_qubits"):
         verify(QuantumCircuit(1), QuantumCircuit(1), clean_qubits=[1])
+
+
+@pytest.mark.parametrize("public", [verify, rucg.Verification])
+def test_the_examples_in_the_docstrings(public):
+    (example, *_) = doctest.DocTestFinder(recurse=False).find(public)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 4) == (0, True)

@@ -43,3 +43,16 @@ def placements(
     if len(theirs.starts) < size:
         raise ValueError(f"the compiled circuit does not hold the original's {size} qubits")
     return ours, InputPlacement(theirs.starts[:size], theirs.ends[:size])
+
+
+def other_reading(original: QuantumCircuit, compiled: QuantumCircuit) -> QuantumCircuit | None:
+    """Return the original without its layout, if ``compiled`` may as well be a rewriting of that.
+
+    A pass drops the layout. If the original fills its device, the pass's output is as wide as
+    the circuit that the original was compiled from, and nothing tells the two apart.
+    """
+    if original.layout is None or compiled.layout is not None:
+        return None
+    if len(_by_layout(original).starts) < original.num_qubits:
+        return None
+    return QuantumCircuit(original.qubits, original.clbits).compose(original)

@@ -10,6 +10,7 @@ from qiskit.circuit import QuantumCircuit
 
 from .decide import compare
 from .gates import Uncheckable
+from .layouts import other_reading
 from .parameters import compare_unbound
 from .prepare import miter_of
 from .verdict import Verification
@@ -17,6 +18,10 @@ from .verdict import Verification
 __all__ = ["Verification", "verify"]
 
 _NOISE = 1e-8  # what floating point may add to a tolerance, so that one of zero can be met
+_AMBIGUOUS = (
+    "the circuits are equal qubit by qubit, but not through the layout that only the original has;"
+    " to ignore that layout, pass QuantumCircuit(original.num_qubits).compose(original)"
+)
 
 
 def verify(
@@ -79,15 +84,24 @@ def verify(
     clean = set(everything if qubits_initially_zero else clean_qubits)
     if not clean <= set(everything):
         raise ValueError(f"clean_qubits must be indices below {original.num_qubits}")
-    limit, rng = atol if tolerance is None else tolerance + _NOISE, np.random.default_rng(seed)
-    try:
-        if original.parameters or compiled.parameters:
-            result = compare_unbound(original, compiled, clean, limit, rng)
-        else:
-            result = compare(*miter_of(original, compiled, clean), limit, rng, seek_proof=True)
-    except Uncheckable as reason:
-        return Verification("could not check", reason=str(reason))
+    limit = atol if tolerance is None else tolerance + _NOISE
+    result = _checked(original, compiled, clean, limit, seed)
+    bare = other_reading(original, compiled) if result.status == "different" else None
+    if bare is not None and _checked(bare, compiled, clean, limit, seed):
+        return Verification("could not check", reason=_AMBIGUOUS)
     if tolerance is not None and result and not result.proof:
         why = f"a sample found an error of {result.error:.1e}, but no proof bounds it"
         return Verification("could not check", reason=why, bounds=result.bounds)
     return result
+
+
+def _checked(
+    original: QuantumCircuit, compiled: QuantumCircuit, clean: set[int], limit: float, seed: int
+) -> Verification:
+    rng = np.random.default_rng(seed)
+    try:
+        if original.parameters or compiled.parameters:
+            return compare_unbound(original, compiled, clean, limit, rng)
+        return compare(*miter_of(original, compiled, clean), limit, rng, seek_proof=True)
+    except Uncheckable as reason:
+        return Verification("could not check", reason=str(reason))

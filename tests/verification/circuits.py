@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.synthesis import synth_pauli_network_rustiq
+from qiskit.synthesis.evolution import synth_pauli_network_rustiq
 from qiskit.transpiler import CouplingMap
 
 HEAVY_HEX = {

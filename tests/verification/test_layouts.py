@@ -33,8 +33,18 @@ def test_two_layouts_that_fill_the_device(layout):
     for other in (flip(0, 1), on_a_line(flip(0, 1), 3, [0, 1, 2])):
         assert verify(routed, other)
         assert verify(other, routed)
-    for other in (flip(1, 0), on_a_line(flip(1, 0), 3, [0, 1, 2])):
-        assert verify(routed, other).status == verify(other, routed).status == "different"
+    other = on_a_line(flip(1, 0), 3, [0, 1, 2])
+    assert verify(routed, other).status == verify(other, routed).status == "different"
+    assert verify(flip(1, 0), routed).status == "different"
+    assert not verify(routed, flip(1, 0))
+
+
+def test_a_pass_that_drops_the_layout_of_a_full_device():
+    routed = on_a_line(random_circuit(3, 4, 2, measure=True, seed=1), 3, [2, 0, 1])
+    rewritten = transpile(routed, basis_gates=["cz", "u"], optimization_level=0)
+    found = verify(routed, rewritten)
+    assert (found.status, "qubit by qubit" in found.reason) == ("could not check", True)
+    assert verify(QuantumCircuit(routed.num_qubits).compose(routed), rewritten)
 
 
 @pytest.mark.parametrize("measure", [False, True])

@@ -7,7 +7,7 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import XXPlusYYGate
 from qiskit.circuit.random import random_clifford_circuit
 from qiskit.quantum_info import Clifford, Operator
-from qiskit.synthesis import SuzukiTrotter, synth_pauli_network_rustiq
+from qiskit.synthesis.evolution import SuzukiTrotter, synth_pauli_network_rustiq
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import generate_pass_manager, verify

@@ -16,7 +16,7 @@ from qiskit.circuit import Parameter, ParameterExpression
 
 from .gates import Uncheckable
 
-_FUNCTION = re.compile(r"(abs|sign|sin|cos|tan|exp|log|conj)\(|\*\*")
+_FUNCTION = re.compile(r"(abs|sign|sin|cos|tan|exp|log|conj)\(|\*\*|/(?!\d)")
 _MAX_PRODUCTS = 10_000  # in one multiplication of two sums
 _MAX_EXPONENT = 8  # a higher power is not multiplied out
 
@@ -25,13 +25,13 @@ ExpandedAngle = dict[tuple[str, ...], float]
 
 
 def has_function(angle: ParameterExpression) -> bool:
-    """Say whether an angle holds a function or a power, and so may have a kink or a gap."""
+    """Say whether an angle holds a function, a power or a quotient, and so may not be smooth."""
     return bool(_FUNCTION.search(str(angle)))
 
 
 def terms_of(angle: ParameterExpression) -> tuple[float, dict[str, float]]:
     """Return the constant, and the coefficient of each term."""
-    if not has_function(angle):
+    if not has_function(angle):  # Qiskit 2.3 can hang on the derivative of a quotient
         slopes = {_identifier(p.name): angle.gradient(p) for p in angle.parameters}
         if not any(getattr(slope, "parameters", None) for slope in slopes.values()):
             constant = angle.bind(dict.fromkeys(angle.parameters, 0.0))

@@ -21,7 +21,7 @@ NEGLIGIBLE = 1e-4
 MAX_IN_BLOCKS, MAX_ROUNDING = 1e-3, 2e-2
 
 
-class Check(NamedTuple):
+class VerifyOptionReport(NamedTuple):
     """What ``--verify`` found.
 
     Attributes:
@@ -50,7 +50,7 @@ class Check(NamedTuple):
 
 def check(
     original: QuantumCircuit, ours: Compiled, level: int, from_zero: bool, atol: float | None
-) -> Check:
+) -> VerifyOptionReport:
     """Check the rewriting, then the result; without ``atol``, allow for rounding alone."""
     draft = ours.draft if ours.draft and ours.draft.is_rewritten else Draft(original)
 
@@ -62,14 +62,14 @@ def check(
     if draft.is_rewritten:
         rewriting = compared(original, draft.circuit, EXACT + draft.rounding)
         if rewriting.status == "different":
-            return Check(rewriting, rewriting, draft.rounding, allowed)
+            return VerifyOptionReport(rewriting, rewriting, draft.rounding, allowed)
     verdict = compared(original, ours.circuit, allowed)
     if verdict.error is None and rewriting and (ours_error := rewriting.error or 0) <= allowed:
         rest = compared(draft.circuit, ours.circuit, allowed - ours_error)  # a shorter step
         if rest.error is not None:
             proof = rest.proof and rewriting.proof
             verdict = replace(rest, error=rest.error + ours_error, proof=proof)
-    return Check(verdict, rewriting, draft.rounding, allowed)
+    return VerifyOptionReport(verdict, rewriting, draft.rounding, allowed)
 
 
 def allowance(circuit: QuantumCircuit, level: int) -> float:

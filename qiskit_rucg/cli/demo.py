@@ -13,7 +13,7 @@ from qiskit.quantum_info import SparsePauliOp
 from ..explanation.comparison import both_ways
 from ..verification.verify import verify
 from ..wording import table
-from .progress import Progress
+from .progress import ProgressLine
 
 _OPTIONS = {
     "optimization_level": 2,
@@ -59,7 +59,7 @@ def demo() -> int:
     rows: list[list[object]] = [["circuit", "qubits", "Qiskit", "rucg", "check on the rucg result"]]
     status = 0
     for name, circuit in _circuits():
-        with Progress(name) as progress:
+        with ProgressLine(name) as progress:
             stock, ours = both_ways(circuit, _OPTIONS, progress.step)
             progress.step("verifying")
             check = verify(circuit, ours.circuit)

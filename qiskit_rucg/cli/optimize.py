@@ -19,9 +19,9 @@ from .errors import InputError, name_of
 from .limits import BYTES_A_GATE, memory
 from .machines import basis_of, coupling_map_of, snapshot_of
 from .options import DEFAULT_BASIS
-from .progress import Progress
+from .progress import ProgressLine
 from .reading import read_circuit
-from .results import Result, as_json, as_text, summary
+from .results import FileOutcome, as_json, as_text, summary
 from .writing import destination, is_standard_output, output_format, write_circuit
 
 
@@ -32,11 +32,11 @@ def optimize(args: argparse.Namespace) -> int:
         None if args.output is None else destination(args.output, file, files, args.format)
         for file in files
     ]
-    results: list[Result] = []
+    results: list[FileOutcome] = []
     for number, (file, output) in enumerate(zip(files, outputs, strict=True), 1):
         subject = name_of(file) + f" ({number} of {len(files)})" * (len(files) > 1)
         try:
-            with Progress(subject, not args.no_progress) as progress:
+            with ProgressLine(subject, not args.no_progress) as progress:
                 results.append(_optimized(file, output, args, options, progress))
         except (InputError, MemoryError) as error:
             if not isinstance(error, InputError):
@@ -44,7 +44,7 @@ def optimize(args: argparse.Namespace) -> int:
             if len(files) == 1:
                 raise error from None
             print(f"qiskit-rucg: {error}", file=sys.stderr)
-            results.append(Result(file, error=error.cause))
+            results.append(FileOutcome(file, error=error.cause))
     if args.json:
         named = [{"file": str(result.file), **as_json(result)} for result in results]
         report = json.dumps(named if len(files) > 1 else as_json(results[0]), indent=2)
@@ -77,8 +77,8 @@ def _optimized(
     output: Path | None,
     args: argparse.Namespace,
     options: dict[str, Any],
-    progress: Progress,
-) -> Result:
+    progress: ProgressLine,
+) -> FileOutcome:
     progress.step("reading")
     circuit, kind = read_circuit(file)
     if kind != "qpy":
@@ -90,7 +90,7 @@ def _optimized(
         if not isinstance(error, QiskitError | ValueError) and not is_panic(error):
             raise
         raise InputError(file, f"cannot be compiled: {getattr(error, 'message', error)}") from None
-    result = Result(file, circuit.num_qubits, Explanation(circuit, stock, ours))
+    result = FileOutcome(file, circuit.num_qubits, Explanation(circuit, stock, ours))
     if args.verify:
         progress.step("verifying")
         result.check = check(circuit, ours, args.level, args.from_zero, args.atol)

@@ -11,7 +11,7 @@ TERMINAL_SECONDS = 1.0
 LOG_SECONDS = 10.0
 
 
-class Progress:
+class ProgressLine:
     """A context. On a terminal one line is rewritten each second; a log gets a line every ten."""
 
     def __init__(self, subject: str, enabled: bool = True) -> None:
@@ -24,7 +24,7 @@ class Progress:
         """Note what starts now."""
         self._step = text
 
-    def __enter__(self) -> Progress:
+    def __enter__(self) -> ProgressLine:
         if self._enabled:
             self._thread.start()
         return self

@@ -12,19 +12,19 @@ from ..explanation.explain import Explanation
 from ..ir.depth import Cost
 from ..ir.report import Rewrite
 from ..wording import table
-from .checking import Check
+from .checking import VerifyOptionReport
 from .errors import name_of
 from .text import STANDARD_STREAM
 
 
 @dataclasses.dataclass
-class Result:
+class FileOutcome:
     """One file. It has an ``explanation``, or else an ``error``."""
 
     file: Path
     qubits: int = 0
     explanation: Explanation | None = None
-    check: Check | None = None
+    check: VerifyOptionReport | None = None
     output: Path | None = None
     error: str | None = None
 
@@ -35,13 +35,13 @@ class Result:
         return 2 if self.error is not None else int(is_wrong)
 
 
-def as_text(result: Result) -> str:
+def as_text(result: FileOutcome) -> str:
     """Return the report on one file."""
     wrote = None if result.output in (None, STANDARD_STREAM) else f"wrote {name_of(result.output)}"
     return "\n\n".join(str(part) for part in (result.explanation, result.check, wrote) if part)
 
 
-def as_json(result: Result) -> dict[str, Any]:
+def as_json(result: FileOutcome) -> dict[str, Any]:
     """Return the object that ``--json`` prints for one file."""
     if result.explanation is None:
         return {"error": result.error}
@@ -82,7 +82,7 @@ def mean_gains(pairs: Iterable[tuple[Cost, Cost]]) -> list[float]:
     return [geometric_mean(column) for column in zip(*ratios, strict=True)]
 
 
-def summary(results: Sequence[Result]) -> str:
+def summary(results: Sequence[FileOutcome]) -> str:
     """Return one row for each file, and the means."""
     rows: list[list[object]] = [["file", "qubits", "Qiskit", "rucg", "gain", ""]]
     pairs, kind = [], "Two-qubit"

@@ -300,7 +300,7 @@ def test_progress_on_a_long_run(monkeypatch, terminal):
 
     monkeypatch.setattr(sys, "stderr", stream := Stream())
     monkeypatch.setattr(progress, "TERMINAL_SECONDS" if terminal else "LOG_SECONDS", 0.01)
-    with progress.Progress("in.qasm") as running:
+    with progress.ProgressLine("in.qasm") as running:
         running.step("verifying")
         assert shown.wait(60)
     assert "s] in.qasm: verifying" in stream.getvalue()

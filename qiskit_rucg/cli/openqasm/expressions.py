@@ -8,9 +8,19 @@ from typing import Any
 
 from qiskit.circuit import Register
 
-from .tape import Tape
-from .tokens import Invalid, Tokens, Unsupported
-from .values import BINARY, CONSTANTS, FUNCTIONS, UNARY, Duration, Kind, applied, cast, whole
+from .recorder import ProgramRecorder
+from .tokens import InvalidQasmError, TokenCursor, UnsupportedQasmError
+from .values import (
+    BINARY,
+    CONSTANTS,
+    FUNCTIONS,
+    UNARY,
+    QasmDuration,
+    QasmType,
+    applied,
+    cast,
+    whole,
+)
 
 TYPES = ("bit", "bool", "int", "uint", "float", "angle", "duration")
 SEQUENCES = (Register, list)
@@ -24,43 +34,43 @@ _NOT_READ = {
 
 
 @dataclass
-class Variable:
+class QasmVariable:
     """A named value. One with a ``kind`` can be assigned, inside the block that declared it."""
 
     value: Any
-    kind: Kind | None = None
+    kind: QasmType | None = None
     block: object = None
 
 
-class Expressions:
+class ExpressionReader:
     """Reads expressions. ``scopes`` holds the visible names, innermost last."""
 
-    def __init__(self, tokens: Tokens, tape: Tape) -> None:
-        self._tokens, self._tape = tokens, tape
-        self.scopes: list[dict[str, Variable]] = [{}]
+    def __init__(self, tokens: TokenCursor, recorder: ProgramRecorder) -> None:
+        self._tokens, self._recorder = tokens, recorder
+        self.scopes: list[dict[str, QasmVariable]] = [{}]
         self.subroutines: dict[str, Callable[..., Any]] = {}
 
-    def declare(self, name: str, value: Any, kind: Kind | None = None) -> None:
+    def declare(self, name: str, value: Any, kind: QasmType | None = None) -> None:
         """Give a new name to a value."""
         if name in self.scopes[-1]:
-            raise Invalid(f"{name} is already declared")
-        self.scopes[-1][name] = Variable(value, kind, self._tape.block)
+            raise InvalidQasmError(f"{name} is already declared")
+        self.scopes[-1][name] = QasmVariable(value, kind, self._recorder.block)
 
-    def variable(self, name: str) -> Variable | None:
+    def variable(self, name: str) -> QasmVariable | None:
         """Return what a name stands for."""
         for scope in reversed(self.scopes):
             if name in scope:
                 return scope[name]
         return None
 
-    def kind(self) -> Kind:
+    def kind(self) -> QasmType:
         """Read a type."""
         name = self._tokens.name()
         if name in ("complex", "stretch", "array", "readonly", "mutable", "creg"):
-            raise Unsupported(f"{name} in this place")
+            raise UnsupportedQasmError(f"{name} in this place")
         if name not in (*TYPES, "qubit"):
-            raise Invalid(f"expected a type, not {name!r}")
-        return Kind(name, self.size())
+            raise InvalidQasmError(f"expected a type, not {name!r}")
+        return QasmType(name, self.size())
 
     def size(self) -> int | None:
         """Read a size in square brackets, if there is one."""
@@ -69,7 +79,7 @@ class Expressions:
         size = whole(self.read(), "a size")
         self._tokens.expect("]")
         if size < 0:
-            raise Invalid("a size must not be negative")
+            raise InvalidQasmError("a size must not be negative")
         return size
 
     def read(self, precedence: int = 1) -> Any:
@@ -93,7 +103,7 @@ class Expressions:
         if token[:1].isdecimal() or (token[:1] == "." and token != "."):
             return self._number(tokens.take())
         if token[:1] == "$" and token != "$":
-            return self._tape.physical(tokens.take()[1:])
+            return self._recorder.physical(tokens.take()[1:])
         if token[:1] == '"' and token.strip('"') and not token.strip('"01_'):
             return int(tokens.take().strip('"'), 2)
         if tokens.accept("{"):
@@ -109,9 +119,9 @@ class Expressions:
             return int(token, 0)
         value = int(token) if token.replace("_", "").isdecimal() else float(token)
         if self._tokens.next == "im":
-            raise Unsupported(_NOT_READ["im"])
+            raise UnsupportedQasmError(_NOT_READ["im"])
         if self._tokens.next in _UNITS:
-            return Duration(value, _UNITS[self._tokens.take()])
+            return QasmDuration(value, _UNITS[self._tokens.take()])
         return value
 
     def named(self, name: str) -> Any:
@@ -119,19 +129,19 @@ class Expressions:
         tokens = self._tokens
         if (variable := self.variable(name)) is not None:
             if variable.value is None:
-                raise Invalid(f"{name} has no value yet")
+                raise InvalidQasmError(f"{name} has no value yet")
             return variable.value
         if name in CONSTANTS:
             return CONSTANTS[name]
         if name in TYPES:
-            kind = Kind(name, self.size())
+            kind = QasmType(name, self.size())
             return cast(kind, self._atom())
         function = self.subroutines.get(name) or FUNCTIONS.get(name)
         if function is not None and tokens.accept("("):
             return function(*tokens.listed(self.read, ")"))
         if name in _NOT_READ:
-            raise Unsupported(_NOT_READ[name])
-        raise Invalid(f"{name} is not declared")
+            raise UnsupportedQasmError(_NOT_READ[name])
+        raise InvalidQasmError(f"{name} is not declared")
 
     def indexed(self, value: Any) -> Any:
         """Apply the indices that follow a value."""
@@ -146,13 +156,13 @@ class Expressions:
         if isinstance(value, int):
             return bool(value >> _checked(self.read(), 1 << 16, negative=False) & 1)
         if not isinstance(value, SEQUENCES):
-            raise Invalid("only a register, an array or an integer can be indexed")
+            raise InvalidQasmError("only a register, an array or an integer can be indexed")
         size = len(value)
         index = self.selection(size)
         if not isinstance(index, range | list):
             return value[_checked(index, size)]
         chosen = [value[_checked(i, size)] for i in index]
-        self._tape.spend(0, steps=len(chosen))
+        self._recorder.spend(0, steps=len(chosen))
         return chosen
 
     def selection(self, size: int | None = None) -> Any:
@@ -164,7 +174,7 @@ class Expressions:
             return parts[0]
         step = 1 if len(parts) == 2 or parts[1] is None else whole(parts[1], "a step")
         if step == 0:
-            raise Invalid("a step must not be zero")
+            raise InvalidQasmError("a step must not be zero")
         ends = [parts[0], parts[-1]]
         if size is not None:
             open_ends = (0, size - 1) if step > 0 else (size - 1, 0)
@@ -176,7 +186,7 @@ class Expressions:
 
 def _checked(index: Any, size: int, negative: bool = True) -> int:
     if not -size * negative <= whole(index, "an index") < size:
-        raise Invalid(f"the index {index} is out of range for a size of {size}")
+        raise InvalidQasmError(f"the index {index} is out of range for a size of {size}")
     return index
 
 
@@ -184,5 +194,7 @@ def bits(value: Any, kind: type) -> Sequence[Any]:
     """Return the qubits or the classical bits that a value must be."""
     found = value if isinstance(value, SEQUENCES) else [value]
     if not all(isinstance(bit, kind) for bit in (found if type(found) is list else found[:1])):
-        raise Invalid("expected qubits" if kind.__name__ == "Qubit" else "expected classical bits")
+        raise InvalidQasmError(
+            "expected qubits" if kind.__name__ == "Qubit" else "expected classical bits"
+        )
     return found

@@ -11,29 +11,33 @@ from qiskit.circuit import Clbit, Parameter, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ..limits import MAX_GATES, TOO_MANY_GATES
-from .calls import Jump
-from .expressions import SEQUENCES, Expressions, Variable
-from .tape import Step, Tape, play
-from .tokens import Invalid, Tokens, TooLarge, Unsupported
-from .values import AT_RUN_TIME, Duration, cast, whole
+from .calls import JumpSignal
+from .expressions import SEQUENCES, ExpressionReader, QasmVariable
+from .recorder import ProgramRecorder, RecordedStatement, play
+from .tokens import InvalidQasmError, QasmLimitError, TokenCursor, UnsupportedQasmError
+from .values import AT_RUN_TIME, QasmDuration, cast, whole
 
 
 class _StaysALoop(Exception):
     """A loop cannot be unrolled: it is too long, or only a measurement tells when it ends."""
 
 
-class Flow:
+class ControlFlowReader:
     """Reads control flow. ``run`` runs the statement or the block at the cursor."""
 
     def __init__(
-        self, tokens: Tokens, tape: Tape, values: Expressions, run: Callable[[], None]
+        self,
+        tokens: TokenCursor,
+        recorder: ProgramRecorder,
+        values: ExpressionReader,
+        run: Callable[[], None],
     ) -> None:
-        self._tokens, self._tape, self._values, self._run = tokens, tape, values, run
+        self._tokens, self._recorder, self._values, self._run = tokens, recorder, values, run
         self._loops: list[object] = []  # the block that each is unrolled into; None if it is kept
         self._serial = count()
 
     @contextmanager
-    def scope(self, **names: Variable) -> Iterator[None]:
+    def scope(self, **names: QasmVariable) -> Iterator[None]:
         """Hold the names that are declared inside."""
         scopes = self._values.scopes
         scopes.append(names)
@@ -42,12 +46,12 @@ class Flow:
         finally:
             scopes.pop()
 
-    def _block(self, **names: Variable) -> list[Step]:
-        with self.scope(**names), self._tape.nested() as steps:
+    def _block(self, **names: QasmVariable) -> list[RecordedStatement]:
+        with self.scope(**names), self._recorder.nested() as steps:
             try:
                 self._run()
-            except Jump:
-                raise Unsupported("a return that depends on a measurement") from None
+            except JumpSignal:
+                raise UnsupportedQasmError("a return that depends on a measurement") from None
         return steps
 
     def _condition(self) -> Any:
@@ -57,7 +61,9 @@ class Flow:
         if isinstance(value, AT_RUN_TIME):
             return _plainest(value)
         if not isinstance(value, int | float):
-            raise Unsupported("a condition on anything but numbers, a bit or a whole register")
+            raise UnsupportedQasmError(
+                "a condition on anything but numbers, a bit or a whole register"
+            )
         return bool(value)
 
     def branch(self) -> None:
@@ -78,7 +84,7 @@ class Flow:
                 with otherwise:
                     play(other, circuit, scoped=True)
 
-        self._tape.block.append(write)
+        self._recorder.block.append(write)
 
     def box(self) -> None:
         """Read a ``box``."""
@@ -87,30 +93,32 @@ class Flow:
             timing = dict(zip(("duration", "unit"), self.duration(), strict=True))
         self._write(lambda circuit: circuit.box(**timing), self._block())
 
-    def duration(self) -> Duration:
+    def duration(self) -> QasmDuration:
         """Read a duration and its closing bracket."""
-        if not isinstance(value := self._values.read(), Duration):
-            raise Invalid("expected a duration, as in 100ns")
+        if not isinstance(value := self._values.read(), QasmDuration):
+            raise InvalidQasmError("expected a duration, as in 100ns")
         self._tokens.expect("]")
         return value
 
-    def _write(self, opened: Callable[[QuantumCircuit], Any], steps: list[Step]) -> None:
+    def _write(
+        self, opened: Callable[[QuantumCircuit], Any], steps: list[RecordedStatement]
+    ) -> None:
         def write(circuit: QuantumCircuit) -> None:
             with opened(circuit):
                 play(steps, circuit, scoped=True)
 
-        self._tape.block.append(write)
+        self._recorder.block.append(write)
 
     def jump(self, word: str) -> None:
         """Read a ``break`` or a ``continue``."""
         self._tokens.expect(";")
         if not self._loops:
-            raise Invalid(f"{word} is outside any loop")
-        if self._loops[-1] is self._tape.block:
-            raise Jump(word)
+            raise InvalidQasmError(f"{word} is outside any loop")
+        if self._loops[-1] is self._recorder.block:
+            raise JumpSignal(word)
         if self._loops[-1] is not None:
             raise _StaysALoop
-        self._tape.block.append(lambda circuit: getattr(circuit, f"{word}_loop")())
+        self._recorder.block.append(lambda circuit: getattr(circuit, f"{word}_loop")())
 
     def for_loop(self) -> None:
         """Read a ``for``. One whose first round shows it too long to unroll stays a loop."""
@@ -126,16 +134,16 @@ class Flow:
         else:
             items = values.read()
         if not isinstance(items, (range, *SEQUENCES)):
-            raise Invalid("a loop needs a range, a set or an array")
+            raise InvalidQasmError("a loop needs a range, a set or an array")
         place, length = tokens.place, len(items[: MAX_GATES + 1])
 
-        def rounds() -> Iterator[dict[str, Variable]]:
-            before = self._tape.gates
+        def rounds() -> Iterator[dict[str, QasmVariable]]:
+            before = self._recorder.gates
             for done, item in enumerate(items):
-                if done == 1 and max(self._tape.gates - before, 1) * length > MAX_GATES:
+                if done == 1 and max(self._recorder.gates - before, 1) * length > MAX_GATES:
                     raise _StaysALoop(TOO_MANY_GATES)
                 tokens.seek(place)
-                yield {name: Variable(cast(kind, item) if kind else item)}
+                yield {name: QasmVariable(cast(kind, item) if kind else item)}
 
         stays = self._unroll(rounds())
         tokens.seek(place)
@@ -147,16 +155,16 @@ class Flow:
         if not isinstance(items, range):
             items = [whole(item, "an index of a loop that stays a loop") for item in items]
         try:
-            body = self._kept(**{name: Variable(index)})
-        except Unsupported as error:
-            raise (TooLarge(*stays.args) if stays.args else error) from None
+            body = self._kept(**{name: QasmVariable(index)})
+        except UnsupportedQasmError as error:
+            raise (QasmLimitError(*stays.args) if stays.args else error) from None
         self._write(lambda circuit: circuit.for_loop(items, index), body)
 
     def while_loop(self) -> None:
         """Read a ``while``."""
         tokens, place = self._tokens, self._tokens.place
 
-        def rounds() -> Iterator[dict[str, Variable]]:
+        def rounds() -> Iterator[dict[str, QasmVariable]]:
             tokens.seek(place)
             while (condition := self._condition()) is True:
                 yield {}
@@ -173,26 +181,26 @@ class Flow:
             test = expr.lift(True) if condition is True else condition
             self._write(lambda circuit: circuit.while_loop(test), self._kept())
 
-    def _unroll(self, rounds: Iterator[dict[str, Variable]]) -> _StaysALoop | None:
+    def _unroll(self, rounds: Iterator[dict[str, QasmVariable]]) -> _StaysALoop | None:
         """Run the body for each round; or leave all as it was, and return why not."""
-        block, spent = self._tape.block, self._tape.gates
+        block, spent = self._recorder.block, self._recorder.gates
         start = len(block)
         held = [(v, v.value) for scope in self._values.scopes for v in scope.values() if v.kind]
         self._loops.append(block)
         try:
             for names in rounds:
-                self._tape.go_round()
+                self._recorder.go_round()
                 try:
                     with self.scope(**names):
                         self._run()
-                except Jump as jump:
+                except JumpSignal as jump:
                     if jump.word == "return":
                         raise
                     if jump.word == "break":
                         break
         except _StaysALoop as reason:
             del block[start:]
-            self._tape.gates = spent
+            self._recorder.gates = spent
             for variable, value in held:
                 variable.value = value
             return reason
@@ -200,7 +208,7 @@ class Flow:
             self._loops.pop()
         return None
 
-    def _kept(self, **names: Variable) -> list[Step]:
+    def _kept(self, **names: QasmVariable) -> list[RecordedStatement]:
         self._loops.append(None)
         try:
             return self._block(**names)

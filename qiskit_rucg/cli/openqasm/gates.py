@@ -21,12 +21,12 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator
 
 from ...qiskit_internals import STANDARD_GATES
-from .tokens import Unsupported
+from .tokens import UnsupportedQasmError
 
 MAX_ROOT_QUBITS = 8
 
 
-class Maker(NamedTuple):
+class QasmGateMaker(NamedTuple):
     """How to build a gate, and what it takes."""
 
     build: Callable[..., Operation]
@@ -83,13 +83,13 @@ _SYNONYMS = {
 }
 
 
-def _maker(build: Callable[..., Gate]) -> Maker:
+def _maker(build: Callable[..., Gate]) -> QasmGateMaker:
     count = len(inspect.signature(build).parameters)
-    return Maker(build, count, build(*[0.0] * count).num_qubits)
+    return QasmGateMaker(build, count, build(*[0.0] * count).num_qubits)
 
 
 STANDARD = {
-    name: Maker(gate.base_class, len(gate.params), gate.num_qubits)
+    name: QasmGateMaker(gate.base_class, len(gate.params), gate.num_qubits)
     for name, gate in lib.get_standard_gate_name_mapping().items()
     if name in STANDARD_GATES
 }
@@ -102,7 +102,7 @@ RESERVED = {*lib.get_standard_gate_name_mapping(), "permutation", "unitary"}
 """Qiskit goes by these names, whatever the definition. A file's own gate must not keep one."""
 
 
-def is_standard(name: str, maker: Maker, up_to_phase: bool = False) -> bool:
+def is_standard(name: str, maker: QasmGateMaker, up_to_phase: bool = False) -> bool:
     """Say whether a file's gate is the standard one of its name, at two generic sets of angles."""
     standard = STANDARD.get(name)
     if standard is None or standard[1:] != maker[1:]:
@@ -135,7 +135,7 @@ _PHASES = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
 def repeats(gate: Operation, exponent: Any) -> int:
     """Return how many copies of the gate its power takes."""
     if isinstance(exponent, ParameterExpression):
-        raise Unsupported("an exponent that is known only at run time")
+        raise UnsupportedQasmError("an exponent that is known only at run time")
     is_closed = _is_built_in(gate) and (gate.name in _ROTATIONS or gate.name in _PHASES)
     return 1 if is_closed or exponent % 1 else abs(int(exponent))
 
@@ -146,14 +146,14 @@ def power(gate: Operation, exponent: float) -> Operation:
     if name in _PHASES:
         return lib.PhaseGate(_PHASES[name] * exponent)
     if exponent % 1 and any(isinstance(value, ParameterExpression) for value in gate.params):
-        raise Unsupported("a fractional power of a gate with unbound angles")
+        raise UnsupportedQasmError("a fractional power of a gate with unbound angles")
     if name in _ROTATIONS and (exponent % 1 == 0 or abs(gate.params[0]) < pi):
         return gate.base_class(gate.params[0] * exponent)
     if exponent % 1 == 0:
         step = (gate if exponent >= 0 else inverse(gate)), range(gate.num_qubits)
         return _sequence(f"{gate.name}_power", gate.num_qubits, *[step] * abs(int(exponent)))
     if gate.num_qubits > MAX_ROOT_QUBITS:
-        raise Unsupported(f"a fractional power of a gate on over {MAX_ROOT_QUBITS} qubits")
+        raise UnsupportedQasmError(f"a fractional power of a gate on over {MAX_ROOT_QUBITS} qubits")
     root = Operator(gate).power(exponent, assume_unitary=True).data
     return lib.UnitaryGate(root) if gate.num_qubits else lib.GlobalPhaseGate(np.angle(root[0, 0]))
 

@@ -20,12 +20,12 @@ from qiskit.circuit import (
 )
 from qiskit.exceptions import QiskitError
 
-from .calls import Calls, Jump
-from .expressions import SEQUENCES, TYPES, Expressions, bits
-from .flow import Flow
-from .tape import Tape
-from .tokens import Invalid, Tokens, TooLarge, Unsupported
-from .values import AT_RUN_TIME, BINARY, Kind, applied, cast
+from .calls import CallReader, JumpSignal
+from .expressions import SEQUENCES, TYPES, ExpressionReader, bits
+from .flow import ControlFlowReader
+from .recorder import ProgramRecorder
+from .tokens import InvalidQasmError, QasmLimitError, TokenCursor, UnsupportedQasmError
+from .values import AT_RUN_TIME, BINARY, QasmType, applied, cast
 
 _NOT_READ = {
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), "pulse calibration"),
@@ -38,28 +38,28 @@ _ACTING_PRAGMAS = ("unitary", "noise")
 
 def loads(text: str) -> QuantumCircuit:
     """Return the circuit of a text without comments, or raise a ``ValueError`` with the line."""
-    tokens = Tokens(text)
+    tokens = TokenCursor(text)
     try:
-        return _Program(tokens).circuit()
-    except Unsupported as error:
+        return _StatementReader(tokens).circuit()
+    except UnsupportedQasmError as error:
         cause = f"line {tokens.line}: {error} is not supported"
-    except TooLarge as error:
+    except QasmLimitError as error:
         cause = f"line {tokens.line}: {error}"
     except RecursionError:
         cause = f"line {tokens.line}: it is nested too deeply"
-    except Jump:
+    except JumpSignal:
         cause = f"not valid QASM3: line {tokens.line}: return is outside any subroutine"
-    except (Invalid, QiskitError, ArithmeticError, TypeError, ValueError) as error:
+    except (InvalidQasmError, QiskitError, ArithmeticError, TypeError, ValueError) as error:
         cause = f"not valid QASM3: line {tokens.line}: {getattr(error, 'message', error)}"
     raise ValueError(cause)
 
 
-class _Program:
-    def __init__(self, tokens: Tokens) -> None:
-        self._tokens, self._tape = tokens, Tape(tokens)
-        self._values = Expressions(tokens, self._tape)
-        self._calls = calls = Calls(tokens, self._tape, self._values, self._statement)
-        self._flow = flow = Flow(tokens, self._tape, self._values, self._statement)
+class _StatementReader:
+    def __init__(self, tokens: TokenCursor) -> None:
+        self._tokens, self._recorder = tokens, ProgramRecorder(tokens)
+        self._values = ExpressionReader(tokens, self._recorder)
+        self._calls = calls = CallReader(tokens, self._recorder, self._values, self._statement)
+        self._flow = flow = ControlFlowReader(tokens, self._recorder, self._values, self._statement)
         self._in_gates: dict[str, Callable[[], Any]] = {
             ";": lambda: None,
             "{": self._block,
@@ -93,7 +93,7 @@ class _Program:
     def circuit(self) -> QuantumCircuit:
         while self._tokens.next:
             self._statement()
-        return self._tape.built()
+        return self._recorder.built()
 
     def _statement(self) -> None:
         tokens = self._tokens
@@ -101,11 +101,11 @@ class _Program:
         if word in self._keywords:
             tokens.take()
             if self._calls.in_gate and word not in self._in_gates:
-                raise Invalid(f"{word} cannot be used in a gate")
+                raise InvalidQasmError(f"{word} cannot be used in a gate")
             self._keywords[word]()
         elif word in _NOT_READ:
             tokens.take()
-            raise Unsupported(_NOT_READ[word])
+            raise UnsupportedQasmError(_NOT_READ[word])
         elif not word.isidentifier():
             raise tokens.unexpected("a statement")
         elif tokens.take() in self._values.subroutines:
@@ -114,7 +114,7 @@ class _Program:
         elif tokens.next[-1:] in ("=", "[") and self._values.variable(word):
             self._assignment(word)
         elif tokens.next[-1:] in ("=", "[") and not self._calls.knows(word):
-            raise Invalid(f"{word} is not declared")
+            raise InvalidQasmError(f"{word} is not declared")
         else:
             self._calls.call(word)
 
@@ -132,10 +132,10 @@ class _Program:
         words = self._tokens.rest_of_line().replace("(", " ").split()
         words = words[1:] if words[:1] == ["pragma"] else words
         if words[:1] == ["braket"] and words[1:2] and words[1] in _ACTING_PRAGMAS:
-            raise Unsupported(f"pragma braket {words[1]}")
+            raise UnsupportedQasmError(f"pragma braket {words[1]}")
 
     def _register(self, kind: type, size: int | None, name: str) -> None:
-        self._values.declare(name, self._tape.new(kind, name, size))
+        self._values.declare(name, self._recorder.new(kind, name, size))
         self._tokens.expect(";")
 
     def _old_register(self, kind: type) -> None:
@@ -150,19 +150,19 @@ class _Program:
             tokens.expect(",")
             tokens.listed(values.read, "]")
         elif word in TYPES:
-            element = kind = Kind(word, values.size())
+            element = kind = QasmType(word, values.size())
         elif word in _NOT_READ:
-            raise Unsupported(_NOT_READ[word])
+            raise UnsupportedQasmError(_NOT_READ[word])
         else:
-            raise Invalid(f"expected a type, not {word!r}")
+            raise InvalidQasmError(f"expected a type, not {word!r}")
         name = tokens.name()
         has_value = tokens.accept("=")
         value = values.read() if has_value and tokens.next != "measure" else None
         if word == "bit" and not is_constant and (value is None or value == 0):
-            values.declare(name, made := self._tape.new(ClassicalRegister, name, element.size))
+            values.declare(name, made := self._recorder.new(ClassicalRegister, name, element.size))
             return self._measure(made) if tokens.accept("measure") else tokens.expect(";")
         if tokens.next == "measure" or isinstance(value, AT_RUN_TIME):
-            raise Unsupported(f"copying a measurement to a variable of type {word}")
+            raise UnsupportedQasmError(f"copying a measurement to a variable of type {word}")
         held = None if value is None else _each_cast(element, value)
         values.declare(name, held, None if is_constant or word == "bit" else kind)
         tokens.expect(";")
@@ -170,7 +170,7 @@ class _Program:
     def _input(self) -> None:
         kind, name = self._values.kind(), self._tokens.name()
         if kind.name not in ("float", "angle"):
-            raise Unsupported(f"an input of type {kind.name}")
+            raise UnsupportedQasmError(f"an input of type {kind.name}")
         self._values.declare(name, Parameter(name))
         self._tokens.expect(";")
 
@@ -183,7 +183,7 @@ class _Program:
             parts = (value, self._values.read())
             value = [bit for p in parts for bit in (p if isinstance(p, SEQUENCES) else [p])]
             if len(set(value)) < len(value):
-                raise Invalid("a concatenation names a bit twice")
+                raise InvalidQasmError("a concatenation names a bit twice")
         self._values.declare(name, value)
         tokens.expect(";")
 
@@ -193,29 +193,33 @@ class _Program:
         is_whole = tokens.next != "["
         target, symbol = self._values.indexed(variable.value), tokens.take()
         if symbol != "=" and (symbol[-1:] != "=" or symbol[:-1] not in BINARY):
-            raise Invalid(f"expected an assignment to {name}")
+            raise InvalidQasmError(f"expected an assignment to {name}")
         is_bits = isinstance(target[0] if type(target) is list and target else target, AT_RUN_TIME)
         if is_bits and symbol == "=" and tokens.accept("measure"):
             return self._measure(target)
         if tokens.next == "measure" or is_bits:
-            raise Unsupported("assigning anything but a measurement to bits, or one to a number")
+            raise UnsupportedQasmError(
+                "assigning anything but a measurement to bits, or one to a number"
+            )
         if variable.kind is None or not is_whole:
-            raise Unsupported("assigning to a constant, a loop index, an array or part of a number")
-        if variable.block is not self._tape.block:
-            raise Unsupported("an assignment that depends on a measurement")
+            raise UnsupportedQasmError(
+                "assigning to a constant, a loop index, an array or part of a number"
+            )
+        if variable.block is not self._recorder.block:
+            raise UnsupportedQasmError("an assignment that depends on a measurement")
         value = self._values.read()
         if isinstance(value, AT_RUN_TIME):
-            raise Unsupported("copying measured bits")
+            raise UnsupportedQasmError("copying measured bits")
         value = value if symbol == "=" else applied(symbol[:-1], target, value)
         variable.value = cast(variable.kind, value)
         tokens.expect(";")
 
     def _return(self) -> None:
         if self._tokens.next == "measure":
-            raise Unsupported("returning a measurement")
+            raise UnsupportedQasmError("returning a measurement")
         value = None if self._tokens.next == ";" else self._values.read()
         self._tokens.expect(";")
-        raise Jump("return", value)
+        raise JumpSignal("return", value)
 
     def _measure(self, target: Any = None) -> None:
         """A measurement that names no bits gets new ones."""
@@ -223,27 +227,29 @@ class _Program:
         if target is None and self._tokens.accept("->"):
             target = self._values.read()
         elif target is None:
-            target = self._tape.new(ClassicalRegister, "meas", len(qubits))
+            target = self._recorder.new(ClassicalRegister, "meas", len(qubits))
         self._tokens.expect(";")
         operands = [qubits, bits(target, Clbit)]
         if len(qubits) == len(operands[1]) == 1:
             operands = [operand[0] for operand in operands]
-        self._tape.apply(Measure(), operands)
+        self._recorder.apply(Measure(), operands)
 
     def _barrier(self) -> None:
-        operands = self._tokens.listed(self._calls.operand, ";") or [list(self._tape.qubits)]
+        operands = self._tokens.listed(self._calls.operand, ";") or [list(self._recorder.qubits)]
         qubits = list(dict.fromkeys(qubit for part in operands for qubit in bits(part, Qubit)))
-        self._tape.apply(Barrier(len(qubits)), qubits, size=len(qubits))
+        self._recorder.apply(Barrier(len(qubits)), qubits, size=len(qubits))
 
     def _delay(self) -> None:
         self._tokens.expect("[")
         delay = Delay(*self._flow.duration())
-        self._each(delay, self._tokens.listed(self._calls.operand, ";") or [[*self._tape.qubits]])
+        self._each(
+            delay, self._tokens.listed(self._calls.operand, ";") or [[*self._recorder.qubits]]
+        )
 
     def _each(self, operation: Any, operands: list[Any]) -> None:
         for operand in operands:
-            self._tape.apply(operation, [operand])
+            self._recorder.apply(operation, [operand])
 
 
-def _each_cast(kind: Kind, value: Any) -> Any:
+def _each_cast(kind: QasmType, value: Any) -> Any:
     return [_each_cast(kind, item) for item in value] if type(value) is list else cast(kind, value)

@@ -20,19 +20,19 @@ _TOKEN = re.compile(
 )
 
 
-class Invalid(Exception):
+class InvalidQasmError(Exception):
     """The program breaks a rule of the language."""
 
 
-class Unsupported(Exception):
+class UnsupportedQasmError(Exception):
     """The program uses a feature, which the message names, that is not read."""
 
 
-class TooLarge(Exception):
+class QasmLimitError(Exception):
     """The program is over a limit."""
 
 
-class Tokens:
+class TokenCursor:
     """``next`` is the token ahead, empty at the end; ``place`` is where the last one taken ends."""
 
     def __init__(self, text: str) -> None:
@@ -71,12 +71,12 @@ class Tokens:
             raise self.unexpected("a name")
         return self.take()
 
-    def unexpected(self, wanted: str) -> Invalid:
+    def unexpected(self, wanted: str) -> InvalidQasmError:
         """Return the error for the token ahead."""
         found = repr(self.next) if self.next else "the end of the file"
         if wanted != "';'":  # which belongs to the line before
             self.take()
-        return Invalid(f"expected {wanted}, not {found}")
+        return InvalidQasmError(f"expected {wanted}, not {found}")
 
     def listed(self, item: Callable[[], T], end: str) -> list[T]:
         """Read items with commas between them, and the token that closes the list."""
@@ -114,7 +114,7 @@ class Tokens:
             depth += (token in "([{") - (token in ")]}")
             if depth <= 0 and token in ends:
                 return seen
-        raise Invalid(f"the file ends before the closing {ends[-1]!r}")
+        raise InvalidQasmError(f"the file ends before the closing {ends[-1]!r}")
 
     @contextmanager
     def visiting(self, place: int) -> Iterator[None]:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import ClassicalRegister, Clbit, ParameterExpression
 from qiskit.circuit.classical import expr
 
-from .tokens import Invalid, TooLarge, Unsupported
+from .tokens import InvalidQasmError, QasmLimitError, UnsupportedQasmError
 
 MAX_INTEGER_BITS = 4096
 AT_RUN_TIME = (Clbit, ClassicalRegister, expr.Expr)
@@ -27,14 +27,14 @@ CONSTANTS = {
 }
 
 
-class Duration(NamedTuple):
+class QasmDuration(NamedTuple):
     """A length of time."""
 
     amount: float
     unit: str
 
 
-class Kind(NamedTuple):
+class QasmType(NamedTuple):
     """A declared type, as in ``uint[8]``."""
 
     name: str
@@ -46,8 +46,8 @@ def whole(value: Any, what: str) -> int:
     if isinstance(value, int):
         return value
     if isinstance(value, (ParameterExpression, *AT_RUN_TIME)):
-        raise Unsupported(f"{what} that is known only at run time")
-    raise Invalid(f"{what} must be an integer")
+        raise UnsupportedQasmError(f"{what} that is known only at run time")
+    raise InvalidQasmError(f"{what} must be an integer")
 
 
 def real(value: Any) -> float | ParameterExpression:
@@ -55,9 +55,9 @@ def real(value: Any) -> float | ParameterExpression:
     if isinstance(value, ParameterExpression):
         return value
     if isinstance(value, AT_RUN_TIME):
-        raise Unsupported("arithmetic on measured bits")
+        raise UnsupportedQasmError("arithmetic on measured bits")
     if not isinstance(value, int | float) or not math.isfinite(value):
-        raise Invalid("expected a finite real number")
+        raise InvalidQasmError("expected a finite real number")
     return float(value)
 
 
@@ -73,7 +73,7 @@ def _remainder(a: Any, b: Any) -> Any:
 
 def _within_limit(bits: int) -> None:
     if bits > MAX_INTEGER_BITS:
-        raise TooLarge(f"an integer exceeds the limit of {MAX_INTEGER_BITS} bits")
+        raise QasmLimitError(f"an integer exceeds the limit of {MAX_INTEGER_BITS} bits")
 
 
 def _power(a: Any, b: Any) -> Any:
@@ -87,7 +87,7 @@ def _shift(a: Any, b: Any) -> Any:
     return a << b
 
 
-class Operator(NamedTuple):
+class QasmOperator(NamedTuple):
     """How tightly an operator binds, and what it does to known and to measured values."""
 
     precedence: int
@@ -96,31 +96,31 @@ class Operator(NamedTuple):
 
 
 BINARY = {
-    "||": Operator(1, lambda a, b: bool(a or b), expr.logic_or),
-    "&&": Operator(2, lambda a, b: bool(a and b), expr.logic_and),
-    "|": Operator(3, operator.or_, expr.bit_or),
-    "^": Operator(4, operator.xor, expr.bit_xor),
-    "&": Operator(5, operator.and_, expr.bit_and),
-    "==": Operator(6, operator.eq, expr.equal),
-    "!=": Operator(6, operator.ne, expr.not_equal),
-    "<": Operator(7, operator.lt, expr.less),
-    "<=": Operator(7, operator.le, expr.less_equal),
-    ">": Operator(7, operator.gt, expr.greater),
-    ">=": Operator(7, operator.ge, expr.greater_equal),
-    "<<": Operator(8, _shift, expr.shift_left),
-    ">>": Operator(8, operator.rshift, expr.shift_right),
-    "+": Operator(9, operator.add),
-    "-": Operator(9, operator.sub),
-    "*": Operator(10, operator.mul),
-    "/": Operator(10, _divide),
-    "%": Operator(10, _remainder),
-    "**": Operator(12, _power),
+    "||": QasmOperator(1, lambda a, b: bool(a or b), expr.logic_or),
+    "&&": QasmOperator(2, lambda a, b: bool(a and b), expr.logic_and),
+    "|": QasmOperator(3, operator.or_, expr.bit_or),
+    "^": QasmOperator(4, operator.xor, expr.bit_xor),
+    "&": QasmOperator(5, operator.and_, expr.bit_and),
+    "==": QasmOperator(6, operator.eq, expr.equal),
+    "!=": QasmOperator(6, operator.ne, expr.not_equal),
+    "<": QasmOperator(7, operator.lt, expr.less),
+    "<=": QasmOperator(7, operator.le, expr.less_equal),
+    ">": QasmOperator(7, operator.gt, expr.greater),
+    ">=": QasmOperator(7, operator.ge, expr.greater_equal),
+    "<<": QasmOperator(8, _shift, expr.shift_left),
+    ">>": QasmOperator(8, operator.rshift, expr.shift_right),
+    "+": QasmOperator(9, operator.add),
+    "-": QasmOperator(9, operator.sub),
+    "*": QasmOperator(10, operator.mul),
+    "/": QasmOperator(10, _divide),
+    "%": QasmOperator(10, _remainder),
+    "**": QasmOperator(12, _power),
 }
 UNARY = {
-    "-": Operator(11, operator.neg),
-    "+": Operator(11, lambda a: a),
-    "!": Operator(11, operator.not_, expr.logic_not),
-    "~": Operator(11, lambda a: not a if isinstance(a, bool) else ~a, expr.bit_not),
+    "-": QasmOperator(11, operator.neg),
+    "+": QasmOperator(11, lambda a: a),
+    "!": QasmOperator(11, operator.not_, expr.logic_not),
+    "~": QasmOperator(11, lambda a: not a if isinstance(a, bool) else ~a, expr.bit_not),
 }
 _ARITHMETIC = ("+", "-", "*", "/", "**")
 
@@ -134,26 +134,26 @@ def applied(symbol: str, *operands: Any) -> Any:
         return result
     if any(isinstance(value, AT_RUN_TIME) for value in operands):
         if rule.measured is None:
-            raise Unsupported("arithmetic on measured bits")
+            raise UnsupportedQasmError("arithmetic on measured bits")
         if any(isinstance(value, Clbit) for value in operands):
             operands = tuple(bool(v) if isinstance(v, int) and v in (0, 1) else v for v in operands)
         return rule.measured(*operands)
     if symbol in ("==", "!=") and {type(value) for value in operands} == {list, int}:
         test = _holds(*sorted(operands, key=lambda value: isinstance(value, int)))
         return test if symbol == "==" else expr.logic_not(test)
-    if any(isinstance(value, Duration) for value in operands):
-        raise Unsupported("arithmetic on durations")
+    if any(isinstance(value, QasmDuration) for value in operands):
+        raise UnsupportedQasmError("arithmetic on durations")
     if not all(isinstance(value, int | float | ParameterExpression) for value in operands):
-        raise Unsupported(f"'{symbol}' on qubits, arrays or slices")
+        raise UnsupportedQasmError(f"'{symbol}' on qubits, arrays or slices")
     if symbol not in _ARITHMETIC:
-        raise Unsupported(f"'{symbol}' on a value that is known only at run time")
+        raise UnsupportedQasmError(f"'{symbol}' on a value that is known only at run time")
     return rule.known(*operands)
 
 
 def _holds(bits: list[Clbit], number: int) -> expr.Expr:
     """Compare a slice or an alias, which is no register of the circuit, bit by bit."""
     if not bits or not all(isinstance(bit, Clbit) for bit in bits):
-        raise Invalid("only classical bits can be compared with an integer")
+        raise InvalidQasmError("only classical bits can be compared with an integer")
     tests = [expr.lift(b) if number >> i & 1 else expr.logic_not(b) for i, b in enumerate(bits)]
     return reduce(expr.logic_and, tests) if number >> len(bits) == 0 else expr.lift(False)
 
@@ -181,14 +181,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def cast(kind: Kind, value: Any) -> Any:
+def cast(kind: QasmType, value: Any) -> Any:
     """Return a value as a variable of that type would hold it."""
     name, size = kind
     if name in ("duration", "array"):
         return value
     if isinstance(value, AT_RUN_TIME) and name in ("bool", "bit", "int", "uint"):
         if name == "int" and isinstance(value, ClassicalRegister) and size == len(value):
-            raise Unsupported("reading measured bits as a signed integer")
+            raise UnsupportedQasmError("reading measured bits as a signed integer")
         return expr.logic_not(expr.logic_not(value)) if name == "bool" else value
     if isinstance(value, ParameterExpression) and name in ("float", "angle"):
         return value

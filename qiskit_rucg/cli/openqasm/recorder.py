@@ -19,17 +19,17 @@ from qiskit.circuit.library import GlobalPhaseGate
 
 from ...qiskit_internals import appender
 from ..limits import MAX_BITS, MAX_GATES, MAX_IDLE_ROUNDS, TOO_MANY_BITS, TOO_MANY_GATES
-from .tokens import Invalid, Tokens, TooLarge
+from .tokens import InvalidQasmError, QasmLimitError, TokenCursor
 
-Step: TypeAlias = CircuitInstruction | Callable[[QuantumCircuit], Any]
+RecordedStatement: TypeAlias = CircuitInstruction | Callable[[QuantumCircuit], Any]
 
 
-class Tape:
+class ProgramRecorder:
     """The bits and steps of a program. ``block`` is the list that new steps go to."""
 
-    def __init__(self, tokens: Tokens) -> None:
+    def __init__(self, tokens: TokenCursor) -> None:
         self._tokens = tokens
-        self.block: list[Step] = []
+        self.block: list[RecordedStatement] = []
         self.gates = 0
         self._steps = self._idle_rounds = 0
         self._circuit = QuantumCircuit()
@@ -41,13 +41,15 @@ class Tape:
         self._steps += steps
         self._idle_rounds *= not gates
         if self.gates > MAX_GATES or self._steps > MAX_GATES:
-            raise TooLarge(TOO_MANY_GATES)
+            raise QasmLimitError(TOO_MANY_GATES)
 
     def go_round(self) -> None:
         """Count a round of a loop or a call, so that an endless, empty one is soon refused."""
         self._idle_rounds += 1
         if self._idle_rounds > MAX_IDLE_ROUNDS:
-            raise TooLarge(f"it passes the limit of {MAX_IDLE_ROUNDS} rounds or calls with no gate")
+            raise QasmLimitError(
+                f"it passes the limit of {MAX_IDLE_ROUNDS} rounds or calls with no gate"
+            )
 
     def new(self, kind: type[Register], name: str, size: int | None) -> Any:
         """Add a register; with no size, a single bit."""
@@ -65,7 +67,7 @@ class Tape:
     def physical(self, digits: str) -> Qubit:
         """Return the qubit ``$digits``."""
         if self._circuit.num_qubits != len(self._physical):
-            raise Invalid("physical qubits cannot be mixed with declared ones")
+            raise InvalidQasmError("physical qubits cannot be mixed with declared ones")
         index = int(digits[:18])
         if (missing := index + 1 - len(self._physical)) > 0:
             self._make_room(missing)
@@ -75,7 +77,7 @@ class Tape:
 
     def _make_room(self, size: int) -> None:
         if self._circuit.width() + size > MAX_BITS:
-            raise TooLarge(TOO_MANY_BITS)
+            raise QasmLimitError(TOO_MANY_BITS)
 
     @property
     def qubits(self) -> Sequence[Qubit]:
@@ -87,12 +89,12 @@ class Tape:
         width = operation.num_qubits
         lengths = {len(operand) for operand in operands if not isinstance(operand, Bit)}
         if len(lengths) > 1:
-            raise Invalid("the registers differ in size")
+            raise InvalidQasmError("the registers differ in size")
         self.spend(size * max(lengths, default=1))
 
         def row(bits: Sequence[Qubit | Clbit]) -> CircuitInstruction:
             if len(set(bits)) < len(bits):
-                raise Invalid("a qubit is named twice")
+                raise InvalidQasmError("a qubit is named twice")
             return CircuitInstruction(operation, bits[:width], bits[width:])
 
         if not lengths:
@@ -108,7 +110,7 @@ class Tape:
         self.block.append(broadcast)
 
     @contextmanager
-    def nested(self) -> Iterator[list[Step]]:
+    def nested(self) -> Iterator[list[RecordedStatement]]:
         """Send the steps to a block of their own."""
         outer, self.block = self.block, []
         try:
@@ -122,7 +124,7 @@ class Tape:
         return self._circuit
 
 
-def play(steps: Iterable[Step], circuit: QuantumCircuit, scoped: bool = False) -> None:
+def play(steps: Iterable[RecordedStatement], circuit: QuantumCircuit, scoped: bool = False) -> None:
     """Add the steps to a circuit; ``scoped`` if one of its control-flow blocks may be open."""
     append = circuit.append if scoped else appender(circuit)
     for step in steps:

@@ -7,7 +7,14 @@ from contextlib import suppress
 MAX_BYTES = 64 << 20
 MAX_BITS = 100_000
 MAX_GATES = 5_000_000
-MAX_IDLE_ROUNDS = 100_000
+MAX_REREAD_TOKENS = 1_500_000
+"""What loops and calls may read again before a program's size is known: a few seconds' work."""
+REREADS_A_TOKEN = 4
+"""A long file may do more: this much for each token that it has."""
+MAX_INTEGER_BITS = 4096
+MAX_CONDITION_TERMS = 256
+MAX_TABULATED_BITS = 10
+"""Arithmetic on measured bits is worked out for each of their values."""
 MAX_NESTING = 64
 MAX_DEVICE_QUBITS = 10_000
 BYTES_A_GATE = 1000

@@ -14,6 +14,7 @@ from qiskit.exceptions import QiskitError
 from ..explanation.comparison import both_ways
 from ..explanation.explain import Explanation
 from ..qiskit_internals import is_panic
+from ..wording import printable
 from .checking import check
 from .errors import InputError, name_of
 from .limits import BYTES_A_GATE, memory
@@ -38,6 +39,8 @@ def optimize(args: argparse.Namespace) -> int:
         try:
             with ProgressLine(subject, not args.no_progress) as progress:
                 results.append(_optimized(file, output, args, options, progress))
+            for note in [] if args.json else results[-1].notes:
+                print(f"qiskit-rucg: {name_of(file)}: note: {note}", file=sys.stderr)
         except (InputError, MemoryError) as error:
             if not isinstance(error, InputError):
                 error = InputError(file, "there is not enough memory for it")
@@ -80,10 +83,12 @@ def _optimized(
     progress: ProgressLine,
 ) -> FileOutcome:
     progress.step("reading")
-    circuit, kind = read_circuit(file)
+    circuit, kind, declarations, notes = read_circuit(file)
     if kind != "qpy":
         circuit.name = name_of(file)
     _check_fit(file, circuit, options)
+    if declarations.is_physical and {"backend", "coupling_map"} & options.keys():
+        options = options | {"initial_layout": list(range(circuit.num_qubits))}
     try:
         stock, ours = both_ways(circuit, options, progress.step)
     except BaseException as error:
@@ -96,8 +101,10 @@ def _optimized(
         result.check = check(circuit, ours, args.level, args.from_zero, args.atol)
     if output is not None and not result.status:
         progress.step("writing")
-        write_circuit(ours.circuit, output, args.format or output_format(output, kind))
+        kind = args.format or output_format(output, kind)
+        notes += write_circuit(ours.circuit, output, kind, declarations)
         result.output = output
+    result.notes = list(map(printable, notes))
     return result
 
 

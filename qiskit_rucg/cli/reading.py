@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from qiskit import qpy
 from qiskit.circuit import QuantumCircuit
@@ -14,23 +15,50 @@ from . import text
 from .errors import InputError
 from .limits import MAX_BITS
 from .openqasm import program, version2
+from .openqasm.declarations import QasmDeclarations
+from .openqasm.refusals import QasmError
 
 
-def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
-    """Return the circuit in a file, and its format, which the content tells and not the name."""
-    data = text.read_bytes(path)
+class CircuitFile(NamedTuple):
+    """What a file holds.
+
+    Attributes:
+        circuit: Its circuit.
+        format: ``qasm2``, ``qasm3`` or ``qpy``. The content tells that, and not the name.
+        declarations: What it declares, beyond what the circuit can hold.
+        notes: What the user should know of how it was read.
+    """
+
+    circuit: QuantumCircuit
+    format: str
+    declarations: QasmDeclarations
+    notes: list[str]
+
+
+def read_circuit(path: Path) -> CircuitFile:
+    """Read a file, or raise an ``InputError``."""
+    return parse_circuit(path, text.read_bytes(path))
+
+
+def parse_circuit(path: Path, data: bytes) -> CircuitFile:
+    """Read the bytes of a file, or raise an ``InputError``."""
+    notes: list[str] = []
     if data.startswith(b"QISKIT"):
         kind, circuit = "qpy", _from_qpy(path, data)
+        declarations = QasmDeclarations(is_physical=circuit.layout is not None)
     else:
         source = text.program(path, data)
         kind = _version(path, source)
         try:
-            circuit = (version2 if kind == "qasm2" else program).loads(source)
-        except (ValueError, ArithmeticError, RecursionError) as error:
+            if kind == "qasm2" and "hqslib1.inc" not in source:  # Qiskit refuses pytket's dialect
+                circuit, declarations = version2.loads(source), QasmDeclarations()
+            else:
+                circuit, declarations, notes = program.read_program(source)
+        except QasmError as error:
             raise InputError(path, error) from None
     if not 0 < circuit.num_qubits <= MAX_BITS:
         raise InputError(path, f"a circuit must have from 1 to {MAX_BITS} qubits")
-    return circuit, kind
+    return CircuitFile(circuit, kind, declarations, notes)
 
 
 def _from_qpy(path: Path, data: bytes) -> QuantumCircuit:

@@ -27,6 +27,7 @@ class FileOutcome:
     check: VerifyOptionReport | None = None
     output: Path | None = None
     error: str | None = None
+    notes: list[str] = dataclasses.field(default_factory=list)
 
     @property
     def status(self) -> int:
@@ -57,6 +58,7 @@ def as_json(result: FileOutcome) -> dict[str, Any]:
         "rewriting": check and _verification(check.rewriting),
         "rounding": check and {"left_out": check.left_out, "allowed": check.allowed},
         "output": result.output and str(result.output),
+        "notes": result.notes,
     }
 
 

@@ -12,6 +12,7 @@ from .errors import InputError
 from .limits import MAX_BYTES, MAX_NESTING
 
 STANDARD_STREAM = Path("-")
+BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc", "hqslib1.inc")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BUILT_IN = ("qelib1.inc", "stdgates.inc")
 _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
 
@@ -59,10 +59,13 @@ def program(path: Path, data: bytes) -> str:
 
 
 def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
-    """Put each included file, found beside its includer, on the line of its ``include``."""
+    """Put each included file, found beside its includer, on the line of its ``include``.
+
+    Its lines end in a carriage return, which ends a pragma but is not counted as a line.
+    """
 
     def content(match: re.Match[str]) -> str:
-        if match[1] in _BUILT_IN:
+        if match[1] in BUILT_IN_INCLUDES:
             return match[0]
         if depth >= MAX_NESTING:
             raise InputError(path, f"includes are circular, or nested over {MAX_NESTING} deep")
@@ -73,7 +76,7 @@ def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
         total[0] += len(data) + 4096
         if total[0] > MAX_BYTES:
             raise InputError(path, f"its includes exceed the limit of {MAX_BYTES >> 20} MB")
-        return _included(other, decoded(other, data), total, depth + 1).replace("\n", " ")
+        return _included(other, decoded(other, data), total, depth + 1).replace("\n", "\r") + "\r"
 
     return _INCLUDE.sub(content, text)
 

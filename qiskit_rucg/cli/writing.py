@@ -9,11 +9,14 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from qiskit import qasm2, qasm3, qpy
-from qiskit.circuit import QuantumCircuit, Register
+from qiskit import qpy
+from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from .errors import InputError
+from .openqasm import export2, export3
+from .openqasm.declarations import QasmDeclarations
+from .openqasm.refusals import QasmError
 from .options import FORMATS
 from .text import STANDARD_STREAM
 
@@ -70,17 +73,26 @@ def _renamed(source: Path, kind: str | None) -> str:
     return source.name if kind is None else f"{source.stem}.{kind.rstrip('23')}"
 
 
-def write_circuit(circuit: QuantumCircuit, path: Path, kind: str) -> None:
-    """Write a whole file or leave it untouched. A link, a pipe or a device is written through."""
+def write_circuit(
+    circuit: QuantumCircuit, path: Path, kind: str, declarations: QasmDeclarations
+) -> list[str]:
+    """Write a whole file or leave it untouched, and return notes on what had to change.
+
+    A link, a pipe or a device is written through.
+    """
+    notes: list[str] = []
     try:
-        data = _serialised(circuit, kind)
-    except QiskitError as error:
+        data = _serialised(circuit, kind, declarations, notes)
+    except (QasmError, QiskitError) as error:
+        why = getattr(error, "message", str(error))[:200]
+        hint = "" if kind == "qpy" else "; --format qpy keeps everything"
+        cause = f"cannot be written as {kind.upper()}: {why}{hint}"
         name = "standard output" if path == STANDARD_STREAM else path
-        raise InputError(name, f"cannot be written as {kind.upper()}: {error.message}") from None
+        raise InputError(name, cause) from None
     if is_standard_output(path):
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
-        return
+        return notes
     try:
         if path.exists() and not path.is_file():
             path.write_bytes(data)
@@ -88,6 +100,7 @@ def write_circuit(circuit: QuantumCircuit, path: Path, kind: str) -> None:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(path, error) from None
+    return notes
 
 
 def _replace(path: Path, data: bytes) -> None:
@@ -101,32 +114,18 @@ def _replace(path: Path, data: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def _serialised(circuit: QuantumCircuit, kind: str) -> bytes:
+def _serialised(
+    circuit: QuantumCircuit, kind: str, declarations: QasmDeclarations, notes: list[str]
+) -> bytes:
     if kind == "qpy":
         buffer = io.BytesIO()
         qpy.dump(circuit, buffer)
         return buffer.getvalue()
-    plain = _without_aliases(circuit)
-    lines = [(qasm2 if kind == "qasm2" else qasm3).dumps(plain).rstrip()]
-    phase = circuit.global_phase
-    if phase != 0 and "gphase" not in lines[0]:
-        writable = kind == "qasm3" and isinstance(phase, float)
-        lines.append(f"gphase({phase!r});" if writable else f"// global phase: {phase}")
+    if kind == "qasm2":
+        lines = [export2.dumps(circuit, notes)]
+    else:
+        lines = [export3.dumps(circuit, declarations, notes)]
     if circuit.layout is not None:
         lines.append(f"// qubits start on: {circuit.layout.initial_index_layout(True)}")
         lines.append(f"// qubits end on: {circuit.layout.final_index_layout(True)}")
     return "\n".join([*lines, ""]).encode()
-
-
-def _without_aliases(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Drop each register that shares bits with an earlier one; Qiskit would declare them twice."""
-    registers: list[Register] = []
-    named: set[object] = set()
-    for register in (*circuit.qregs, *circuit.cregs):
-        if named.isdisjoint(register):
-            registers.append(register)
-            named.update(register)
-    if len(registers) == len(circuit.qregs) + len(circuit.cregs):
-        return circuit
-    plain = QuantumCircuit(circuit.qubits, circuit.clbits, *registers)
-    return plain.compose(circuit)

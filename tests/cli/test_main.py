@@ -56,7 +56,7 @@ def test_text_and_json(run):
 def test_each_format_to_each(run, source, kind, tmp_path):
     assert run("in.qasm", "-o", "middle", "--format", source, "--level", "0")[0] == 0
     assert run("middle", "-o", f"out.{kind.upper()}")[0] == 0
-    circuit, found = read_circuit(tmp_path / f"out.{kind.upper()}")
+    circuit, found, *_ = read_circuit(tmp_path / f"out.{kind.upper()}")
     expected = Operator(read_circuit(tmp_path / "in.qasm")[0])
     assert (found, Operator(circuit).equiv(expected)) == (kind, True)
     assert "qasm2" in (source, kind) or Operator(circuit) == expected
@@ -191,7 +191,7 @@ def test_every_flag_and_key_of_the_first_release(run, tmp_path):
     assert summary["verification"].keys() >= {"status", "method", "error", "reason"}
     keys = {"pattern", "qubits", "applied", "method", "before", "after", "reason"}
     assert summary["found"][0].keys() >= keys
-    circuit, kind = read_circuit(tmp_path / "out")
+    circuit, kind, *_ = read_circuit(tmp_path / "out")
     assert (kind, circuit.count_ops()["cz"]) == ("qpy", summary["after"]["gates"])
 
 
@@ -314,3 +314,44 @@ def test_the_benchmark_of_a_folder(tmp_path, capsys):
     assert folder.main([str(tmp_path), "--machine", "connected"]) == 0
     out = capsys.readouterr().out
     assert (out.count("| 1.22 | 1.28 | 1 of 2 |"), "1 of 3 files skipped" in out) == (2, True)
+
+
+def test_the_module_runs_the_command():
+    done = subprocess.run([sys.executable, "-m", "qiskit_rucg", "optimize"], capture_output=True)
+    assert (done.returncode, b"qiskit-rucg optimize" in done.stderr) == (2, True)
+
+
+def test_declarations_are_kept(run, tmp_path):
+    declared = "input float[64] unused;\nbit[2] c;\nbit flag;\nqubit[2] q;\nqubit probe;\n"
+    (tmp_path / "in.qasm").write_text(declared + "x probe; flag = measure probe;")
+    out = run("in.qasm", "-o", "-", "--verify")[1]
+    assert out.endswith(declared + "x probe;\nflag = measure probe;\n")
+    assert "measure probe[0] -> flag[0];" in run("in.qasm", "-o", "-", "--format", "qasm2")[1]
+
+
+@pytest.mark.parametrize("device", [[], ["--coupling-map", "line:7"]])
+def test_physical_qubits_stay_where_they_are(run, device, tmp_path):
+    (tmp_path / "in.qasm").write_text("x $5; cx $5, $4;")
+    out = run("in.qasm", "-o", "-", "--verify", *device)[1]
+    assert '.inc";\nx $5;\ncx $5, $4;\n' in out
+
+
+def test_a_conditional_gate_of_version_2_that_becomes_several(run, tmp_path):
+    text = HEAD + "qreg q[2]; creg c[9]; x q[0]; measure q[0] -> c[1]; if(c==2) h q[1];"
+    (tmp_path / "in.qasm").write_text(text)
+    lines = run("in.qasm", "-o", "-")[1].splitlines()
+    gates = [line.removeprefix("if (c == 2) ") for line in lines if line.startswith("if")]
+    assert gates == ["rz(pi/2) q[1];", "sx q[1];", "rz(pi/2) q[1];"]
+
+
+def test_pragmas_are_reported(run, tmp_path):
+    (tmp_path / "more.inc").write_text("#pragma braket result probability\nx $1;")
+    (tmp_path / "in.qasm").write_text('#pragma braket verbatim\nbox { h $0; }\ninclude "more.inc";')
+    status, out, err = run("in.qasm", "-o", "-")
+    notes = json.loads(run("in.qasm", "--json")[1])["notes"]
+    assert (status, "box {" in out, "x $1;" in out) == (0, True, True)
+    assert err.startswith("".join(f"qiskit-rucg: in.qasm: note: {note}\n" for note in notes))
+    assert notes[0].startswith("line 1: pragma braket verbatim is left out")
+    assert (
+        notes[1] == "line 3: a pragma is left out of the result: #pragma braket result probability"
+    )

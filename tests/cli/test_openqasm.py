@@ -1,6 +1,7 @@
 """The readers, against matrices written out here and against Qiskit's importer."""
 
 from math import pi, sin, sqrt
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 
-from qiskit_rucg.cli.openqasm import version2
+from qiskit_rucg.cli.openqasm import recorder, version2
 from qiskit_rucg.cli.openqasm.gates import STANDARD
-from qiskit_rucg.cli.openqasm.program import loads
+from qiskit_rucg.cli.openqasm.program import loads, read_program
+from qiskit_rucg.cli.reading import parse_circuit
 
 from ..reference import controlled_matrix
 
@@ -30,24 +32,40 @@ def call(name, angles, width):
     return f"qubit[{width or 1}] q; {name}({', '.join(map(repr, angles))}) {operands};"
 
 
-@pytest.mark.parametrize(
-    ("text", "value"),
-    {
-        "pi/2**3": pi / 8,
-        "-2**2": -4,
-        "2**-1": 0.5,
-        "2**3**2 / 100.": 5.12,
-        "7/2 + -7/2 + 7%4": 3,
-        "1 - 2 - 3 + 2*π/τ": -3,
-        "sin(1) + sqrt(2) * arccos(0)": sin(1) + sqrt(2) * pi / 2,
-        "0x1_0 + 0b11 + 0o7 + 1_0 + .5e1 + 1.E-1": 41.1,
-        "(1 << 3 | 5 & 4) ^ 1": 13,
-        'float(int(2.7)) + uint[2](7) + int[2](3) + "101"': 9,
-        "angle(3*pi) + angle[2](1.5)": 1.5 * pi,
-        "popcount(7) + mod(7, 4) + pow(2, 2) + floor(1.5) + ceiling(1.5)": 13,
-        "int(1 < 2 && !(2 <= 1) || false)": 1,
-    }.items(),
-)
+EXPRESSIONS = {
+    "pi/2**3": pi / 8,
+    "-2**2": -4,
+    "2**-1": 0.5,
+    "2**3**2 / 100.": 5.12,
+    "7/2 + -7/2 + 7%4": 3,
+    "angle[4](7*(pi/8)) / uint[4](2)": 3 * pi / 8,
+    "uint[4](2) * angle[4](5*pi/4)": pi / 2,
+    "angle[4](pi/8) - angle[4](7*pi/8)": 5 * pi / 4,
+    "angle[4](5*pi/4) / angle[4](pi/8)": 10,
+    "-angle[4](pi/4)": 7 * pi / 4,
+    "angle[4](9*pi/8) << 2": pi / 2,
+    'angle[2]("11")': 3 * pi / 2,
+    "int(angle[32](pi) == pi)": 1,
+    'uint(~"1001") + uint("10001111" << 1)': 6 + 30,
+    "rotl(uint[6](37), 3) + popcount(int[4](-1)) * 100": 444,
+    'int(rotr("0011", 1))': 9,
+    "uint[4](15) + uint[4](2)": 1,
+    "uint[4](15) + 2": 17,
+    'int[4]("1110") + int(int[8](6)[1:2]) * 10': 28,
+    "(float[32](0.1) - 0.1) * 1e9": 1.4901161,
+    "int(false && 1/0 == 1) + int(true || 1/0)": 1,
+    "1 - 2 - 3 + 2*π/τ": -3,
+    "sin(1) + sqrt(2) * arccos(0)": sin(1) + sqrt(2) * pi / 2,
+    "0x1_0 + 0b11 + 0o7 + 1_0 + .5e1 + 1.E-1": 41.1,
+    "(1 << 3 | 5 & 4) ^ 1": 13,
+    'float(int(2.7)) + uint[2](7) + int[2](3) + int("101")': 9,
+    "angle(3*pi) + angle[2](1.5)": 1.5 * pi,
+    "popcount(7) + mod(7, 4) + pow(2, 2) + floor(1.5) + ceiling(1.5)": 13,
+    "int(1 < 2 && !(2 <= 1) || false)": 1,
+}
+
+
+@pytest.mark.parametrize(("text", "value"), EXPRESSIONS.items())
 def test_expressions(text, value):
     assert loads(f"qubit q; rz({text}) q;")[0].params == [pytest.approx(value)]
 
@@ -67,6 +85,15 @@ PROGRAMS = {
     "def f(qubit[2] a, int k) -> int { cx a[k], a[1-k]; return k + 1; }"
     "qreg q[4]; cx q[f(q[2:3], 1)], q[0];": "3 2; 2 0",
     "gate g a, b { cx b, a; } qubit a; qubit[3] b; g a, b[2];": "3 0",
+    "qubit[4] q; int k = 1; for int i in [0:1] cx q[i], q[i+k];"
+    "k = 2; cx q[0], q[k];": "0 1; 1 2; 0 2",
+    "qubit[4] q; gate g a, b { cx a, b; } gate cx a, b { CX b, a; } g q[0], q[1];": "0 1",
+    "qubit[4] q; for int i in [0:10**9] { cx q[i], q[3]; if (i == 1) break; }": "0 3; 1 3",
+    "qubit[4] q; switch (2) { case 1 { x q; } case 2, 3 { cx q[1], q[2]; }"
+    "default { x q; } }": "1 2",
+    'qubit[4] q; int i = 0; for bit b in "110" { if (b) cx q[i], q[3]; i += 1; }': "1 3; 2 3",
+    "def f(qubit[4] a) -> bool { cx a[0], a[1]; return false; }qubit[4] q; while (f(q)) { }": "0 1",
+    "qubit[4] q; if (false) {\n#pragma a {\n} cx q[0], q[1];": "0 1",
     "#pragma braket result state_vector\ncnot $3, $1;": "3 1",
 }
 
@@ -89,6 +116,7 @@ MODIFIERS = {
     "inv @": (0, lambda m: m.conj().T),
     "pow(-2) @": (0, lambda m: np.linalg.matrix_power(m, -2)),
     "pow(0.5) @ inv @": (0, lambda m: principal_power(m.conj().T, 0.5)),
+    "inv @ pow(0.5) @": (0, lambda m: principal_power(m, 0.5).conj().T),
     "ctrl @": (1, lambda m: controlled_matrix(m, 1)),
     "inv @ negctrl @ pow(3) @ ctrl @": (2, lambda m: controlled_matrix(m @ m @ m, 2, 2).conj().T),
 }
@@ -186,11 +214,14 @@ def test_a_loop_too_long_to_unroll_stays_a_loop():
 
 REFUSED = {
     "defcal x $0 { }": "pulse calibration is not supported",
-    "switch (c) { }": "switch is not supported",
+    "stretch s;": "stretch is not supported",
+    "@reversible\rx q;": "an annotation is not supported",
     "input int n;": "an input of type int is not supported",
-    "#pragma braket unitary([[0, 1], [1, 0]]) q[0]": "pragma braket unitary is not supported",
+    "#pragma braket noise bit_flip(0.1) q[0]": "pragma braket noise is not supported",
+    "#pragma braket unitary([[1, 1], [1, 0]]) q[0]": "not unitary",
+    "#pragma braket unitary([[0, 1], [1, 0]]) q[0], q[1]": "4 rows",
     "int n = 0; if (c[0]) n = 1;": "an assignment that depends on a measurement",
-    "rz(c[0] * pi) q;": "arithmetic on measured bits",
+    "rz(c[0] * pi) q;": "an angle that depends on measured bits",
     "for int i in [0:1] { x q[i]; if (c[0]) break; }": "an index that is known only at run time",
     "x q[2];": "index 2 is out of range",
     "x q[0:2];": "index 2 is out of range",
@@ -207,10 +238,32 @@ REFUSED = {
     "qubit q;": "already declared",
     "gate g a { x q[0]; } g q;": "not its own",
     "gate g a { reset a; } g q;": "cannot be used in a gate",
-    "gate g a { g a; } g q;": "nested",
+    "gate g a { g a; } g q;": "gate g is not defined",
+    "def f() { f(); } f();": "nested",
     "qubit[10**6] r;": "limit of 100000 bits",
     "rz(9**9**9) q;": "limit of 4096 bits",
-    "while (true) { }": "rounds or calls with no gate",
+    "x q[-3:1];": "index -3 is out of range",
+    "rz(~5) q;": "no width",
+    "uint n = -1;": "negative value",
+    "int[4] n = 7; n = n * n;": "overflow of int",
+    "angle a = 1.0; rz(a * 0.5) q;": "must be an integer",
+    'bit[3] b = "01";': "width of bit",
+    "if (c + 1 == 2) x q;": "no cast to an integer",
+    "rz(sqrt(-1)) q;": "complex",
+    "rz(2.0 ^ 2) q;": "a power is written",
+    "float a = 1; gate g r { rz(a) r; } g q;": "not a constant",
+    "gate g r { rz(a) r; } const float a = 1; g q;": "a is not declared",
+    "def f() { break; } for int i in [0:1] f();": "outside any loop",
+    "def f(qubit[3] r) { } f(q);": "2 qubits are passed",
+    "def f(bit b, qubit r) { b = measure r; } f(c[0], q[0]);": "measuring into b",
+    "bool b = c[0]; c = measure q; if (b) x q;": "may have changed",
+    "bool b = c[0]; while (b) c = measure q;": "may have changed",
+    "for int i in [0:3] { rz(i/2) q; if (c[0]) break; }": "integer that is known only at run",
+    "for int i in [0:3] box { break; }": "break out of a box",
+    "array[int, 3] a = {1, 2};": "3 elements",
+    "array[int, 1, 2] a = {{1, 2}}; rz(a[0:0, 0]) q;": "last dimension",
+    "bit[11] w; if (popcount(w) == 2) x q;": "limit of 10 measured bits",
+    "qubit if;": "keyword",
     "gate g0(x) a { rz(x) a; }"
     + "".join(f"gate g{i + 1}(x) a {{ g{i}(x/3) a; g{i}(x+1) a; }}" for i in range(40))
     + "g40(1) q;": "unrolls",
@@ -238,3 +291,63 @@ def test_a_standard_gate_that_a_file_defines_stays_standard():
     circuit = QuantumCircuit(2)
     circuit.ecr(0, 1), circuit.rzx(0.3, 1, 0)
     assert version2.loads(qasm2.dumps(circuit)) == circuit
+
+
+def test_brakets_unitary_pragma():
+    rows = "[0, 1.0im, 0, 0], [0, 0, 1.0, 0], [0.6, 0, 0, 0.8im], [0.8im, 0, 0, 0.6 + 0im]"
+    circuit = loads(f"qubit[2] q;\n#pragma braket unitary([{rows}]) q[0], q[1] \n")
+    matrix = [[0, 1j, 0, 0], [0, 0, 1, 0], [0.6, 0, 0, 0.8j], [0.8j, 0, 0, 0.6]]
+    assert distance(circuit.reverse_bits(), matrix) < 1e-12
+
+
+def test_pytkets_dialect():
+    text = 'OPENQASM 2.0; include "hqslib1.inc"; qreg q[2]; U1q(1/2*pi, 0.3) q[1]; ZZ q[0], q[1];'
+    expected = QuantumCircuit(2)
+    expected.r(pi / 2, 0.3, 1), expected.rzz(pi / 2, 0, 1)
+    found = parse_circuit(Path("in"), text.encode())
+    assert (found.circuit, found.format) == (expected, "qasm2")
+
+
+def test_a_barrier_on_everything_covers_physical_qubits_that_come_later():
+    assert len(loads("h $0; barrier; h $2;")[1].qubits) == 3
+
+
+def test_a_loop_that_is_read_again_declares_its_bits_once():
+    circuit = loads("qubit q; for int i in [0:5] { bit b = measure q; if (b) break; } bit b;")
+    assert [register.name for register in circuit.cregs][1:] == ["b"]
+
+
+def test_what_the_circuit_does_not_show_is_noted():
+    text = 'qubit q;\nfor int i in [0:9] rz(1/2) q;\noutput int n;\nbit[2] b = "01";\npragma  mine'
+    assert [note[:22] for note in read_program(text).notes] == [
+        "line 2: 1/2 is 0, as b",
+        "line 3: n is worked ou",
+        "line 4: b is worked ou",
+        "line 5: a pragma is le",
+    ]
+
+
+TOO_LARGE = {
+    "for int i in [1:3999] { for int j in [0:i-1] { cp(0.1) q[i], q[j]; } }": "unrolls",
+    f"gate g(a) r {{ {'rz(a) r;' * 5000} }}"
+    + "".join(f"g({i}) q[0];" for i in range(1001)): "unrolls",
+    "while (true) { }": "more work",
+    "int i = 0; while (i < 10**9) { x q[0]; i += 1; }": "more work",
+    "def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(40);": "more work",
+    "for int i in [0:3999] for int j in [0:3999] if (i > j) cx q[i], q[j];": "more work",
+    "while (true) { let a = q[1:]; }": "more work",
+}
+
+
+@pytest.mark.parametrize(("text", "cause"), TOO_LARGE.items(), ids=range(len(TOO_LARGE)))
+def test_too_large_a_program_is_refused_before_it_is_unrolled(text, cause, monkeypatch):
+    monkeypatch.setattr(recorder, "MAX_REREAD_TOKENS", 20_000 if "work" in cause else 200_000)
+    with pytest.raises(ValueError, match=f"line 1: .*{cause}"):
+        loads(f"qubit[4000] q; {text}")
+
+
+def test_loops_of_gate_calls_do_not_draw_on_the_budget_of_tokens(monkeypatch):
+    monkeypatch.setattr(recorder, "MAX_REREAD_TOKENS", 5000)
+    circuit = loads("qubit[60] q; for int i in [1:59] for int j in [0:i-1] cp(i-j) q[i], q[j];")
+    found = [(*map(circuit.qubits.index, step.qubits), *step.params) for step in circuit]
+    assert found == [(i, j, i - j) for i in range(60) for j in range(i)]

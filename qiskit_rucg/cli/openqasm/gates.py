@@ -20,8 +20,8 @@ from qiskit.circuit import (
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator
 
-from ...qiskit_internals import STANDARD_GATES
-from .tokens import UnsupportedQasmError
+from ...qiskit_internals import STANDARD_GATES, appender
+from .refusals import UnsupportedQasmError
 
 MAX_ROOT_QUBITS = 8
 
@@ -75,7 +75,16 @@ _BRAKET: dict[str, Callable[..., Gate]] = {
     "gpi2": lambda a: lib.RGate(pi / 2, a),
     "ms": _ms,
 }
+_PYTKET: dict[str, Callable[..., Gate]] = {
+    "ZZ": lambda: lib.RZZGate(pi / 2),
+    "Rxxyyzz": lambda a, b, c: _sequence(
+        "rxxyyzz", 2, (lib.RXXGate(a), [0, 1]), (lib.RYYGate(b), [0, 1]), (lib.RZZGate(c), [0, 1])
+    ),
+    "c3x": lambda: lib.C3XGate(),
+    "c4x": lambda: lib.C4XGate(),
+}
 _SYNONYMS = {
+    **{"Rz": "rz", "U1q": "r", "RZZ": "rzz", "rc3x": "rcccx", "c3sqrtx": "c3sx"},
     **{"U": "u", "CX": "cx", "phase": "p", "cphase": "cp", "gphase": "global_phase"},
     **{"i": "id", "si": "sdg", "ti": "tdg", "v": "sx", "vi": "sxdg", "cv": "csx", "prx": "r"},
     **{"cnot": "cx", "ccnot": "ccx", "phaseshift": "p", "cphaseshift": "cp"},
@@ -96,7 +105,7 @@ STANDARD = {
 KNOWN = {
     **STANDARD,
     **{other: STANDARD[name] for other, name in _SYNONYMS.items()},
-    **{name: _maker(build) for name, build in _BRAKET.items()},
+    **{name: _maker(build) for name, build in (_BRAKET | _PYTKET).items()},
 }
 RESERVED = {*lib.get_standard_gate_name_mapping(), "permutation", "unitary"}
 """Qiskit goes by these names, whatever the definition. A file's own gate must not keep one."""
@@ -122,7 +131,7 @@ def _is_built_in(gate: Operation) -> bool:
 def inverse(gate: Operation) -> Operation:
     """Return the gate under ``inv @``."""
     inverted = gate.inverse()
-    if not _is_built_in(inverted) and isinstance(inverted, Gate) and inverted.name in RESERVED:
+    if type(inverted) is Gate and inverted.name in RESERVED:
         return defined(f"{inverted.name}_", inverted.definition, inverted.params)
     return inverted
 
@@ -132,10 +141,8 @@ _ROTATIONS |= {"rxx", "ryy", "rzz", "rzx"}
 _PHASES = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
 
 
-def repeats(gate: Operation, exponent: Any) -> int:
+def repeats(gate: Operation, exponent: float) -> int:
     """Return how many copies of the gate its power takes."""
-    if isinstance(exponent, ParameterExpression):
-        raise UnsupportedQasmError("an exponent that is known only at run time")
     is_closed = _is_built_in(gate) and (gate.name in _ROTATIONS or gate.name in _PHASES)
     return 1 if is_closed or exponent % 1 else abs(int(exponent))
 
@@ -150,8 +157,12 @@ def power(gate: Operation, exponent: float) -> Operation:
     if name in _ROTATIONS and (exponent % 1 == 0 or abs(gate.params[0]) < pi):
         return gate.base_class(gate.params[0] * exponent)
     if exponent % 1 == 0:
-        step = (gate if exponent >= 0 else inverse(gate)), range(gate.num_qubits)
-        return _sequence(f"{gate.name}_power", gate.num_qubits, *[step] * abs(int(exponent)))
+        body = QuantumCircuit(gate.num_qubits)
+        copy = CircuitInstruction(gate if exponent >= 0 else inverse(gate), body.qubits)
+        append = appender(body)
+        for _ in range(abs(int(exponent))):
+            append(copy)
+        return defined(f"{gate.name}_power", body, sorted(body.parameters, key=str))
     if gate.num_qubits > MAX_ROOT_QUBITS:
         raise UnsupportedQasmError(f"a fractional power of a gate on over {MAX_ROOT_QUBITS} qubits")
     root = Operator(gate).power(exponent, assume_unitary=True).data

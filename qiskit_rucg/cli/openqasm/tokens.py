@@ -7,11 +7,29 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+from .refusals import InvalidQasmError
+
 T = TypeVar("T")
 
+TYPES = ("bit", "bool", "int", "uint", "float", "angle", "duration")
+MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
+KEYWORDS = frozenset(
+    {
+        *TYPES,
+        *MODIFIERS,
+        *("OPENQASM", "include", "pragma", "defcalgrammar", "def", "cal", "defcal", "gate"),
+        *("extern", "box", "let", "break", "continue", "if", "else", "end", "return", "for"),
+        *("while", "in", "switch", "case", "default", "nop", "input", "output", "const"),
+        *("readonly", "mutable", "qreg", "qubit", "creg", "complex", "array", "void", "stretch"),
+        *("gphase", "durationof", "delay", "reset", "measure", "barrier", "true", "false", "im"),
+    }
+)
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_PRAGMA = re.compile(r"#? *pragma\b")
 _TOKEN = re.compile(
     r"""\s*(
-        [^\W\d]\w* | [][(){},;@] | \$\d+
+        [][(){},;@] | (?:\#\ *)?pragma\b[^\n\r]* | [^\W\d]\w* | \$\d+
       | 0[xXoObB][0-9a-fA-F_]+ | (?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?
       | "[^"\n]*" | '[^'\n]*'
       | -> | \+\+ | && | \|\| | (?:\*\*|<<|>>|[-+*/%&|^<>=!])=? | \S | \Z
@@ -20,23 +38,19 @@ _TOKEN = re.compile(
 )
 
 
-class InvalidQasmError(Exception):
-    """The program breaks a rule of the language."""
-
-
-class UnsupportedQasmError(Exception):
-    """The program uses a feature, which the message names, that is not read."""
-
-
-class QasmLimitError(Exception):
-    """The program is over a limit."""
-
-
 class TokenCursor:
-    """``next`` is the token ahead, empty at the end; ``place`` is where the last one taken ends."""
+    """The tokens of a text. A pragma is one token, up to the end of its line.
+
+    Attributes:
+        next: The token ahead; empty at the end.
+        place: Where the last token taken ends.
+        reads: How many tokens were read for the first time.
+        rereads: How many were read again.
+    """
 
     def __init__(self, text: str) -> None:
-        self._text = text
+        self.text, self.reads, self.rereads, self._furthest = text, 0, 0, -1
+        self._skipped: dict[int, tuple[int, list[str]]] = {}
         self.seek(0)
 
     def seek(self, place: int) -> None:
@@ -47,9 +61,14 @@ class TokenCursor:
     def take(self) -> str:
         """Return the next token, and move past it."""
         taken, self.place = self.next, self._end
-        match = _TOKEN.match(self._text, self._end)
+        match = _TOKEN.match(self.text, self._end)
         assert match is not None
         self.next, self._end = match[1], match.end()
+        if self._end > self._furthest:
+            self._furthest = self._end
+            self.reads += 1
+        else:
+            self.rereads += 1
         return taken
 
     def accept(self, token: str) -> bool:
@@ -73,7 +92,7 @@ class TokenCursor:
 
     def unexpected(self, wanted: str) -> InvalidQasmError:
         """Return the error for the token ahead."""
-        found = repr(self.next) if self.next else "the end of the file"
+        found = repr(self.next[:40]) if self.next else "the end of the file"
         if wanted != "';'":  # which belongs to the line before
             self.take()
         return InvalidQasmError(f"expected {wanted}, not {found}")
@@ -88,33 +107,48 @@ class TokenCursor:
         self.expect(end)
         return items
 
-    def rest_of_line(self) -> str:
-        """Take the text up to the end of the line."""
-        end = self._text.find("\n", self.place)
-        rest = self._text[self.place : end if end >= 0 else None]
-        self.seek(self.place + len(rest))
-        return rest
-
     def skip_statement(self) -> list[str]:
         """Move past one statement or block without running it, and return the tokens in it."""
-        first, seen = self.next, []
+        if (start := self.place) in self._skipped:
+            end, seen = self._skipped[start]
+            self.seek(end)
+            return seen
+        first = self.next
         if first in ("if", "while", "for"):
-            while self.next not in ("in" if first == "for" else "(", ""):
-                self.take()
-            self.accept("in")
-            seen = self._skip_until(")", "]", "}") if self.next in "([{" else [self.take()]
+            seen = [self.take()]
+            if first == "for":
+                seen += self._skip_until("in")
+            is_named = first == "for" and self.next.isidentifier()
+            seen += [self.take()] if is_named else self.skip_brackets()
+            while first == "for" and self.next == "[":
+                seen += self.skip_brackets()
             seen += self.skip_statement()
-            return seen + self.skip_statement() if first == "if" and self.accept("else") else seen
-        return self._skip_until("}" if first in ("{", "box", "switch") else ";")
+            if first == "if" and self.accept("else"):
+                seen += self.skip_statement()
+        elif is_pragma(first):
+            seen = [self.take()]
+        else:
+            seen = self._skip_until("}" if first in ("{", "box", "switch") else ";")
+        self._skipped[start] = self.place, seen
+        return seen
 
-    def _skip_until(self, *ends: str) -> list[str]:
-        depth, seen = 0, []
+    def skip_brackets(self) -> list[str]:
+        """Move past the bracket ahead and what it encloses, and return those tokens."""
+        if self.next not in _CLOSING:
+            raise self.unexpected("an opening bracket")
+        return self._skip_until(_CLOSING[self.next])
+
+    def _skip_until(self, end: str) -> list[str]:
+        awaited, seen = [], []
         while token := self.take():
             seen.append(token)
-            depth += (token in "([{") - (token in ")]}")
-            if depth <= 0 and token in ends:
+            if token in _CLOSING:
+                awaited.append(_CLOSING[token])
+            elif token in ")]}" and (not awaited or awaited.pop() != token):
+                raise InvalidQasmError(f"{token!r} closes no bracket")
+            if token == end and not awaited:
                 return seen
-        raise InvalidQasmError(f"the file ends before the closing {ends[-1]!r}")
+        raise InvalidQasmError(f"the file ends before the closing {end!r}")
 
     @contextmanager
     def visiting(self, place: int) -> Iterator[None]:
@@ -124,7 +158,11 @@ class TokenCursor:
         yield
         self.seek(back)
 
-    @property
-    def line(self) -> int:
-        """The line of the last token taken."""
-        return self._text.count("\n", 0, self.place) + 1
+    def line(self, place: int | None = None) -> int:
+        """Return the line of a place; by default, of the last token taken."""
+        return self.text.count("\n", 0, self.place if place is None else place) + 1
+
+
+def is_pragma(token: str) -> bool:
+    """Say whether a token is the line of a pragma."""
+    return _PRAGMA.match(token) is not None

@@ -1,37 +1,25 @@
-"""Operators, functions and casts.
+"""The values that are known as a program is read, and the casts between their types.
 
-A value is a Python number, a parameter expression, a duration, a bit, a sequence of bits or of
-numbers, or an expression in bits that are known only when the circuit runs.
+A ``bool`` or ``bit``, an integer with no width and a ``float`` are Python's own. A list is an
+array, or a slice of a register. What depends on an input is a ``ParameterExpression``.
 """
 
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable
-from functools import reduce
+import struct
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qiskit.circuit import ClassicalRegister, Clbit, ParameterExpression
-from qiskit.circuit.classical import expr
 
-from .tokens import InvalidQasmError, QasmLimitError, UnsupportedQasmError
+from ..limits import MAX_INTEGER_BITS
+from .refusals import InvalidQasmError, QasmLimitError, UnsupportedQasmError
 
-MAX_INTEGER_BITS = 4096
-AT_RUN_TIME = (Clbit, ClassicalRegister, expr.Expr)
-CONSTANTS = {
-    **dict.fromkeys(("pi", "π"), math.pi),
-    **dict.fromkeys(("tau", "τ"), math.tau),
-    **dict.fromkeys(("euler", "ℇ"), math.e),
-    **{"true": True, "false": False},
-}
-
-
-class QasmDuration(NamedTuple):
-    """A length of time."""
-
-    amount: float
-    unit: str
+ANGLE_BITS = 64
+"""The width of an ``angle`` that declares none. The specification leaves it to the machine."""
+_FLOAT_FORMATS = {16: "<e", 32: "<f", 64: "<d"}
 
 
 class QasmType(NamedTuple):
@@ -40,166 +28,163 @@ class QasmType(NamedTuple):
     name: str
     size: int | None = None
 
+    def __str__(self) -> str:
+        return self.name if self.size is None else f"{self.name}[{self.size}]"
+
+
+@dataclass(frozen=True)
+class QasmDuration:
+    """A length of time."""
+
+    amount: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class SizedValue:
+    """A ``bit``, ``int``, ``uint`` or ``angle`` with a width. An angle counts parts of a turn."""
+
+    name: str
+    size: int
+    number: int
+
+    def bits(self) -> list[bool]:
+        """Return its bits, lowest first."""
+        return [bool(self.number >> i & 1) for i in range(self.size)]
+
+
+@dataclass(frozen=True)
+class LoopInteger:
+    """An integer that depends on the index of a loop that stays a loop."""
+
+    expression: ParameterExpression
+
+
+class RunTimeValue:
+    """A value that depends on measurements. ``measured.py`` works with these."""
+
+
+def is_measured(value: Any) -> bool:
+    """Say whether a value is classical bits of the circuit, or depends on them."""
+    first = value[0] if type(value) is list and value else value
+    return isinstance(first, Clbit | ClassicalRegister | RunTimeValue)
+
+
+def check_width(bits: int) -> None:
+    """Refuse an integer of too many bits, before it is worked out."""
+    if bits > MAX_INTEGER_BITS:
+        raise QasmLimitError(f"an integer exceeds the limit of {MAX_INTEGER_BITS} bits")
+
+
+def wrapped(name: str, size: int, number: int) -> SizedValue:
+    """Return the low bits of a number; an ``int`` is in two's complement."""
+    check_width(size)
+    half = (1 << size) // 2 if name == "int" else 0
+    return SizedValue(name, size, (number + half) % (1 << size) - half)
+
+
+def from_bits(bits: list[bool]) -> SizedValue:
+    """Return the register that holds these bits, lowest first."""
+    return SizedValue("bit", len(bits), sum(bit << i for i, bit in enumerate(bits)))
+
 
 def whole(value: Any, what: str) -> int:
     """Return a value that must be a known integer."""
     if isinstance(value, int):
-        return value
-    if isinstance(value, (ParameterExpression, *AT_RUN_TIME)):
+        return int(value)
+    if isinstance(value, SizedValue) and value.name != "angle":
+        return value.number
+    if isinstance(value, ParameterExpression | LoopInteger) or is_measured(value):
         raise UnsupportedQasmError(f"{what} that is known only at run time")
     raise InvalidQasmError(f"{what} must be an integer")
 
 
 def real(value: Any) -> float | ParameterExpression:
-    """Return a value that must be an angle."""
-    if isinstance(value, ParameterExpression):
-        return value
-    if isinstance(value, AT_RUN_TIME):
-        raise UnsupportedQasmError("arithmetic on measured bits")
-    if not isinstance(value, int | float) or not math.isfinite(value):
-        raise InvalidQasmError("expected a finite real number")
-    return float(value)
+    """Return a value that must be a real number, known or not."""
+    if isinstance(value, int | float) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, SizedValue):
+        return math.tau * (value.number / 2**value.size) if is_angle(value) else float(value.number)
+    if isinstance(value, ParameterExpression | LoopInteger):
+        return value.expression if isinstance(value, LoopInteger) else value
+    if is_measured(value):
+        raise UnsupportedQasmError("an angle that depends on measured bits")
+    raise InvalidQasmError("expected a finite real number")
 
 
-def _divide(a: Any, b: Any) -> Any:
-    if isinstance(a, int) and isinstance(b, int):
-        return a // b if a * b >= 0 else -(-a // b)
-    return a / b
+def known_real(value: Any, what: str) -> float:
+    """Return a value that must be a known real number."""
+    if not isinstance(number := real(value), float):
+        raise UnsupportedQasmError(f"{what} that is known only at run time")
+    return number
 
 
-def _remainder(a: Any, b: Any) -> Any:
-    return a - b * _divide(a, b) if isinstance(a, int) and isinstance(b, int) else math.fmod(a, b)
+def is_angle(value: Any) -> bool:
+    """Say whether a value has the type ``angle``."""
+    return isinstance(value, SizedValue) and value.name == "angle"
 
 
-def _within_limit(bits: int) -> None:
-    if bits > MAX_INTEGER_BITS:
-        raise QasmLimitError(f"an integer exceeds the limit of {MAX_INTEGER_BITS} bits")
-
-
-def _power(a: Any, b: Any) -> Any:
-    if isinstance(a, int) and isinstance(b, int):
-        _within_limit((a.bit_length() - 1) * b)
-    return a**b
-
-
-def _shift(a: Any, b: Any) -> Any:
-    _within_limit(b)
-    return a << b
-
-
-class QasmOperator(NamedTuple):
-    """How tightly an operator binds, and what it does to known and to measured values."""
-
-    precedence: int
-    known: Callable[..., Any]
-    measured: Callable[..., Any] | None = None
-
-
-BINARY = {
-    "||": QasmOperator(1, lambda a, b: bool(a or b), expr.logic_or),
-    "&&": QasmOperator(2, lambda a, b: bool(a and b), expr.logic_and),
-    "|": QasmOperator(3, operator.or_, expr.bit_or),
-    "^": QasmOperator(4, operator.xor, expr.bit_xor),
-    "&": QasmOperator(5, operator.and_, expr.bit_and),
-    "==": QasmOperator(6, operator.eq, expr.equal),
-    "!=": QasmOperator(6, operator.ne, expr.not_equal),
-    "<": QasmOperator(7, operator.lt, expr.less),
-    "<=": QasmOperator(7, operator.le, expr.less_equal),
-    ">": QasmOperator(7, operator.gt, expr.greater),
-    ">=": QasmOperator(7, operator.ge, expr.greater_equal),
-    "<<": QasmOperator(8, _shift, expr.shift_left),
-    ">>": QasmOperator(8, operator.rshift, expr.shift_right),
-    "+": QasmOperator(9, operator.add),
-    "-": QasmOperator(9, operator.sub),
-    "*": QasmOperator(10, operator.mul),
-    "/": QasmOperator(10, _divide),
-    "%": QasmOperator(10, _remainder),
-    "**": QasmOperator(12, _power),
-}
-UNARY = {
-    "-": QasmOperator(11, operator.neg),
-    "+": QasmOperator(11, lambda a: a),
-    "!": QasmOperator(11, operator.not_, expr.logic_not),
-    "~": QasmOperator(11, lambda a: not a if isinstance(a, bool) else ~a, expr.bit_not),
-}
-_ARITHMETIC = ("+", "-", "*", "/", "**")
-
-
-def applied(symbol: str, *operands: Any) -> Any:
-    """Return the result of a unary or binary operator."""
-    rule = (UNARY if len(operands) == 1 else BINARY)[symbol]
-    if all(isinstance(value, int | float) for value in operands):
-        result = rule.known(*operands)
-        _within_limit(result.bit_length() if isinstance(result, int) else 0)
-        return result
-    if any(isinstance(value, AT_RUN_TIME) for value in operands):
-        if rule.measured is None:
-            raise UnsupportedQasmError("arithmetic on measured bits")
-        if any(isinstance(value, Clbit) for value in operands):
-            operands = tuple(bool(v) if isinstance(v, int) and v in (0, 1) else v for v in operands)
-        return rule.measured(*operands)
-    if symbol in ("==", "!=") and {type(value) for value in operands} == {list, int}:
-        test = _holds(*sorted(operands, key=lambda value: isinstance(value, int)))
-        return test if symbol == "==" else expr.logic_not(test)
-    if any(isinstance(value, QasmDuration) for value in operands):
-        raise UnsupportedQasmError("arithmetic on durations")
-    if not all(isinstance(value, int | float | ParameterExpression) for value in operands):
-        raise UnsupportedQasmError(f"'{symbol}' on qubits, arrays or slices")
-    if symbol not in _ARITHMETIC:
-        raise UnsupportedQasmError(f"'{symbol}' on a value that is known only at run time")
-    return rule.known(*operands)
-
-
-def _holds(bits: list[Clbit], number: int) -> expr.Expr:
-    """Compare a slice or an alias, which is no register of the circuit, bit by bit."""
-    if not bits or not all(isinstance(bit, Clbit) for bit in bits):
-        raise InvalidQasmError("only classical bits can be compared with an integer")
-    tests = [expr.lift(b) if number >> i & 1 else expr.logic_not(b) for i, b in enumerate(bits)]
-    return reduce(expr.logic_and, tests) if number >> len(bits) == 0 else expr.lift(False)
-
-
-def _analytic(name: str, function: Callable[[float], float]) -> Callable[[Any], Any]:
-    return lambda x: getattr(x, name)() if isinstance(x, ParameterExpression) else function(x)
-
-
-FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: _analytic(name, getattr(math, name)) for name in ("sin", "cos", "tan", "exp", "log")},
-    **{
-        prefix + name: _analytic(f"arc{name}", getattr(math, f"a{name}"))
-        for name in ("sin", "cos", "tan")
-        for prefix in ("arc", "a")
-    },
-    "ln": _analytic("log", math.log),
-    "abs": abs,
-    "sqrt": lambda x: x**0.5 if isinstance(x, ParameterExpression) else math.sqrt(x),
-    "floor": lambda x: float(math.floor(x)),
-    "ceiling": lambda x: float(math.ceil(x)),
-    "mod": lambda a, b: applied("%", a, b),
-    "pow": lambda a, b: applied("**", a, b),
-    "popcount": lambda x: whole(x, "the argument of popcount").bit_count(),
-    "sizeof": len,
-}
+def truth(value: Any) -> bool:
+    """Return a known value as a condition."""
+    if isinstance(value, int | SizedValue):
+        return bool(value.number if isinstance(value, SizedValue) else value)
+    return bool(known_real(value, "a condition on a number"))
 
 
 def cast(kind: QasmType, value: Any) -> Any:
     """Return a value as a variable of that type would hold it."""
     name, size = kind
-    if name in ("duration", "array"):
+    if name == "qubit" or (name == "duration") != isinstance(value, QasmDuration):
+        raise InvalidQasmError(f"the value cannot be cast to {kind}")
+    if name == "duration":
         return value
-    if isinstance(value, AT_RUN_TIME) and name in ("bool", "bit", "int", "uint"):
-        if name == "int" and isinstance(value, ClassicalRegister) and size == len(value):
-            raise UnsupportedQasmError("reading measured bits as a signed integer")
-        return expr.logic_not(expr.logic_not(value)) if name == "bool" else value
-    if isinstance(value, ParameterExpression) and name in ("float", "angle"):
-        return value
+    if name == "bool":
+        return truth(value)
     if name == "float":
-        return real(value)
-    _within_limit(size or 0)
+        return _as_float(size, real(value))
+    if size == 0:
+        raise InvalidQasmError(f"{kind} can hold no value")
     if name == "angle":
-        turns = real(value) / math.tau % 1
-        return math.tau * (round(turns * 2**size) / 2**size % 1 if size else turns)
-    if name == "bool" or kind == ("bit", None):
-        return bool(real(value))
-    number = int(value) if isinstance(value, float) else whole(value, f"a value of type {name}")
-    half = 1 << size - 1 if size and name == "int" else 0
-    return (number + half) % (1 << size) - half if size else number
+        return _as_angle(size or ANGLE_BITS, value)
+    if name == "bit":
+        return _as_bits(size, value)
+    if isinstance(value, LoopInteger) and kind == ("int", None):
+        return value
+    if isinstance(value, float):
+        value = int(known_real(value, "a number"))
+    number = whole(value, f"a value of type {name}")
+    if size is None and name == "uint" and number < 0:
+        raise UnsupportedQasmError("a negative value in a uint with no width")
+    return number if size is None else wrapped(name, size, number)
+
+
+def _as_float(size: int | None, number: Any) -> Any:
+    if size is None or not isinstance(number, float):
+        return number
+    if size not in _FLOAT_FORMATS:
+        raise UnsupportedQasmError(f"float[{size}]")
+    return struct.unpack(_FLOAT_FORMATS[size], struct.pack(_FLOAT_FORMATS[size], number))[0]
+
+
+def _as_angle(size: int, value: Any) -> SizedValue:
+    """Round to the nearest angle of that width, with ties to even."""
+    check_width(size)
+    if isinstance(value, SizedValue) and value.name in ("bit", "angle"):
+        if value.name == "bit" and value.size != size:
+            raise InvalidQasmError(f"{value.size} bits cannot be cast to angle[{size}]")
+        turns = Fraction(value.number, 2**value.size)
+    else:
+        turns = Fraction(known_real(value, "a value of type angle")) / Fraction(math.tau)
+    return wrapped("angle", size, round(turns * 2**size))
+
+
+def _as_bits(size: int | None, value: Any) -> Any:
+    width = size or 1
+    if isinstance(value, SizedValue):
+        fits, number = value.size == width, value.number
+    else:
+        number = whole(value, "a value of type bit")
+        fits = number >= 0 and number.bit_length() <= width
+    if not fits:
+        raise InvalidQasmError(f"the value does not have the width of {QasmType('bit', size)}")
+    return bool(number) if size is None else wrapped("bit", size, number)

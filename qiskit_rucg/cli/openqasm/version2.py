@@ -11,28 +11,29 @@ from qiskit.exceptions import QiskitError
 
 from ..limits import MAX_BITS, MAX_GATES, MAX_NESTING, TOO_MANY_BITS, TOO_MANY_GATES
 from .gates import RESERVED, STANDARD, is_standard
+from .refusals import QasmError
 
 _REGISTER = re.compile(r"\b[qc]reg\s+(\w+)\s*\[\s*(\d+)\s*\]")
-_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}")
+_DEFINITION = re.compile(r"\bgate\s+(\w+)\b(?:(?!\bgate\b)[^{};])*\{([^{}]*)\}")
 _CALL = re.compile(r"\s*(?:if\s*\(\s*(\w+)[^()]*\))?\s*(\w*)(?:.*\))?(.*)", re.DOTALL)
 _WHOLE_REGISTER = re.compile(r"\b(\w+)\b(?!\s*[][])")
 _INCLUDE = re.compile(r"""\binclude\s*["'][^;]*;""")
 
 
 def loads(text: str) -> QuantumCircuit:
-    """Return the circuit of a text without comments, or raise a ``ValueError``."""
+    """Return the circuit of a text without comments, or raise a ``QasmError``."""
     bodies = dict(_DEFINITION.findall(text))
     _check_size(text, bodies)
     try:
         return _parsed(text, set(bodies))
     except QiskitError as error:
-        raise ValueError(f"not valid QASM2: {error.message}".replace("<input>:", "line ")) from None
+        raise QasmError(f"not valid QASM2: {error.message}".replace("<input>:", "line ")) from None
 
 
 def _check_size(text: str, bodies: dict[str, str]) -> None:
     registers = {name: int(size.lstrip("0")[:10] or 0) for name, size in _REGISTER.findall(text)}
     if sum(registers.values()) > MAX_BITS:
-        raise ValueError(TOO_MANY_BITS)
+        raise QasmError(TOO_MANY_BITS)
     sizes: dict[str, int] = {}
     depths: dict[str, int] = {}
     for name, body in [*bodies.items(), ("", _DEFINITION.sub(";", text))]:
@@ -46,9 +47,9 @@ def _check_size(text: str, bodies: dict[str, str]) -> None:
             depth = max(depth, depths.get(gate, 0))
         sizes[name], depths[name] = max(size, 1), depth + bool(name)
         if depths[name] > MAX_NESTING:
-            raise ValueError(f"gate {name} is nested over the limit of {MAX_NESTING} deep")
+            raise QasmError(f"gate {name} is nested over the limit of {MAX_NESTING} deep")
         if size > MAX_GATES and (not name or name in RESERVED):  # those are probed, used or not
-            raise ValueError(TOO_MANY_GATES)
+            raise QasmError(TOO_MANY_GATES)
 
 
 def _parsed(text: str, own: set[str]) -> QuantumCircuit:

@@ -12,6 +12,8 @@ MAX_REREAD_TOKENS = 1_500_000
 REREADS_A_TOKEN = 4
 """A long file may do more: this much for each token that it has."""
 MAX_INTEGER_BITS = 4096
+MAX_EXPRESSION_BYTES = 100_000
+"""Of a named expression in the inputs, as it is stored. Each use of a name can double that."""
 MAX_CONDITION_TERMS = 256
 MAX_TABULATED_BITS = 10
 """Arithmetic on measured bits is worked out for each of their values."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -94,7 +95,10 @@ def _optimized(
     except BaseException as error:
         if not isinstance(error, QiskitError | ValueError) and not is_panic(error):
             raise
-        raise InputError(file, f"cannot be compiled: {getattr(error, 'message', error)}") from None
+        cause = getattr(error, "message", str(error))
+        if re.match(r'Unable to translate[^}]*"(break|continue)_loop"', cause):
+            cause = "a break or continue that depends on a measurement needs a device that has one"
+        raise InputError(file, f"cannot be compiled: {cause}") from None
     result = FileOutcome(file, circuit.num_qubits, Explanation(circuit, stock, ours))
     if args.verify:
         progress.step("verifying")

@@ -6,7 +6,15 @@ from random import Random
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
-from qiskit.circuit import Clbit, Parameter, ParameterVector, Qubit, get_control_flow_name_mapping
+from qiskit.circuit import (
+    BreakLoopOp,
+    Clbit,
+    ContinueLoopOp,
+    Parameter,
+    ParameterVector,
+    Qubit,
+    get_control_flow_name_mapping,
+)
 from qiskit.transpiler import Target
 
 from qiskit_rucg.cli.openqasm import export2, export3
@@ -16,6 +24,8 @@ from qiskit_rucg.cli.openqasm.program import loads, read_program
 from qiskit_rucg.cli.openqasm.refusals import QasmError
 
 from .programs import difference, program
+
+JUMPS = {"break_loop": BreakLoopOp, "continue_loop": ContinueLoopOp}
 
 
 def written(circuit, notes=None):
@@ -34,7 +44,7 @@ def test_every_standard_gate_keeps_its_phase(read, rng):
 def test_a_generated_program_comes_back(seed):
     circuit, declarations, _ = read_program(program(random := Random(seed)))
     target = Target.from_configuration(["u", "cx", "measure", "reset"])
-    for name, kind in get_control_flow_name_mapping().items():
+    for name, kind in (get_control_flow_name_mapping() | JUMPS).items():
         target.add_instruction(kind, name=name)
     flat = transpile(circuit, target=target, optimization_level=0)
     text = export3.dumps(flat, declarations, [])
@@ -44,7 +54,7 @@ def test_a_generated_program_comes_back(seed):
 
 def test_angles_with_parameters():
     (a, b), circuit = ParameterVector("θ", 2), QuantumCircuit(1)
-    for angle in (a / 2 - 1e-9 * b, -((a + b) ** 2), 3 / a**2, (2 - b) ** -1, -a * b):
+    for angle in (a / 2 - 1e-9 * b, -((a + b) ** 2), 3 / a**2, (2 - b) ** -1, -a * b, 1e308):
         circuit.rz(angle, 0), circuit.sx(0)
     circuit.global_phase = a / 4 - (b + 1) * a - 0.3
     text = written(circuit, notes := [])

@@ -278,7 +278,7 @@ def test_a_refusal_names_the_cause_and_the_line(text, cause):
         loads(f"{HEAD}qubit[2] q; bit[2] c;\n{text}\n\n")
 
 
-@pytest.mark.parametrize("name", ["swap", "ecr", "rzz", "permutation"])
+@pytest.mark.parametrize("name", ["swap", "ecr", "rzz", "permutation", "if_else", "store"])
 @pytest.mark.parametrize(("head", "read"), [(HEAD, loads), (HEAD2, version2.loads)])
 def test_a_gate_is_what_its_file_defines_whatever_its_name(name, head, read):
     circuit = read(f"{head}gate {name} a, b {{ cx a, b; h b; }} qreg q[2]; {name} q[0], q[1];")
@@ -335,6 +335,7 @@ TOO_LARGE = {
     "int i = 0; while (i < 10**9) { x q[0]; i += 1; }": "more work",
     "def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(40);": "more work",
     "for int i in [0:3999] for int j in [0:3999] if (i > j) cx q[i], q[j];": "more work",
+    "input float a; float b = a; while (true) b = b * b + sin(b);": "expression in the inputs",
     "while (true) { let a = q[1:]; }": "more work",
 }
 

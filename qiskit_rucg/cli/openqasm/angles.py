@@ -43,7 +43,7 @@ def _tokens(angle: Any, names: Mapping[Parameter, str]) -> list[str]:
     if not isinstance(angle, ParameterExpression) or not angle.parameters:
         if not math.isfinite(number := float(angle)):
             raise QasmError(f"an angle is {number}")
-        short = pi_check(number, eps=1e-15, output="qasm")
+        short = pi_check(number, eps=1e-15, output="qasm") if abs(number) <= math.tau else ""
         return [short if _FRACTION_OF_PI.fullmatch(short) else repr(number)]
     stand_ins = {symbol: Parameter(f"p{i}") for i, symbol in enumerate(angle.parameters)}
     spelled = {other.name: names[symbol] for symbol, other in stand_ins.items()}

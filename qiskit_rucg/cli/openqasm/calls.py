@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit, Qubit
+from qiskit.circuit import Gate, Operation, ParameterExpression, QuantumCircuit, Qubit
 
 from ..limits import MAX_BITS, MAX_NESTING, TOO_MANY_BITS
 from . import gates
@@ -113,6 +113,8 @@ class CallReader:
 
         def modified() -> tuple[Operation, int]:
             gate, size = self._own_gate(name, angles) if own else (maker.build(*angles), 1)
+            if not own and type(gate) is Gate:  # one of Braket's, whose definition was just made
+                self._recorder.work(2 * _GATE_TOKENS)
             for exponent in reversed(powers):  # controls commute with powers, so they come last
                 gate, size = self._power(gate, size, exponent)
             return gates.controlled(gate, states) if states else gate, size
@@ -154,7 +156,7 @@ class CallReader:
             self._recorder.spend(size * copies)
         if exponent % 1:
             entries = 4 ** min(gate.num_qubits, gates.MAX_ROOT_QUBITS)
-            self._recorder.work(size * (_GATE_TOKENS + entries // _GATE_TOKENS) + entries)
+            self._recorder.work((size + 1) * (_GATE_TOKENS + entries // _GATE_TOKENS) + entries)
         else:
             self._recorder.work(copies - 1 + _GATE_TOKENS * (size - 1) * (exponent < 0))
         made = gates.inverse(gate) if exponent == -1 else gates.power(gate, exponent)

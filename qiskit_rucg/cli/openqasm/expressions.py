@@ -218,8 +218,11 @@ class ExpressionReader:
             self._tokens.expect("]")
             if isinstance(value, MeasuredValue):
                 value = applied(partial(_element, index), value)
-            elif type(value := _element(index, value)) is list:
-                self._recorder.work(bits=len(value))
+                continue
+            width = value.size if isinstance(value, SizedValue) else 0
+            value = _element(index, value)
+            if isinstance(index, slice | list):
+                self._recorder.work(width, bits=len(value) if type(value) is list else 0)
         return value
 
     def selection(self) -> Any:
@@ -245,12 +248,13 @@ def inclusive(first: int, last: int, step: int) -> range:
 
 def _element(index: Any, value: Any) -> Any:
     if isinstance(value, SizedValue):
-        chosen = _element(index, value.bits())
-        if chosen == []:
+        if not isinstance(index, slice | list):
+            return bool(value.number >> _checked(index, value.size) & 1)
+        if not (chosen := _element(index, value.bits())):
             raise InvalidQasmError("the slice is empty")
-        return from_bits(chosen) if isinstance(chosen, list) else chosen
+        return from_bits(chosen)
     if type(value) is int:
-        if isinstance(index, slice) or whole(index, "an index") < 0:
+        if isinstance(index, slice | list) or whole(index, "an index") < 0:
             raise UnsupportedQasmError("a slice or a negative index of an integer with no width")
         return bool(value >> min(whole(index, "an index"), value.bit_length()) & 1)
     if not isinstance(value, SEQUENCES):

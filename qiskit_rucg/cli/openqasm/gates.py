@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from importlib.metadata import entry_points
 from math import pi
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import (
+    CONTROL_FLOW_OP_NAMES,
     AnnotatedOperation,
     CircuitInstruction,
     ControlModifier,
@@ -107,7 +109,13 @@ KNOWN = {
     **{other: STANDARD[name] for other, name in _SYNONYMS.items()},
     **{name: _maker(build) for name, build in (_BRAKET | _PYTKET).items()},
 }
-RESERVED = {*lib.get_standard_gate_name_mapping(), "permutation", "unitary"}
+RESERVED = {
+    *lib.get_standard_gate_name_mapping(),
+    *CONTROL_FLOW_OP_NAMES,
+    *(plugin.name.partition(".")[0] for plugin in entry_points(group="qiskit.synthesis")),
+    *("break_loop", "continue_loop", "store", "snapshot", "unitary"),
+    *("pauli_product_measurement", "pauli_product_rotation"),
+}
 """Qiskit goes by these names, whatever the definition. A file's own gate must not keep one."""
 
 

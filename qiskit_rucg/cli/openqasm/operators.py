@@ -210,7 +210,7 @@ def _real_function(name: str, known: Callable[[float], float], method: str = "")
 
 def _popcount(value: Any) -> int:
     if isinstance(value, SizedValue):
-        return sum(value.bits())
+        return (value.number % 2**value.size).bit_count()
     if (number := whole(value, "the argument of popcount")) < 0:
         raise UnsupportedQasmError("popcount of a negative integer with no width")
     return number.bit_count()

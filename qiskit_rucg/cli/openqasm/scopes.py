@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+from qiskit.circuit import Bit, Parameter, ParameterExpression
+
+from ..limits import MAX_EXPRESSION_BYTES
 from .measured import MeasuredValue
 from .recorder import ProgramRecorder
-from .refusals import InvalidQasmError, UnsupportedQasmError
+from .refusals import InvalidQasmError, QasmLimitError, UnsupportedQasmError
 from .tokens import KEYWORDS, TokenCursor
-from .values import QasmType
+from .values import LoopInteger, QasmType
 
 
 @dataclass
@@ -62,8 +66,24 @@ class QasmScopes:
     def declare(self, name: str, value: Any, kind: QasmType | None = None) -> None:
         """Give a new name to a value."""
         self.check_free(name)
+        self._weigh(value)
         recorder, place = self._recorder, self._tokens.place if self.is_global else 0
         self._scopes[-1][name] = QasmVariable(value, kind, recorder.block, place, recorder.clock)
+
+    def assign(self, variable: QasmVariable, value: Any) -> None:
+        """Give a variable a new value."""
+        self._weigh(value)
+        variable.value, variable.clock = value, self._recorder.clock
+
+    def _weigh(self, value: Any) -> None:
+        if type(value) is list:
+            for item in value if value and not isinstance(value[0], Bit) else ():
+                self._weigh(item)
+        elif isinstance(value, ParameterExpression | LoopInteger) and type(value) is not Parameter:
+            if (size := len(pickle.dumps(value))) > MAX_EXPRESSION_BYTES:
+                limit = f"the limit of {MAX_EXPRESSION_BYTES // 1000} kB"
+                raise QasmLimitError(f"an expression in the inputs exceeds {limit}")
+            self._recorder.work(bits=size)
 
     def find(self, name: str) -> QasmVariable | None:
         """Return what a name stands for. A body cannot see what is declared after it."""

@@ -153,7 +153,7 @@ class VariableReader:
         rules, value = self._values.rules, self._values.read()
         if symbol != "=":
             value = rules.binary(symbol[:-1], self._scopes.value(name, variable), value)
-        variable.value, variable.clock = rules.cast(variable.kind, value), self._recorder.clock
+        self._scopes.assign(variable, rules.cast(variable.kind, value))
         tokens.expect(";")
 
     def measure(self, target: Any = None) -> None:

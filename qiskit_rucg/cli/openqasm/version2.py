@@ -17,6 +17,8 @@ _REGISTER = re.compile(r"\b[qc]reg\s+(\w+)\s*\[\s*(\d+)\s*\]")
 _DEFINITION = re.compile(r"\bgate\s+(\w+)\b(?:(?!\bgate\b)[^{};])*\{([^{}]*)\}")
 _CALL = re.compile(r"\s*(?:if\s*\(\s*(\w+)[^()]*\))?\s*(\w*)(?:.*\))?(.*)", re.DOTALL)
 _WHOLE_REGISTER = re.compile(r"\b(\w+)\b(?!\s*[][])")
+_OVERFLOW = re.compile(r"(?:\[\s*|OPENQASM\s+(?:\d+\.)?)\d{19}")
+"""Qiskit panics on an index or a version that does not fit 64 bits."""
 _INCLUDE = re.compile(r"""\binclude\s*["'][^;]*;""")
 
 
@@ -24,6 +26,9 @@ def loads(text: str) -> QuantumCircuit:
     """Return the circuit of a text without comments, or raise a ``QasmError``."""
     bodies = dict(_DEFINITION.findall(text))
     _check_size(text, bodies)
+    if overflow := _OVERFLOW.search(text):
+        line = text.count("\n", 0, overflow.end()) + 1
+        raise QasmError(f"line {line}: a number is too large")
     try:
         return _parsed(text, set(bodies))
     except QiskitError as error:

@@ -13,9 +13,13 @@ class InputError(Exception):
     def __init__(self, source: Path | str, cause: object) -> None:
         if isinstance(cause, OSError):
             cause = cause.strerror or cause
-        text = " ".join(str(getattr(cause, "message", None) or cause).split())
-        self.cause = printable(text[:300]) or type(cause).__name__
+        self.cause = one_line(str(getattr(cause, "message", None) or cause)) or type(cause).__name__
         super().__init__(f"{name_of(source)}: {self.cause}")
+
+
+def one_line(text: str) -> str:
+    """Return the start of a message, on one line and safe to print."""
+    return printable(" ".join(text.split())[:300])
 
 
 def name_of(source: Path | str) -> str:

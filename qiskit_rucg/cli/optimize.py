@@ -15,9 +15,8 @@ from qiskit.exceptions import QiskitError
 from ..explanation.comparison import both_ways
 from ..explanation.explain import Explanation
 from ..qiskit_internals import is_panic
-from ..wording import printable
 from .checking import check
-from .errors import InputError, name_of
+from .errors import InputError, name_of, one_line
 from .limits import BYTES_A_GATE, memory
 from .machines import basis_of, coupling_map_of, snapshot_of
 from .options import DEFAULT_BASIS
@@ -108,7 +107,7 @@ def _optimized(
         kind = args.format or output_format(output, kind)
         notes += write_circuit(ours.circuit, output, kind, declarations)
         result.output = output
-    result.notes = list(map(printable, notes))
+    result.notes = list(map(one_line, notes))
     return result
 
 

@@ -16,7 +16,6 @@ from qiskit.circuit import (
 )
 from qiskit.exceptions import QiskitError
 
-from ...qiskit_internals import appender
 from .decisions import DecisionNode, condition_of, decision_tree
 from .gates import STANDARD
 from .names import QasmNames, partition
@@ -50,7 +49,6 @@ def dumps(circuit: QuantumCircuit, notes: list[str]) -> str:
     moved = dict(
         zip([*circuit.qubits, *circuit.clbits], [*plain.qubits, *plain.clbits], strict=True)
     )
-    append = appender(plain)
     for instruction in circuit.data:
         if instruction.name == "if_else":
             for conditional in _conditionals(instruction, moved, plain):
@@ -60,7 +58,7 @@ def dumps(circuit: QuantumCircuit, notes: list[str]) -> str:
         elif instruction.is_parameterized():
             raise QasmError("it has no unbound parameters")
         else:
-            append(_moved(instruction, moved))
+            plain.append(_moved(instruction, moved), copy=False)
     try:
         text = qasm2.dumps(plain).rstrip()
     except QiskitError as error:

@@ -18,6 +18,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
+from ..limits import MAX_GATES
 from .angles import angle_terms, angle_text
 from .decisions import DecisionNode, MeasuredTest, condition_of, decision_tree
 from .declarations import QasmDeclarations
@@ -39,7 +40,10 @@ def dumps(circuit: QuantumCircuit, declarations: QasmDeclarations, notes: list[s
     """Return the text, and add to ``notes``; or raise a ``QasmError``."""
     if circuit.num_vars or circuit.num_stretches:
         raise QasmError("qasm3.loads could not read its classical variables")
-    return _ProgramWriter(circuit, declarations, notes).text()
+    try:
+        return _ProgramWriter(circuit, declarations, notes).text()
+    except RecursionError:
+        raise QasmError("it is nested too deeply") from None
 
 
 class _ProgramWriter:
@@ -163,6 +167,8 @@ class _ProgramWriter:
         if isinstance(tree, int):
             return bodies[tree]
         yes, no = (self._branches(side, bodies, bits) for side in (tree.yes, tree.no))
+        if len(yes) + len(no) > MAX_GATES:
+            raise QasmError(f"its conditions unfold to more than {MAX_GATES} lines")
         if not yes and (negated := self._test(tree.test, bits, is_negated=True)):
             return _braced(f"if ({negated})", no)
         lines = _braced(f"if ({self._test(tree.test, bits)})", yes)

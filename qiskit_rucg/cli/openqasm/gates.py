@@ -18,11 +18,12 @@ from qiskit.circuit import (
     Operation,
     ParameterExpression,
     QuantumCircuit,
+    Qubit,
 )
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator
 
-from ...qiskit_internals import STANDARD_GATES, appender
+from ...qiskit_internals import STANDARD_GATES
 from .refusals import UnsupportedQasmError
 
 MAX_ROOT_QUBITS = 8
@@ -165,11 +166,9 @@ def power(gate: Operation, exponent: float) -> Operation:
     if name in _ROTATIONS and (exponent % 1 == 0 or abs(gate.params[0]) < pi):
         return gate.base_class(gate.params[0] * exponent)
     if exponent % 1 == 0:
-        body = QuantumCircuit(gate.num_qubits)
-        copy = CircuitInstruction(gate if exponent >= 0 else inverse(gate), body.qubits)
-        append = appender(body)
-        for _ in range(abs(int(exponent))):
-            append(copy)
+        qubits = [Qubit() for _ in range(gate.num_qubits)]
+        copy = CircuitInstruction(gate if exponent >= 0 else inverse(gate), qubits)
+        body = QuantumCircuit.from_instructions([copy] * abs(int(exponent)), qubits=qubits)
         return defined(f"{gate.name}_power", body, sorted(body.parameters, key=str))
     if gate.num_qubits > MAX_ROOT_QUBITS:
         raise UnsupportedQasmError(f"a fractional power of a gate on over {MAX_ROOT_QUBITS} qubits")

@@ -88,12 +88,12 @@ def program(random: Random) -> str:
 
 def mutated(text: str, random: Random) -> str:
     """Return the text with a few of its tokens dropped, repeated or replaced."""
-    tokens = re.findall(r'"[^"]*"|[\w.]+|\n|[^\w\s]+?', text)
+    tokens = re.findall(r'"[^"]*"|[$#]?[\w.]+(?:(?<=e)-\d+)?|\n|[-+*<>&|!=]{2}|\S', text)
     for _ in range(random.randint(1, 3)):
-        at = random.randrange(len(tokens))
-        word = random.choice(WORDS)
-        tokens[at : at + 1] = random.choice([[], [word], [word, tokens[at]], [tokens[at]] * 2])
-    return " ".join(tokens).replace("= =", "==").replace("! =", "!=").replace("- >", "->")
+        at = random.randint(0, len(tokens))
+        word, here = random.choice(WORDS), tokens[at : at + 1]
+        tokens[at : at + 1] = random.choice([[], [word], [word, *here], here * 2])
+    return " ".join(tokens)
 
 
 def holds(condition, bits) -> int:

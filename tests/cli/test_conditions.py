@@ -1,6 +1,7 @@
 """Conditions on measured bits, as they are read and as they are written, for every outcome."""
 
 from itertools import product
+from random import Random
 
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
@@ -8,6 +9,7 @@ from qiskit.circuit.classical import expr, types
 
 from qiskit_rucg.cli.openqasm import export2, export3
 from qiskit_rucg.cli.openqasm.declarations import QasmDeclarations
+from qiskit_rucg.cli.openqasm.operators import PRECEDENCE
 from qiskit_rucg.cli.openqasm.program import loads, read_program
 from qiskit_rucg.cli.openqasm.refusals import QasmError
 
@@ -121,3 +123,29 @@ def test_bits_are_passed_to_a_subroutine_and_copied():
 def test_version_2_refuses_a_branch_that_changes_its_own_condition():
     with pytest.raises(QasmError, match="own condition"):
         export2.dumps(loads(START + "if (c == 1) { c[0] = measure q[1]; x q[0]; }"), [])
+
+
+def expression(random, depth):
+    if not depth:
+        return random.choice(
+            ["c", "c", "c[0]", "c[2]", "c[1:2]", "0", "1", "3", "-2", "true", '"10"']
+        )
+    a, b = expression(random, depth - 1), expression(random, random.randrange(depth))
+    if random.random() < 0.4:
+        unary = "! ~ - bool int uint int[1] int[2] int[3] int[5] uint[2] uint[3] popcount"
+        return f"{random.choice(unary.split())}({a})"
+    return f"({a}) {random.choice(list(PRECEDENCE))} ({b})"
+
+
+def test_measured_bits_behave_as_known_ones(seed=0, count=300):
+    random, compared = Random(seed), 0
+    for _ in range(count):
+        test = f"if ({expression(random, random.randint(1, 3))}) x q[0];"
+        try:
+            circuit = loads(START + test)
+            known = [loads(f'qubit[3] q; const bit[3] c = "{c:03b}"; {test}') for c in range(8)]
+        except QasmError:
+            continue
+        assert gates_run(circuit) == ["x" * len(each) for each in known], test
+        compared += 1
+    assert compared > count / 2

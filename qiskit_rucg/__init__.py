@@ -71,7 +71,8 @@ if TYPE_CHECKING:
     from .transpiler.passes.routed import RoutedSynthesis
     from .transpiler.passes.values import LogicSynthesis
     from .transpiler.preset import generate_pass_manager
-    from .verification.verify import Verification, verify
+    from .verification.verdict import Verification
+    from .verification.verify import verify
 
 _MODULES = (
     ".library.cascade",

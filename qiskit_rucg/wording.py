@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from .ir.fixed import has_users_label
+
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit
 
@@ -95,7 +97,7 @@ def _outcome(record: Rewrite) -> str:
 
 
 def _labelled(circuit: QuantumCircuit) -> Iterator[Finding]:
-    steps = [step for step in circuit.data if step.label is not None and step.is_standard_gate()]
+    steps = [step for step in circuit.data if step.is_standard_gate() and has_users_label(step)]
     wires: dict[str, set[int]] = {}
     names = [printable(f'{step.name} "{step.label}"') for step in steps]
     for name, step in zip(names, steps, strict=True):

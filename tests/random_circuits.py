@@ -7,10 +7,12 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qa
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
+from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
 
+from .hamiltonians import chain, clifford_gates, evolution, ladders, syk
 from .pieces import data, logic, subroutines
 from .reference import BASIS, haar, special
 from .rewrites.t_count.circuits import random_exact
@@ -206,6 +208,24 @@ class Writer:
         kind = SparseObservable if "".join(labels).strip("IXYZ") else SparsePauliOp
         self.circuit.append(lib.PauliEvolutionGate(kind.from_list(terms), self._angle()), wires)
 
+    def trotter(self):
+        """Terms that do not commute: as one gate, as ladders, or as exchange gates."""
+        wires = self._wires(3, 7)
+        terms = syk(len(wires), int(self.rng.integers(3, 15)), self.rng)
+        terms += chain(len(wires), self._pick(["Z", "XY", "XYZ"]), self.rng)
+        if self._chance():
+            formula = self._pick([None, LieTrotter(reps=2), SuzukiTrotter(2)])
+            inner = evolution(terms, self._angle(), formula)
+        else:
+            inner = ladders([(*term[:2], self._angle()) for term in terms])
+        self.circuit.compose(inner, wires, inplace=True)
+
+    def clifford(self):
+        wires = self._wires(3, 7)
+        self.circuit.compose(
+            clifford_gates(len(wires), 15 * len(wires), self.rng), wires, inplace=True
+        )
+
     def cascade(self):
         kinds = ["cu", "cry", "ch", "cz", "plain", "rzz", "rzx", "cx", "matrix", "ecr"]
         kinds = [self._pick(kinds)] if self._chance() else kinds
@@ -398,7 +418,7 @@ PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
     *("t_gates", "subroutine", "select", "uncomputed", "flips", "block_encoding"),
-    *("timed_box", "readout"),
+    *("timed_box", "readout", "trotter", "clifford"),
 ]
 
 

@@ -12,7 +12,8 @@ from qiskit.circuit import QuantumCircuit
 from ..compiler.report import Draft
 from ..explanation.comparison import Compiled
 from ..qiskit_internals import STANDARD_GATES
-from ..verification.verify import Verification, verify
+from ..verification.verdict import Verification
+from ..verification.verify import verify
 
 EXACT = 1e-7
 """What floating point may cost our rewriting."""

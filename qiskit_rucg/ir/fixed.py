@@ -32,6 +32,7 @@ _SELF_LABELLED = (
     PhaseOracleGate,
     StatePreparation,
 )
+_DEFAULT_LABELS = {"xx_plus_yy": "(XX+YY)", "xx_minus_yy": "(XX-YY)"}
 """Qiskit gives these a label for its drawings, which says nothing of the user's wishes."""
 
 
@@ -63,7 +64,7 @@ class FixedGates:
         A label fixes a composite gate only if there is no basis. With one, Qiskit opens the gate
         and drops the label anyway.
         """
-        name, is_labelled = instruction.name, instruction.label is not None
+        name, is_labelled = instruction.name, has_users_label(instruction)
         if instruction.is_standard_gate():
             return is_labelled or name in self.standard_names
         if name in NOT_GATES or instruction.is_directive():
@@ -91,6 +92,11 @@ class FixedGates:
         # Qiskit builds a Pauli gate under three or more controls from an MCX.
         is_mcx = controls > 2 and base in ("x", "y", "z")
         return not self.chosen.isdisjoint((name, base, "mcx" if is_mcx else name))
+
+
+def has_users_label(instruction: Instruction) -> bool:
+    """Say whether an instruction has a label, other than the one that its gate comes with."""
+    return instruction.label not in (None, _DEFAULT_LABELS.get(instruction.name))
 
 
 def _has_fixed_bodies(operation: Operation) -> bool:

@@ -14,7 +14,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from ..algebra.angles import Angle, SymbolicAngle, to_angle
 from ..qiskit_internals import Instruction, appender, instruction_of, node_index
 from .circuit import Circuit, Opaque
-from .fixed import FixedGates
+from .fixed import FixedGates, has_users_label
 from .gates import LOOP_EXITS, GateEntry
 from .to_qiskit import build_qiskit_circuit
 
@@ -67,7 +67,11 @@ def _entries(circuit: QuantumCircuit, wires: Sequence[int], fixed: FixedGates) -
             continue
         params = instruction.params
         angles = real_angles(params) if params else ()
-        if angles is None or name in held or instruction.label is not None:
+        if (
+            angles is None
+            or name in held
+            or (instruction.label is not None and has_users_label(instruction))
+        ):
             entries.append(("", own, (Opaque(instruction, is_fixed=True),)))
         else:
             entries.append((name, own, angles))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from .depth import Cost
 
 if TYPE_CHECKING:
-    from ..verification.verify import Verification
+    from ..verification.verdict import Verification
 
 
 NOT_BETTER = "the whole circuit would not be better"

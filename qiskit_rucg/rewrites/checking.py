@@ -8,7 +8,8 @@ from qiskit.transpiler import TranspilerError
 
 from ..ir.circuit import Circuit
 from ..ir.to_qiskit import to_qiskit
-from ..verification.verify import Verification, verify
+from ..verification.verdict import Verification
+from ..verification.verify import verify
 
 _FLOATING_POINT = 1e-8
 """The error that an exact replacement may show."""

@@ -87,8 +87,9 @@ def verify(
     limit = atol if tolerance is None else tolerance + _NOISE
     result = _checked(original, compiled, clean, limit, seed)
     bare = other_reading(original, compiled) if result.status == "different" else None
-    if bare is not None and _checked(bare, compiled, clean, limit, seed):
-        return Verification("could not check", reason=_AMBIGUOUS)
+    if bare is not None and (in_place := _checked(bare, compiled, clean, limit, seed)):
+        is_rewriting = compiled.name == original.name  # a pass keeps the name, but not the layout
+        result = in_place if is_rewriting else Verification("could not check", reason=_AMBIGUOUS)
     if tolerance is not None and result and not result.proof:
         why = f"a sample found an error of {result.error:.1e}, but no proof bounds it"
         return Verification("could not check", reason=why, bounds=result.bounds)

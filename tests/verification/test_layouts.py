@@ -42,7 +42,8 @@ def test_two_layouts_that_fill_the_device(layout):
 def test_a_pass_that_drops_the_layout_of_a_full_device():
     routed = on_a_line(random_circuit(3, 4, 2, measure=True, seed=1), 3, [2, 0, 1])
     rewritten = transpile(routed, basis_gates=["cz", "u"], optimization_level=0)
-    found = verify(routed, rewritten)
+    assert verify(routed, rewritten)
+    found = verify(routed, rewritten.copy("another"))
     assert (found.status, "qubit by qubit" in found.reason) == ("could not check", True)
     assert verify(QuantumCircuit(routed.num_qubits).compose(routed), rewritten)
 

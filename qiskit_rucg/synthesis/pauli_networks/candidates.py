@@ -28,7 +28,8 @@ from ..candidate import Candidate, built
 from ..multiplexers.candidates import unitary_gates
 from .blocks import RotationBlock, append_block, colour_blocks, gather_blocks, least_cost
 from .closing import close_all_to_all, close_on_a_line, close_on_a_tree
-from .entanglers import apply_entangler, letters_of, network_cost, schedule_network
+from .entanglers import NetworkStep, apply_entangler, letters_of, network_cost, schedule_network
+from .permutation import undo_permutation
 from .search import search_network
 from .weights import AllToAll, OnATree
 from .writing import append_clifford, write_template
@@ -67,23 +68,8 @@ def frame_candidates(sequence: PauliSequence, setting: Setting) -> Iterator[Cand
     )
     if steps is None:
         return
-    for step in steps:
-        if step.row < 0:
-            apply_entangler(closing, step)
-    endings = []
-    if tree is None:
-        endings.append(close_all_to_all(closing))
-    elif size <= _MAX_OWN_CLOSING:
-        endings.append(close_on_a_tree(closing, tree, setting.may_permute))
-    if tree is not None and parents == list(range(size - 1)):
-        endings.append(close_on_a_line(closing))
-    if not endings:
+    if (network := _close(steps, closing, tree, setting)) is None:
         return
-    ending = min(
-        (schedule_network(own, size) for own in endings),
-        key=lambda own: rank(network_cost([*steps, *own], size), setting.objective),
-    )
-    network = schedule_network([*steps, *ending], size)
     out = GateList(size)
     write_template(network, form).append_to(out, [r.angle for r in rotations], order)
     out.phases.append(sequence.phase)
@@ -93,6 +79,26 @@ def frame_candidates(sequence: PauliSequence, setting: Setting) -> Iterator[Cand
     }
     permutes = any(name == "swap" for name, _, _ in out.entries)
     yield replace(built(method, out, tree is not None and is_local), permutes=permutes)
+
+
+def _close(
+    steps: list[NetworkStep], closing: np.ndarray, tree: OnATree | None, setting: Setting
+) -> list[NetworkStep] | None:
+    """Return the network with the best ending, scheduled; ``None`` if there is no ending."""
+    size, left = len(closing), closing.copy()
+    for step in steps:
+        if step.row < 0:
+            apply_entangler(left, step)
+    if tree is None:
+        whole = [*steps, *close_all_to_all(left, setting.objective)]
+        return schedule_network(undo_permutation(whole, closing), size)
+    endings = [close_on_a_tree(left, tree, setting.may_permute)] if size <= _MAX_OWN_CLOSING else []
+    endings += [close_on_a_line(left)] if tree.parents.tolist() == list(range(size - 1)) else []
+    networks = ([*steps, *schedule_network(ending, size)] for ending in endings)
+    best = min(
+        networks, key=lambda own: rank(network_cost(own, size), setting.objective), default=None
+    )
+    return None if best is None else schedule_network(best, size)
 
 
 def _spanning_tree(size: int, setting: Setting) -> tuple[list[int], list[int]]:

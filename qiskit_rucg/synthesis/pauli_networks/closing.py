@@ -6,37 +6,78 @@ once the two strings of each wire stand alone on one wire.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Clifford
-from qiskit.synthesis import synth_clifford_depth_lnn, synth_clifford_greedy
+from qiskit.synthesis import synth_clifford_depth_lnn
 
 from ...ir.clifford_rz import CliffordRzList
+from ...target.cost import Objective
 from .entanglers import IMAGES, LETTER_PAIRS, NetworkStep, X, Z, apply_entangler
-from .weights import OnATree
+from .search import LAYER_PRICE
+from .weights import OnATree, PairCodes, tally
 
-_LAYER_PRICE = 0.05
+_TREE_LAYER_PRICE = 0.05
 """What running a layer later costs, against lightening a string by its whole weight."""
 
+_COMPARED_WIRES = 16
+"""Entanglers are sought among the wires that are free first, which bounds the time of a step."""
 
-def close_all_to_all(letters: np.ndarray) -> list[NetworkStep]:
-    """Return the entanglers of Qiskit's greedy synthesis, after Bravyi et al."""
-    return _by_qiskit(letters, synth_clifford_greedy)
+
+def _ranks(x: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Return what a wire adds to the weight of two strings, in half entanglers.
+
+    One entangler clears a wire on which they commute. Three clear two on which they do not.
+    """
+    return np.where((x > 0) & (z > 0) & (x != z), 3, 2 * ((x | z) > 0))
+
+
+def _pair_changes() -> np.ndarray:
+    """Return the change of that weight under each entangler, by both strings' codes on a pair."""
+    before = np.array([divmod(code, 4) for code in range(16)])[:, None]
+    after = IMAGES.transpose(1, 0, 2)
+    old, new = (_ranks(own[:, None], own[None]).sum(3) for own in (before, after))
+    return (new - old).reshape(256, -1)
+
+
+_CHANGES = _pair_changes()
+
+
+def close_all_to_all(letters: np.ndarray, objective: Objective) -> list[NetworkStep]:
+    """Gather the lightest two strings onto any one wire, again and again, after Bravyi et al.
+
+    Each entangler is the one that makes the other strings lightest too.
+    """
+    letters, size = letters.copy(), len(letters)
+    steps, clocks = list[NetworkStep](), np.zeros(size)
+    while True:
+        ranks = _ranks(letters[:, :size], letters[:, size:])
+        weights = ranks.sum(0) - 3
+        if not weights.any():
+            return steps
+        own = np.where(weights, weights, weights.max() + 1).argmin()
+        wires = sorted(np.flatnonzero(ranks[:, own]), key=clocks.__getitem__)
+        pivots = [wire for wire in wires if ranks[wire, own] == 3][:3]
+        a, b = np.array(list(combinations({*wires[:_COMPARED_WIRES], *pivots}, 2))).T
+        codes = 4 * letters[a] + letters[b]
+        pairs = PairCodes(np.zeros_like(a), a, b, 16 * codes[:, :size] + codes[:, size:])
+        worths = (weights > 0) * (weights + 2.0) ** -2
+        scores = tally(pairs, worths[None], _CHANGES) / np.linalg.norm(worths)
+        scores += LAYER_PRICE[objective] * np.maximum(clocks[a], clocks[b])[:, None]
+        scores[_CHANGES[pairs.codes[:, own]] >= 0] = np.inf
+        pair, kind = divmod(int(scores.astype(np.float32).argmin()), len(LETTER_PAIRS))
+        steps.append(step := NetworkStep((int(a[pair]), int(b[pair])), LETTER_PAIRS[kind]))
+        apply_entangler(letters, step)
+        clocks[list(step.wires)] = clocks[list(step.wires)].max() + 1
 
 
 def close_on_a_line(letters: np.ndarray) -> list[NetworkStep]:
     """Return entanglers on neighbours, of depth ``7n + 2`` at most, after Maslov and Yang."""
-    return _by_qiskit(letters, synth_clifford_depth_lnn)
-
-
-def _by_qiskit(
-    letters: np.ndarray, synthesis: Callable[[Clifford], QuantumCircuit]
-) -> list[NetworkStep]:
     size = len(letters)
     tableau = np.vstack([letters & 1, letters >> 1, np.zeros(2 * size)]).T.astype(bool)
-    circuit = synthesis(Clifford(np.ascontiguousarray(tableau), validate=False))
+    circuit = synth_clifford_depth_lnn(Clifford(np.ascontiguousarray(tableau), validate=False))
     gates = CliffordRzList()
     gates.include(circuit, range(size))
     # The tableau is that of the inverse. Each wire notes what its X and Z were before its gates.
@@ -125,5 +166,7 @@ def _gathering_step(
     for outcome, move in zip(outcomes, moves, strict=True):
         apply_entangler(outcome, move)
     delays = [clocks[list(move.wires)].max() for move in moves]
-    scores = np.log1p(tree.weights(outcomes).astype(float)).sum(1) + _LAYER_PRICE * np.array(delays)
+    scores = np.log1p(tree.weights(outcomes).astype(float)).sum(1) + _TREE_LAYER_PRICE * np.array(
+        delays
+    )
     return moves[int(scores.astype(np.float32).argmin())]

@@ -31,7 +31,7 @@ This, and the figures below, are fits on molecules and on the SYK model.
 _READY_WORTH = 0.5
 """Ready rotations are lightened in any case, so they count little more than the next ones."""
 
-_LAYER_PRICE: dict[Objective, float] = {"count": 0.05, "balanced": 0.25, "depth": 0.8}
+LAYER_PRICE: dict[Objective, float] = {"count": 0.05, "balanced": 0.25, "depth": 0.8}
 """What starting a layer later costs, against a typical entangler's score of one."""
 
 _MOST_SLACK = 8
@@ -98,7 +98,7 @@ class _NetworkBeam:
     ) -> None:
         size = window.letters.shape[1]
         self.window, self._connectivity, self._width = window, connectivity, width
-        self._price = _LAYER_PRICE[objective] / connectivity.unit
+        self._price = LAYER_PRICE[objective] / connectivity.unit
         self._scores, self._clocks = np.zeros(1), np.zeros((1, size))
         self.histories: list[_History] = [None]
         self.done = np.zeros(1, int)

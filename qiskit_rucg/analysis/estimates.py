@@ -12,8 +12,9 @@ from qiskit.circuit.library import (
     PhaseOracleGate,
 )
 
-from ..algebra import su2
+from ..algebra import gf2, su2
 from ..algebra.angles import SymbolicAngle
+from ..algebra.paulis import PauliRotation
 from ..ir.circuit import Circuit, elide_relabelling_swaps
 from ..ir.depth import Cost, Stride, depth_of, either_of
 from ..ir.from_qiskit import from_qiskit
@@ -31,7 +32,7 @@ from .lowering import estimate_t_cost
 from .ops import Op
 from .qiskit_costs import controlled_gate_cost, controlled_rotation_cost, library_gate_count
 from .readers.composites import read_with_subroutines
-from .readers.evolution import terms_of
+from .readers.evolution import evolution_rotations, terms_of
 from .readers.gates import read_all
 from .readers.readings import ControlledSubroutine, LocallyDiagonalGate, PatternReading
 from .t_estimates import stock_entries
@@ -159,11 +160,9 @@ def _nonstandard_footprint(op: Op, machine: Machine, clean: int, dirty: int) -> 
         )
     if isinstance(gate, PauliEvolutionGate):
         supports = [support for _, support, _ in terms_of(gate)]
-        formula = gate.synthesis  # one of order 2k passes over the terms 2 * 5**(k - 1) times
-        order, reps = getattr(formula, "order", 1), getattr(formula, "reps", 1)
-        if order > 1:
-            supports = (supports + supports[-2::-1]) * 5 ** (order // 2 - 1)
-        ladders = [list(pairwise(support)) for support in supports] * reps
+        if (sequence := evolution_rotations(gate)) is not None:
+            supports = [gf2.bits(s.x | s.z) for s in sequence.steps if isinstance(s, PauliRotation)]
+        ladders = [list(pairwise(support)) for support in supports]
         strides = [((wires[a], wires[b]), 1) for links in ladders for a, b in links + links[::-1]]
         return Footprint(len(strides), strides)
     if isinstance(gate, PhaseOracleGate | BitFlipOracleGate):

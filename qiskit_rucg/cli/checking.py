@@ -53,6 +53,8 @@ def check(
     original: QuantumCircuit, ours: Compiled, level: int, from_zero: bool, atol: float | None
 ) -> VerifyOptionReport:
     """Check the rewriting, then the result; without ``atol``, allow for rounding alone."""
+    if original.layout is not None:  # the input was compiled as it stands, on its device's qubits
+        original = QuantumCircuit(original.qubits, original.clbits).compose(original)
     draft = ours.draft if ours.draft and ours.draft.is_rewritten else Draft(original)
 
     def compared(first: QuantumCircuit, second: QuantumCircuit, error: float) -> Verification:
@@ -69,7 +71,11 @@ def check(
         rest = compared(draft.circuit, ours.circuit, allowed - ours_error)  # a shorter step
         if rest.error is not None:
             proof = rest.proof and rewriting.proof
-            verdict = replace(rest, error=rest.error + ours_error, proof=proof)
+            bounds = (
+                max(rest.bounds[0] - rewriting.bounds[1], 0),
+                rest.bounds[1] + rewriting.bounds[1],
+            )
+            verdict = replace(rest, error=rest.error + ours_error, proof=proof, bounds=bounds)
     return VerifyOptionReport(verdict, rewriting, draft.rounding, allowed)
 
 

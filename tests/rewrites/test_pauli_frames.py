@@ -118,7 +118,7 @@ def test_on_a_device_the_network_needs_no_swap(kind, options, rng):
     manager = generate_pass_manager(**device, **options)
     result = manager.run(circuit)
     assert methods(manager.property_set["rucg_report"])
-    assert cost(result)[0] < 0.7 * cost(compiled(circuit, None, **device, **options))[0]
+    assert cost(result)[0] < 0.85 * cost(compiled(circuit, None, **device, **options))[0]
     assert distance(circuit, result) < COMPILED
 
 

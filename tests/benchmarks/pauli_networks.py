@@ -46,8 +46,9 @@ def _pytket(circuit, options):
             circuit, None, basis_gates=["cx", "h", "s", "sdg", "sx", "rz"], optimization_level=0
         )
     )
-    passes.GreedyPauliSimp().apply(result)
-    passes.AutoRebase({OpType.CX, OpType.Rz, OpType.H}).apply(result)
+    rebase = passes.AutoRebase({OpType.CX, OpType.Rz, OpType.H})
+    for step in (rebase, passes.GreedyPauliSimp(), rebase):
+        step.apply(result)
     return compiled(tk_to_qiskit(result, perm_warning=False), None, **options)
 
 

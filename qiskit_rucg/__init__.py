@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .library.parametric import MultiplexedRotationGate, ParametricDiagonalGate
     from .library.rucg import RUCGGate
     from .library.select import SelectGate
+    from .library.templates import DiagonalTemplate, MultiplexedRotationTemplate, StateTemplate
     from .synthesis.cascades.synth import (
         synth_block_cascade,
         synth_block_cascade_load,
@@ -79,6 +80,7 @@ _MODULES = (
     ".library.parametric",
     ".library.rucg",
     ".library.select",
+    ".library.templates",
     ".ir.depth",
     ".synthesis.rucg.groups",
     ".synthesis.cascades.synth",
@@ -104,10 +106,12 @@ __all__ = [
     "CliffordTSynthesis",
     "Cost",
     "DiagonalSynthesis",
+    "DiagonalTemplate",
     "HamiltonianGroup",
     "LogicSynthesis",
     "MultiControlledSynthesis",
     "MultiplexedRotationGate",
+    "MultiplexedRotationTemplate",
     "MultiplexerSynthesis",
     "ParametricDiagonalGate",
     "PhaseGroup",
@@ -118,6 +122,7 @@ __all__ = [
     "RoutedSynthesis",
     "SelectGate",
     "StatePreparationSynthesis",
+    "StateTemplate",
     "TargetGroup",
     "Verification",
     "explain",

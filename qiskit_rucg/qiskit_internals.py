@@ -116,3 +116,9 @@ def is_before_layout() -> bool:
         frame = frame.f_back
     caller = None if frame is None else frame.f_locals["self"]
     return caller is not None and caller._min_qubits > 2 and not caller.property_set["layout"]
+
+
+def with_layout(circuit: QuantumCircuit, layout: Any) -> QuantumCircuit:
+    """Give a circuit the layout of its compilation, which only a pass manager can otherwise do."""
+    circuit._layout = layout
+    return circuit

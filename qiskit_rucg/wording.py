@@ -93,6 +93,7 @@ def _outcome(record: Rewrite) -> str:
         return printable(record.reason) + best
     borrowed = len(record.ancillas)
     outcome = f"{_cost(record.after, record.t_after)} by {record.method}".removeprefix(" by ")
+    outcome += f", within {record.error_bound:.1e}" * bool(record.error_bound)
     return outcome + f", borrowing {borrowed} qubit{'s' * (borrowed > 1)}" * bool(borrowed)
 
 

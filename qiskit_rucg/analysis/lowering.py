@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 
-from qiskit.circuit import Gate
-from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import OptimizationMetric
-from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ..algebra import su2
-from ..algebra.angles import Angle, sum_angles
-from ..ir.circuit import Circuit, Opaque, gate_names, opaque_operations
+from ..algebra.angles import sum_angles
+from ..ir.circuit import Circuit, Opaque
 from ..ir.clifford_rz import T_PER_ROTATION, CliffordRzList, matrix_to_clifford_rz
 from ..ir.depth import either_of
-from ..ir.fixed import FixedGates
 from ..ir.from_qiskit import from_qiskit, real_angles
-from ..ir.gates import CONTROL_FLOW, GATES, NOT_GATES, GateEntry
-from ..ir.masking import HIDDEN, run_qiskit_pass
-from ..target.cost import TCost, t_cost
-from .readers.composites import inline_definition
-from .readers.routines import MAX_NESTING
+from ..ir.gates import NOT_GATES, GateEntry
+from ..target.cost import T_GATES, TCost, t_cost
+from .unrolling import is_matrix, unroll
 
-_BUILT_ON_ANCILLAS = frozenset(("mcx", "c3x"))
 _FREE = TCost(0, 0)
 
 
@@ -33,7 +26,8 @@ def lower_to_clifford_rz(circuit: Circuit, starts_at_zero: bool = False) -> Clif
     What is fixed or cannot be read stays an entry with no name, and gets its likely cost as a
     last parameter.
     """
-    circuit = _unroll(circuit, starts_at_zero)
+    with suppress(QiskitError):  # a gate with no definition
+        circuit = unroll(circuit, starts_at_zero, T_GATES)
     constants: dict[GateEntry, CliffordRzList] = {}
     out = CliffordRzList((), [circuit.phase])
     for entry in circuit.entries:
@@ -46,7 +40,7 @@ def lower_to_clifford_rz(circuit: Circuit, starts_at_zero: bool = False) -> Clif
             out.phases += known.phases
         elif name:
             out.add(name, wires, params)
-        elif len(wires) == 1 and _is_matrix(params[0]) and not params[0].is_fixed:
+        elif len(wires) == 1 and is_matrix(params[0]) and not params[0].is_fixed:
             out.extend(matrix_to_clifford_rz(su2.from_array(params[0].instruction.matrix)), wires)
         else:
             out.entries.append(("", wires, (params[0], closed_t_cost(params[0], len(wires)))))
@@ -60,50 +54,6 @@ def from_clifford_rz(circuit: Circuit, gates: CliffordRzList) -> Circuit:
     return circuit.rewritten(entries, sum_angles(named.phases))
 
 
-def needs_no_ancilla(name: str) -> bool:
-    """Say whether this is a standard gate that Qiskit builds alike whatever qubits are spare."""
-    return name in GATES and name not in _BUILT_ON_ANCILLAS
-
-
-def _is_matrix(opaque: Opaque) -> bool:
-    return opaque.name == "unitary" and opaque.instruction.matrix is not None
-
-
-def _unroll(circuit: Circuit, starts_at_zero: bool) -> Circuit:
-    """Have Qiskit build the other gates. Matrices stay, since their definitions are rounded."""
-    opaques = circuit.view(opaque_operations)
-    is_flat = all(o.is_fixed or o.bodies or _is_matrix(o) for o in opaques)
-    if is_flat and circuit.view(gate_names).isdisjoint(_BUILT_ON_ANCILLAS):
-        return circuit
-    fixed, phases = circuit.fixed, [circuit.phase]
-    entries = list(_inline_users_gates(circuit.entries, fixed, phases, MAX_NESTING))
-    circuit = circuit.rewritten(entries, sum_angles(phases))
-    basis = {*filter(needs_no_ancilla, GATES), *NOT_GATES, *CONTROL_FLOW, "unitary", HIDDEN}
-    synthesis = HighLevelSynthesis(
-        basis_gates=sorted(basis | fixed.native | fixed.chosen),
-        qubits_initially_zero=starts_at_zero,
-        optimization_metric=OptimizationMetric.COUNT_T,
-    )
-    try:
-        return run_qiskit_pass(circuit, synthesis)
-    except QiskitError:  # a gate with no definition
-        return circuit
-
-
-def _inline_users_gates(
-    entries: Iterable[GateEntry], fixed: FixedGates, phases: list[Angle], nesting: int
-) -> Iterator[GateEntry]:
-    """Open the gates that are only a definition, so that the importer sees what they hold."""
-    for entry in entries:
-        is_open = nesting and not entry[0] and not entry[2][0].is_fixed
-        is_plain = is_open and type(entry[2][0].operation) in (Gate, QiskitInstruction)
-        if is_plain and (found := inline_definition(entry, fixed)):
-            phases.append(found[1])
-            yield from _inline_users_gates(found[0], fixed, phases, nesting - 1)
-        else:
-            yield entry
-
-
 def closed_t_cost(opaque: Opaque, width: int) -> TCost:
     """Return the likely cost of an operation that stays whole; one rotation if it is unknown."""
     instruction = opaque.instruction
@@ -115,7 +65,7 @@ def closed_t_cost(opaque: Opaque, width: int) -> TCost:
         inner = CliffordRzList()
         inner.add(opaque.name, tuple(range(width)), angles)
         return t_cost(inner.entries)
-    if _is_matrix(opaque) and (definition := opaque.operation.definition) is not None:
+    if is_matrix(opaque) and (definition := opaque.operation.definition) is not None:
         return _of_bodies([from_qiskit(definition)])
     return TCost(T_PER_ROTATION, T_PER_ROTATION, width - 1, exact=False)
 

@@ -11,9 +11,10 @@ from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
 from ..ir.gates import GateEntry, standard_gate
 from ..target.cost import TCost
-from .lowering import closed_t_cost, estimate_t_cost, needs_no_ancilla
+from .lowering import closed_t_cost, estimate_t_cost
 from .ops import Op
 from .readers.readings import LocallyDiagonalGate, is_numeric
+from .unrolling import needs_no_ancilla
 
 _MAX_KNOWN = 4096
 """The size of the cache of costs."""

@@ -15,7 +15,7 @@ from qiskit.exceptions import QiskitError
 from ..explanation.comparison import both_ways
 from ..explanation.explain import Explanation
 from ..qiskit_internals import is_panic
-from .checking import check
+from .checking import EXACT, check
 from .errors import InputError, name_of, one_line
 from .limits import BYTES_A_GATE, memory
 from .machines import basis_of, coupling_map_of, snapshot_of
@@ -69,6 +69,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
             machine["routing_method"] = "none"
     return machine | {
         "objective": args.objective,
+        "tolerance": args.tolerance,
         "optimization_level": args.level,
         "seed_transpiler": args.seed,
         "qubits_initially_zero": args.from_zero,
@@ -101,7 +102,10 @@ def _optimized(
     result = FileOutcome(file, circuit.num_qubits, Explanation(circuit, stock, ours))
     if args.verify:
         progress.step("verifying")
-        result.check = check(circuit, ours, args.level, args.from_zero, args.atol)
+        atol = (
+            args.atol if args.atol is not None or args.tolerance is None else args.tolerance + EXACT
+        )
+        result.check = check(circuit, ours, args.level, args.from_zero, atol)
     if output is not None and not result.status:
         progress.step("writing")
         kind = args.format or output_format(output, kind)

@@ -52,6 +52,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--level", type=int, choices=range(4), default=2, help="optimization level (default: 2)")
     add("--seed", type=int, default=0, help="of layout and routing (default: 0)")
     add("--from-zero", action="store_true", help="the qubits start in the zero state")
+    add("--tolerance", type=float, help="largest error of the result, in operator norm; 0 is exact")
     add("--verify", action="store_true", help="check the result; write nothing if it differs")
     add("--atol", type=float, help="error that --verify allows (default: what Qiskit may round)")
     add = parser.add_argument_group("output").add_argument
@@ -64,6 +65,8 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 def _mistake(args: argparse.Namespace) -> str | None:
     if not 0 <= args.seed < 2**63 or not 0 <= (args.atol or 0) < math.inf:
         return "--seed and --atol must be finite and not negative"
+    if not 0 <= (args.tolerance or 0) < math.inf:
+        return "--tolerance must be finite and not negative"
     if args.backend is not None and (args.basis, args.coupling_map) != (None, None):
         return "--backend brings its own gates and couplings: drop --basis and --coupling-map"
     return None

@@ -51,6 +51,8 @@ def as_json(result: FileOutcome) -> dict[str, Any]:
     return {
         "qubits": result.qubits,
         **_costs(before=stock.cost, after=ours.cost, t_before=stock.t_cost, t_after=ours.t_cost),
+        **({} if stock.failure is None else {"before": None, "t_before": None}),
+        "error_bound": ours.error_bound,
         "found": list(map(_record, ours.report)),
         "initial_layout": layout and layout.initial_index_layout(filter_ancillas=True),
         "final_layout": layout and layout.final_index_layout(filter_ancillas=True),
@@ -91,6 +93,18 @@ def summary(results: Sequence[FileOutcome]) -> str:
     for result in results:
         if (found := result.explanation) is None:
             rows.append([name_of(result.file), "", "", "", "", "refused"])
+            continue
+        if found.stock.failure is not None:
+            rows.append(
+                [
+                    name_of(result.file),
+                    result.qubits,
+                    "fails",
+                    found.ours.t_cost or found.ours.cost,
+                    "",
+                    "",
+                ]
+            )
             continue
         kind = kind if found.ours.t_cost is None else "T"
         pairs.append((found.stock.t_cost or found.stock.cost, found.ours.t_cost or found.ours.cost))

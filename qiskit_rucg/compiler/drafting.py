@@ -17,7 +17,7 @@ from .selector import is_expected_to_gain, shortlist
 
 def draft_circuit(circuit: Circuit, job: Job, effort: Effort) -> list[Circuit]:
     """Return the ways to write a circuit: the likeliest to win first, and the original last."""
-    inner = replace(job, machine=job.machine.for_bodies())
+    inner = replace(job, machine=job.machine.for_bodies(), tolerance=None)  # a body may run often
     new_bodies = map_bodies(circuit, lambda body: draft_circuit(body, inner, effort)[0])
     drafts = Drafts(
         circuit, circuit, replace(job, machine=job.machine.for_circuit(circuit)), effort

@@ -10,6 +10,9 @@ from qiskit.circuit import QuantumCircuit
 from ..ir.report import Rewrite
 
 REPORT_KEY = "rucg_report"
+ERROR_KEY = "rucg_error_bound"
+"""Under a ``tolerance``, the bound on the error of the result."""
+
 DRAFT_KEY = "_rucg_draft"
 """Where the stage leaves the ``Draft`` that it passed on, for the command's check."""
 
@@ -21,7 +24,7 @@ class Draft:
     Attributes:
         circuit: The circuit, on the original's bits.
         records: What was found, and what became of it.
-        rounding: A bound, in operator norm, on the negligible rotations that it leaves out.
+        rounding: A bound, in operator norm, on its distance from the original.
     """
 
     circuit: QuantumCircuit

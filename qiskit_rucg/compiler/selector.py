@@ -6,7 +6,7 @@ result is valid and never worse than stock Qiskit's, rests on :class:`Selector`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -14,13 +14,16 @@ from operator import itemgetter
 from typing import TypeAlias
 
 from ..analysis.estimates import estimate_cost
-from ..ir.circuit import Circuit
+from ..analysis.unrolling import unroll
+from ..ir.circuit import Circuit, opaque_operations
 from ..ir.depth import Cost
 from ..ir.report import mark_as_unapplied
+from ..ir.to_qiskit import to_qiskit
 from ..patterns.shapes import QubitPair
 from ..rewrites.job import Job
 from ..rewrites.t_count.rewrite import t_cost_once_merged
 from ..target.cost import rank
+from ..verification.verify import verify
 from ..wording import log_costs
 from .drafts import Drafts
 from .routes import propose_routes
@@ -107,8 +110,8 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
         return original
     original = replace(original, report=mark_as_unapplied(rewritten[0].report))
     stock = attempt(partial(runner.compile_draft, original))
-    if stock is Failure.REFUSED:  # the user is to get stock Qiskit's error
-        return original
+    if stock is Failure.REFUSED and not _is_beyond_qiskit(original, runner.job):
+        return original  # the user is to get stock Qiskit's error
     job, selector = runner.job, Selector(stock if isinstance(stock, Trial) else None, runner.job)
     bounds = {d: bound for d in rewritten if (bound := upper_bound(d, runner.config, job.machine))}
     if len(bounds) == len(rewritten):
@@ -131,6 +134,55 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
     if costs and isinstance(stock, Trial):
         log_costs(original.shell, stock.cost, min(costs.values(), key=selector.key))
     return original if selector.best is None else selector.best.draft
+
+
+def _is_beyond_qiskit(circuit: Circuit, job: Job) -> bool:
+    """Say whether Qiskit fails on a circuit whatever the options, as on some Gaussian states."""
+    bodies = (body for opaque in circuit.view(opaque_operations) for body in opaque.bodies)
+    is_broken = isinstance(attempt(partial(unroll, circuit, False, job.machine.model)), Failure)
+    return is_broken or any(_is_beyond_qiskit(body, job) for body in bodies)
+
+
+def select_against_stock(
+    ours: Trial, original: Circuit, runners: Iterable[TrialRunner], tolerance: float | None
+) -> Trial:
+    """Keep the promise for a result that was compiled with no rounding.
+
+    Stock Qiskit rounds, and may gain by it. Its result counts if ``verify`` proves it to be within
+    the tolerance; with ``None``, the user has asked for its approximations.
+
+    Args:
+        ours: The best result with no rounding.
+        original: The user's circuit.
+        runners: Stock Qiskit, the highest level first.
+        tolerance: The largest error.
+    """
+
+    def proved(trial: Trial, job: Job) -> Trial | None:
+        if tolerance is None:
+            return trial
+        verdict = verify(
+            to_qiskit(original),
+            trial.as_circuit(),
+            qubits_initially_zero=job.machine.starts_at_zero,
+            tolerance=tolerance,
+        )
+        return trial._replace(error_bound=min(verdict.bounds[1], tolerance)) if verdict else None
+
+    original = replace(original, report=mark_as_unapplied(ours.draft.report))
+    for runner in runners:
+        stock = attempt(partial(runner.compile_draft, original))
+        if not isinstance(stock, Trial) or not Selector(stock, runner.job).key(ours.cost)[0]:
+            continue  # ours keeps the promise, whatever the error of this one
+        if (baseline := proved(stock, runner.job)) is None:
+            continue
+        selector = Selector(baseline, runner.job)
+        if tolerance is not None and ours.draft.entries is not original.entries:
+            rounded = attempt(partial(runner.compile_draft, ours.draft))
+            if isinstance(rounded, Trial) and selector.would_take(rounded.cost):
+                selector.offer(partial(proved, rounded, runner.job))
+        return selector.best or baseline
+    return ours
 
 
 def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:

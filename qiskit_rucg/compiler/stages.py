@@ -62,6 +62,7 @@ class Stages(NamedTuple):
     Attributes:
         has_stock_layout: The user has changed neither layout nor routing, so we may do our own.
         has_stock_translation: The user has not changed translation, so it may run twice.
+        is_stock: The user has changed none of them.
     """
 
     init: Task
@@ -71,6 +72,7 @@ class Stages(NamedTuple):
     optimization: Task
     has_stock_layout: bool = False
     has_stock_translation: bool = True
+    is_stock: bool = False
 
 
 def tasks_of(manager: StagedPassManager, *names: str) -> list[Task]:

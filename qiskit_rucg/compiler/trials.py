@@ -13,7 +13,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.exceptions import QiskitError
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
-from qiskit.transpiler import PassManagerConfig, Target
+from qiskit.transpiler import PassManagerConfig, Target, TranspileLayout
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
@@ -24,7 +24,7 @@ from ..ir.from_qiskit import from_qiskit
 from ..ir.masking import run_qiskit_pass
 from ..ir.to_qiskit import to_qiskit
 from ..patterns.shapes import QubitPair
-from ..qiskit_internals import is_panic
+from ..qiskit_internals import is_panic, with_layout
 from ..rewrites.job import Job
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_windows
 from ..target.angle_limits import refused_angles
@@ -32,6 +32,7 @@ from ..target.graph import CouplingGraph, usable_couplings
 from ..target.machine import Machine, couplings_of
 from ..target.measure import measure_cost
 from .effort import EFFORTS, Effort
+from .exact import build_whatever_rounds
 from .relabelling import ElideOurSwaps
 from .stages import Snapshot, Stages, StageState
 
@@ -70,6 +71,7 @@ class Trial(NamedTuple):
         routed: The circuit after routing, if that was kept.
         needed_swaps: The router added some.
         method: What was done to it that Qiskit's stages would not have done.
+        error_bound: How far it is from the user's circuit at most, if no later pass rounds.
     """
 
     draft: Circuit
@@ -80,6 +82,13 @@ class Trial(NamedTuple):
     routed: Snapshot | None = None
     needed_swaps: bool = False
     method: str = ""
+    error_bound: float = 0.0
+
+    def as_circuit(self) -> QuantumCircuit:
+        """Return the result as a pass manager would, with its layout."""
+        dag, properties = self.result
+        layout = TranspileLayout.from_property_set(dag, properties)
+        return with_layout(dag_to_circuit(dag), layout)
 
     def couplers(self) -> set[QubitPair]:
         """Return the pairs of qubits that its two-qubit gates act on, the lower first."""
@@ -99,6 +108,7 @@ class TrialRunner:
         job: The objective and the machine.
         properties: What the passes before ours have recorded.
         keeps_snapshots: Each trial keeps what our own routes and resynthesis start from.
+        is_exact: No stage rounds, so each draft is first rid of what Qiskit would approximate.
         trials: Those of the drafts so far, under their operations' identity.
     """
 
@@ -108,6 +118,7 @@ class TrialRunner:
     job: Job
     properties: PropertySet
     keeps_snapshots: bool = False
+    is_exact: bool = False
     trials: dict[int, Trial] = field(default_factory=dict)
 
     @property
@@ -130,13 +141,14 @@ class TrialRunner:
         """Take a draft through all the stages, unless that has been done."""
         if (known := self.trials.get(id(draft.entries))) is not None:
             return known._replace(draft=draft)
-        logical = self.start(draft).through(self.stages.init)
+        ready = build_whatever_rounds(draft, self.job) if self.is_exact else draft
+        logical = self.start(ready).through(self.stages.init)
         snapshot = Snapshot.of(logical) if self.keeps_snapshots else None
         swaps = logical.dag.count_ops().get("swap", 0)
         routed = logical.through(self.stages.layout, self.stages.routing)
         needed_swaps = routed.dag.count_ops().get("swap", 0) > swaps
         trial = self.finish(draft, routed)._replace(logical=snapshot, needed_swaps=needed_swaps)
-        self.trials[id(draft.entries)] = trial
+        trial = self.trials[id(draft.entries)] = trial._replace(error_bound=ready.error_bound)
         return trial
 
     def finish(self, draft: Circuit, routed: StageState, is_translated: bool = False) -> Trial:
@@ -156,7 +168,12 @@ class TrialRunner:
         if not self.job.machine.native:  # a wide gate that is left whole would seem to cost nothing
             circuit = generate_unroll_3q(None, qubits_initially_zero=False).run(circuit)
         return Trial(
-            draft, result, measure_cost(circuit, self.job.machine.model), defects, routed=snapshot
+            draft,
+            result,
+            measure_cost(circuit, self.job.machine.model),
+            defects,
+            routed=snapshot,
+            error_bound=draft.error_bound,
         )
 
     def compile_routed(

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
+from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
 
-from ..compiler.report import DRAFT_KEY, REPORT_KEY, Draft
+from ..compiler.report import DRAFT_KEY, ERROR_KEY, REPORT_KEY, Draft
 from ..ir.depth import Cost
 from ..ir.report import Rewrite
 from ..qiskit_internals import is_clifford_t
@@ -28,6 +29,8 @@ class Compiled(NamedTuple):
         seconds: How long it took.
         report: What our passes found.
         draft: Our rewriting, as it was before Qiskit's passes.
+        error_bound: Under a tolerance, the bound on its error.
+        failure: Qiskit's error, if it broke down. The circuit is then empty.
     """
 
     circuit: QuantumCircuit
@@ -36,6 +39,8 @@ class Compiled(NamedTuple):
     seconds: float
     report: list[Rewrite]
     draft: Draft | None
+    error_bound: float | None = None
+    failure: str | None = None
 
 
 def both_ways(
@@ -48,14 +53,27 @@ def both_ways(
     basis = options.get("basis_gates")
     counts_t = is_clifford_t(PassManagerConfig(basis_gates=basis, target=None if basis else target))
     announce("compiling with Qiskit alone")
-    before = compiled(circuit, stock, counts_t)
+    try:
+        before = compiled(circuit, stock, counts_t)
+    except QiskitError as error:  # if the options are at fault, ours raises the same
+        nothing = Cost(0, 0)
+        before = Compiled(
+            circuit.copy_empty_like(),
+            nothing,
+            nothing if counts_t else None,
+            0.0,
+            [],
+            None,
+            None,
+            error.message,
+        )
     announce("compiling with rucg")
     return before, compiled(circuit, ours, counts_t)
 
 
 def _is_stock(option: str, value: Any) -> bool:
     is_ours = option.endswith("_method") and str(value).startswith("rucg")
-    return option != "objective" and not is_ours
+    return option not in ("objective", "tolerance") and not is_ours
 
 
 def compiled(circuit: QuantumCircuit, manager: StagedPassManager, counts_t: bool) -> Compiled:
@@ -64,5 +82,5 @@ def compiled(circuit: QuantumCircuit, manager: StagedPassManager, counts_t: bool
     result = manager.run(circuit)
     seconds = time.perf_counter() - start
     t_cost = measure_cost(result, T_GATES) if counts_t else None
-    report, draft = (manager.property_set[key] for key in (REPORT_KEY, DRAFT_KEY))
-    return Compiled(result, measure_cost(result), t_cost, seconds, report or [], draft)
+    report, draft, bound = (manager.property_set[key] for key in (REPORT_KEY, DRAFT_KEY, ERROR_KEY))
+    return Compiled(result, measure_cost(result), t_cost, seconds, report or [], draft, bound)

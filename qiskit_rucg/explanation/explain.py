@@ -43,7 +43,7 @@ class Explanation:
 
     Attributes:
         stock: Qiskit's result, with ``circuit``, ``cost``, ``t_cost`` and ``seconds``.
-        ours: The same for ours.
+        ours: The same for ours; under a ``tolerance``, also its ``error_bound``.
         report: The ``Rewrite`` records.
     """
 
@@ -58,11 +58,17 @@ class Explanation:
         head += ["T gates", "T depth"] * (self.ours.t_cost is not None)
         before, after = ([*side.cost, *(side.t_cost or ())] for side in (self.stock, self.ours))
         changes = [_change(*pair) for pair in zip(before, after, strict=True)]
+        if self.stock.failure is not None:
+            return [head, ["after (rucg)", *after]]
         return [head, ["before (Qiskit)", *before], ["after (rucg)", *after], ["change", *changes]]
 
     def _parts(self) -> list[Rows | str]:
         """Return the tables and the sentences, in their order."""
         parts: list[Rows | str] = [self._title, self._costs()]
+        if self.stock.failure is not None:
+            parts.append(f"Qiskit alone fails: {printable(self.stock.failure)}")
+        if self.ours.error_bound is not None:
+            parts.append(f"The error of our result is at most {self.ours.error_bound:.2e}.")
         for applied, first, last in ((True, "replaced", "now"), (False, "left", "because")):
             rows = [row[:5] for row in self._findings if row.applied == applied]
             if rows:

@@ -33,6 +33,7 @@ class Rewrite:
         verification: The result of ``verify`` on the replacement, if that was asked for.
         t_before: For Clifford+T, the estimated T count and T depth of the instructions.
         t_after: The same for the replacement. The other costs are always of two-qubit gates.
+        error_bound: The most by which the replacement changes the operator, in operator norm.
     """
 
     pattern: str
@@ -48,6 +49,7 @@ class Rewrite:
     verification: Verification | None = None
     t_before: Cost | None = None
     t_after: Cost | None = None
+    error_bound: float = 0.0
 
 
 def mark_as_unapplied(
@@ -62,6 +64,7 @@ def mark_as_unapplied(
             method=None,
             after=None,
             t_after=None,
+            error_bound=0.0,
             ancillas=(),
             declined=((record.method or "", record.after or Cost(0, 0)), *record.declined),
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -153,3 +153,10 @@ def _basis_state(key: Any, size: int) -> int:
     if int(key) < 0 or int(key) >> size:
         raise ValueError(f"the index {key} is out of range for {size} qubits")
     return int(key)
+
+
+def checked_tolerance(value: float) -> float:
+    """Return a bound on an error, or raise if it is negative or not a finite number."""
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise ValueError(f"tolerance must be a finite number, zero or more, not {value!r}")
+    return float(value)

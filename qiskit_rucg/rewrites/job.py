@@ -19,12 +19,23 @@ class Job:
         objective: What to minimise.
         machine: What the circuit is compiled for.
         verify: Check each replacement with ``verify``.
+        tolerance: The most by which the result may differ from the user's circuit; ``None`` for
+            what Qiskit would round away.
+        spent: How much of that the circuit at hand has used.
     """
 
     family: PatternFamily
     objective: Objective
     machine: Machine
     verify: bool = False
+    tolerance: float | None = None
+    spent: float = 0.0
+
+    @property
+    def budget(self) -> float:
+        """The error that a rewrite may add. In Clifford+T, half is kept for the rotations."""
+        share = 0.5 if self.machine.model.charges_rotations else 1.0
+        return max((self.tolerance or 0.0) * share - self.spent, 0.0)
 
     @property
     def merges_t_gates(self) -> bool:

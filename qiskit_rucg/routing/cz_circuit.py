@@ -20,7 +20,8 @@ from ..algebra.angles import (
 )
 from ..algebra.limits import ZERO
 from ..algebra.su2 import H, Matrix
-from ..ir.circuit import Circuit, Opaque
+from ..analysis.unrolling import is_matrix
+from ..ir.circuit import Circuit
 from ..ir.depth import Cost, depth_of
 from ..ir.from_qiskit import from_definition
 from ..ir.gate_list import GateList
@@ -117,16 +118,16 @@ class CzCircuit:
     def _read(self, entries: Iterable[GateEntry]) -> None:
         for entry in entries:
             name, wires, params = entry
-            is_matrix = not name and self._is_open_matrix(params[0])
+            is_block = not name and is_matrix(params[0]) and not params[0].is_fixed
             if name and len(wires) == 1 and is_bound(params):
                 self._pending[wires[0]].append(one_qubit_matrix(name, params))
             elif name in _UNBOUND:
                 self._pending[wires[0]] += self._unbound(name, params)
-            elif is_matrix and len(wires) == 1:
+            elif is_block and len(wires) == 1:
                 self._pending[wires[0]].append(su2.from_array(params[0].instruction.matrix))
             elif name in ENTANGLERS:
                 self._entangle(name, *wires)
-            elif not (name or is_matrix) or len(wires) != 2 or name in self._kept:
+            elif not (name or is_block) or len(wires) != 2 or name in self._kept:
                 is_classical = not wires or (not name and params[0].is_classical)
                 span = (*wires, self.size) if is_classical else wires
                 self._add(CzNode("fence", span, self._take(wires), entry))
@@ -137,11 +138,6 @@ class CzCircuit:
                 inner, phase = from_definition(gate.definition, wires, self._source.fixed)
                 self._phases.append(phase)
                 self._read(inner)
-
-    @staticmethod
-    def _is_open_matrix(opaque: Opaque) -> bool:
-        is_matrix = opaque.name == "unitary" and opaque.instruction.matrix is not None
-        return is_matrix and not opaque.is_fixed
 
     def _unbound(self, name: str, params: Sequence[object]) -> list[OneQubitFactor]:
         angles = [to_angle(param) for param in params]

@@ -25,6 +25,7 @@ class Candidate:
         build: Returns the gates.
         local: It needs no routing on the device.
         permutes: It ends in swaps that ``links`` leaves out.
+        error: A bound on its distance from the pattern, in operator norm.
     """
 
     method: str
@@ -33,6 +34,7 @@ class Candidate:
     build: Callable[[], GateList]
     local: bool = False
     permutes: bool = False
+    error: float = 0.0
 
     @cached_property
     def cost(self) -> Cost:

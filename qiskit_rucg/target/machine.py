@@ -162,3 +162,11 @@ def places_in(
         layout = range(circuit.num_qubits if trivial else 0)
     size = len(machine.neighbours or ())
     return {i: int(p) for i, p in enumerate(layout) if p is not None and 0 <= p < size}
+
+
+def approximates(config: PassManagerConfig) -> bool:
+    """Say whether the user lets Qiskit trade accuracy for gates, by ``approximation_degree``."""
+    if config.approximation_degree is not None:
+        return config.approximation_degree < 1
+    gates = () if config.target is None else config.target.values()
+    return any(getattr(own, "error", None) for places in gates for own in places.values())

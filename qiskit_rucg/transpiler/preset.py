@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import copy
 import inspect
+from collections.abc import Mapping
 from typing import Any
 
 from qiskit.passmanager import FlowControllerLinear
 from qiskit.transpiler import PassManager, StagedPassManager, generate_preset_pass_manager
 
 from ..compiler.stages import stages_of, tasks_of
+from ..patterns.arguments import checked_tolerance
 from ..qiskit_internals import preset_pipeline
 from ..target.cost import Objective, checked_objective
 from .passes.guarded import BestCompilation, GuardedSynthesis
@@ -26,6 +28,7 @@ def generate_pass_manager(
     backend: Any = None,
     *arguments: Any,
     objective: Objective | None = None,
+    tolerance: float | None = None,
     **options: Any,
 ) -> StagedPassManager:
     """Return Qiskit's preset pass manager, with every gain that this package has.
@@ -39,14 +42,22 @@ def generate_pass_manager(
         arguments: Its further arguments, in its order.
         objective: ``"balanced"``, ``"depth"`` or ``"count"``. The default is the one that
             ``init_method`` names, such as ``"rucg_count"``, or else ``"balanced"``.
+        tolerance: The most by which the compiled circuit may differ from the original: in operator
+            norm, on the inputs that the options allow, with the global phase and Qiskit's own
+            rounding included. Zero is exact. The default leaves Qiskit its usual rounding. The
+            computed bound is ``property_set["rucg_error_bound"]``.
         options: Its further arguments, by name.
 
     Raises:
-        ValueError: There is no such objective.
+        ValueError: There is no such objective, the tolerance is negative or not finite, or it
+            comes with a stage whose rounding cannot be bounded.
     """
     given = inspect.signature(generate_preset_pass_manager).bind(
         optimization_level, backend, *arguments, **options
     )
+    if tolerance is not None:
+        tolerance = checked_tolerance(tolerance)
+        _check_stages_are_exact(given.arguments)
     named = given.arguments.get("init_method") or "rucg"
     objective = (
         _OBJECTIVES.get(named, "balanced") if objective is None else checked_objective(objective)
@@ -59,7 +70,16 @@ def generate_pass_manager(
         config.init_method = named
         init = preset_pipeline(config, guard.level).init
         manager.init = PassManager([guard]) if init is None else PassManager([guard]) + init
-    return SelectingPassManager(manager, guard)
+    return SelectingPassManager(manager, guard, tolerance)
+
+
+def _check_stages_are_exact(options: Mapping[str, Any]) -> None:
+    if options.get("optimization_method") not in (None, "default"):
+        raise ValueError("a tolerance needs the default optimization_method: another may round")
+    if options.get("translation_method") == "synthesis":
+        raise ValueError(
+            "a tolerance cannot be kept with translation_method='synthesis', which rounds"
+        )
 
 
 class SelectingPassManager(StagedPassManager):
@@ -70,10 +90,13 @@ class SelectingPassManager(StagedPassManager):
     user takes it out of the init stage, it stands after that stage.
     """
 
-    def __init__(self, stock: StagedPassManager, guard: GuardedSynthesis) -> None:
+    def __init__(
+        self, stock: StagedPassManager, guard: GuardedSynthesis, tolerance: float | None
+    ) -> None:
         stages = {name: getattr(stock, name) for name in stock.expanded_stages}
         super().__init__(stock.stages, **stages)
-        self._guard = guard
+        self._guard, self._tolerance = guard, tolerance
+        self._stock_tasks = tasks_of(self, *self.expanded_stages)
         self._stock_layout = tasks_of(self, "layout", "routing")
         self._stock_translation = tasks_of(self, "translation")
 
@@ -84,9 +107,12 @@ class SelectingPassManager(StagedPassManager):
         stages = stages_of(self, init[place + 1 :], self._guard.needs_routing)._replace(
             has_stock_layout=tasks_of(self, "layout", "routing") == self._stock_layout,
             has_stock_translation=tasks_of(self, "translation") == self._stock_translation,
+            is_stock=tasks_of(self, *self.expanded_stages) == self._stock_tasks,
         )
         first = [*tasks_of(self, "pre_init"), *init[:place]]
         last = tasks_of(
             self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling"
         )
-        return FlowControllerLinear([*first, BestCompilation(self._guard, stages), *last])
+        return FlowControllerLinear(
+            [*first, BestCompilation(self._guard, stages, self._tolerance), *last]
+        )

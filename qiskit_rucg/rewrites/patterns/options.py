@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ...analysis.estimates import Footprint, network_footprint, solid_footprint, stock_footprint
@@ -14,13 +14,15 @@ from ...ir.gates import GateEntry
 from ...ir.report import Rewrite
 from ...patterns.base import Pattern
 from ...patterns.shapes import PhaseRegion
+from ...synthesis.approximations import approximate_candidates
 from ...synthesis.candidate import Candidate, estimate_after_routing
 from ...target.cost import T_GATES, TWO_QUBIT, Objective, t_cost, t_strides
 from ...target.graph import is_path
 from ...target.machine import Machine
+from ...target.setting import Setting
 from ..job import Job
 from ..splicing import Replacement
-from .rounding import rounded_candidates
+from .allowance import candidates_within_rounding
 
 
 @dataclass
@@ -49,6 +51,10 @@ class SiteOption:
     def permutes(self) -> bool:
         """It ends in swaps that the layout is to absorb."""
         return self.candidate is not None and self.candidate.permutes
+
+    @property
+    def error(self) -> float:
+        return 0.0 if self.candidate is None else self.candidate.error
 
     def write(self) -> Replacement:
         """Return the construction's gates on the circuit's wires."""
@@ -84,10 +90,9 @@ class Site(Op):
         options: What the plan may choose.
         declined: The candidates that gain nothing.
         clean: The wires that its options need in the zero state.
-        rounding: A bound on the negligible rotations that its options leave out.
     """
 
-    __slots__ = ("_pattern", "clean", "declined", "kind", "options", "rounding")
+    __slots__ = ("_borrowed", "_pattern", "_setting", "clean", "declined", "kind", "options")
 
     def __init__(self, match: Match) -> None:
         super().__init__(match.wires, match.ops)
@@ -95,7 +100,8 @@ class Site(Op):
         self.options: list[SiteOption] = []
         self.declined: list[SiteOption] = []
         self.clean: tuple[int, ...] = ()
-        self.rounding = 0.0
+        self._borrowed: tuple[int, ...] = ()
+        self._setting = Setting()
 
     @property
     def pattern(self) -> Pattern:
@@ -130,11 +136,21 @@ class Site(Op):
         if not machine.model.charges_rotations and isinstance(self.pattern, PhaseRegion):
             gates, depth = self.options[0].cost  # a layer has at most one gate for two wires
             setting = replace(setting, most_gates=max(gates, depth * (len(self.wires) // 2)))
-        found, self.rounding = rounded_candidates(
-            self.pattern, self.parts, self.wires, setting, machine.rounding
+        self._setting, self._borrowed = setting, (*clean, *dirty)
+        rounding = machine.rounding
+        self._add(
+            candidates_within_rounding(self.pattern, self.parts, self.wires, setting, rounding), job
         )
+        self.offer_within(job.budget, job)
+
+    def offer_within(self, budget: float, job: Job) -> None:
+        """Add the options that are within an error of the pattern."""
+        self._add(approximate_candidates(self.pattern, budget, self._setting), job)
+
+    def _add(self, found: Iterable[Candidate], job: Job) -> None:
+        objective, machine = job.objective, job.machine
         for candidate in found:
-            wires = (*self.wires, *clean, *dirty)[: max(candidate.num_qubits, len(self.wires))]
+            wires = (*self.wires, *self._borrowed)[: max(candidate.num_qubits, len(self.wires))]
             local = candidate.local or machine.neighbours is None or is_path(candidate.links)
             footprint = network_footprint(candidate.links, wires, candidate.cost)
             option = SiteOption(
@@ -185,6 +201,7 @@ def site_record(site: Site, choice: int, reason: str) -> Rewrite:
         after=chosen.built_cost() if choice else None,
         ancillas=chosen.wires[len(site.wires) :],
         declined=tuple((option.method, option.links or option.cost) for option in others),
+        error_bound=chosen.error,
         t_before=written.links and written.cost,
         t_after=chosen.links and chosen.cost if choice else None,
     )

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from qiskit.circuit import QuantumCircuit
 
+from ...analysis.ops import nonstandard
 from ...ir.circuit import Circuit
 from ...ir.report import NOT_BETTER, Rewrite
 from ..checking import check_replacement
 from ..job import Job
 from ..splicing import splice
+from .error_budget import share_budget
 from .options import Site, site_record
 from .planner import Planner, SitePlan, without_each_group
 from .sites import SiteFinder
@@ -22,8 +24,11 @@ def resynthesize_patterns(circuit: Circuit, job: Job) -> Iterator[Circuit]:
 
     The last is the circuit as it was, with a report of what was found in it.
     """
+    job = replace(job, spent=circuit.error_bound)
     finder = SiteFinder(circuit, job)
     ops = finder.lend_ancillas(finder.find(finder.fold(finder.read())))
+    if job.budget:
+        share_budget([op for op in nonstandard(ops) if isinstance(op, Site)], job.budget, job)
     planner = Planner(ops, circuit.num_qubits, job.machine, job.objective)
     earlier = [record for record in circuit.report if record.applied]
 
@@ -37,7 +42,7 @@ def resynthesize_patterns(circuit: Circuit, job: Job) -> Iterator[Circuit]:
             *splice(circuit, ops, {site: option.write() for site, option in chosen.items()}),
             report=report(plan),
             permutes=circuit.permutes or any(option.permutes for option in chosen.values()),
-            error_bound=circuit.error_bound + sum(site.rounding for site in chosen),
+            error_bound=circuit.error_bound + sum(option.error for option in chosen.values()),
             fallbacks=lambda: map(write, without_each_group(planner.sites, plan)),
         )
 
@@ -57,7 +62,7 @@ def _record(site: Site, choice: int, job: Job) -> Rewrite:
         (name, tuple(map(local.__getitem__, own)), rest) for name, own, rest in site.entries()
     ]
     old = Circuit(QuantumCircuit(len(local)), entries)
-    new = old.rewritten(*option.candidate.gates.placed(range(len(local))))
+    new = old.rewritten(*option.candidate.gates.placed(range(len(local))), error_bound=option.error)
     name = f"the {option.method!r} circuit for the {site.kind} on qubits {site.wires}"
     clean = [local[wire] for wire in option.wires if wire in site.clean]
     return replace(record, verification=check_replacement(old, new, clean, name))

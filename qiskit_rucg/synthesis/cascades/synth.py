@@ -7,9 +7,7 @@ controls the step after it. Any ancillas come last.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ...ir.gate_list import GateList
 from ...patterns import arguments
+from ...patterns.arguments import checked_tolerance
 from ...patterns.forms import cascade_of
 from ...patterns.shapes import BlockCascade, Cascade
 from ...target.setting import Setting
@@ -52,19 +51,13 @@ def _narrow(steps: Sequence[Any]) -> Cascade:
     return pattern
 
 
-def _tolerance(value: float) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise ValueError(f"tolerance must be a finite number, zero or more, not {value!r}")
-    return float(value)
-
-
 def synth_cascade_log(steps: Sequence[Any], *, tolerance: float = 0.0) -> QuantumCircuit:
     """Build one-qubit steps on ``n`` qubits in depth ``5 log2 n + 2`` (Theorem 1.1).
 
     Fewer than ``6n`` CX, and no ancilla. A ``tolerance`` may end the recursion early; the result
     is then within it of the cascade in operator norm.
     """
-    return staircases.logarithmic(_narrow(steps), _tolerance(tolerance)).to_circuit()
+    return staircases.logarithmic(_narrow(steps), checked_tolerance(tolerance)).to_circuit()
 
 
 def synth_cascade_line(steps: Sequence[Any]) -> QuantumCircuit:
@@ -82,7 +75,7 @@ def synth_cascade_grid(
         that fits, and the grid qubit on which each qubit of the cascade starts and ends. Other grid
         qubits may be in any state, and keep it.
     """
-    gates, cells = on_grid(staircases.logarithmic(_narrow(steps), _tolerance(tolerance)))
+    gates, cells = on_grid(staircases.logarithmic(_narrow(steps), checked_tolerance(tolerance)))
     return gates.to_circuit(), cells
 
 
@@ -116,7 +109,7 @@ def synth_block_cascade_load(steps: Sequence[Any], tolerance: float) -> QuantumC
     Each takes ``r = ceil(log2(1 + m pi / (8 tolerance)))`` clean ancillas, and adds depth
     ``O(log r)``.
     """
-    if not _tolerance(tolerance):
+    if not checked_tolerance(tolerance):
         raise ValueError("tolerance must be above zero; synth_block_cascade_select is exact")
     blocks = checked_blocks(steps)
     encode = binary(len(blocks.blocks), tolerance)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -13,6 +13,7 @@ import numpy as np
 
 from ...algebra.angles import Angle
 from ...algebra.minimax import refitted
+from ...algebra.transforms import real_walsh
 from ...patterns.polynomial import PhasePolynomial
 from ...patterns.shapes import PhaseRegion, QubitPair
 from ...target.cost import Objective
@@ -42,10 +43,65 @@ def smooth_candidates(
     polynomial = region.polynomial
     size, angles = polynomial.num_qubits, tuple(polynomial.angles.items())
     for links, fit in _fits(size, angles, budget, least, setting.objective):
-        terms: dict[int, Angle] = {mask: -2 * value for mask, value in fit.items() if mask}
-        near = PhasePolynomial(size, terms, polynomial.phase + fit.get(0, 0.0))
-        network = Network("refitted", links)
-        yield network_candidate(replace(region, polynomial=near), network, setting)
+        near, error = refitted_polynomial(polynomial, fit)
+        candidate = network_candidate(
+            replace(region, polynomial=near), Network("refitted", links), setting
+        )
+        yield replace(candidate, error=error)
+
+
+class LargestTerms(NamedTuple):
+    """The Walsh terms of a table that a fit needs.
+
+    Attributes:
+        spectrum: The table's Walsh coefficients.
+        sizes: Their magnitudes; zero for those that cost no CX, or are too small to keep.
+        free: The masks that cost no CX.
+        ranked: The others, the largest first.
+        needed: How many of those a fit needs.
+    """
+
+    spectrum: np.ndarray
+    sizes: np.ndarray
+    free: list[int]
+    ranked: list[int]
+    needed: int
+
+
+@lru_cache(maxsize=8)
+def fewest_terms(
+    size: int, angles: tuple[tuple[int, float], ...], budget: float, least: float
+) -> LargestTerms | None:
+    """Return the fewest terms for which a fit is found; ``None`` if they are too many to search."""
+    spectrum = np.zeros(1 << size)
+    spectrum[[mask for mask, _ in angles]] = [angle / -2 for _, angle in angles]
+    free = [0, *(1 << wire for wire in range(size))]
+    sizes = np.abs(spectrum) * (np.abs(spectrum) >= least / 2)
+    sizes[free] = 0
+    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist()
+    # No fit is nearer than the root mean square of what it leaves out.
+    fewest = int(np.count_nonzero(np.cumsum(np.sort(sizes) ** 2) > budget**2))
+    most = min(len(ranked), MAX_TERMS)
+    if not 0 < fewest < most or all(mask.bit_count() < 3 for mask in ranked):
+        return None
+
+    def suffices(count: int) -> bool:
+        return refitted(spectrum, free + ranked[:count], budget) is not None
+
+    count = bisect_left(range(most), True, fewest, key=suffices)
+    return None if count == MAX_TERMS else LargestTerms(spectrum, sizes, free, ranked, count)
+
+
+def refitted_polynomial(
+    polynomial: PhasePolynomial, fit: Mapping[int, float]
+) -> tuple[PhasePolynomial, float]:
+    """Return the polynomial with other Walsh coefficients, and its largest error at any address."""
+    size, difference = polynomial.num_qubits, np.zeros(1 << polynomial.num_qubits)
+    difference[list(polynomial.angles)] = np.array(list(polynomial.angles.values())) / 2
+    difference[list(fit)] += list(fit.values())
+    terms: dict[int, Angle] = {mask: -2 * value for mask, value in fit.items() if mask}
+    near = PhasePolynomial(size, terms, polynomial.phase + fit.get(0, 0.0))
+    return near, float(np.abs(real_walsh(difference)).max())
 
 
 @lru_cache(maxsize=8)
@@ -62,24 +118,9 @@ def _fits(
     for others on its way, so it is judged by its own fit, and gets detours until there is one.
     The next try then values the terms more, or less if it needed none.
     """
-    spectrum = np.zeros(1 << size)
-    spectrum[[mask for mask, _ in angles]] = [angle / -2 for _, angle in angles]
-    free = [0, *(1 << wire for wire in range(size))]
-    sizes = np.abs(spectrum) * (np.abs(spectrum) >= least.angle / 2)
-    sizes[free] = 0
-    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist()
-    # No fit is nearer than the root mean square of what it leaves out.
-    fewest = int(np.count_nonzero(np.cumsum(np.sort(sizes) ** 2) > budget**2))
-    most = min(len(ranked), MAX_TERMS)
-    if not 0 < fewest < most or all(mask.bit_count() < 3 for mask in ranked):
+    if (terms := fewest_terms(size, angles, budget, least.angle)) is None:
         return []
-
-    def suffices(count: int) -> bool:
-        return refitted(spectrum, free + ranked[:count], budget) is not None
-
-    count = bisect_left(range(most), True, fewest, key=suffices)
-    if count == MAX_TERMS:
-        return []
+    spectrum, sizes, free, ranked, count = terms
     effort = len(angles) / count * min(1, (128 / count) ** 2)
     beam = int(np.clip(16 * effort, _MIN_BEAM, _MAX_BEAM))
     controls = sizes >= least.control / 2 + budget  # no fit moves a term by more than the budget

@@ -13,12 +13,14 @@ from ...ir.gate_list import GateList
 from ...patterns import arguments
 from ...patterns.forms import table_polynomial
 from ...patterns.polynomial import PhasePolynomial, PolynomialBuilder
-from ...patterns.shapes import QubitPair
+from ...patterns.shapes import PhaseRegion, QubitPair
 from ...target.cost import Objective
+from ...target.setting import Setting
+from ..approximations import gates_within
 from ..parity_networks.gray import gray_path, gray_star
 from ..parity_networks.rounds import MAX_SUFFIX, sparse_rounds
 from ..parts import asked_setting, padded
-from .candidates import parities, place, polynomial_gates
+from .candidates import parities, place
 
 
 def _dense(phases: Sequence[Any]) -> PhasePolynomial:
@@ -38,6 +40,12 @@ def _sparse(terms: Mapping[tuple[int, ...], Any], num_qubits: int) -> PhasePolyn
     return builder.build()
 
 
+def _within(polynomial: PhasePolynomial, tolerance: float, setting: Setting) -> QuantumCircuit:
+    size = polynomial.num_qubits
+    gates = gates_within(PhaseRegion({}, polynomial, (), {}), size, tolerance, setting)
+    return padded(gates, size + setting.clean)
+
+
 def _along(
     polynomial: PhasePolynomial, links: Sequence[QubitPair], ancillas: int = 0
 ) -> QuantumCircuit:
@@ -53,17 +61,22 @@ def _gray(polynomial: PhasePolynomial, ancilla: bool) -> QuantumCircuit:
 
 
 def synth_diagonal(
-    phases: Sequence[Any], *, objective: Objective = "balanced", num_ancillas: int = 0
+    phases: Sequence[Any],
+    *,
+    objective: Objective = "balanced",
+    num_ancillas: int = 0,
+    tolerance: float = 0.0,
 ) -> QuantumCircuit:
     """Build ``diag(exp(i phases))`` (Theorem 4).
 
     A dense table of ``2**n`` phases takes about ``2**n`` CX in depth about ``2**n / (n // 2)``;
     for ``"count"``, ``2**n - 2`` CX. Tables that are sparse modulo 2 pi cost less.
     With ``num_ancillas = m`` clean qubits, which come last, the depth is
-    ``O(2**n / (n + m) + log m)``.
+    ``O(2**n / (n + m) + log m)``. With a ``tolerance``, the result keeps only the largest Walsh
+    terms, and is within it at every address.
     """
     setting, polynomial = asked_setting(objective, num_ancillas), _dense(phases)
-    return padded(polynomial_gates(polynomial, setting), polynomial.num_qubits + setting.clean)
+    return _within(polynomial, tolerance, setting)
 
 
 def synth_diagonal_gray(phases: Sequence[Any], *, ancilla: bool = False) -> QuantumCircuit:
@@ -80,14 +93,16 @@ def synth_sparse_diagonal(
     *,
     objective: Objective = "balanced",
     num_ancillas: int = 0,
+    tolerance: float = 0.0,
 ) -> QuantumCircuit:
     """Build the product of ``exp(-i angle Z...Z / 2)`` for each ``qubits: angle``.
 
     The objective picks among all the parity networks. No table of size ``2**n`` is built.
     ``num_ancillas`` clean qubits, which come last, lower the depth when the terms are many.
+    A ``tolerance`` in operator norm lets the smallest terms go.
     """
     setting, polynomial = asked_setting(objective, num_ancillas), _sparse(terms, num_qubits)
-    return padded(polynomial_gates(polynomial, setting), polynomial.num_qubits + setting.clean)
+    return _within(polynomial, tolerance, setting)
 
 
 def synth_sparse_diagonal_gray(

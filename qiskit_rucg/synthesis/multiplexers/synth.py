@@ -11,6 +11,7 @@ from ...patterns import arguments
 from ...patterns.forms import framed, rotation_table, table_polynomial
 from ...patterns.shapes import Multiplexer
 from ...target.cost import Objective
+from ..approximations import gates_within
 from ..parts import asked_setting, padded
 from ..table import pattern_gates
 
@@ -21,6 +22,7 @@ def synth_multiplexed_rotation(
     *,
     objective: Objective = "balanced",
     num_ancillas: int = 0,
+    tolerance: float = 0.0,
 ) -> QuantumCircuit:
     """Rotate qubit 0 by ``angles[c]`` when the ``k`` other qubits hold ``c`` (Theorem 6).
 
@@ -31,10 +33,11 @@ def synth_multiplexed_rotation(
         axis: ``"x"``, ``"y"``, ``"z"`` or a Bloch vector.
         objective: What to minimise.
         num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**k / (k + m) + log m)``.
+        tolerance: The largest error in operator norm, global phase included.
     """
     setting, frame = asked_setting(objective, num_ancillas), arguments.axis_frame(axis)
     polynomial = table_polynomial(rotation_table(arguments.angle_table(angles, "angles")))
-    gates = pattern_gates(framed(polynomial, {0: frame}), setting)
+    gates = gates_within(framed(polynomial, {0: frame}), polynomial.num_qubits, tolerance, setting)
     return padded(gates, polynomial.num_qubits + setting.clean)
 
 
@@ -61,6 +64,7 @@ def synth_state(
     *,
     objective: Objective = "balanced",
     num_ancillas: int = 0,
+    tolerance: float = 0.0,
 ) -> QuantumCircuit:
     """Take the zero state to the given normalised amplitudes.
 
@@ -74,7 +78,10 @@ def synth_state(
         num_qubits: ``n``; a dictionary needs it, unless its keys are strings.
         objective: What to minimise.
         num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**n / (n + m) + log m)``.
+        tolerance: The largest norm of the difference from the amplitudes, global phase included.
+            A smooth state then takes few gates, from its Fourier modes or its low Schmidt ranks.
     """
     setting = asked_setting(objective, num_ancillas)
     state = arguments.state_of(amplitudes, num_qubits)
-    return padded(pattern_gates(state, setting), state.num_qubits + setting.clean)
+    gates = gates_within(state, state.num_qubits, tolerance, setting)
+    return padded(gates, state.num_qubits + setting.clean)

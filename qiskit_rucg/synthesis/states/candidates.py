@@ -75,7 +75,7 @@ def _core_candidates(state: SparseState, setting: Setting) -> Iterator[Candidate
     yield from sparse
     if not fits or size == 1:
         return
-    vector, prepared = state.vector(), partial(_prepared, setting.for_part())
+    vector, prepared = state.vector(), partial(prepare_exactly, setting.for_part())
     fewest = min([len(vector) // 2, *(len(other.links) for other in sparse)])
     if (chain := by_chain(vector, setting, prepared, fewest)) is not None:
         yield built("chain", chain)
@@ -96,7 +96,7 @@ def _heads(weights: np.ndarray, setting: Setting) -> Iterator[Candidate]:
     if size > _SHALLOW_SCHMIDT:
         yield from branch_candidates(weights, setting)
     elif size > 2 and size % 2 == 0:  # with uneven halves, one waits for the other
-        prepared = partial(_prepared, setting.for_part())
+        prepared = partial(prepare_exactly, setting.for_part())
         yield built("schmidt", by_schmidt(weights, setting, prepared))
 
 
@@ -121,5 +121,6 @@ def _sparse_candidates(state: SparseState, setting: Setting) -> Iterator[Candida
         yield built("merging", merged)
 
 
-def _prepared(setting: Setting, amplitudes: np.ndarray) -> GateList:
+def prepare_exactly(setting: Setting, amplitudes: np.ndarray) -> GateList:
+    """Return the best circuit for a vector."""
     return best(state_candidates(DenseState(amplitudes), setting), setting).gates

@@ -98,7 +98,7 @@ def by_schmidt(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> 
     """Prepare the Schmidt coefficients, copy them, and turn both halves at the same time."""
     size = len(amplitudes).bit_length() - 1
     low = size // 2
-    upper, values, lower = np.linalg.svd(amplitudes.reshape(-1, 1 << low), full_matrices=False)
+    upper, values, lower = thin_svd(amplitudes.reshape(-1, 1 << low))
     shared = _rank_bits(values)
     out = GateList(size)
     if shared:
@@ -112,24 +112,57 @@ def by_schmidt(amplitudes: np.ndarray, setting: Setting, prepared: Preparer) -> 
 def by_chain(
     amplitudes: np.ndarray, setting: Setting, prepared: Preparer, most_gates: float
 ) -> GateList | None:
-    """Prepare a matrix product state, a wire at a time; ``None`` if its ranks make it too dear.
+    """Prepare a matrix product state, a wire at a time; ``None`` if its ranks cost too much.
 
-    A range or a ramp has rank two, and takes three CX a wire.
+    A range or a ramp has rank two, and takes two CX a wire.
     """
+    return _chain(amplitudes[:, None], setting, prepared, most_gates)
+
+
+def by_chain_from(
+    low: int, amplitudes: np.ndarray, setting: Setting, prepared: Preparer, most_gates: float
+) -> GateList | None:
+    """Prepare a matrix product state outwards from the cut above ``low`` wires, on both sides."""
     size = len(amplitudes).bit_length() - 1
-    rest, steps = amplitudes[None], []
+    upper, values, lower = thin_svd(amplitudes.reshape(-1, 1 << low))
+    shared, out = _rank_bits(values), GateList(size)
+    below, above = range(low), range(size - 1, low - 1, -1)
+    if shared:
+        out.extend(prepared(values[: 1 << shared]), below[::-1])
+        out.network(zip(below[::-1][:shared], above[::-1], strict=False))
+    upper = upper[:, : 1 << shared].reshape(*[2] * len(above), -1)
+    upper = upper.transpose(*reversed(range(len(above))), -1).reshape(1 << len(above), -1)
+    for columns, wires in ((lower[: 1 << shared].T, below), (upper, above)):
+        if (part := _chain(columns, setting, prepared, most_gates)) is None:
+            return None
+        out.extend(part, wires)
+    return out
+
+
+def _chain(
+    columns: np.ndarray, setting: Setting, prepared: Preparer, most_gates: float
+) -> GateList | None:
+    """Map the highest wires onto the columns, from the highest wire down."""
+    size = len(columns).bit_length() - 1
+    rest, steps = columns.T.reshape(1, -1), []
     for wire in range(size):  # ``rest`` has a row for each state of the wires before this one
         stacked = rest.reshape(len(rest), -1, 2).transpose(0, 2, 1).reshape(2 * len(rest), -1)
-        left, values, right = np.linalg.svd(stacked, full_matrices=False)
-        rank = 1 << _rank_bits(values)
-        most_gates -= len(stacked) * rank / 2 - 1  # what an isometry of this shape takes at least
+        # The bond to the higher wires lies on this wire and those below it, its lowest bit first.
+        wires, left = range(wire, wire - len(rest).bit_length(), -1), stacked
+        if wire < size - 1:
+            left, values, right = thin_svd(stacked)
+            rank = 1 << _rank_bits(values)
+            left, rest = left[:, :rank], values[:rank, None] * right[:rank]
+        most_gates -= left.size / 2 - 1  # what an isometry of this shape takes at least
         if most_gates < 0:
             return None
-        # The bond to the higher wires lies on this wire and those below it, its lowest bit first.
-        steps.append((left[:, :rank], range(wire, wire - len(rest).bit_length(), -1)))
-        rest = values[:rank, None] * right[:rank]
+        steps.append((left, wires))
     out = GateList(size)
-    out.phases.append(float(np.angle(rest[0, 0])))
-    for columns, wires in reversed(steps):
-        out.extend(_onto(columns, setting, prepared), wires)
+    for left, wires in reversed(steps):
+        out.extend(_onto(left, setting, prepared), wires)
     return out
+
+
+def thin_svd(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return ``U``, the singular values and ``V†``, with as many of each as the shorter side."""
+    return np.linalg.svd(matrix, full_matrices=False)

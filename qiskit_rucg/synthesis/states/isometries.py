@@ -19,9 +19,27 @@ def isometry_gates(matrix: np.ndarray, setting: Setting) -> GateList:
     """Return the best circuit for two or more orthonormal columns, with no ancilla."""
     setting, (rows, columns) = setting.for_part(), matrix.shape
     options = list(splitting_candidates(matrix, setting))
-    if rows <= 4 * columns:  # beyond that, the whole unitary is by far the dearer
+    if (rows, columns) == (4, 2):
+        options.append(built("two cx", unitary_gates(_two_cx_completion(matrix), setting)))
+    if rows <= 4 * columns:  # beyond that, the whole unitary costs far more
         options.append(built("unitary", unitary_gates(completed(matrix), setting)))
     return best(options, setting).gates
+
+
+def _two_cx_completion(matrix: np.ndarray) -> np.ndarray:
+    """Complete two columns to a two-qubit unitary that needs only two CX.
+
+    That is so if ``U (Y Y) Uᵀ (Y Y)`` has a real trace (Shende, Bullock and Markov). The free
+    columns get the opposite phases that make it real.
+    """
+    unitary, yy = completed(matrix), np.fliplr(np.diag([-1, 1, 1, -1]))
+    scale = np.sqrt(complex(np.linalg.det(unitary)))
+
+    def turned(angle: float) -> np.ndarray:
+        return unitary * np.exp(1j * angle * np.array([0, 0, 1, -1]))
+
+    at_zero, at_quarter = (np.trace(u @ yy @ u.T @ yy) / scale for u in map(turned, (0, np.pi / 2)))
+    return turned(np.arctan2(-at_zero.imag, at_quarter.imag))
 
 
 def splitting_candidates(matrix: np.ndarray, setting: Setting) -> Iterator[Candidate]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -12,12 +13,13 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManagerConfig, StagedPassManager, TransformationPass
 
 from ...compiler.drafting import draft_circuit
+from ...compiler.exact import without_rounding
 from ...compiler.loops import has_endangered_loop
 from ...compiler.report import DRAFT_KEY, Draft
-from ...compiler.selector import Selector, select_draft, select_route
+from ...compiler.selector import Selector, select_against_stock, select_draft, select_route
 from ...compiler.stages import Stages, StageState, stages_of
 from ...compiler.stock import stock_pipeline
-from ...compiler.trials import TrialRunner
+from ...compiler.trials import Trial, TrialRunner
 from ...ir.circuit import Circuit
 from ...ir.from_qiskit import from_qiskit
 from ...ir.report import Rewrite
@@ -26,7 +28,8 @@ from ...qiskit_internals import preset_pipeline
 from ...rewrites.families import EVERYTHING
 from ...rewrites.job import Job
 from ...target.cost import Objective
-from ...target.machine import couplings_of, machine_for, neighbours_in, places_in
+from ...target.machine import approximates, couplings_of, machine_for, neighbours_in, places_in
+from ...target.rounding import Rounding
 from .patterns import RUCGSynthesis
 
 _LOOP_WARNING = (
@@ -34,6 +37,15 @@ _LOOP_WARNING = (
     " there, which gives wrong outcomes. init_method='rucg' has left the circuit as it is;"
     " qiskit_rucg.generate_pass_manager routes such loops correctly."
 )
+
+
+_APPROXIMATES = "approximation_degree would cost a rewritten circuit more accuracy than this one"
+
+
+def _left_alone(circuit: Circuit) -> Circuit:
+    return replace(
+        circuit, report=[Rewrite("circuit", (), len(circuit.entries), False, _APPROXIMATES)]
+    )
 
 
 class GuardedSynthesis(RUCGSynthesis):
@@ -68,6 +80,8 @@ class GuardedSynthesis(RUCGSynthesis):
         if has_endangered_loop(circuit) and self.needs_routing:
             warnings.warn(_LOOP_WARNING, stacklevel=1)
             return circuit, None
+        if approximates(self.config):
+            return _left_alone(circuit), None
         runner = self._runner(circuit, stages_of(self.stock))
         draft = select_draft(draft_circuit(circuit, runner.job, runner.effort), runner)
         self._record(draft)
@@ -81,22 +95,46 @@ class GuardedSynthesis(RUCGSynthesis):
 class BestCompilation(GuardedSynthesis):
     """All stages from ``init`` to ``optimization``, for the draft that comes through them best."""
 
-    def __init__(self, guard: GuardedSynthesis, stages: Stages) -> None:
+    def __init__(self, guard: GuardedSynthesis, stages: Stages, tolerance: float | None) -> None:
         RUCGSynthesis.__init__(self)
-        self.config, self.level, self._job = guard.config, guard.level, guard._job
+        self.config, self.level = guard.config, guard.level
+        self._job = replace(guard._job, tolerance=tolerance)
         self._stages = stages
 
     def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
-        runner = self._runner(circuit, self._stages)
+        stock, tolerance = self._runner(circuit, self._stages), self._job.tolerance
+        if tolerance is None and not approximates(self.config):
+            best = self._best(circuit, stock)
+        elif tolerance is None and stock.job.machine.model.charges_rotations:
+            best = stock.compile_draft(_left_alone(circuit))
+        else:
+            machine = replace(stock.job.machine, rounding=Rounding(), merges_blocks=False)
+            job, stages = replace(stock.job, machine=machine), without_rounding(self._stages)
+            best = self._best(
+                circuit, replace(stock, job=job, stages=stages, is_exact=True, trials={})
+            )
+            best = select_against_stock(best, circuit, self._stock_runners(stock), tolerance)
+        result = best.result.adopted(self.property_set)
+        self._record(best.draft)
+        return replace(best.draft, error_bound=best.error_bound), result
+
+    def _best(self, circuit: Circuit, runner: TrialRunner) -> Trial:
         runner.keeps_snapshots = runner.graph is not None
         draft = select_draft(draft_circuit(circuit, runner.job, runner.effort), runner)
         incumbent = runner.compile_draft(draft)
         best = select_route(incumbent, runner)
         record = Rewrite("routing", (), 0, True, "", best.method, incumbent.cost, best.cost)
-        draft = replace(best.draft, report=[*best.draft.report, *[record] * bool(best.method)])
-        result = best.result.adopted(self.property_set)
-        self._record(draft)
-        return draft, result
+        report = [*best.draft.report, *[record] * bool(best.method)]
+        return best._replace(draft=replace(best.draft, report=report))
+
+    def _stock_runners(self, stock: TrialRunner) -> Iterator[TrialRunner]:
+        """The user's level; then, under a tolerance, the lower ones if no stage was changed."""
+        yield stock
+        if self._job.tolerance is not None and self._stages.is_stock:
+            for level in range(self.level - 1, 0, -1):
+                pipeline = stock_pipeline(self.config, level)
+                stages = stages_of(pipeline, guards_loops=self.needs_routing)
+                yield replace(stock, stages=stages, level=level, trials={})
 
 
 class BestOptimization(TransformationPass):
@@ -118,6 +156,6 @@ class BestOptimization(TransformationPass):
         draft = from_qiskit(dag_to_circuit(dag), self._job.machine.fixed)
         stock = runner.finish(draft, StageState(dag, self.property_set), is_translated=True)
         selector = Selector(stock, self._job)
-        if not self._job.machine.model.charges_rotations:
+        if not (self._job.machine.model.charges_rotations or approximates(self._config)):
             selector.offer(partial(runner.resynthesize, stock, everywhere=True))
         return (selector.best or stock).result.adopted(self.property_set)

@@ -12,10 +12,11 @@ from qiskit.transpiler import Target, TransformationPass
 
 from ...compiler.drafting import draft_circuit
 from ...compiler.effort import DEFAULT_LEVEL, EFFORTS
-from ...compiler.report import REPORT_KEY
+from ...compiler.report import ERROR_KEY, REPORT_KEY
 from ...ir.circuit import Circuit
 from ...ir.from_qiskit import from_dag
 from ...ir.to_qiskit import to_qiskit
+from ...patterns.arguments import checked_tolerance
 from ...rewrites import families
 from ...rewrites.job import Job
 from ...target.cost import Objective, checked_objective
@@ -33,6 +34,8 @@ class _Resynthesis(TransformationPass):
         basis_gates: The gates that the machine runs, if there is no target.
         qubits_initially_zero: Qubits start in the zero state, so unused ones are clean ancillas.
         verify: Check each replacement with ``verify``, and raise if one is wrong.
+        tolerance: The most by which the result may differ from the circuit, in operator norm and
+            global phase included. The computed bound is ``property_set["rucg_error_bound"]``.
     """
 
     _family: families.PatternFamily
@@ -45,11 +48,13 @@ class _Resynthesis(TransformationPass):
         basis_gates: Iterable[str] | None = None,
         qubits_initially_zero: bool = False,
         verify: bool = False,
+        tolerance: float | None = None,
     ) -> None:
         super().__init__()
         check_machine(target, basis_gates)
         machine = replace(machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero)
-        self._job = Job(self._family, checked_objective(objective), machine, verify)
+        tolerance = None if tolerance is None else checked_tolerance(tolerance)
+        self._job = Job(self._family, checked_objective(objective), machine, verify, tolerance)
 
     def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
         """Return the chosen draft, and the DAG to pass on unless that is the one that came in."""
@@ -67,6 +72,10 @@ class _Resynthesis(TransformationPass):
         try:
             draft, result = self._compile(from_dag(dag, self._job.machine.fixed))
             self.property_set[REPORT_KEY] = [*(self.property_set[REPORT_KEY] or ()), *draft.report]
+            if self._job.tolerance is not None:
+                self.property_set[ERROR_KEY] = (
+                    self.property_set[ERROR_KEY] or 0.0
+                ) + draft.error_bound
             log(draft.shell, draft.report)
             return dag if result is None else result
         finally:

@@ -1,12 +1,13 @@
-"""Leaving out the rotations that Qiskit's levels 2 and 3 would drop from the result in any case.
+"""The error that a site may have when the user gives no tolerance: what Qiskit would round away.
 
-A smooth table or a wide QFT is then sparse, and gets a network for the terms that are left.
+Levels 2 and 3 drop small rotations in any case. A smooth table or a wide QFT is then sparse, and
+gets a network for the terms that are left.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -20,9 +21,56 @@ from ...algebra.angles import Angle, SymbolicAngle
 from ...algebra.transforms import real_walsh
 from ...analysis.ops import Op
 from ...analysis.readers.readings import LocallyDiagonalGate
+from ...ir.gate_list import GateList
 from ...patterns.base import Pattern
 from ...patterns.shapes import Fourier, PhaseRegion
-from ...target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK, Rounding
+from ...synthesis.candidate import Candidate
+from ...synthesis.diagonals.fragile import has_small_control, protected
+from ...synthesis.diagonals.smooth import Least, smooth_candidates
+from ...synthesis.table import candidates
+from ...target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK, DROPPED_WHEN_MERGED, Rounding
+from ...target.setting import Setting
+
+_MARGIN = 1.01  # an infidelity of 1e-12 is known to a few digits only
+_SURVIVES = Least(_MARGIN * DROPPED_ALONE, DROPPED_WHEN_MERGED)
+
+
+def candidates_within_rounding(
+    pattern: Pattern, ops: Sequence[Op], wires: Sequence[int], setting: Setting, rounding: Rounding
+) -> list[Candidate]:
+    """Return candidates that lose no more than stock Qiskit does."""
+    left, error, is_fragile = drop_negligible_terms(pattern, ops, wires, rounding)
+    found = candidates(left, setting)
+    found = [replace(candidate, error=error) for candidate in found] if error else found
+    found = _protected(found) if is_fragile else found
+    # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.
+    may_refit = error and not setting.model.charges_rotations and setting.degree is None
+    if not (may_refit and isinstance(pattern, PhaseRegion)):
+        return found
+    if not (budget := stock_error(pattern, ops)):
+        return found
+    refits = _protected(smooth_candidates(pattern, budget, _SURVIVES, setting))
+    if refits or 2 * _terms(left) < _terms(pattern):  # a rough table has no other networks
+        found = found if is_fragile else _protected(found)
+        if rounding.merges:
+            found = [
+                other for other in found if not has_small_control(other.gates, DROPPED_WHEN_MERGED)
+            ]
+    return [*found, *refits]
+
+
+def _terms(pattern: Pattern) -> int:
+    return len(pattern.polynomial.angles) if isinstance(pattern, PhaseRegion) else 0
+
+
+def _protected(found: Iterable[Candidate]) -> list[Candidate]:
+    safe = [(candidate, protected(candidate.gates, DROPPED_IN_A_BLOCK)) for candidate in found]
+    return [_with(candidate, gates) for candidate, gates in safe if gates is not None]
+
+
+def _with(candidate: Candidate, gates: GateList) -> Candidate:
+    return replace(candidate, links=gates.links(), build=lambda: gates)
+
 
 _JUST_BELOW = 0.99
 _NOISE = 1e-9

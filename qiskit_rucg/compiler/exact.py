@@ -1,0 +1,117 @@
+"""Keeping Qiskit's later passes from adding any error of their own."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from qiskit.passmanager.base_tasks import Task
+from qiskit.quantum_info import Operator
+from qiskit.synthesis import gridsynth_rz
+from qiskit.transpiler import TranspilerError
+from qiskit.transpiler.passes import InverseCancellation
+
+from ..algebra import su2
+from ..algebra.angles import count_eighths, sum_angles
+from ..analysis.lowering import from_clifford_rz, lower_to_clifford_rz
+from ..analysis.unrolling import is_matrix, unroll
+from ..ir.bodies import map_bodies
+from ..ir.circuit import Circuit, opaque_operations
+from ..ir.clifford_rz import CliffordRzList
+from ..ir.gates import GateEntry, is_bound
+from ..rewrites.job import Job
+from ..synthesis.multiplexers.candidates import unitary_gates
+from ..target.machine import Machine
+from ..target.setting import Setting
+from .stages import Stages
+
+_ROUNDING_PASSES = frozenset(
+    (
+        *("RemoveIdentityEquivalent", "CommutativeCancellation", "CommutativeOptimization"),
+        *("ConsolidateBlocks", "Split2QUnitaries", "TwoQubitPeepholeOptimization"),
+    )
+)
+"""Qiskit's passes that take a gate or a block for a cheaper one nearby. Some releases lack some."""
+
+_FINEST = 1e-12
+"""No rotation is approximated more finely, since floating point could not check it."""
+
+
+def without_rounding(stages: Stages) -> Stages:
+    """Return the stages with each pass that rounds replaced by one that cancels exact inverses."""
+
+    def exact(task: Task) -> Task:
+        if type(task).__name__ in _ROUNDING_PASSES:
+            return InverseCancellation()
+        if hasattr(task, "tasks"):
+            task = copy.copy(task)
+            task.tasks = tuple(map(exact, task.tasks))
+        return task
+
+    names = ("init", "translation", "optimization")
+    return stages._replace(**{name: exact(getattr(stages, name)) for name in names})
+
+
+def build_whatever_rounds(circuit: Circuit, job: Job) -> Circuit:
+    """Build the gates that Qiskit would approximate: matrices, and in Clifford+T, rotations."""
+    circuit = _build_matrices(circuit, job.machine)
+    return _approximate_rotations(circuit, job) if job.machine.model.charges_rotations else circuit
+
+
+def _build_matrices(circuit: Circuit, machine: Machine) -> Circuit:
+    circuit = map_bodies(circuit, lambda body: _build_matrices(body, machine.for_bodies()))
+    circuit = unroll(circuit, machine.starts_at_zero, machine.model)
+    if not any(map(is_matrix, circuit.view(opaque_operations))):
+        return circuit
+    entries: list[GateEntry] = []
+    phases = [circuit.phase]
+    for name, wires, params in circuit.entries:
+        if name or params[0].is_fixed or not is_matrix(params[0]) or not wires:
+            entries.append((name, wires, params))
+        else:
+            own, phase = unitary_gates(params[0].instruction.matrix, Setting("count")).placed(wires)
+            entries += own
+            phases.append(phase)
+    return circuit.rewritten(entries, sum_angles(phases))
+
+
+def _approximate_rotations(circuit: Circuit, job: Job) -> Circuit:
+    """Give each rotation that is not Clifford+T an equal share of what is left of the tolerance."""
+    gates = circuit.view(lower_to_clifford_rz, job.machine.starts_at_zero)
+    angles = {
+        place: params[0]
+        for place, (name, _, params) in enumerate(gates.entries)
+        if name == "rz" and is_bound(params) and count_eighths(params[0]) is None
+    }
+    share = ((job.tolerance or 0.0) - circuit.error_bound) / max(len(angles), 1)
+    if angles and share < _FINEST:
+        raise TranspilerError(
+            f"the tolerance is too small: {len(angles)} rotations have no exact Clifford+T circuit,"
+            f" and each needs at least {_FINEST}"
+        )
+    out, error = CliffordRzList((), gates.phases), circuit.error_bound
+    for place, entry in enumerate(gates.entries):
+        if place in angles:
+            near, distance = _approximate_rz(angles[place], share)
+            out.extend(near, entry[1])
+            error += distance
+        else:
+            out.entries.append(entry)
+    return replace(from_clifford_rz(circuit, out), error_bound=error)
+
+
+@lru_cache(maxsize=1024)
+def _approximate_rz(angle: float, allowed: float) -> tuple[CliffordRzList, float]:
+    """Return the gates of Ross and Selinger's method, and their distance from the rotation."""
+    wanted, precision = np.reshape(su2.rz(angle), (2, 2)), min(2 * allowed, 0.5)
+    while True:
+        circuit = gridsynth_rz(angle, precision)
+        found = Operator(circuit).data
+        phase = float(np.angle(np.vdot(found, wanted)))
+        if (distance := float(np.linalg.norm(found * np.exp(1j * phase) - wanted, 2))) <= allowed:
+            gates = CliffordRzList((), [phase])
+            gates.include(circuit, [0])
+            return gates, distance
+        precision /= 2

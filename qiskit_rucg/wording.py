@@ -8,8 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from .ir.fixed import has_users_label
-
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit
 
@@ -98,6 +96,8 @@ def _outcome(record: Rewrite) -> str:
 
 
 def _labelled(circuit: QuantumCircuit) -> Iterator[Finding]:
+    from .ir.fixed import has_users_label  # the command imports this module before Qiskit
+
     steps = [step for step in circuit.data if step.is_standard_gate() and has_users_label(step)]
     wires: dict[str, set[int]] = {}
     names = [printable(f'{step.name} "{step.label}"') for step in steps]

@@ -81,6 +81,7 @@ class Case(NamedTuple):
     limit: str | None = None
     added_to: str | None = None
     loops: int | None = None
+    tolerance: float | None = None
 
 
 def _affordable(case):
@@ -118,6 +119,7 @@ def drawn(seed):
             rng.choice([*LIMITS, *[None] * 20]),
             rng.choice([*STAGES, *[None] * 6]),
             rng.getrandbits(31) if rng.random() < 0.08 else None,
+            rng.choice([0.0, 1e-4, *[None] * 4]),
         )
         yield _affordable(case)
 
@@ -271,6 +273,17 @@ def check_transpile(circuit, case):
     return False
 
 
+def check_tolerance(circuit, case):
+    """The error is within the reported bound, on two inputs and in each of their two parts."""
+    manager = qiskit_rucg.generate_pass_manager(tolerance=case.tolerance, **_options(case))
+    if isinstance(by_stock(circuit, case), BaseException):
+        return
+    result, bound = manager.run(circuit), manager.property_set["rucg_error_bound"]
+    error = distance(circuit, result, range(case.size) if case.from_zero else (), routed=True)
+    assert bound <= case.tolerance
+    assert error <= 2 * bound + 1e-7 + 4 * _misprepared(circuit)
+
+
 def check_loops(case):
     """On Aer, the pass manager is right about early exits, and so is all else where stock is."""
     circuit = random_loops(case.size, case.loops)
@@ -291,4 +304,6 @@ def check(case):
             return set(), check_loops(case._replace(limit=None))
         circuit = random_circuit(case.size, case.pieces, case.symbolic)
         report = check_pass(circuit, case)
+        if case.tolerance is not None and not case.limit and BASES[case.basis] is not CLIFFORD_T:
+            check_tolerance(circuit, case)
         return {r.pattern for r in report if r.applied}, check_transpile(circuit, case)

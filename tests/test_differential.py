@@ -106,4 +106,4 @@ def test_the_campaign_finds_a_planted_bug(plant, monkeypatch):
     small = (case for case in drawn(1) if case.size < 7 and case.basis < 3 and not case.symbolic)
     with pytest.raises(AssertionError):
         for case in islice(small, 400):
-            check(case._replace(entry="init", alone="RUCG", limit=None, loops=None))
+            check(case._replace(entry="init", alone="RUCG", limit=None, loops=None, tolerance=None))

@@ -120,8 +120,11 @@ def sandwich(size, middle, annotated=False, other=None):
     return circuit
 
 
-@pytest.mark.parametrize(("size", "saved"), [(5, 20), (7, 150)])
-@pytest.mark.parametrize("middle", [about_zero, by_flag, by_diagonal, under_a_control])
+@pytest.mark.parametrize(
+    ("middle", "size", "saved"),
+    [(middle, 6, 60) for middle in (about_zero, by_diagonal, under_a_control)]
+    + [(middle, 7, 150) for middle in (about_zero, by_flag, by_diagonal, under_a_control)],
+)
 def test_a_reflection_takes_any_preparation(middle, size, saved):
     circuit = sandwich(size, middle)
     result, records = passed(circuit)

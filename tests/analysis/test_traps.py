@@ -150,11 +150,13 @@ def test_constant_and_projector_terms():
     assert exact(on_all(lib.PauliEvolutionGate(operator, 0.7)))[1]
 
 
-def test_terms_that_do_not_commute_and_random_formulas():
-    operator = SparsePauliOp(["ZZZZ", "XZZZ", "ZZZI"])
-    assert "do not commute" in reasons(on_all(lib.PauliEvolutionGate(operator, 1)))
-    gate = lib.PauliEvolutionGate(SparsePauliOp(["ZZZZ", "ZZZI"]), 1, synthesis=QDrift(seed=1))
-    assert "of its own" in reasons(on_all(gate))
+def test_terms_that_do_not_commute_and_random_formulas_are_no_diagonal():
+    drawn = lib.PauliEvolutionGate(SparsePauliOp(["ZZZZ", "ZZZI"]), 1, synthesis=QDrift(seed=1))
+    ordered = lib.PauliEvolutionGate(SparsePauliOp(["ZZZZ", "XZZZ", "ZZZI"]), 1)
+    for gate, reason in ((ordered, "do not commute"), (drawn, "of its own")):
+        step = rucg.DiagonalSynthesis()
+        assert step(on_all(gate)).count_ops() == {"PauliEvolution": 1}
+        assert reason in step.property_set["rucg_report"][0].reason
 
 
 def test_idle_qubits_are_clean_only_when_promised(rng):

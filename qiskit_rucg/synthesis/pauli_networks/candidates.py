@@ -46,7 +46,9 @@ _MAX_OWN_CLOSING = 40
 
 def pauli_candidates(sequence: PauliSequence, setting: Setting) -> Iterator[Candidate]:
     """Offer a network in a Clifford frame, the rotations in blocks, and the whole matrix."""
-    searched = list(frame_candidates(sequence, setting))
+    widths = ((s.x | s.z).bit_count() for s in sequence.steps if isinstance(s, PauliRotation))
+    is_two_body = max(widths, default=3) < 3
+    searched = [] if is_two_body else list(frame_candidates(sequence, setting))
     yield from searched
     yield from block_and_matrix_candidates(sequence, setting, searched)
 

@@ -46,7 +46,7 @@ _DIGITS = 5
 _History: TypeAlias = "tuple[NetworkStep, _History] | None"
 
 
-class _Window:
+class _RotationWindow:
     """The rotations that some state of the beam has still to do, as far as it looks ahead.
 
     Attributes:
@@ -94,7 +94,7 @@ class _NetworkBeam:
     """The best few networks of one length."""
 
     def __init__(
-        self, window: _Window, connectivity: Connectivity, objective: Objective, width: int
+        self, window: _RotationWindow, connectivity: Connectivity, objective: Objective, width: int
     ) -> None:
         size = window.letters.shape[1]
         self.window, self._connectivity, self._width = window, connectivity, width
@@ -203,7 +203,7 @@ def search_network(
         widest_beam: The most networks to keep.
     """
     size, count = strings.shape
-    window = _Window(np.hstack([strings, closing]), count)
+    window = _RotationWindow(np.hstack([strings, closing]), count)
     width = min(max(_CELLS // (size * window.length), 1), widest_beam)
     beam, gates = _NetworkBeam(window, connectivity, objective, width), 0
     while True:

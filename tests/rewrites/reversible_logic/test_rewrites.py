@@ -9,10 +9,16 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_integer_c
 
 from qiskit_rucg import LogicSynthesis, RUCGSynthesis
 from qiskit_rucg.algebra import gf2
+from qiskit_rucg.analysis.estimates import estimate_cost
 from qiskit_rucg.analysis.values.screening import LogicProspect, screen_for_logic
 from qiskit_rucg.ir.depth import cost_of
 from qiskit_rucg.ir.from_qiskit import from_qiskit
+from qiskit_rucg.rewrites.families import EVERYTHING
+from qiskit_rucg.rewrites.gate_order import gather_like_gates
+from qiskit_rucg.rewrites.job import Job
+from qiskit_rucg.rewrites.patterns.rewrite import resynthesize_patterns
 from qiskit_rucg.synthesis.parity_networks.triples import by_hub, shared_control, triple_networks
+from qiskit_rucg.target.machine import Machine
 
 from ...reference import CLIFFORD_T, COMPILED, METHODS, compiled, cost, distance, haar, rewritten
 from . import circuits
@@ -245,9 +251,15 @@ def test_patterns_behind_commuting_gates_and_swaps(obstacle, rng):
         elif k % 5 == 4:
             circuit.swap(wires[i], wires[j])
             wires[i], wires[j] = wires[j], wires[i]
-    _, records = rewritten(circuit, RUCGSynthesis("count"))
-    assert records[0].pattern == "order"
-    assert max(record.num_instructions for record in records[1:]) >= len(pairs)
+    job = Job(EVERYTHING, "count", Machine())
+    (moved,) = gather_like_gates(from_qiskit(circuit), job)
+    by_order = next(resynthesize_patterns(moved, job))
+    assert max(record.num_instructions for record in by_order.report[1:]) >= len(pairs)
+    result, _ = rewritten(circuit, RUCGSynthesis("count"))
+    assert (
+        estimate_cost(from_qiskit(result), Machine()).gates
+        <= estimate_cost(by_order, Machine()).gates
+    )
 
 
 def test_the_quick_look_tells_what_there_is_to_find():

@@ -82,6 +82,7 @@ class Case(NamedTuple):
     added_to: str | None = None
     loops: int | None = None
     tolerance: float | None = None
+    preserve: str = "operator"
 
 
 def _affordable(case):
@@ -120,6 +121,7 @@ def drawn(seed):
             rng.choice([*STAGES, *[None] * 6]),
             rng.getrandbits(31) if rng.random() < 0.08 else None,
             rng.choice([0.0, 1e-4, *[None] * 4]),
+            rng.choice(["operator", "operator", "state"]),
         )
         yield _affordable(case)
 
@@ -284,6 +286,15 @@ def check_tolerance(circuit, case):
     assert error <= 2 * bound + 1e-7 + 4 * _misprepared(circuit)
 
 
+def check_state(circuit, case):
+    """The state that is made of zeros stays, unless stock Qiskit loses it too."""
+    stock, clean = by_stock(circuit, case._replace(from_zero=True)), range(case.size)
+    if not isinstance(stock, BaseException):
+        result = qiskit_rucg.generate_pass_manager(preserve="state", **_options(case)).run(circuit)
+        is_right = distance(circuit, result, clean, routed=True) < COMPILED
+        assert is_right or OLD_QISKIT or distance(circuit, stock, clean, routed=True) >= COMPILED
+
+
 def check_loops(case):
     """On Aer, the pass manager is right about early exits, and so is all else where stock is."""
     circuit = random_loops(case.size, case.loops)
@@ -306,4 +317,6 @@ def check(case):
         report = check_pass(circuit, case)
         if case.tolerance is not None and not case.limit and BASES[case.basis] is not CLIFFORD_T:
             check_tolerance(circuit, case)
+        if case.preserve == "state":
+            check_state(circuit, case)
         return {r.pattern for r in report if r.applied}, check_transpile(circuit, case)

@@ -70,6 +70,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     return machine | {
         "objective": args.objective,
         "tolerance": args.tolerance,
+        "preserve": args.preserve,
         "optimization_level": args.level,
         "seed_transpiler": args.seed,
         "qubits_initially_zero": args.from_zero,

@@ -17,7 +17,8 @@ from .selector import is_expected_to_gain, shortlist
 
 def draft_circuit(circuit: Circuit, job: Job, effort: Effort) -> list[Circuit]:
     """Return the ways to write a circuit: the likeliest to win first, and the original last."""
-    inner = replace(job, machine=job.machine.for_bodies(), tolerance=None)  # a body may run often
+    # A body may run often, and on any state.
+    inner = replace(job, machine=job.machine.for_bodies(), tolerance=None, keeps_state_only=False)
     new_bodies = map_bodies(circuit, lambda body: draft_circuit(body, inner, effort)[0])
     drafts = Drafts(
         circuit, circuit, replace(job, machine=job.machine.for_circuit(circuit)), effort
@@ -48,6 +49,8 @@ def _run(step: RewriteStep, source: Circuit, drafts: Drafts) -> None:
             circuit = _verify_new_records(source, circuit, drafts.job)
         is_planned = step.role == "planned"
         gains = step.role == "estimated" and is_expected_to_gain(circuit, source, drafts)
+        if step.role == "simplifying":
+            drafts.start, gains = circuit, True
         drafts.entries.append(
             DraftEntry(step.name, circuit, is_planned or gains, is_planned and count > 0)
         )

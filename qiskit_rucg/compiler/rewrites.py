@@ -21,6 +21,8 @@ from ..rewrites.reversible_logic.rewrite import simplify_reversible_logic
 from ..rewrites.states import rebuild_preparations
 from ..rewrites.swaps import relabel_swaps
 from ..rewrites.t_count.rewrite import layer_rotations, merge_rotations, t_cost_once_merged
+from ..rewrites.zero_state.known_bits import drop_gates_on_known_bits
+from ..rewrites.zero_state.opening_clifford import grow_opening_clifford
 from ..target.cost import TCost
 from .drafts import Drafts
 
@@ -34,13 +36,14 @@ class RewriteStep(NamedTuple):
         inputs: Picks the circuits that it is run on, from those that there are so far.
         role: ``"estimated"`` results contend if their estimate shows a gain. ``"planned"`` ones
             always do, in their own order, since the rewrite has priced the whole circuit and its
-            routing. ``"preparatory"`` ones are only inputs.
+            routing. ``"preparatory"`` ones are only inputs. A ``"simplifying"`` one contends, and
+            is the start for all later steps.
     """
 
     name: str
     rewrite: Callable[[Circuit, Job], Iterable[Circuit]]
     inputs: Callable[[Drafts], Iterable[Circuit]]
-    role: Literal["estimated", "planned", "preparatory"] = "estimated"
+    role: Literal["estimated", "planned", "preparatory", "simplifying"] = "estimated"
 
 
 def _start(drafts: Drafts) -> list[Circuit]:
@@ -97,6 +100,12 @@ def _patterns_with_logic(drafts: Drafts) -> Iterator[Circuit]:
                 yield circuit
 
 
+def _best_and_start(drafts: Drafts) -> list[Circuit]:
+    """The best draft may have hidden the opening Clifford gates in a network."""
+    best = drafts.cheapest(drafts.contenders()) if drafts.job.keeps_state_only else []
+    return list(dict.fromkeys([*best, drafts.start]))
+
+
 def _best_for_layout(drafts: Drafts) -> list[Circuit]:
     """The best draft that already leaves swaps to the layout; else the best of all."""
     if not drafts.job.machine.may_permute:
@@ -125,6 +134,7 @@ def _is_exact(cost: Cost) -> bool:
 
 
 STEPS = (
+    RewriteStep("known bits", drop_gates_on_known_bits, _start, "simplifying"),
     RewriteStep("patterns", resynthesize_patterns, _start, "planned"),
     RewriteStep("states", rebuild_preparations, _start),
     RewriteStep("states, patterns", resynthesize_patterns, _after("states")),
@@ -136,6 +146,7 @@ STEPS = (
     RewriteStep("patterns, logic", simplify_reversible_logic, _patterns_with_logic),
     RewriteStep("order", gather_like_gates, _start_in_reach, "preparatory"),
     RewriteStep("order, patterns", resynthesize_patterns, _after("order")),
+    RewriteStep("opening", grow_opening_clifford, _best_and_start, "planned"),
     RewriteStep("swaps", relabel_swaps, _best_for_layout),
     RewriteStep("merged", merge_rotations, _every_draft),
     RewriteStep("layered", layer_rotations, _fewest_t_and_best),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
+from typing import TypeAlias
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.passmanager import PropertySet
@@ -14,50 +15,113 @@ from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
 from ..routing.cz_circuit import CzCircuit, cost_of_nodes
+from ..routing.layout.near_fit import count_meetings, is_near_fit, near_fit_layout
 from ..routing.program import RoutingProgram, RoutingRequest, to_routing_program
 from ..routing.route import Route
 from ..routing.routers.beam import block_routes
+from ..routing.routers.bridges import bridged_routes
 from ..routing.routers.commuting import commuting_routes
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_nodes
 from ..target.cost import rank
+from ..target.graph import CouplingGraph
 from .stages import StageState
 from .trials import Trial, TrialRunner
 
+_Router: TypeAlias = Callable[[RoutingRequest], Iterator[Route]]
 
-def propose_routes(
-    incumbent: Trial, runner: TrialRunner, is_beaten: Callable[[Cost], bool]
-) -> Iterator[tuple[Cost, Callable[[], Trial]]]:
-    """Yield the best route of each method: its cost before resynthesis, and how to compile it.
 
-    Commuting layers are sought in the user's circuit, where no network hides them. Blocks are
-    sought in the draft that leads, unless that needed no swap.
+class RoutePlanner:
+    """Finds layouts for one circuit, and routes from them.
+
+    Two circuits are worked on: the user's own, in which no network hides the commuting layers, and
+    the draft that leads.
     """
-    job, graph = runner.job, runner.graph
-    assert graph is not None and incumbent.logical is not None
-    size, places = incumbent.logical.circuit.num_qubits, job.machine.places
-    layout = [places[wire] for wire in range(size)] if len(places) == size else None
-    if not _may_route(runner, layout) or not incumbent.logical.circuit.num_nonlocal_gates():
-        return
-    if not graph.connects(layout or graph.ball(size)):
-        return
-    methods = [(next(iter(runner.trials.values())), commuting_routes)]
-    methods += [(incumbent, block_routes)] if incumbent.needed_swaps else []
-    read: dict[int, CzCircuit] = {}
-    for source, find_routes in methods:
-        assert source.logical is not None
-        if (as_cz := read.get(id(source.logical))) is None:
-            circuit = from_qiskit(source.logical.circuit, job.machine.fixed)
-            kept = ["swap"] if runner.level < 2 else []  # Qiskit too leaves them as gates there
-            as_cz = read[id(source.logical)] = CzCircuit(circuit, kept)
-        if (program := to_routing_program(as_cz)) is None:
-            continue
-        request = RoutingRequest(
-            program, graph, layout, job.objective, runner.level, job.machine.takes_rzz, is_beaten
+
+    def __init__(self, incumbent: Trial, runner: TrialRunner) -> None:
+        assert runner.graph is not None and incumbent.logical is not None
+        self._runner, self._graph = runner, runner.graph
+        self._written, self._leader = next(iter(runner.trials.values())), incumbent
+        self._read: dict[int, tuple[CzCircuit, RoutingProgram | None]] = {}
+        circuit, places = incumbent.logical.circuit, runner.job.machine.places
+        self._size = size = circuit.num_qubits
+        self._given = [places[wire] for wire in range(size)] if len(places) == size else None
+        self._is_free = (
+            _may_route(runner, self._given)
+            and circuit.num_nonlocal_gates() > 0
+            and self._graph.connects(self._given or self._graph.ball(size))
         )
-        costed = [(cost_of_nodes(route.nodes), route) for route in find_routes(request)]
-        costed.sort(key=lambda pair: rank(pair[0], job.objective), reverse=True)
-        for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
-            yield cost, partial(_compile_route, route, source, as_cz, program, runner)
+
+    def _program(self, source: Trial) -> tuple[CzCircuit, RoutingProgram | None]:
+        assert source.logical is not None
+        if id(source.logical) not in self._read:
+            circuit = from_qiskit(source.logical.circuit, self._runner.job.machine.fixed)
+            kept = ["swap"] if self._runner.level < 2 else []  # Qiskit too leaves them there
+            as_cz = CzCircuit(circuit, kept)
+            self._read[id(source.logical)] = as_cz, to_routing_program(as_cz)
+        return self._read[id(source.logical)]
+
+    def _fits(self, trial: Trial) -> bool:
+        """Say whether Qiskit has found a layout that needs neither swaps nor bad couplers."""
+        bad = self._graph.bad
+        return not trial.needed_swaps and (not bad or bad.isdisjoint(trial.couplers()))
+
+    @cached_property
+    def _near_fits(self) -> list[tuple[Trial, list[int]]]:
+        """Each of the two circuits that nearly fits, with its layout; the user's, if given."""
+        found = []
+        sources = {id(trial.logical): trial for trial in (self._leader, self._written)}
+        for source in sources.values() if self._is_free and not self._fits(self._leader) else ():
+            if (program := self._program(source)[1]) is None:
+                continue
+            meetings = count_meetings(node.wires for node in program.body if node.cost)
+            if self._given is None:
+                places = near_fit_layout(self._size, meetings, self._graph, self._runner.level)
+            else:
+                places = self._given if is_near_fit(self._given, meetings, self._graph) else None
+            found += [] if places is None else [(source, places)]
+        return found
+
+    def sabre_starts(self) -> Iterator[Callable[[], Trial]]:
+        """Yield how to compile with Qiskit's own router, from each layout that we have found."""
+        for source, places in self._near_fits if self._given is None else ():
+            yield partial(_compile_from_layout, places, source, self._runner)
+
+    def routes(
+        self, is_beaten: Callable[[Cost], bool]
+    ) -> Iterator[tuple[Cost, Callable[[], Trial]]]:
+        """Yield each method's best route: its cost before resynthesis, and how to compile it."""
+        job, level = self._runner.job, self._runner.level
+        for source, places, find_routes in self._plans():
+            as_cz, program = self._program(source)
+            if program is None:
+                continue
+            request = RoutingRequest(
+                program,
+                self._graph,
+                places,
+                job.objective,
+                level,
+                job.machine.takes_rzz,
+                is_beaten,
+                job.machine.starts_at_zero,
+            )
+            costed = [(cost_of_nodes(route.nodes), route) for route in find_routes(request)]
+            costed.sort(key=lambda pair: rank(pair[0], job.objective), reverse=True)
+            for cost, route in {route.method: (cost, route) for cost, route in costed}.values():
+                yield cost, partial(_compile_route, route, source, as_cz, program, self._runner)
+
+    def _plans(self) -> Iterator[tuple[Trial, Sequence[int] | None, _Router]]:
+        """Yield each circuit to route, with a layout and a router."""
+        if not self._is_free:
+            return
+        yield self._written, self._given, commuting_routes
+        if self._leader.needed_swaps:
+            yield self._leader, self._given, block_routes
+        for source, places in self._near_fits:
+            yield source, places, bridged_routes
+            if self._given is None:
+                yield source, places, commuting_routes
+                yield source, places, block_routes
 
 
 def _may_route(runner: TrialRunner, layout: Sequence[int] | None) -> bool:
@@ -72,26 +136,47 @@ def _may_route(runner: TrialRunner, layout: Sequence[int] | None) -> bool:
     )
 
 
+def _laid_out(state: StageState, places: Sequence[int], size: int) -> StageState:
+    """Put a circuit on a device of some size, and record its layout as Qiskit's own passes do."""
+    dag, properties = state
+    layout = Layout(dict(zip(dag.qubits, places, strict=False)))
+    for register in dag.qregs.values():
+        layout.add_register(register)
+    device = CouplingMap.from_line(size)  # only its size is used
+    embed = FullAncillaAllocation(device), EnlargeWithAncilla(), ApplyLayout()
+    return StageState(dag, PropertySet(properties, layout=layout)).through(*embed)
+
+
+def _compile_from_layout(places: Sequence[int], source: Trial, runner: TrialRunner) -> Trial:
+    """Take a circuit from a layout of ours through Qiskit's routing, and the rest."""
+    assert source.logical is not None and runner.graph is not None
+    logical = StageState(circuit_to_dag(source.logical.circuit), source.logical.properties)
+    start = _laid_out(logical, places, runner.graph.size)
+    _keep_layout(start.properties, runner.graph)
+    trial = runner.finish(source.draft, start.through(runner.stages.routing))
+    return trial._replace(method="Sabre from a near fit", error_bound=source.error_bound)
+
+
+def _keep_layout(properties: PropertySet, graph: CouplingGraph) -> None:
+    """Spare Qiskit its search for better qubits, on a device where none are better."""
+    if not graph.has_errors:
+        properties["VF2Layout_stop_reason"] = VF2LayoutStopReason.SOLUTION_FOUND
+
+
 def _compile_route(
     route: Route, source: Trial, as_cz: CzCircuit, program: RoutingProgram, runner: TrialRunner
 ) -> Trial:
     """Record a route's layouts as Qiskit's own passes would, and take it through the rest."""
     assert source.logical is not None and runner.graph is not None
     logical, properties = source.logical
-    empty = circuit_to_dag(logical.copy_empty_like())
-    layout = Layout(dict(zip(empty.qubits, route.start, strict=False)))
-    for register in empty.qregs.values():
-        layout.add_register(register)
-    device = CouplingMap.from_line(runner.graph.size)  # only its size is used
-    embed = FullAncillaAllocation(device), EnlargeWithAncilla(), ApplyLayout()
-    shell, properties = StageState(empty, PropertySet(properties, layout=layout)).through(*embed)
+    empty = StageState(circuit_to_dag(logical.copy_empty_like()), properties)
+    shell, properties = _laid_out(empty, route.start, runner.graph.size)
     outputs = [*program.outputs, *range(program.size, len(route.start))]
     ends = {place: route.places[q] for place, q in zip(route.start, outputs, strict=True)}
     earlier = properties["final_layout"] or Layout.generate_trivial_layout(*shell.qubits)
     properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
-    if not runner.graph.has_errors:  # no qubits are better than these, so none are sought
-        properties["VF2Layout_stop_reason"] = VF2LayoutStopReason.SOLUTION_FOUND
+    _keep_layout(properties, runner.graph)
     nodes = resynthesize_nodes(route.nodes, WindowSearch(runner.job.objective, runner.level))
     circuit = as_cz.write(nodes, dag_to_circuit(shell))
     trial = runner.compile_routed(source.draft, circuit, properties, runner.stages.routing)
-    return trial._replace(method=route.method)
+    return trial._replace(method=route.method, error_bound=source.error_bound)

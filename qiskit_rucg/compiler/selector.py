@@ -10,8 +10,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from operator import itemgetter
+from operator import itemgetter, le
 from typing import TypeAlias
+
+from qiskit.transpiler import Target
 
 from ..analysis.estimates import estimate_cost
 from ..analysis.unrolling import unroll
@@ -23,15 +25,19 @@ from ..patterns.shapes import QubitPair
 from ..rewrites.job import Job
 from ..rewrites.t_count.rewrite import t_cost_once_merged
 from ..target.cost import rank
+from ..target.noise import estimate_error
 from ..verification.verify import verify
 from ..wording import log_costs
 from .drafts import Drafts
-from .routes import propose_routes
+from .routes import RoutePlanner
 from .stock import upper_bound
 from .trials import Failure, Trial, TrialRunner, attempt
 
 _AFTER_RESYNTHESIS = 5, 6
 """The fraction of its count and depth that resynthesis leaves of a routed circuit, at best."""
+
+_CLOSE = 1.1
+"""Results within this factor in both count and depth are told apart by their estimated error."""
 
 _Key: TypeAlias = tuple[bool, bool, tuple[int, int]]
 
@@ -62,18 +68,39 @@ class Selector:
         baseline: What the promise is measured against; ``None`` if Qiskit crashed on that.
         job: The objective and the metric.
         bad_couplers: A circuit that keeps off these is better than any that does not.
+        target: If it gives errors, they decide among the circuits that are close to the best.
     """
 
     def __init__(
-        self, baseline: Trial | None, job: Job, bad_couplers: Collection[QubitPair] = ()
+        self,
+        baseline: Trial | None,
+        job: Job,
+        bad_couplers: Collection[QubitPair] = (),
+        target: Target | None = None,
     ) -> None:
         self._baseline, self._job, self._bad = baseline, job, set(bad_couplers)
-        self.best = baseline
-        self.best_key = None if baseline is None else self._key_of(baseline)
+        self._target, self._cheapest = target, baseline
+        self.best_key = None if baseline is None else self.key_of(baseline)
+        self._valid = [] if baseline is None else [(self.key_of(baseline), baseline)]
+
+    @property
+    def best(self) -> Trial | None:
+        """The cheapest circuit so far, or one that is close to it and likelier to succeed."""
+        if self._cheapest is None or self.best_key is None or self._target is None:
+            return self._cheapest
+        most = [_CLOSE * own for own in self._cheapest.cost]
+        close = [
+            trial
+            for key, trial in sorted(self._valid, key=itemgetter(0))
+            if key[:2] == self.best_key[:2] and all(map(le, trial.cost, most))
+        ]
+        if len(close) == 1:
+            return self._cheapest
+        return min(close, key=lambda trial: estimate_error(trial.as_circuit(), self._target) or 0.0)
 
     @property
     def has_gained(self) -> bool:
-        return self.best is not self._baseline
+        return self._cheapest is not self._baseline
 
     def key(self, cost: Cost, uses_bad_couplers: bool = False) -> _Key:
         """Return a key that sorts first what keeps the promise, and then the better circuit."""
@@ -94,12 +121,14 @@ class Selector:
             return None
         if self._baseline is not None and not trial.defects <= self._baseline.defects:
             return None
-        key = self._key_of(trial)
+        key = self.key_of(trial)
+        self._valid.append((key, trial))
         if self.best_key is None or key < self.best_key:
-            self.best, self.best_key = trial, key
+            self._cheapest, self.best_key = trial, key
         return trial
 
-    def _key_of(self, trial: Trial) -> _Key:
+    def key_of(self, trial: Trial) -> _Key:
+        """Return the key of a compiled circuit."""
         return self.key(trial.cost, bool(self._bad) and not self._bad.isdisjoint(trial.couplers()))
 
 
@@ -112,7 +141,8 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
     stock = attempt(partial(runner.compile_draft, original))
     if stock is Failure.REFUSED and not _is_beyond_qiskit(original, runner.job):
         return original  # the user is to get stock Qiskit's error
-    job, selector = runner.job, Selector(stock if isinstance(stock, Trial) else None, runner.job)
+    job, baseline = runner.job, stock if isinstance(stock, Trial) else None
+    selector = Selector(baseline, job, target=runner.calibration)
     bounds = {d: bound for d in rewritten if (bound := upper_bound(d, runner.config, job.machine))}
     if len(bounds) == len(rewritten):
         proved = min(bounds, key=lambda draft: selector.key(bounds[draft]))
@@ -133,7 +163,7 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
             costs[draft] = trial.cost
     if costs and isinstance(stock, Trial):
         log_costs(original.shell, stock.cost, min(costs.values(), key=selector.key))
-    return original if selector.best is None else selector.best.draft
+    return original if (best := selector.best) is None else best.draft
 
 
 def _is_beyond_qiskit(circuit: Circuit, job: Job) -> bool:
@@ -190,7 +220,9 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
     job, graph = runner.job, runner.graph
     if job.machine.model.charges_rotations or graph is None or not job.machine.native:
         return incumbent
-    selector = Selector(incumbent, job, graph.bad)
+    selector = Selector(incumbent, job, graph.bad, runner.calibration)
+    planner = RoutePlanner(incumbent, runner)
+    routed = [incumbent, *filter(None, map(selector.offer, planner.sabre_starts()))]
     assert selector.best_key is not None
     within_reach = start = selector.best_key
 
@@ -201,10 +233,10 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
     def is_beaten(cost: Cost) -> bool:
         return optimistic_key(cost) >= within_reach
 
-    resynthesis = partial(runner.resynthesize, incumbent)
     proposals: list[tuple[_Key, Callable[[], Trial | None]]]
-    proposals = [(optimistic_key(incumbent.cost, start[1]), resynthesis)]
-    for cost, compile_route in propose_routes(incumbent, runner, is_beaten):
+    leader = min(routed, key=selector.key_of)
+    proposals = [(optimistic_key(leader.cost, start[1]), partial(runner.resynthesize, leader))]
+    for cost, compile_route in planner.routes(is_beaten):
         if (reached := selector.key(cost)) != start:  # else it is the incumbent's twin
             proposals.append((optimistic_key(cost), compile_route))
         within_reach = min(within_reach, reached)

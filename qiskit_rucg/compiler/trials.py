@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from qiskit.circuit import Parameter, QuantumCircuit
@@ -28,8 +27,8 @@ from ..qiskit_internals import is_panic, with_layout
 from ..rewrites.job import Job
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_windows
 from ..target.angle_limits import refused_angles
-from ..target.graph import CouplingGraph, usable_couplings
-from ..target.machine import Machine, couplings_of
+from ..target.graph import CouplingGraph
+from ..target.machine import Machine
 from ..target.measure import measure_cost
 from .effort import EFFORTS, Effort
 from .exact import build_whatever_rounds
@@ -125,11 +124,14 @@ class TrialRunner:
     def effort(self) -> Effort:
         return EFFORTS[self.level]
 
-    @cached_property
+    @property
     def graph(self) -> CouplingGraph | None:
-        """The couplings that our own routes may use."""
-        couplings = couplings_of(self.config.target, self.config.coupling_map)
-        return None if couplings is None else usable_couplings(couplings, self.config.target)
+        return self.job.machine.graph
+
+    @property
+    def calibration(self) -> Target | None:
+        """The target, if it gives errors."""
+        return self.config.target if self.graph is not None and self.graph.has_errors else None
 
     def start(self, draft: Circuit) -> StageState:
         """Return a draft as the pass after ours gets it."""
@@ -192,8 +194,9 @@ class TrialRunner:
         new = resynthesize_windows(old, WindowSearch(self.job.objective, self.level, everywhere))
         if new is old:
             return None
+        method = ", then ".join(filter(None, (trial.method, "shortest networks")))
         found = self.compile_routed(trial.draft, new, trial.routed.properties)
-        return found._replace(method="shortest networks")
+        return found._replace(method=method, error_bound=trial.error_bound)
 
 
 def find_defects(

@@ -8,7 +8,12 @@ from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManagerConfig, StagedPassManager, generate_preset_pass_manager
+from qiskit.transpiler import (
+    PassManagerConfig,
+    StagedPassManager,
+    Target,
+    generate_preset_pass_manager,
+)
 
 from ..compiler.report import DRAFT_KEY, ERROR_KEY, REPORT_KEY, Draft
 from ..ir.depth import Cost
@@ -16,6 +21,7 @@ from ..ir.report import Rewrite
 from ..qiskit_internals import is_clifford_t
 from ..target.cost import T_GATES
 from ..target.measure import measure_cost
+from ..target.noise import estimate_duration, estimate_error
 from ..transpiler.preset import generate_pass_manager
 
 
@@ -31,6 +37,8 @@ class Compiled(NamedTuple):
         draft: Our rewriting, as it was before Qiskit's passes.
         error_bound: Under a tolerance, the bound on its error.
         failure: Qiskit's error, if it broke down. The circuit is then empty.
+        estimated_error: The chance that some gate or measurement fails, if the target says.
+        duration: The seconds that one shot takes, if the target says.
     """
 
     circuit: QuantumCircuit
@@ -41,6 +49,14 @@ class Compiled(NamedTuple):
     draft: Draft | None
     error_bound: float | None = None
     failure: str | None = None
+    estimated_error: float | None = None
+    duration: float | None = None
+
+    @property
+    def layout(self) -> list[int] | None:
+        """The physical qubit on which each qubit starts, if it was compiled for a device."""
+        layout = self.circuit.layout
+        return layout and layout.initial_index_layout(filter_ancillas=True)
 
 
 def both_ways(
@@ -48,13 +64,15 @@ def both_ways(
 ) -> tuple[Compiled, Compiled]:
     """Return stock Qiskit's result and ours, for the options of ``generate_pass_manager``."""
     ours = generate_pass_manager(**options)
+    if options.get("preserve") == "state":
+        options = {**options, "qubits_initially_zero": True}
     stock = generate_preset_pass_manager(**{k: v for k, v in options.items() if _is_stock(k, v)})
     target = options.get("target") or getattr(options.get("backend"), "target", None)
     basis = options.get("basis_gates")
     counts_t = is_clifford_t(PassManagerConfig(basis_gates=basis, target=None if basis else target))
     announce("compiling with Qiskit alone")
     try:
-        before = compiled(circuit, stock, counts_t)
+        before = compiled(circuit, stock, counts_t, target)
     except QiskitError as error:  # if the options are at fault, ours raises the same
         nothing = Cost(0, 0)
         before = Compiled(
@@ -68,19 +86,34 @@ def both_ways(
             error.message,
         )
     announce("compiling with rucg")
-    return before, compiled(circuit, ours, counts_t)
+    return before, compiled(circuit, ours, counts_t, target)
 
 
 def _is_stock(option: str, value: Any) -> bool:
     is_ours = option.endswith("_method") and str(value).startswith("rucg")
-    return option not in ("objective", "tolerance") and not is_ours
+    return option not in ("objective", "tolerance", "preserve") and not is_ours
 
 
-def compiled(circuit: QuantumCircuit, manager: StagedPassManager, counts_t: bool) -> Compiled:
+def compiled(
+    circuit: QuantumCircuit,
+    manager: StagedPassManager,
+    counts_t: bool,
+    target: Target | None = None,
+) -> Compiled:
     """Run a pass manager, and measure the result."""
     start = time.perf_counter()
     result = manager.run(circuit)
     seconds = time.perf_counter() - start
     t_cost = measure_cost(result, T_GATES) if counts_t else None
     report, draft, bound = (manager.property_set[key] for key in (REPORT_KEY, DRAFT_KEY, ERROR_KEY))
-    return Compiled(result, measure_cost(result), t_cost, seconds, report or [], draft, bound)
+    return Compiled(
+        result,
+        measure_cost(result),
+        t_cost,
+        seconds,
+        report or [],
+        draft,
+        bound,
+        estimated_error=estimate_error(result, target),
+        duration=estimate_duration(result, target),
+    )

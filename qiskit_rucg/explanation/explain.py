@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from html import escape
 from os import PathLike
+from textwrap import fill
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -42,7 +43,8 @@ class Explanation:
     """What ``explain`` returns.
 
     Attributes:
-        stock: Qiskit's result, with ``circuit``, ``cost``, ``t_cost`` and ``seconds``.
+        stock: Qiskit's result, with ``circuit``, ``cost``, ``t_cost``, ``seconds``, ``layout``,
+            ``estimated_error`` and ``duration``.
         ours: The same for ours; under a ``tolerance``, also its ``error_bound``.
         report: The ``Rewrite`` records.
     """
@@ -56,8 +58,19 @@ class Explanation:
     def _costs(self) -> Rows:
         head = ["", "two-qubit gates", "two-qubit depth"]
         head += ["T gates", "T depth"] * (self.ours.t_cost is not None)
-        before, after = ([*side.cost, *(side.t_cost or ())] for side in (self.stock, self.ours))
+        before: list[Any] = [*self.stock.cost, *(self.stock.t_cost or ())]
+        after: list[Any] = [*self.ours.cost, *(self.ours.t_cost or ())]
         changes = [_change(*pair) for pair in zip(before, after, strict=True)]
+        for title, figure, unit in (
+            ("estimated error", "estimated_error", 1),
+            ("duration (us)", "duration", 1e6),
+        ):
+            old, new = getattr(self.stock, figure), getattr(self.ours, figure)
+            if old is not None and new is not None:
+                head.append(title)
+                before.append(f"{old * unit:.4g}")
+                after.append(f"{new * unit:.4g}")
+                changes.append(_change(old, new))
         if self.stock.failure is not None:
             return [head, ["after (rucg)", *after]]
         return [head, ["before (Qiskit)", *before], ["after (rucg)", *after], ["change", *changes]]
@@ -67,6 +80,9 @@ class Explanation:
         parts: list[Rows | str] = [self._title, self._costs()]
         if self.stock.failure is not None:
             parts.append(f"Qiskit alone fails: {printable(self.stock.failure)}")
+        if self.ours.estimated_error is not None:
+            sides = ("Qiskit", self.stock), ("rucg", self.ours)
+            parts += [_layout(name, side.layout) for name, side in sides if side.layout]
         if self.ours.error_bound is not None:
             parts.append(f"The error of our result is at most {self.ours.error_bound:.2e}.")
         for applied, first, last in ((True, "replaced", "now"), (False, "left", "because")):
@@ -98,9 +114,15 @@ class Explanation:
         return picture(self._title, self._size, self.stock, self.ours, filename)
 
 
-def _change(before: int, after: int) -> str:
+def _layout(name: str, places: Sequence[int]) -> str:
+    return fill(
+        f"Initial layout ({name}): {', '.join(map(str, places))}", 100, subsequent_indent="  "
+    )
+
+
+def _change(before: float, after: float) -> str:
     if before == after or not before:
-        return "none" if before == after else f"+{after}"
+        return "none" if before == after else f"+{after:g}"
     percent = 100 * (after - before) / before
     return f"{percent:+.{int(abs(percent) < 1 or percent < -99)}f}%"
 

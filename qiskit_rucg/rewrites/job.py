@@ -22,6 +22,7 @@ class Job:
         tolerance: The most by which the result may differ from the user's circuit; ``None`` for
             what Qiskit would round away.
         spent: How much of that the circuit at hand has used.
+        keeps_state_only: Only the state that the circuit makes of all zeros matters.
     """
 
     family: PatternFamily
@@ -30,6 +31,7 @@ class Job:
     verify: bool = False
     tolerance: float | None = None
     spent: float = 0.0
+    keeps_state_only: bool = False
 
     @property
     def budget(self) -> float:

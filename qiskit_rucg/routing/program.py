@@ -31,9 +31,10 @@ class RoutingRequest(NamedTuple):
     """What to route, where, and how hard to try.
 
     Attributes:
-        places: The layout, if the user has fixed it.
+        places: The layout to start from. Without one, a router chooses its own.
         has_rzz: A ZZ rotation may be written as one gate.
         is_beaten: Says whether a route of this cost, and so any costlier one, is of no use.
+        starts_at_zero: The device's spare qubits are clean.
     """
 
     program: RoutingProgram
@@ -43,6 +44,7 @@ class RoutingRequest(NamedTuple):
     level: int
     has_rzz: bool
     is_beaten: Callable[[Cost], bool] = lambda cost: False
+    starts_at_zero: bool = False
 
 
 def to_routing_program(wiring: CzCircuit) -> RoutingProgram | None:

@@ -23,6 +23,9 @@ _BROKEN = 0.5
 SWAP_GATES = 3
 """The gates that a step of distance costs: one swap."""
 
+WAIT = 0.25
+"""What a qubit loses by waiting for one layer, in median two-qubit gates, on IBM's devices."""
+
 FAR = 10**6
 """The distance between qubits that no path joins."""
 
@@ -65,7 +68,7 @@ class CouplingGraph:
             self.neighbours[b].append(a)
 
     @cached_property
-    def _matrix(self) -> np.ndarray:
+    def distance_matrix(self) -> np.ndarray:
         graph: rx.PyGraph = rx.PyGraph()
         graph.add_nodes_from(range(self.size))
         graph.add_edges_from_no_data(self.edges)
@@ -74,17 +77,17 @@ class CouplingGraph:
     @cached_property
     def distances(self) -> list[list[int]]:
         """The length of a shortest path between any two qubits; ``FAR`` if there is none."""
-        return self._matrix.tolist()
+        return self.distance_matrix.tolist()
 
     @cached_property
     def pulls(self) -> list[list[float]]:
         """The roots of the distances: to lower a sum of these, a router ends near gates first."""
-        return np.sqrt(self._matrix).tolist()
+        return np.sqrt(self.distance_matrix).tolist()
 
     @cached_property
     def spans(self) -> list[_Spans]:
         """``spans[a][b][c]`` is the sum of the two shorter distances among three qubits."""
-        distances = np.minimum(self._matrix, self.size).astype(np.uint16)
+        distances = np.minimum(self.distance_matrix, self.size).astype(np.uint16)
         return [_Spans(distances, qubit) for qubit in range(self.size)]
 
     def among(self, qubits: Collection[int]) -> CouplingGraph:
@@ -105,7 +108,7 @@ class CouplingGraph:
 
     def ball(self, count: int, trips: float = 1) -> list[int]:
         """Return so many qubits around one of them, the nearest first, for ``trips`` to it each."""
-        prices = SWAP_GATES * trips * self._matrix + self.tolls
+        prices = SWAP_GATES * trips * self.distance_matrix + self.tolls
         centre = np.sort(prices)[:, :count].sum(1).argmin()
         chosen = np.argsort(prices[centre], kind="stable")[:count].tolist()
         return sorted(chosen, key=self.distances[centre].__getitem__)

@@ -12,6 +12,7 @@ from ..ir.fixed import FixedGates
 from ..qiskit_internals import is_clifford_t, restored
 from .angle_limits import limited_gates, wraps_rzz
 from .cost import T_GATES, TWO_QUBIT, CostModel, Objective
+from .graph import CouplingGraph, usable_couplings
 from .rounding import Rounding
 from .setting import Setting
 
@@ -35,6 +36,7 @@ class Machine:
         limited: The gates that it runs for some angles only.
         wraps_rzz: Qiskit can bring a bound ``rzz`` within those limits.
         is_bound: The circuit at hand has no unbound parameter.
+        graph: The couplings that our own layouts and routes may use.
     """
 
     fixed: FixedGates = field(default_factory=FixedGates)
@@ -48,6 +50,7 @@ class Machine:
     limited: frozenset[str] = frozenset()
     wraps_rzz: bool = False
     is_bound: bool = False
+    graph: CouplingGraph | None = None
 
     @property
     def native(self) -> frozenset[str]:
@@ -124,9 +127,10 @@ def machine_of(
     fixed, limited = FixedGates(native, frozenset(chosen)), limited_gates(target)
     if native & {"t", "tdg"} and is_clifford_t(PassManagerConfig(basis_gates=list(native))):
         return Machine(fixed, model=T_GATES)  # routing costs no T gate
-    neighbours = neighbours_in(couplings_of(target, coupling_map))
+    couplings = couplings_of(target, coupling_map)
+    graph = None if couplings is None else usable_couplings(couplings, target)
     wraps = target is not None and "rzz" in limited and wraps_rzz(target)
-    return Machine(fixed, neighbours, limited=limited, wraps_rzz=wraps)
+    return Machine(fixed, neighbours_in(couplings), limited=limited, wraps_rzz=wraps, graph=graph)
 
 
 def machine_for(config: PassManagerConfig, level: int) -> Machine:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from qiskit.passmanager import FlowControllerLinear
 from qiskit.transpiler import PassManager, StagedPassManager, generate_preset_pass_manager
@@ -13,6 +13,7 @@ from qiskit.transpiler import PassManager, StagedPassManager, generate_preset_pa
 from ..compiler.stages import stages_of, tasks_of
 from ..patterns.arguments import checked_tolerance
 from ..qiskit_internals import preset_pipeline
+from ..rewrites.job import Job
 from ..target.cost import Objective, checked_objective
 from .passes.guarded import BestCompilation, GuardedSynthesis
 
@@ -29,6 +30,7 @@ def generate_pass_manager(
     *arguments: Any,
     objective: Objective | None = None,
     tolerance: float | None = None,
+    preserve: Literal["operator", "state"] = "operator",
     **options: Any,
 ) -> StagedPassManager:
     """Return Qiskit's preset pass manager, with every gain that this package has.
@@ -46,15 +48,21 @@ def generate_pass_manager(
             norm, on the inputs that the options allow, with the global phase and Qiskit's own
             rounding included. Zero is exact. The default leaves Qiskit its usual rounding. The
             computed bound is ``property_set["rucg_error_bound"]``.
+        preserve: With ``"state"``, only the state that the circuit makes of all zeros is kept,
+            global phase included. That implies ``qubits_initially_zero``.
         options: Its further arguments, by name.
 
     Raises:
-        ValueError: There is no such objective, the tolerance is negative or not finite, or it
-            comes with a stage whose rounding cannot be bounded.
+        ValueError: ``objective`` or ``preserve`` is unknown, the tolerance is negative or not
+            finite, or it comes with a stage whose rounding cannot be bounded.
     """
     given = inspect.signature(generate_preset_pass_manager).bind(
         optimization_level, backend, *arguments, **options
     )
+    if not isinstance(preserve, str) or preserve not in ("operator", "state"):
+        raise ValueError(f"preserve must be 'operator' or 'state', not {preserve!r}")
+    if preserve == "state":
+        given.arguments["qubits_initially_zero"] = True
     if tolerance is not None:
         tolerance = checked_tolerance(tolerance)
         _check_stages_are_exact(given.arguments)
@@ -70,7 +78,7 @@ def generate_pass_manager(
         config.init_method = named
         init = preset_pipeline(config, guard.level).init
         manager.init = PassManager([guard]) if init is None else PassManager([guard]) + init
-    return SelectingPassManager(manager, guard, tolerance)
+    return SelectingPassManager(manager, guard, guard.job_with(tolerance, preserve == "state"))
 
 
 def _check_stages_are_exact(options: Mapping[str, Any]) -> None:
@@ -90,12 +98,10 @@ class SelectingPassManager(StagedPassManager):
     user takes it out of the init stage, it stands after that stage.
     """
 
-    def __init__(
-        self, stock: StagedPassManager, guard: GuardedSynthesis, tolerance: float | None
-    ) -> None:
+    def __init__(self, stock: StagedPassManager, guard: GuardedSynthesis, job: Job) -> None:
         stages = {name: getattr(stock, name) for name in stock.expanded_stages}
         super().__init__(stock.stages, **stages)
-        self._guard, self._tolerance = guard, tolerance
+        self._guard, self._job = guard, job
         self._stock_tasks = tasks_of(self, *self.expanded_stages)
         self._stock_layout = tasks_of(self, "layout", "routing")
         self._stock_translation = tasks_of(self, "translation")
@@ -114,5 +120,5 @@ class SelectingPassManager(StagedPassManager):
             self, "post_optimization", "pre_scheduling", "scheduling", "post_scheduling"
         )
         return FlowControllerLinear(
-            [*first, BestCompilation(self._guard, stages, self._tolerance), *last]
+            [*first, BestCompilation(self._guard, stages, self._job), *last]
         )

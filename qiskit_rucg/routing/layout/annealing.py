@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ...patterns.shapes import QubitPair
-from ...target.graph import FAR, SWAP_GATES, CouplingGraph
+from ...target.graph import FAR, SWAP_GATES, WAIT, CouplingGraph
 
 _SWEEPS_AT_LEVEL_0 = 100
 """They double with each optimization level, as the trials of Sabre grow."""
@@ -66,7 +66,8 @@ def anneal_layout(
 def star_layout(hub: int, partners: Sequence[int], size: int, graph: CouplingGraph) -> list[int]:
     """Return a layout with a hub's partners on short, unbroken arms, where they err least.
 
-    A partner costs its readout, two gates on the coupler to its arm, and its distance from the hub.
+    A partner costs its readout, two gates on the coupler to its arm, and a wait for each step
+    to the hub and back.
     """
     least, best = math.inf, list[int]()
     for root, distances in enumerate(graph.distances):
@@ -81,7 +82,10 @@ def star_layout(hub: int, partners: Sequence[int], size: int, graph: CouplingGra
             for other in graph.neighbours[place]:
                 if distances[other] > distances[place]:
                     price = graph.readouts[other] + 2 * graph.errors.get((place, other), 0.0)
-                    heapq.heappush(offers, (price + SWAP_GATES * distances[other], other))
+                    heapq.heappush(
+                        offers,
+                        (price + 2 * WAIT * distances[other], other),
+                    )
         if total < least:
             least, best = total, list(tree)
     places = dict(zip([hub, *partners], best, strict=True))

@@ -67,6 +67,10 @@ class GuardedSynthesis(RUCGSynthesis):
     def needs_routing(self) -> bool:
         return neighbours_in(couplings_of(self.config.target, self.config.coupling_map)) is not None
 
+    def job_with(self, tolerance: float | None, keeps_state_only: bool) -> Job:
+        """Return this pass's job, with the options that only ``generate_pass_manager`` has."""
+        return replace(self._job, tolerance=tolerance, keeps_state_only=keeps_state_only)
+
     def _runner(self, circuit: Circuit, stages: Stages) -> TrialRunner:
         machine = self._job.machine.for_circuit(circuit)
         machine = replace(machine, places=places_in(self.config, self.level, machine, circuit))
@@ -95,11 +99,10 @@ class GuardedSynthesis(RUCGSynthesis):
 class BestCompilation(GuardedSynthesis):
     """All stages from ``init`` to ``optimization``, for the draft that comes through them best."""
 
-    def __init__(self, guard: GuardedSynthesis, stages: Stages, tolerance: float | None) -> None:
+    def __init__(self, guard: GuardedSynthesis, stages: Stages, job: Job) -> None:
         RUCGSynthesis.__init__(self)
         self.config, self.level = guard.config, guard.level
-        self._job = replace(guard._job, tolerance=tolerance)
-        self._stages = stages
+        self._job, self._stages = job, stages
 
     def _compile(self, circuit: Circuit) -> tuple[Circuit, DAGCircuit | None]:
         stock, tolerance = self._runner(circuit, self._stages), self._job.tolerance

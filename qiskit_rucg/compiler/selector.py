@@ -29,6 +29,7 @@ from ..target.noise import estimate_error
 from ..verification.verify import verify
 from ..wording import log_costs
 from .drafts import Drafts
+from .forecasts import forecast_cost
 from .routes import RoutePlanner
 from .stock import upper_bound
 from .trials import Failure, Trial, TrialRunner, attempt
@@ -156,9 +157,15 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
         leader = min(costs, key=lambda d: rank(costs[d], job.objective), default=rewritten[0])
         yield from leader.fallbacks() if job.machine.neighbours is not None else ()
 
-    for draft in islice(contenders(), runner.effort.trials):
+    def is_worth_a_trial(draft: Circuit) -> bool:
         if selector.has_gained and not selector.would_take(estimate_cost(draft, job.machine)):
-            continue  # it costs more before it is compiled than the best is after
+            return False  # it costs more before it is compiled than the best is after
+        if baseline is None:
+            return True
+        forecast = forecast_cost(draft, list(runner.trials.values()), job.machine, runner.effort)
+        return forecast is None or selector.would_take(forecast)
+
+    for draft in filter(is_worth_a_trial, islice(contenders(), runner.effort.trials)):
         if trial := selector.offer(partial(runner.compile_draft, draft)):
             costs[draft] = trial.cost
     if costs and isinstance(stock, Trial):

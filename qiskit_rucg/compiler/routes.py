@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import chain
 from typing import TypeAlias
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -114,7 +116,8 @@ class RoutePlanner:
         """Yield each circuit to route, with a layout and a router."""
         if not self._is_free:
             return
-        yield self._written, self._given, commuting_routes
+        if self._written.needed_swaps or _has_branches(self._written):
+            yield self._written, self._given, commuting_routes
         if self._leader.needed_swaps:
             yield self._leader, self._given, block_routes
         for source, places in self._near_fits:
@@ -122,6 +125,11 @@ class RoutePlanner:
             if self._given is None:
                 yield source, places, commuting_routes
                 yield source, places, block_routes
+
+
+def _has_branches(trial: Trial) -> bool:
+    """Say whether some qubit has three partners. Without that, gates leave no choice of order."""
+    return max(Counter(chain(*trial.couplers())).values(), default=0) > 2
 
 
 def _may_route(runner: TrialRunner, layout: Sequence[int] | None) -> bool:

@@ -243,6 +243,8 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
     proposals: list[tuple[_Key, Callable[[], Trial | None]]]
     leader = min(routed, key=selector.key_of)
     proposals = [(optimistic_key(leader.cost, start[1]), partial(runner.resynthesize, leader))]
+    if not incumbent.may_have_swaps:  # windows are searched only around swaps
+        proposals.clear()
     for cost, compile_route in planner.routes(is_beaten):
         if (reached := selector.key(cost)) != start:  # else it is the incumbent's twin
             proposals.append((optimistic_key(cost), compile_route))

@@ -20,6 +20,7 @@ from ..ir.bodies import map_bodies
 from ..ir.circuit import Circuit
 from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
+from ..ir.gates import CONTROL_FLOW
 from ..ir.masking import run_qiskit_pass
 from ..ir.to_qiskit import to_qiskit
 from ..patterns.shapes import QubitPair
@@ -82,6 +83,12 @@ class Trial(NamedTuple):
     needed_swaps: bool = False
     method: str = ""
     error_bound: float = 0.0
+
+    @property
+    def may_have_swaps(self) -> bool:
+        """Say whether the router added swaps, or the circuit may have had some of its own."""
+        names = () if self.logical is None else self.logical.circuit.count_ops()
+        return self.needed_swaps or not {"swap", "unitary", *CONTROL_FLOW}.isdisjoint(names)
 
     def as_circuit(self) -> QuantumCircuit:
         """Return the result as a pass manager would, with its layout."""

@@ -64,7 +64,8 @@ def near_fit_layout(
     degree = max(map(len, graph.neighbours))
     if not order or 2 * len(meetings) > (degree + 1) * len(order):
         return None
-    beam = _LayoutBeam(partners, graph, max((_MOVES_AT_LEVEL_0 << level) // graph.size, 2))
+    width = min((_MOVES_AT_LEVEL_0 << level) // graph.size, len(meetings) ** 2 << level)
+    beam = _LayoutBeam(partners, graph, max(width, 2))
     for qubit in order:
         if not beam.place(qubit, most=sum(meetings.values())):
             return None

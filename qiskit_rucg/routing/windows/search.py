@@ -104,6 +104,10 @@ _Move: TypeAlias = tuple[QubitPair, Sequence[int], list["_Move"]]
 """A CX, the state that it makes of each state, and the moves that may follow it."""
 
 
+_Debt: TypeAlias = tuple[int, int, int]
+"""The rotations still to make, the terms still to meet, and those terms whose turn has come."""
+
+
 class _Graph:
     """The states of one coupling graph, and which terms can be met on the way to the identity."""
 
@@ -143,18 +147,22 @@ class _NetworkSearch:
         self.start, self.steps = int(graph.index[_packed(problem.rows)]), steps
         self.items = _items(problem.terms)
         self.failed: dict[int, int] = {}
-        self.paid: dict[int, tuple[int, int]] = {}
+        self.paid: dict[int, _Debt] = {}
+        self.owed_items: dict[int, list[tuple[int, int, int]]] = {}
 
-    def _pay(self, owed: int, held: int) -> tuple[int, int]:
-        """Return what is owed after every rotation that can be made, and the terms to meet."""
-        needed = self.graph.held[self.graph.goal]
-        for item, term, later in self.items:
-            if owed & item:
-                if held & term and not owed & later:
-                    owed ^= item
-                else:
-                    needed |= term
-        return owed, needed
+    def _pay(self, owed: int, held: int) -> _Debt:
+        """Make every rotation that the held terms allow."""
+        if (items := self.owed_items.get(owed)) is None:
+            items = self.owed_items[owed] = [own for own in self.items if owed & own[0]]
+        needed, ready = self.graph.held[self.graph.goal], 0
+        for item, term, later in items:
+            if owed & later:
+                needed |= term
+            elif held & term:
+                owed ^= item
+            else:
+                ready |= term
+        return owed, needed | ready, ready
 
     def within(self, gates: int) -> list[tuple[QubitPair, ...]]:
         """Return networks of at most so many gates."""
@@ -163,21 +171,20 @@ class _NetworkSearch:
         steps, enough = self.steps, self.enough
         found: list[tuple[QubitPair, ...]] = []
 
-        def visit(
-            state: int, owed: int, needed: int, left: int, moves: list[_Move], path: Any
-        ) -> bool:
+        def visit(state: int, debt: _Debt, left: int, moves: list[_Move], path: Any) -> bool:
             """Try each move, with ``left`` more to follow it; say whether the search is over."""
             nonlocal steps
             steps -= 1
+            owed, needed, ready = debt
             reach, before, tag = reaches[left], len(found), owed << _TERMS
             for link, states, following in moves:
                 after = states[state]
                 if reach[after] & needed != needed:
                     continue
                 held = holds[after] & needed
-                if (rest := paid.get(tag | held)) is None:
+                if (rest := paid.get(tag | held) if held & ready else debt) is None:
                     rest = paid[tag | held] = pay(owed, held)
-                owes, needs = rest
+                owes, needs, _ = rest
                 if after == goal and not owes:
                     found.append((link, *path))
                     if len(found) >= enough:
@@ -185,7 +192,7 @@ class _NetworkSearch:
                 elif (
                     failed.get(owes << _TERMS | after, 0) < left
                     and ((missing := needs & ~held).bit_count() <= left or _fits(missing, left))
-                    and visit(after, owes, needs, left - 1, following, (link, *path))  # noqa: F821
+                    and visit(after, rest, left - 1, following, (link, *path))  # noqa: F821
                 ):
                     return True
                 if steps <= 0:
@@ -194,11 +201,11 @@ class _NetworkSearch:
                 failed[tag | state] = left + 1
             return False
 
-        owed, needed = pay((1 << len(self.items)) - 1, holds[self.start])
+        owed, needed, _ = debt = pay((1 << len(self.items)) - 1, holds[self.start])
         if self.start == goal and not owed:
             found.append(())
         elif gates and reaches[gates][self.start] & needed == needed:
-            visit(self.start, owed, needed, gates - 1, graph.moves, ())
+            visit(self.start, debt, gates - 1, graph.moves, ())
         self.steps = steps
         del visit  # it refers to itself, and the collector may be off
         return found

@@ -232,8 +232,9 @@ def cascade_candidates(cascade: Cascade, setting: Setting) -> Iterator[Candidate
     if len(links) > size + 3 and (setting.degree is not None or size < 32):
         line = _skeleton(size, size)
         yield Candidate("line", size, line, lambda: on_a_line(cascade), local=True)
-    tree = prefix_sum(range(size)) if _is_ladder(cascade) else _skeleton(size, _LAST_CHAIN)
-    bound = Candidate("log depth", size, tree, lambda: logarithmic(cascade))
-    # Angles that vanish save up to a third of the bound, so a narrow loss needs the real gates.
-    narrow = len(links) ** 2 <= math.prod(bound.cost) < 1.5 * len(links) ** 2
-    yield built(bound.method, bound.gates) if narrow and size >= 32 else bound
+    is_ladder = _is_ladder(cascade)
+    if size >= 32 and not is_ladder:  # angles vanish in a long chain, which saves up to a third
+        yield built("log depth", logarithmic(cascade))
+    else:
+        tree = prefix_sum(range(size)) if is_ladder else _skeleton(size, _LAST_CHAIN)
+        yield Candidate("log depth", size, tree, lambda: logarithmic(cascade))

@@ -77,6 +77,14 @@ class GuardedSynthesis(RUCGSynthesis):
         job = replace(self._job, machine=machine)
         return TrialRunner(stages, self.config, self.level, job, self.property_set)
 
+    def _finalists(self, drafts: list[Circuit], runner: TrialRunner) -> list[Circuit]:
+        """Choose among drafts without our optimization stage, which takes most of a trial."""
+        config = copy.copy(self.config)
+        config.optimization_method = None
+        stages = stages_of(stock_pipeline(config, self.level))
+        leader = select_draft(drafts, replace(runner, stages=stages, trials={}))
+        return [leader] if leader.entries is drafts[-1].entries else [leader, drafts[-1]]
+
     def _record(self, draft: Circuit) -> None:
         self.property_set[DRAFT_KEY] = Draft(to_qiskit(draft), draft.report, draft.error_bound)
 
@@ -87,7 +95,10 @@ class GuardedSynthesis(RUCGSynthesis):
         if approximates(self.config):
             return _left_alone(circuit), None
         runner = self._runner(circuit, stages_of(self.stock))
-        draft = select_draft(draft_circuit(circuit, runner.job, runner.effort), runner)
+        drafts = draft_circuit(circuit, runner.job, runner.effort)
+        if len(drafts) > 2 and str(self.config.optimization_method).startswith("rucg"):
+            drafts = self._finalists(drafts, runner)
+        draft = select_draft(drafts, runner)
         self._record(draft)
         if draft.entries is circuit.entries:
             return draft, None

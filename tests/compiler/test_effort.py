@@ -1,0 +1,60 @@
+"""Trials are counted, since time cannot be tested; and batches give what single runs give."""
+
+from functools import partial
+from unittest.mock import patch
+
+import pytest
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import efficient_su2
+from qiskit.circuit.random import random_circuit
+from qiskit.transpiler import CouplingMap
+
+from qiskit_rucg.compiler.trials import TrialRunner
+
+from ..reference import BASIS, compiled, cost
+from ..routing.circuits import HEAVY_HEX, qaoa
+
+
+def trials(circuit, **options):
+    """Return the result, and how many circuits went through the optimization stage on trial."""
+    with patch.object(TrialRunner, "finish", autospec=True, side_effect=TrialRunner.finish) as spy:
+        return compiled(circuit, seed_transpiler=1, **options), spy.call_count
+
+
+def chain(size):
+    circuit = QuantumCircuit(size)
+    circuit.cx(range(size - 1), range(1, size))
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("circuit", "couplings"),
+    [(chain(200), CouplingMap.from_line(200)), (efficient_su2(60), HEAVY_HEX)],
+)
+def test_what_fits_the_device_is_compiled_once(circuit, couplings):
+    result, count = trials(circuit, coupling_map=couplings)
+    assert count == 1
+    assert cost(result) == cost(circuit)
+
+
+def test_a_long_circuit_gets_no_trials_on_trust():
+    circuit = random_circuit(40, 100, 2, seed=3)
+    assert trials(circuit)[1] <= 2
+
+
+def test_both_stages_together_are_no_worse_than_the_second_alone():
+    options = {"coupling_map": HEAVY_HEX, "optimization_method": "rucg", "seed_transpiler": 1}
+    both, alone = (cost(compiled(qaoa(8), method, **options)) for method in ("rucg", None))
+    assert both[1] <= alone[1] and both[0] * both[1] <= alone[0] * alone[1]
+
+
+def test_a_dask_cluster_gives_what_single_runs_give():
+    distributed = pytest.importorskip("distributed")
+    options = {"basis_gates": BASIS, "coupling_map": HEAVY_HEX, "seed_transpiler": 1}
+    compile_one = partial(transpile, init_method="rucg", **options)
+    batch = [qaoa(size) for size in range(4, 9)]
+    workers = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with distributed.LocalCluster(**workers) as cluster, distributed.Client(cluster) as client:
+        results = client.gather(client.map(compile_one, batch, pure=False))
+    assert results == list(map(compile_one, batch))
+    assert cost(results[-1]) < cost(transpile(batch[-1], **options))

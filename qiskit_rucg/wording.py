@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from .ir.reasons import ADVICE, LABELLED
+
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit
 
@@ -28,6 +30,7 @@ class Finding(NamedTuple):
     was: str
     outcome: str
     applied: bool = False
+    reason: str = ""
 
     def __str__(self) -> str:
         times, was = f"{self.times} x " * (self.times > 1), f", was {self.was}" * bool(self.was)
@@ -66,9 +69,15 @@ def findings(circuit: QuantumCircuit, records: Iterable[Rewrite]) -> list[Findin
         largest = max(group, key=_size)
         where = place(circuit, (wire for record in group for wire in record.qubits))
         was = "up to " * (len({record.before for record in group}) > 1) + _was(largest)
-        name = printable(largest.pattern)
-        rows.append(Finding(len(group), name, where, was, _outcome(largest), largest.applied))
+        name, outcome = printable(largest.pattern), _outcome(largest)
+        rows.append(Finding(len(group), name, where, was, outcome, largest.applied, largest.reason))
     return [*rows, *_labelled(circuit)]
+
+
+def advice(rows: Iterable[Finding]) -> list[str]:
+    """Say what the user can do about each reason for which a pattern was left."""
+    found = dict.fromkeys(row.reason for row in rows if row.reason in ADVICE)
+    return [f"Left because {reason}? {ADVICE[reason]}" for reason in found]
 
 
 def _size(record: Rewrite) -> int:
@@ -104,7 +113,7 @@ def _labelled(circuit: QuantumCircuit) -> Iterator[Finding]:
     for name, step in zip(names, steps, strict=True):
         wires.setdefault(name, set()).update(circuit.find_bit(q).index for q in step.qubits)
     for name, times in Counter(names).items():
-        yield Finding(times, name, place(circuit, wires[name]), "", "it has a label")
+        yield Finding(times, name, place(circuit, wires[name]), "", LABELLED, reason=LABELLED)
 
 
 def log(circuit: QuantumCircuit, records: Iterable[Rewrite]) -> None:

@@ -14,3 +14,6 @@ MAX_TABLE_BITS = 20
 
 MAX_MATRIX_QUBITS = 10
 """Widest gate whose matrix is ever built from a circuit."""
+
+MAX_PROJECTORS = 10
+"""The most projectors in one term of a Hamiltonian: each doubles the parities of its term."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..explanation.explain import Explanation
 from ..ir.depth import Cost
+from ..ir.reasons import ADVICE
 from ..ir.report import Rewrite
 from ..wording import table
 from .checking import VerifyOptionReport
@@ -79,6 +80,7 @@ def _record(record: Rewrite) -> dict[str, Any]:
         **{key: getattr(record, key) for key in ("pattern", "qubits", "applied", "method")},
         **_costs(**{k: getattr(record, k) for k in ("before", "after", "t_before", "t_after")}),
         "reason": record.reason,
+        "advice": ADVICE.get(record.reason, ""),
     }
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ..ir.bodies import map_bodies
 from ..ir.circuit import Circuit
-from ..ir.report import NOT_BETTER, mark_as_unapplied
+from ..ir.reasons import NOT_BETTER
+from ..ir.report import mark_as_unapplied
 from ..rewrites.checking import check_replacement
 from ..rewrites.job import Job
 from .drafts import DraftEntry, Drafts

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -86,7 +87,15 @@ def both_ways(
             error.message,
         )
     announce("compiling with rucg")
-    return before, compiled(circuit, ours, counts_t, target)
+    after = compiled(circuit, ours, counts_t, target)
+    return before, after._replace(report=[_against(before, record) for record in after.report])
+
+
+def _against(stock: Compiled, record: Rewrite) -> Rewrite:
+    """Compare a route with stock Qiskit's result, and not with the draft that it has beaten."""
+    if record.pattern != "routing":
+        return record
+    return replace(record, before=stock.cost if stock.failure is None else None)
 
 
 def _is_stock(option: str, value: Any) -> bool:

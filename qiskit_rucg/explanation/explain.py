@@ -10,11 +10,13 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
-from ..wording import NOTHING_FOUND, THE_REST, findings, printable, table
+from ..wording import NOTHING_FOUND, THE_REST, advice, findings, printable, table
 from .comparison import Compiled, both_ways
 
-_MAX_ROWS = 20
-_UNITS = "Costs are two-qubit count/depth; those of a pattern are estimates, before routing."
+_MAX_ROWS, _WIDTH = 20, 100
+_UNITS = (
+    "Costs are two-qubit count/depth, and 'was' is Qiskit's. For a pattern, both are estimates."
+)
 _CELL = 'style="text-align: left"'
 
 Rows = list[Sequence[object]]
@@ -91,6 +93,7 @@ class Explanation:
                 parts.append([(first, "pattern", "where", "was", last), *rows[:_MAX_ROWS]])
             if rest := sum(row[0] for row in rows[_MAX_ROWS:]):
                 parts.append(f"and {rest} smaller ones")
+        parts += [fill(sentence, _WIDTH) for sentence in advice(self._findings)]
         return [*parts, *([f"{THE_REST}\n{_UNITS}"] if self._findings else [NOTHING_FOUND])]
 
     def __str__(self) -> str:
@@ -116,7 +119,7 @@ class Explanation:
 
 def _layout(name: str, places: Sequence[int]) -> str:
     return fill(
-        f"Initial layout ({name}): {', '.join(map(str, places))}", 100, subsequent_indent="  "
+        f"Initial layout ({name}): {', '.join(map(str, places))}", _WIDTH, subsequent_indent="  "
     )
 
 

@@ -33,6 +33,19 @@ def busy_cells(circuit: QuantumCircuit, model: CostModel) -> np.ndarray:
     return np.array(cells, dtype=int).reshape(-1, 2)
 
 
+def cells_by_row(side: Compiled, size: int, model: CostModel) -> np.ndarray:
+    """Return the busy cells, with row ``i`` for the place where the circuit's qubit ``i`` starts.
+
+    The other qubits of a device follow, if they are used.
+    """
+    cells = busy_cells(side.circuit, model)
+    own = side.layout or list(range(size))
+    places = [*own, *sorted(set(cells[:, 0].tolist()).difference(own))]
+    rows = np.zeros(max(places, default=0) + 1, int)
+    rows[places] = np.arange(len(places))
+    return np.column_stack((rows[cells[:, 0]], cells[:, 1]))
+
+
 def picture(
     title: str, size: int, stock: Compiled, ours: Compiled, file: str | PathLike[str] | None
 ) -> Any:
@@ -43,16 +56,13 @@ def picture(
     costs = [side.t_cost or side.cost for side in (stock, ours)]
     depth = max(1, *(cost.depth for cost in costs))
     figure, panels = pyplot.subplots(2, sharex=True, figsize=(9, 5), layout="constrained")
-    sides = zip(("Qiskit", "rucg"), (stock, ours), costs, panels, _COLOURS, strict=True)
-    for name, side, cost, axes, colour in sides:
-        cells = busy_cells(side.circuit, model)
-        on_device = side.circuit.num_qubits > size
-        used = np.unique(cells[:, 0]) if on_device else np.arange(size)
-        rows = np.searchsorted(used, cells[:, 0])
-        height = max(len(used), 1)
+    both = [cells_by_row(side, size, model) for side in (stock, ours)]
+    height = max(1, size, *(cells[:, 0].max(initial=0) + 1 for cells in both))
+    sides = zip(("Qiskit", "rucg"), both, costs, panels, _COLOURS, strict=True)
+    for name, cells, cost, axes, colour in sides:
         tall, wide = -(-height // _MAX_ROWS), -(-depth // _MAX_COLUMNS)
         shares = np.zeros((-(-height // tall), -(-depth // wide)))
-        np.add.at(shares, (rows // tall, cells[:, 1] // wide), 1 / (tall * wide))
+        np.add.at(shares, (cells[:, 0] // tall, cells[:, 1] // wide), 1 / (tall * wide))
         shades = colors.LinearSegmentedColormap.from_list("", [(colour, 0.3), colour])
         edges = 0, shares.shape[1] * wide, shares.shape[0] * tall - 0.5, -0.5
         image = np.ma.masked_equal(shares, 0)
@@ -60,9 +70,10 @@ def picture(
             image, shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=edges
         )
         axes.axvline(cost.depth, color=colour, linestyle="--", linewidth=1)
-        ticks = np.arange(0, len(used), -(-height // 8))
-        axes.set_yticks(ticks, used[ticks].tolist())
-        label = "device qubits in use" if on_device else "qubit"
+        axes.set_yticks(np.arange(0, size, -(-height // 8)))
+        if height > size > 0:
+            axes.axhline(size - 0.5, color="grey", linestyle=":", linewidth=1)
+        label = "qubit, then spare ones" if height > size > 0 else "qubit"
         axes.set(xlim=(0, depth * 1.01), ylim=(height - 0.5, -0.5), ylabel=label)
         axes.set_title(f"{name}: {cost.gates} {kind} gates, depth {cost.depth}", loc="left")
     panels[1].xaxis.set_major_locator(ticker.MaxNLocator(integer=True))

@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from .depth import Cost
+from .reasons import NOT_BETTER_COMPILED
 
 if TYPE_CHECKING:
     from ..verification.verdict import Verification
-
-
-NOT_BETTER = "the whole circuit would not be better"
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class Rewrite:
 
 
 def mark_as_unapplied(
-    records: Iterable[Rewrite], reason: str = f"{NOT_BETTER} once compiled"
+    records: Iterable[Rewrite], reason: str = NOT_BETTER_COMPILED
 ) -> list[Rewrite]:
     """Return the records of replacements that are not made after all."""
     return [

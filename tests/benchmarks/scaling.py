@@ -7,12 +7,13 @@ import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import RXGate, RYGate
 from qiskit.synthesis import qs_decomposition
+from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
 from qiskit_rucg.analysis.readers.matrices import read_matrix
 from qiskit_rucg.synthesis.parity_networks import catalogue
 
-from ..reference import compiled, cost, haar, staircase
+from ..reference import BASIS, compiled, cost, haar, staircase
 from . import circuits
 from .isolation import isolated, peak_megabytes
 from .tables import table
@@ -93,6 +94,16 @@ def long_circuit(name, gates):
     return [(f"`transpile`, {gates} gates of `{name}`", f"{seconds:.2f} s, {grown:.0f} MB")]
 
 
+def wide_circuit(name, size, on_line):
+    circuit = getattr(circuits, name)(size, np.random.default_rng(0))
+    device = {"coupling_map": CouplingMap.from_line(size)} if on_line else {}
+    compiled(circuits.ghz(9, None))
+    manager = rucg.generate_pass_manager(basis_gates=BASIS, seed_transpiler=1, **device)
+    _, seconds, grown = _timed(manager.run, circuit)
+    task = f"`generate_pass_manager`, `{name}` on {'a line of ' * on_line}{size} qubits"
+    return [(task, f"{seconds:.2f} s, {grown:.0f} MB")]
+
+
 GROWTH = [
     (wide_diagonal,),
     (no_structure,),
@@ -100,6 +111,11 @@ GROWTH = [
     *((sparse_graph, size) for size in (250, 1000, 4000)),
     *((long_cascade, size) for size in (1000, 10_000)),
     *((long_circuit, n, g) for n in ("qaoa_half_dense", "random_gates") for g in (10_000, 100_000)),
+    *(
+        (wide_circuit, name, size, on_line)
+        for name, on_line in (("qaoa_degree_six", False), ("ising", True), ("ripple_adder", False))
+        for size in (100, 1000)
+    ),
 ]
 
 

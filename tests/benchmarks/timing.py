@@ -7,7 +7,7 @@ import numpy as np
 
 from qiskit_rucg import generate_pass_manager
 from qiskit_rucg.routing.windows import search
-from qiskit_rucg.synthesis.parity_networks import catalogue
+from qiskit_rucg.synthesis.parity_networks import catalogue, woven
 
 from ..reference import CLIFFORD_T, compiled
 from . import circuits
@@ -51,6 +51,7 @@ def _seconds(name, size, group):
         for run, seconds in times.items():
             for remembered in (
                 catalogue._remembered,
+                woven._through_all,
                 search.find_shortest_networks,
                 search.up_to_order,
             ):

@@ -6,10 +6,11 @@ from xml.etree import ElementTree
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Qubit
-from qiskit.circuit.library import CZGate
+from qiskit.circuit.library import CZGate, RZZGate
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import Cost, Rewrite, explain, generate_pass_manager, wording
+from qiskit_rucg.explanation.explain import Explanation
 from qiskit_rucg.explanation.picture import busy_cells
 from qiskit_rucg.target.cost import T_GATES, TWO_QUBIT
 from qiskit_rucg.target.measure import measure_cost
@@ -106,6 +107,40 @@ def test_the_picture(tmp_path):
     assert [axes.images[0].get_array().count() for axes in figure.axes] == [2 * 31, 2 * 21]
     assert (tmp_path / "layers.png").read_bytes()[1:4] == b"PNG"
     assert len(explain(QuantumCircuit(1)).draw(tmp_path / "empty.png").axes) == 2
+
+
+def test_a_qubit_has_the_same_row_in_both_panels():
+    pytest.importorskip("matplotlib").use("agg")
+    circuit = QuantumCircuit(4)
+    circuit.cx(3, 1)
+    sides = [
+        explain(circuit, coupling_map=CouplingMap.from_line(7), initial_layout=layout).ours
+        for layout in ([0, 5, 2, 6], [4, 1, 6, 0])
+    ]
+    for axes in Explanation(circuit, *sides).draw().axes:
+        assert (~axes.images[0].get_array().mask).any(axis=1).tolist() == [0, 1, 0, 1]
+
+
+def test_a_route_is_compared_with_stock_qiskit():
+    circuit = QuantumCircuit(7)
+    for a, b, c in [(0, 3, 6), (1, 5, 2), (4, 0, 2), (6, 1, 3)]:
+        circuit.ccx(a, b, c), circuit.cx(c, (c + 1) % 7), circuit.ccx(a, b, c)
+    result = explain(circuit, coupling_map=CouplingMap.from_line(7))
+    *patterns, route = [record for record in result.report if record.applied]
+    assert patterns and route.pattern == "routing"
+    assert (route.before, route.after) == (result.stock.cost, result.ours.cost)
+
+
+def test_following_the_advice_helps():
+    def layer(label):
+        circuit = QuantumCircuit(6)
+        for pair in combinations(range(6), 2):
+            circuit.append(RZZGate(0.3, label=label), pair)
+        return circuit
+
+    assert str(explain(layer("mine"))).count("Remove the label") == 1
+    assert "Left because" not in str(freed := explain(layer(None)))
+    assert freed.ours.cost.gates < freed.stock.cost.gates
 
 
 def test_clear_errors(monkeypatch):

@@ -18,6 +18,7 @@ from qiskit.quantum_info import Statevector
 from ...algebra import su2
 from ...algebra.limits import ZERO
 from ...algebra.transforms import wrapped
+from ...ir import reasons
 from ...patterns.base import Pattern
 from ...patterns.data import Reflection
 from ...patterns.forms import layer
@@ -27,7 +28,7 @@ from ..readers.library import INVERSE_STATE
 from ..readers.readings import LocallyDiagonalGate, PatternReading, Unreadable
 
 _NEAR = 1e-4  # what Qiskit's later passes round away
-_MISSED = Unreadable("Qiskit's circuit for its inverse misses the amplitudes, so both stay")
+_MISSED = Unreadable(reasons.INEXACT_INVERSE)
 
 
 def find_reflections(ops: Sequence[Op], size: int) -> Iterator[Match]:

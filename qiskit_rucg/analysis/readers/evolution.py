@@ -13,8 +13,10 @@ from qiskit.synthesis import LieTrotter, MatrixExponential, QDrift, SuzukiTrotte
 
 from ...algebra import gf2, paulis
 from ...algebra.angles import Angle, SymbolicAngle, sum_angles, to_angle
+from ...algebra.limits import MAX_PROJECTORS
 from ...algebra.paulis import from_letters
 from ...algebra.su2 import FRAMES
+from ...ir import reasons
 from ...patterns.pauli_sequence import PauliSequence, sequence_of
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import Cliffords, Conjugated
@@ -22,8 +24,6 @@ from ...patterns.subroutines import Routine, term
 from .readings import PatternReading, Reading, Unreadable, in_frames
 
 _AXIS = dict(zip("XYZ+-rl01", "xyzxxyyzz", strict=True))
-_MAX_PROJECTORS = 10
-"""Each projector doubles the parities of its term."""
 
 _MAX_STRINGS = 4096
 """Comparing all pairs of strings takes quadratic time."""
@@ -38,15 +38,15 @@ def terms_of(gate: PauliEvolutionGate) -> list[tuple[str, list[int], Any]]:
 def _fault(gate: PauliEvolutionGate, *also: type) -> Unreadable | None:
     formula = gate.synthesis
     if type(formula) not in (LieTrotter, SuzukiTrotter, MatrixExponential, *also):
-        return Unreadable("it has a synthesis method of its own")
+        return Unreadable(reasons.OWN_SYNTHESIS)
     if getattr(formula, "insert_barriers", False) or getattr(formula, "atomic_evolution", None):
-        return Unreadable("its product formula has barriers or gates of its own")
+        return Unreadable(reasons.OWN_FORMULA_GATES)
     time, terms = to_angle(gate.time), terms_of(gate)
     weights = np.array([weight for _, _, weight in terms])
     if weights.dtype == object or not np.isfinite(weights).all():
-        return Unreadable("its coefficients are not finite numbers")
+        return Unreadable(reasons.COEFFICIENTS_NOT_FINITE)
     if not isinstance(time, SymbolicAngle) and not math.isfinite(time):
-        return Unreadable("its time is not finite")
+        return Unreadable(reasons.TIME_NOT_FINITE)
     return None
 
 
@@ -122,8 +122,8 @@ def _in_one_basis(terms: list[Any], angles: list[Angle], axes: list[str]) -> Rea
         factors = list(zip(letters, wires, strict=True))
         parity = tuple(wire for letter, wire in factors if letter in "XYZ")
         projectors = [(letter, wire) for letter, wire in factors if letter not in "XYZ"]
-        if len(projectors) > _MAX_PROJECTORS:
-            return Unreadable(f"a term has more than {_MAX_PROJECTORS} projectors")
+        if len(projectors) > MAX_PROJECTORS:
+            return Unreadable(reasons.TOO_MANY_PROJECTORS)
         literals = (*((wire,) for _, wire in projectors), parity)
         state = gf2.mask_of(i for i, (letter, _) in enumerate(projectors) if letter in "1-l")
         ands.append((literals, state, angle * -0.5))
@@ -134,13 +134,13 @@ def _in_one_basis(terms: list[Any], angles: list[Angle], axes: list[str]) -> Rea
 
 def _by_clifford(terms: list[Any], angles: list[Angle], size: int) -> Reading:
     if len(terms) > _MAX_STRINGS or any(letters.strip("XYZ") for letters, _, _ in terms):
-        return Unreadable("its terms are not diagonal in one product basis")
+        return Unreadable(reasons.NO_PRODUCT_BASIS)
     x, z = np.zeros((2, len(terms), size), bool)
     for row, (letters, wires, _) in enumerate(terms):
         x[row, wires] = [letter != "Z" for letter in letters]
         z[row, wires] = [letter != "X" for letter in letters]
     if not paulis.all_commute(x, z):
-        return Unreadable("its terms do not commute")
+        return Unreadable(reasons.TERMS_DO_NOT_COMMUTE)
     gates, strings, signs = paulis.diagonalise(x, z)
     builder = PolynomialBuilder(size)
     for mask, angle, sign in zip(gf2.from_matrix(strings), angles, signs.tolist(), strict=True):

@@ -10,6 +10,7 @@ from qiskit.circuit import CircuitInstruction, Operation
 from qiskit.circuit.library import UnitaryGate
 
 from ...algebra import su2
+from ...ir import reasons
 from ...ir.gates import one_qubit_matrix
 from ...patterns.arguments import is_unitary
 from ...patterns.shapes import ControlledBlock
@@ -31,7 +32,7 @@ def read_operation(operation: Operation) -> Reading:
         return reader(operation)
     modified = strip_modifiers(operation, _has_reading)
     if modified is None:
-        return Unreadable("it is a fractional power")
+        return Unreadable(reasons.FRACTIONAL_POWER)
     base, params, count, state, power = modified
     if base is operation:
         known = exported_gate(operation)

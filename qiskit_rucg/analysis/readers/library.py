@@ -21,6 +21,7 @@ from qiskit.circuit.library import (
 
 from ...algebra import gf2, su2
 from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS, UNITARY_ATOL
+from ...ir import reasons
 from ...library.pattern_gate import PatternGate
 from ...patterns.arguments import is_unitary
 from ...patterns.data import Columns
@@ -33,8 +34,8 @@ from .matrices import matrix_pattern, read_blocks, read_matrix
 from .oracles import read_oracle
 from .readings import PatternReading, Reading, Unreadable, in_frames, one_qubit, read_table
 
-_TOO_LARGE = Unreadable(f"its table has more than 2**{MAX_TABLE_BITS} entries")
-_MALFORMED = Unreadable("its table has the wrong length, holds NaN or is not unitary")
+_TOO_LARGE = Unreadable(reasons.TABLE_TOO_LARGE)
+_MALFORMED = Unreadable(reasons.MALFORMED_TABLE)
 NO_STRUCTURE = Unreadable("")
 INVERSE_STATE = Unreadable("")
 """Stays closed while reflections are sought. If it is in none, it means its definition."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...algebra import gf2, su2
 from ...algebra.su2 import ID, Matrix
+from ...ir import reasons
 from ...patterns.arguments import is_unitary
 from ...patterns.base import Pattern
 from ...patterns.data import Either, Levels
@@ -30,10 +31,10 @@ def read_matrix(matrix: np.ndarray) -> Reading:
     if len(matrix) == 4 and not _may_have_a_control(matrix):
         return None
     if not np.isfinite(matrix).all():
-        return Unreadable("its matrix holds NaN or infinity")
+        return Unreadable(reasons.MATRIX_NOT_FINITE)
     reading = _structure(np.asarray(matrix, dtype=complex))
     if reading is not None and not is_unitary(matrix):
-        return Unreadable("its matrix is not unitary")
+        return Unreadable(reasons.MATRIX_NOT_UNITARY)
     return reading
 
 

@@ -9,7 +9,8 @@ from qiskit.circuit import QuantumCircuit
 
 from ...analysis.ops import nonstandard
 from ...ir.circuit import Circuit
-from ...ir.report import NOT_BETTER, Rewrite
+from ...ir.reasons import NOT_BETTER
+from ...ir.report import Rewrite
 from ..checking import check_replacement
 from ..job import Job
 from ..splicing import splice

@@ -14,6 +14,7 @@ from ...analysis.readers.composites import hold_subroutine, open_composites, rel
 from ...analysis.readers.gates import read_all
 from ...analysis.readers.library import INVERSE_STATE
 from ...analysis.readers.readings import PatternReading, Unreadable
+from ...ir import reasons
 from ...ir.circuit import Circuit, gate_names
 from ...ir.report import Rewrite
 from ...synthesis.select.candidates import TABLE_FORMS
@@ -22,9 +23,6 @@ from ...target.cost import rank
 from ..families import Finder
 from ..job import Job
 from .options import Site, site_record
-
-_NO_GAIN = "no construction is cheaper"
-_WHOLE = "its whole matrix counts, and no construction of that is cheaper"
 
 
 def _is_held(op: Op) -> bool:
@@ -56,7 +54,8 @@ class SiteFinder:
             undone = (op for op in nonstandard(ops) if op.reading is INVERSE_STATE)
             if "state" in self._job.family.singles:
                 self.declined += [
-                    Rewrite("inverse state", op.wires, 1, False, _WHOLE) for op in undone
+                    Rewrite("inverse state", op.wires, 1, False, reasons.WHOLE_MATRIX)
+                    for op in undone
                 ]
             ops = release_held_gates(ops, circuit.fixed)
         self._has_regions = joins_three_wires(ops)
@@ -106,7 +105,7 @@ class SiteFinder:
             if len(site.options) > 1 and not (must_pay and best is site.options[0]):
                 sites.append((site, site.parts))
             else:
-                self.declined.append(site_record(site, 0, _NO_GAIN))
+                self.declined.append(site_record(site, 0, reasons.NO_GAIN))
         return contract_groups(ops, sites)
 
     def lend_ancillas(self, ops: list[Op]) -> list[Op]:
@@ -125,7 +124,7 @@ class SiteFinder:
         job = self._job
         if not pool.are_clean(zeros := needed_clean(site.pattern, site.wires)):
             site.price(job.machine)
-            self.declined.append(site_record(site, 0, "its qubits are not known to be clean"))
+            self.declined.append(site_record(site, 0, reasons.NOT_CLEAN))
         else:
             clean, dirty = pool.lend(
                 site.wires, *useful_ancillas(site.pattern, self._job.machine.model)
@@ -134,4 +133,4 @@ class SiteFinder:
                 site.offer(job, clean, dirty, self._size)
                 site.clean += zeros
                 if len(site.options) == 1:
-                    self.declined.append(site_record(site, 0, _NO_GAIN))
+                    self.declined.append(site_record(site, 0, reasons.NO_GAIN))

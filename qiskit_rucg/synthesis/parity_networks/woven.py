@@ -11,7 +11,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 
 import numpy as np
 
@@ -69,7 +70,6 @@ def woven(
     return compact(links + gadgets(missed), size)
 
 
-@lru_cache(maxsize=128)
 def woven_networks(
     masks: tuple[int, ...], size: int, objective: Objective
 ) -> list[list[QubitPair]]:
@@ -86,7 +86,21 @@ def woven_networks(
     closed = all(word ^ 1 << wire in words for word in high for wire in gf2.bits(word))
     if not high or not closed or 4 * len(words) > 3 << size - common.bit_count():
         return []
-    return [woven(dict.fromkeys(masks, NEEDED), np.ones(1 << size, bool), objective, _EXACT_BEAM)]
+    wires = sorted(range(size), key=lambda wire: _role(wire, masks))
+    shape = frozenset(gf2.mask_of(map(wires.index, gf2.bits(mask))) for mask in masks)
+    return [[(wires[a], wires[b]) for a, b in _through_all(shape, size, objective)]]
+
+
+def _role(wire: int, masks: Sequence[int]) -> tuple[int, int]:
+    """Return a key that sorts the wires alike in most sets that differ only in their numbering."""
+    own = [mask for mask in masks if mask >> wire & 1]
+    return len(own), reduce(or_, own, 0)
+
+
+@lru_cache(maxsize=128)
+def _through_all(masks: frozenset[int], size: int, objective: Objective) -> list[QubitPair]:
+    worths = dict.fromkeys(sorted(masks), NEEDED)
+    return woven(worths, np.ones(1 << size, bool), objective, _EXACT_BEAM)
 
 
 def _shares(masks: Sequence[int], order: Sequence[int]) -> Counter[int]:

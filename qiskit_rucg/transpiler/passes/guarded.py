@@ -20,6 +20,7 @@ from ...compiler.selector import Selector, select_against_stock, select_draft, s
 from ...compiler.stages import Stages, StageState, stages_of
 from ...compiler.stock import stock_pipeline
 from ...compiler.trials import Trial, TrialRunner
+from ...ir import reasons
 from ...ir.circuit import Circuit
 from ...ir.from_qiskit import from_qiskit
 from ...ir.report import Rewrite
@@ -39,12 +40,9 @@ _LOOP_WARNING = (
 )
 
 
-_APPROXIMATES = "approximation_degree would cost a rewritten circuit more accuracy than this one"
-
-
 def _left_alone(circuit: Circuit) -> Circuit:
     return replace(
-        circuit, report=[Rewrite("circuit", (), len(circuit.entries), False, _APPROXIMATES)]
+        circuit, report=[Rewrite("circuit", (), len(circuit.entries), False, reasons.APPROXIMATES)]
     )
 
 

@@ -12,8 +12,8 @@ class Effort(NamedTuple):
         trials: The most drafts that are compiled, besides the user's own circuit.
         gates_on_trust: Once the drafts' trials have so many two-qubit gates together, a further
             draft needs an estimate that promises a gain.
-        reach: The user's circuit is no longer worked on once it has so many times the multi-qubit
-            gates of the best draft.
+        reach: A circuit is no longer worked on if it has more than so many times the multi-qubit
+            gates that the pattern rewrite has left.
         routes: The most routes of our own, or resyntheses after routing, that are compiled.
     """
 

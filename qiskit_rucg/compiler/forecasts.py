@@ -35,10 +35,12 @@ def forecast_cost(
     if not tried[0].needed_swaps and (reach := _reach_if_misfit(draft, machine)) is not None:
         gates, depth = estimate_cost(draft, machine)
         return Cost(_MISFIT * gates, _MISFIT * max(depth, reach))
-    if (
-        sum(trial.cost.gates for trial in tried[1:]) > effort.gates_on_trust
-        and not machine.model.charges_rotations
-    ):
+    if machine.model.charges_rotations:
+        return None
+    for trial in tried[1:]:  # two rewrites often arrive at the same circuit
+        if estimate_cost(trial.draft, machine) == estimate_cost(draft, machine):
+            return trial.cost
+    if sum(trial.cost.gates for trial in tried[1:]) > effort.gates_on_trust:
         return _by_analogy(draft, tried, machine)
     return None
 

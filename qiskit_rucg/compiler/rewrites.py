@@ -61,11 +61,13 @@ def _unfinished(drafts: Drafts, circuits: Iterable[Circuit]) -> list[Circuit]:
 
 
 def _start_in_reach(drafts: Drafts) -> list[Circuit]:
-    """The start, unless the patterns have left it too far behind for small gains to matter."""
-    size = drafts.start.view(_count_multi_qubit)
-    rivals = drafts.made_by("patterns")
-    is_behind = any(size > drafts.effort.reach * c.view(_count_multi_qubit) for c in rivals)
-    return [] if is_behind else _unfinished(drafts, [drafts.start])
+    return _unfinished(drafts, [drafts.start]) if _is_in_reach(drafts, drafts.start) else []
+
+
+def _is_in_reach(drafts: Drafts, circuit: Circuit) -> bool:
+    """Say whether a circuit is close enough to the patterns' result for small gains to matter."""
+    size, rivals = circuit.view(_count_multi_qubit), drafts.made_by("patterns")
+    return all(size <= drafts.effort.reach * rival.view(_count_multi_qubit) for rival in rivals)
 
 
 def _count_multi_qubit(circuit: Circuit) -> int:
@@ -83,7 +85,7 @@ def _start_with_logic(drafts: Drafts) -> list[Circuit]:
 def _logic_with_patterns(drafts: Drafts) -> list[Circuit]:
     """Pairing gates makes no pattern, so this needs some to have been found before."""
     found = _after("logic")(drafts) if drafts.made_by("patterns") else []
-    return list(filter(drafts.is_contender, found))
+    return [c for c in found if drafts.is_contender(c) and _is_in_reach(drafts, c)]
 
 
 def _patterns_with_logic(drafts: Drafts) -> Iterator[Circuit]:

@@ -245,8 +245,10 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
     proposals = [(optimistic_key(leader.cost, start[1]), partial(runner.resynthesize, leader))]
     if not incumbent.may_have_swaps:  # windows are searched only around swaps
         proposals.clear()
+    seen = {start}  # a route of the very same cost is almost surely the same route
     for cost, compile_route in planner.routes(is_beaten):
-        if (reached := selector.key(cost)) != start:  # else it is the incumbent's twin
+        if (reached := selector.key(cost)) not in seen:
+            seen.add(reached)
             proposals.append((optimistic_key(cost), compile_route))
         within_reach = min(within_reach, reached)
     for key, compile_it in sorted(proposals, key=itemgetter(0))[: runner.effort.routes]:

@@ -104,6 +104,7 @@ def wide_circuit(name, size, on_line):
     return [(task, f"{seconds:.2f} s, {grown:.0f} MB")]
 
 
+WIDE = ("qaoa_degree_six", False), ("ripple_adder", False), ("real_amplitudes", True), ("ghz", True)
 GROWTH = [
     (wide_diagonal,),
     (no_structure,),
@@ -111,11 +112,7 @@ GROWTH = [
     *((sparse_graph, size) for size in (250, 1000, 4000)),
     *((long_cascade, size) for size in (1000, 10_000)),
     *((long_circuit, n, g) for n in ("qaoa_half_dense", "random_gates") for g in (10_000, 100_000)),
-    *(
-        (wide_circuit, name, size, on_line)
-        for name, on_line in (("qaoa_degree_six", False), ("ising", True), ("ripple_adder", False))
-        for size in (100, 1000)
-    ),
+    *((wide_circuit, name, size, on_line) for name, on_line in WIDE for size in (100, 1000)),
 ]
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import StatePreparation
+from qiskit.circuit.library import Isometry, StatePreparation
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Operator, Statevector
 from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import HLSConfig
 
@@ -167,10 +167,13 @@ def _fixed(circuit):
 
 
 def _misprepared(circuit):
-    """How far Qiskit's circuits for states are from their amplitudes; ours build the amplitudes."""
+    """How far Qiskit's circuits for states and isometries are from the data, which ours build."""
     gates = (step.operation for step in circuit.data if step.name == "state_preparation")
     states = [gate for gate in gates if isinstance(gate, StatePreparation)]
-    return sum(np.linalg.norm(Statevector(g.definition).data - g.params) for g in states)
+    errors = [Statevector(gate.definition).data - gate.params for gate in states]
+    for gate in (step.operation for step in circuit.data if isinstance(step.operation, Isometry)):
+        errors.append(Operator(gate.definition).data[:, : gate.iso_data.shape[1]] - gate.iso_data)
+    return sum(map(np.linalg.norm, errors))
 
 
 def check_pass(circuit, case):

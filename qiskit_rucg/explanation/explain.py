@@ -31,6 +31,20 @@ def explain(circuit: QuantumCircuit, **options: Any) -> Explanation:
         circuit: The circuit, which is not changed.
         options: Those of ``generate_pass_manager``. With no backend, target or basis gates, the
             basis is ``cx``, ``rz``, ``sx``, ``x``. With no seed, both sides use the seed 0.
+
+    Returns:
+        An object whose ``stock`` and ``ours`` hold the two results, and whose ``report`` lists the
+        :class:`Rewrite` records. It takes as long as both compilations together.
+
+    Raises:
+        TypeError: ``circuit`` is not one circuit.
+        ValueError: As for :func:`generate_pass_manager`.
+
+    Example:
+        >>> from qiskit.circuit.library import zz_feature_map
+        >>> result = explain(zz_feature_map(8, reps=1))
+        >>> result.stock.cost.gates, result.ours.cost.gates
+        (56, 35)
     """
     if not isinstance(circuit, QuantumCircuit):
         raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")

@@ -18,6 +18,13 @@ class CascadeGate(PatternGate):
         steps: Each a unitary, for a controlled-U, or a pair ``(U0, U1)`` of which the control picks
             one. Steps may have any number of qubits.
         label: A label for drawings.
+
+    Raises:
+        ValueError: There is no step, or a step is not unitary.
+
+    References:
+        Bene Watts et al., https://arxiv.org/abs/2510.04411. For the costs, see
+        :func:`synth_cascade_log` and :func:`synth_block_cascade`.
     """
 
     def __init__(self, steps: Sequence[Any], *, label: str | None = None) -> None:

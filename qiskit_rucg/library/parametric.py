@@ -22,7 +22,18 @@ def _parameters(table: np.ndarray) -> list[Any]:
 
 
 class ParametricDiagonalGate(PatternGate):
-    """``diag(exp(i phases))``, for ``2**n`` numbers or parameter expressions."""
+    """The diagonal ``diag(exp(i phases))``, whose phases may be unbound.
+
+    It costs what :func:`synth_diagonal` does.
+
+    Args:
+        phases: ``2**n`` numbers or parameter expressions. Qubit 0 is the lowest bit of the index.
+        label: A label for drawings.
+
+    Raises:
+        ValueError: The length is not a power of two from 2 to ``2**20``, or a phase is not finite.
+        TypeError: A phase is not real.
+    """
 
     def __init__(self, phases: Sequence[Any], *, label: str | None = None) -> None:
         table = arguments.angle_table(phases, "phases", 1)
@@ -53,10 +64,17 @@ class ParametricDiagonalGate(PatternGate):
 class MultiplexedRotationGate(PatternGate):
     """A rotation of qubit 0 by ``angles[c]`` when the other qubits hold ``c``.
 
+    It costs what :func:`synth_multiplexed_rotation` does.
+
     Args:
         angles: ``2**k`` numbers or parameter expressions.
         axis: ``"x"``, ``"y"``, ``"z"`` or a Bloch vector.
         label: A label for drawings.
+
+    Raises:
+        ValueError: The length is not a power of two, an angle is not finite, or the axis is
+            unknown.
+        TypeError: An angle is not real.
     """
 
     def __init__(

@@ -17,7 +17,10 @@ from .pattern_gate import PatternGate
 
 
 class RUCGGate(PatternGate):
-    """``U(targets[c])`` on the last qubits when the first ones hold ``c``.
+    """A restricted uniformly controlled gate, or rUCG.
+
+    It applies ``U(targets[c])`` to the last qubits when the first ones hold ``c``. For the costs,
+    see :func:`synth_rucg_depth` and :func:`synth_rucg_size`.
 
     Args:
         targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements,
@@ -25,6 +28,23 @@ class RUCGGate(PatternGate):
         group: Their group. Without one, the targets are commuting unitary matrices.
         num_controls: For sparse targets; by default, as many as they name.
         label: A label for drawings.
+
+    Raises:
+        ValueError: The table has the wrong length, a control is out of range, or the matrices are
+            not unitary or do not commute.
+
+    References:
+        Xu et al., https://arxiv.org/abs/2512.08675.
+
+    Example:
+        Add 3 modulo 7 if controls 0 and 1 are set, and 5 if control 2 is clear. Here both act on 2.
+
+        >>> from qiskit.quantum_info import Statevector
+        >>> from qiskit_rucg import AdderGroup
+        >>> adder = RUCGGate({(0, 1): 3, (~2,): 5}, AdderGroup(7))
+        >>> state = Statevector.from_label("010" + "011").evolve(adder)
+        >>> int(abs(state.data).argmax()) >> 3
+        3
     """
 
     def __init__(

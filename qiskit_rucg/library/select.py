@@ -23,6 +23,20 @@ class SelectGate(Gate):
             and may have parameters.
         num_controls: The width of the address; by default, the least that holds every address.
         label: A label for drawings.
+
+    Raises:
+        ValueError: An address does not fit ``num_controls``, the gates differ in width, or a
+            circuit holds anything but gates.
+        TypeError: ``gates`` is neither a sequence nor a mapping.
+
+    References:
+        With clean ancillas it is built by unary iteration, at about 5 CX an address besides the
+        gates themselves: Babbush et al., https://arxiv.org/abs/1805.03662.
+
+    Example:
+        >>> select = SelectGate(["XX", "-ZI", None, "YY"])
+        >>> select.num_controls, select.num_qubits
+        (2, 4)
     """
 
     def __init__(

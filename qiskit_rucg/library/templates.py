@@ -101,9 +101,15 @@ class StateTemplate(_DataTemplate):
     Attributes:
         circuit: The circuit to compile, with unbound parameters.
 
+    Raises:
+        ValueError: ``n`` is not from 1 to 20, or the objective is unknown.
+
     Example:
         >>> template = StateTemplate(2, real=True)
         >>> loaded = template.circuit.assign_parameters(template.values([0.6, 0, 0, -0.8]))
+        >>> from qiskit.quantum_info import Statevector
+        >>> Statevector(loaded).equiv([0.6, 0, 0, -0.8])
+        True
     """
 
     def __init__(
@@ -159,6 +165,9 @@ class DiagonalTemplate(_DataTemplate):
 
     Attributes:
         circuit: The circuit to compile. Its first parameter gives the global phase.
+
+    Raises:
+        ValueError: ``n`` is not from 1 to 20, or the objective is unknown.
     """
 
     def __init__(self, num_qubits: int, *, objective: Objective = "balanced") -> None:
@@ -187,6 +196,9 @@ class MultiplexedRotationTemplate(_DataTemplate):
 
     Attributes:
         circuit: The circuit to compile, with unbound parameters.
+
+    Raises:
+        ValueError: ``k`` is not from 0 to 20, or the axis or the objective is unknown.
     """
 
     def __init__(

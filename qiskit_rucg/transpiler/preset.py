@@ -55,6 +55,15 @@ def generate_pass_manager(
     Raises:
         ValueError: ``objective`` or ``preserve`` is unknown, the tolerance is negative or not
             finite, or it comes with a stage whose rounding cannot be bounded.
+
+    Example:
+        >>> from qiskit.synthesis import synth_qft_full
+        >>> from qiskit.transpiler import CouplingMap
+        >>> manager = generate_pass_manager(
+        ...     basis_gates=["cx", "rz", "sx", "x"], coupling_map=CouplingMap.from_line(8)
+        ... )
+        >>> manager.run(synth_qft_full(8)).count_ops()["cx"] < 8**2
+        True
     """
     given = inspect.signature(generate_preset_pass_manager).bind(
         optimization_level, backend, *arguments, **options

@@ -13,7 +13,7 @@ class Verification:
     The *error* is the operator norm of the difference between the circuits, global phase included.
     For circuits that end in measurements, it is the difference in their outcomes.
 
-    Args:
+    Attributes:
         status: ``"equal"`` if the error is within the limit that was asked for, ``"different"`` if
             it is shown to be above it, and otherwise ``"could not check"``.
         method: The method that decided: ``"unitary"``, ``"statevector"``, ``"outcomes"``,

@@ -1,4 +1,4 @@
-"""Circuits that nearly fit heavy-hex, beside stock Qiskit and an expert's layout.
+"""Circuits that nearly fit heavy-hex, beside stock Qiskit and the textbook layout.
 
 Needs the ``ibm`` extra.
 """
@@ -94,9 +94,9 @@ def sections():
     }
     rows = []
     for backend in (FakeFez(), FakeMarrakesh()):
-        for name, (circuit, expert) in circuits.items():
+        for name, (circuit, textbook) in circuits.items():
             options = {"backend": backend, "seed_transpiler": 1}
-            layout = expert(circuit.num_qubits, backend)
+            layout = textbook(circuit.num_qubits, backend)
             managers = [generate_preset_pass_manager(level, **options) for level in (2, 3)]
             managers.append(generate_preset_pass_manager(3, initial_layout=layout, **options))
             managers.append(generate_pass_manager(2, **options))
@@ -104,5 +104,5 @@ def sections():
             for result in (manager.run(circuit) for manager in managers):
                 errors = expected_errors(result, backend.target)
                 rows[-1].append("{}/{} ({:.1f})".format(*cost(result), errors))
-    ways = ["Stock, level 2", "Stock, level 3", "Expert's layout, level 3", "Ours, level 2"]
+    ways = ["Stock, level 2", "Stock, level 3", "Textbook layout, level 3", "Ours, level 2"]
     return {"near-fit": table(["Device", "Circuit", *ways], rows)}

@@ -14,7 +14,7 @@ def table(head, rows):
 def fill(key, text):
     """Put the text between ``<!-- key -->`` and ``<!-- /key -->``, on whichever page has those."""
     marks = f"<!-- {key} -->", f"<!-- /{key} -->"
-    (page,) = [page for page in DOCS.glob("*.md") if marks[0] in page.read_text("utf-8")]
+    (page,) = [page for page in DOCS.rglob("*.md") if marks[0] in page.read_text("utf-8")]
     new = "\n".join([marks[0], text, marks[1]])
     old = page.read_text("utf-8")
     page.write_text(re.sub(".*".join(marks), lambda _: new, old, flags=re.S), "utf-8")

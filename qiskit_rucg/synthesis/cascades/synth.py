@@ -52,37 +52,92 @@ def _narrow(steps: Sequence[Any]) -> Cascade:
 
 
 def synth_cascade_log(steps: Sequence[Any], *, tolerance: float = 0.0) -> QuantumCircuit:
-    """Build one-qubit steps on ``n`` qubits in depth ``5 log2 n + 2`` (Theorem 1.1).
+    """Build a staircase of controlled one-qubit gates in logarithmic depth.
 
-    Fewer than ``6n`` CX, and no ancilla. A ``tolerance`` may end the recursion early; the result
-    is then within it of the cascade in operator norm.
+    On ``n`` qubits it takes fewer than ``6n`` CX, in depth ``5 log2 n + 2``, with no ancilla.
+
+    Args:
+        steps: The one-qubit unitary ``U`` of each controlled-U, or a pair ``(U0, U1)`` of which the
+            control picks one. Step ``i`` acts on qubit ``i + 1``, and qubit ``i`` controls it.
+        tolerance: The largest error in operator norm. It lets the recursion end early.
+
+    Raises:
+        ValueError: There is no step, or a step is not a one-qubit unitary, or the tolerance is
+            negative.
+
+    References:
+        Theorem 1.1 of Bene Watts et al., https://arxiv.org/abs/2510.04411.
+
+    Example:
+        >>> from qiskit.circuit.library import HGate
+        >>> circuit = synth_cascade_log([HGate()] * 127)
+        >>> circuit.depth(lambda gate: len(gate.qubits) == 2) <= 5 * 7 + 2
+        True
     """
     return staircases.logarithmic(_narrow(steps), checked_tolerance(tolerance)).to_circuit()
 
 
 def synth_cascade_line(steps: Sequence[Any]) -> QuantumCircuit:
-    """Build one-qubit steps on neighbouring qubits only: under ``3n`` CX, in depth ``n + 3``."""
+    """Build a staircase of controlled one-qubit gates for qubits on a line.
+
+    On ``n`` qubits it takes fewer than ``3n`` CX, in depth ``n + 3``. All are between neighbours.
+
+    Args:
+        steps: The one-qubit unitary ``U`` of each controlled-U, or a pair ``(U0, U1)`` of which the
+            control picks one. Step ``i`` acts on qubit ``i + 1``, and qubit ``i`` controls it.
+
+    Raises:
+        ValueError: There is no step, or a step is not a one-qubit unitary.
+
+    References:
+        The first round of Theorem 1.1 of Bene Watts et al., https://arxiv.org/abs/2510.04411.
+    """
     return staircases.on_a_line(_narrow(steps)).to_circuit()
 
 
 def synth_cascade_grid(
     steps: Sequence[Any], *, tolerance: float = 0.0
 ) -> tuple[QuantumCircuit, list[int]]:
-    """Build one-qubit steps on the edges of a square grid, in depth ``O(sqrt n)`` (Theorem 1.1).
+    """Build a staircase of controlled one-qubit gates for qubits on a square grid.
+
+    On ``n`` qubits the depth is ``O(sqrt n)``.
+
+    Args:
+        steps: The one-qubit unitary ``U`` of each controlled-U, or a pair ``(U0, U1)`` of which the
+            control picks one. Step ``i`` acts on qubit ``i + 1``, and qubit ``i`` controls it.
+        tolerance: The largest error in operator norm. It lets the recursion end early.
 
     Returns:
-        A circuit for ``CouplingMap.from_grid(side, side)``, ``side`` being the least power of two
-        that fits, and the grid qubit on which each qubit of the cascade starts and ends. Other grid
-        qubits may be in any state, and keep it.
+        A circuit for ``CouplingMap.from_grid(side, side)``, where ``side`` is the least power of
+        two that fits; and the grid qubit on which each qubit of the cascade starts and ends. The
+        other grid qubits may be in any state, and keep it.
+
+    Raises:
+        ValueError: There is no step, or a step is not a one-qubit unitary, or the tolerance is
+            negative.
+
+    References:
+        Theorem 1.1 of Bene Watts et al., https://arxiv.org/abs/2510.04411.
     """
     gates, cells = on_grid(staircases.logarithmic(_narrow(steps), checked_tolerance(tolerance)))
     return gates.to_circuit(), cells
 
 
 def synth_cx_ladder(num_qubits: int) -> QuantumCircuit:
-    """Build CX(0, 1), CX(1, 2), ... in depth ``d = floor(log2 n) + floor(log2(2n/3))``.
+    """Build the ladder CX(0, 1), CX(1, 2), ... in logarithmic depth.
 
-    ``2n - 2 - d`` CX, and no ancilla.
+    The depth is ``d = floor(log2 n) + floor(log2(2n/3))``. It takes ``2n - 2 - d`` CX, and no
+    ancilla.
+
+    Args:
+        num_qubits: ``n``.
+
+    Raises:
+        ValueError: ``num_qubits`` is not a positive integer.
+
+    Example:
+        >>> synth_cx_ladder(64).depth()
+        11
     """
     out = GateList(arguments.whole_number(num_qubits, "num_qubits", 1))
     out.network(prefix_sum(range(num_qubits)))
@@ -90,24 +145,56 @@ def synth_cx_ladder(num_qubits: int) -> QuantumCircuit:
 
 
 def synth_block_cascade(steps: Sequence[Any]) -> QuantumCircuit:
-    """Build ``m`` steps of up to ``k`` qubits in depth ``O(4**k) + m 2**(k-1)`` (Theorem 1.2)."""
+    """Build a staircase whose steps have any width, with no ancilla.
+
+    ``m`` steps of up to ``k`` qubits take depth ``O(4**k) + m 2**(k-1)``.
+
+    Args:
+        steps: Unitaries or pairs of them, as for :class:`CascadeGate`.
+
+    Raises:
+        ValueError: There is no step, or a step is not unitary.
+
+    References:
+        Theorem 1.2 of Bene Watts et al., https://arxiv.org/abs/2510.04411.
+    """
     return precomputed(checked_blocks(steps), _DEPTH).to_circuit()
 
 
 def synth_block_cascade_select(steps: Sequence[Any]) -> QuantumCircuit:
-    """Build the steps in depth ``O(4**k + m k)`` with ``2**(k-1)`` clean ancillas each.
+    """Build a staircase of wide steps exactly, with clean ancillas.
 
-    This is Theorem 1.4(a), and exact.
+    ``m`` steps of ``k`` qubits take depth ``O(4**k + m k)``. Each step has ``2**(k-1)`` ancillas,
+    which come last.
+
+    Args:
+        steps: Unitaries or pairs of them, as for :class:`CascadeGate`.
+
+    Raises:
+        ValueError: There is no step, or a step is not unitary.
+
+    References:
+        Theorem 1.4(a) of Bene Watts et al., https://arxiv.org/abs/2510.04411.
     """
     blocks = checked_blocks(steps)
     return with_ancillas(blocks, one_hot, _DEPTH).to_circuit()
 
 
 def synth_block_cascade_load(steps: Sequence[Any], tolerance: float) -> QuantumCircuit:
-    """Build the steps within ``tolerance`` in operator norm (Theorem 1.4(b)).
+    """Build a staircase of wide steps approximately, with few clean ancillas.
 
-    Each takes ``r = ceil(log2(1 + m pi / (8 tolerance)))`` clean ancillas, and adds depth
-    ``O(log r)``.
+    Each of ``m`` steps takes ``r = ceil(log2(1 + m pi / (8 tolerance)))`` ancillas, which come
+    last, and adds depth ``O(log r)``.
+
+    Args:
+        steps: Unitaries or pairs of them, as for :class:`CascadeGate`.
+        tolerance: The largest error in operator norm.
+
+    Raises:
+        ValueError: There is no step, or a step is not unitary, or the tolerance is not above zero.
+
+    References:
+        Theorem 1.4(b) of Bene Watts et al., https://arxiv.org/abs/2510.04411.
     """
     if not checked_tolerance(tolerance):
         raise ValueError("tolerance must be above zero; synth_block_cascade_select is exact")

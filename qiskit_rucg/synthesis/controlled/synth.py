@@ -48,9 +48,21 @@ def _under(compute: GateList, control: int, matrix: np.ndarray, targets: range) 
 def synth_mcu_chain(
     unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
 ) -> QuantumCircuit:
-    """Nielsen and Chuang's chain: ``2(k - 1)`` Toffolis and one controlled-U.
+    """Build a multi-controlled U of any width with a chain of Toffolis.
 
-    The target may have any width. Needs ``k - 1`` clean ancillas.
+    It takes ``2(k - 1)`` Toffolis, one controlled-U, and ``k - 1`` clean ancillas, which come last.
+
+    Args:
+        unitary: The unitary gate or matrix U. Its qubits follow the controls.
+        num_ctrl_qubits: ``k``. The controls are the first qubits.
+        ctrl_state: The value of the controls on which U acts, as in Qiskit. The default is all
+            ones.
+
+    Raises:
+        ValueError: ``unitary`` is not unitary, ``k`` is below 1, or ``ctrl_state`` does not fit.
+
+    References:
+        The method of Nielsen and Chuang, as described in Bhardwaj, *Multi-Controlled U-Gate*.
     """
     matrix, entry = _checked(unitary, num_ctrl_qubits, ctrl_state)
     k, size = num_ctrl_qubits, entry.num_qubits
@@ -66,9 +78,28 @@ def synth_mcu_chain(
 def synth_mcu_tree(
     unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
 ) -> QuantumCircuit:
-    """The chain as a tree of relative-phase Toffolis; any target width, ``k - 1`` clean ancillas.
+    """Build a multi-controlled U of any width with a tree of relative-phase Toffolis.
 
-    For one target: at most ``6k - 4`` CX, in depth ``6 ceil(log2 k) + 2``.
+    It needs ``k - 1`` clean ancillas, which come last. For one target it takes at most ``6k - 4``
+    CX, in depth ``6 ceil(log2 k) + 2``.
+
+    Args:
+        unitary: The unitary gate or matrix U. Its qubits follow the controls.
+        num_ctrl_qubits: ``k``. The controls are the first qubits.
+        ctrl_state: The value of the controls on which U acts, as in Qiskit. The default is all
+            ones.
+
+    Raises:
+        ValueError: ``unitary`` is not unitary, ``k`` is below 1, or ``ctrl_state`` does not fit.
+
+    References:
+        The chain of :func:`synth_mcu_chain`, balanced.
+
+    Example:
+        >>> from qiskit.circuit.library import RYGate
+        >>> circuit = synth_mcu_tree(RYGate(0.3), 8)
+        >>> circuit.num_qubits, circuit.count_ops()["cx"]
+        (16, 44)
     """
     matrix, entry = _checked(unitary, num_ctrl_qubits, ctrl_state)
     k, size = num_ctrl_qubits, entry.num_qubits
@@ -83,7 +114,23 @@ def synth_mcu_tree(
 def synth_mcu_gray(
     unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
 ) -> QuantumCircuit:
-    """Barenco's Gray code, in the eigenbasis of a one-qubit U: ``2**(k+1) - 2`` CX, no ancilla."""
+    """Build a multi-controlled one-qubit U along a Gray code.
+
+    It takes ``2**(k+1) - 2`` CX, and no ancilla.
+
+    Args:
+        unitary: The one-qubit gate or matrix U. Its qubits follow the controls.
+        num_ctrl_qubits: ``k``. The controls are the first qubits.
+        ctrl_state: The value of the controls on which U acts, as in Qiskit. The default is all
+            ones.
+
+    Raises:
+        ValueError: ``unitary`` is not a one-qubit unitary, ``k`` is below 1 or above 19, or
+            ``ctrl_state`` does not fit.
+
+    References:
+        The method of Barenco et al., as described in Bhardwaj, *Multi-Controlled U-Gate*.
+    """
     entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
     if num_ctrl_qubits >= MAX_TABLE_BITS:
         raise ValueError(f"{num_ctrl_qubits} controls need over 2**{MAX_TABLE_BITS} table entries")
@@ -93,10 +140,24 @@ def synth_mcu_gray(
 def synth_mcu_linear_depth(
     unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None, chained: bool = True
 ) -> QuantumCircuit:
-    """Da Silva and Park's ancilla-free circuit for a one-qubit U.
+    """Build a multi-controlled one-qubit U in linear depth, with no ancilla.
 
-    As published (``chained=False``): at most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24``. On
-    the chain network: at most ``2k**2 + 2k - 3`` CX, in depth ``8k``. All four are for ``k >= 3``.
+    For ``k >= 3`` it takes at most ``2k**2 + 2k - 3`` CX, in depth ``8k``.
+
+    Args:
+        unitary: The one-qubit gate or matrix U. Its qubits follow the controls.
+        num_ctrl_qubits: ``k``. The controls are the first qubits.
+        ctrl_state: The value of the controls on which U acts, as in Qiskit. The default is all
+            ones.
+        chained: Share CX gates between the rotations. Without that it is the published circuit: at
+            most ``4k**2 - 4k + 2`` CX, in depth ``16k - 24``.
+
+    Raises:
+        ValueError: ``unitary`` is not a one-qubit unitary, ``k`` is below 1, or ``ctrl_state`` does
+            not fit.
+
+    References:
+        The method of da Silva and Park, as described in Bhardwaj, *Multi-Controlled U-Gate*.
     """
     entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
     build = ancilla_free.chained_triangles if chained else ancilla_free.triangles
@@ -106,7 +167,19 @@ def synth_mcu_linear_depth(
 def synth_mcsu2(
     unitary: Any, num_ctrl_qubits: int, *, ctrl_state: int | str | None = None
 ) -> QuantumCircuit:
-    """A one-qubit U of determinant one, with no ancilla: ``12k - 40`` CX for ``k >= 6``."""
+    """Build a multi-controlled one-qubit U of determinant one, as a commutator.
+
+    For ``k >= 6`` it takes ``12k - 40`` CX, in depth ``O(log(k)**2)``, with no ancilla.
+
+    Args:
+        unitary: The one-qubit gate or matrix U. Its qubits follow the controls.
+        num_ctrl_qubits: ``k``. The controls are the first qubits.
+        ctrl_state: The value of the controls on which U acts, as in Qiskit. The default is all
+            ones.
+
+    Raises:
+        ValueError: ``unitary`` is not in SU(2), ``k`` is below 1, or ``ctrl_state`` does not fit.
+    """
     entry, zero, one = _diagonalised(unitary, num_ctrl_qubits, ctrl_state)
     if abs(zero + one) > ATOL:
         raise ValueError("the unitary is not in SU(2): its determinant is not 1")

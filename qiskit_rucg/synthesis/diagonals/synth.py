@@ -67,22 +67,50 @@ def synth_diagonal(
     num_ancillas: int = 0,
     tolerance: float = 0.0,
 ) -> QuantumCircuit:
-    """Build ``diag(exp(i phases))`` (Theorem 4).
+    """Build the diagonal ``diag(exp(i phases))`` in little depth.
 
-    A dense table of ``2**n`` phases takes about ``2**n`` CX in depth about ``2**n / (n // 2)``;
-    for ``"count"``, ``2**n - 2`` CX. Tables that are sparse modulo 2 pi cost less.
-    With ``num_ancillas = m`` clean qubits, which come last, the depth is
-    ``O(2**n / (n + m) + log m)``. With a ``tolerance``, the result keeps only the largest Walsh
-    terms, and is within it at every address.
+    A dense table takes about ``2**n`` CX, in depth about ``2**n / (n // 2)``. For ``"count"`` it
+    takes ``2**n - 2`` CX. A table with few Walsh terms, modulo 2 pi, costs less.
+
+    Args:
+        phases: ``2**n`` numbers or parameter expressions. Qubit 0 is the lowest bit of the index.
+        objective: What to minimise: ``"balanced"``, ``"depth"`` or ``"count"``.
+        num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**n / (n + m) + log m)``.
+        tolerance: The largest error at any address. Only the largest Walsh terms are then kept.
+
+    Raises:
+        ValueError: The length is not a power of two from 2 to ``2**20``, a phase is not finite, or
+            an option is out of range.
+        TypeError: A phase is not real.
+
+    References:
+        Theorem 4 of Xu et al., https://arxiv.org/abs/2512.08675.
+
+    Example:
+        >>> import numpy as np
+        >>> circuit = synth_diagonal(np.random.default_rng(0).random(256))
+        >>> circuit.count_ops()["cx"], circuit.depth(lambda gate: len(gate.qubits) == 2)
+        (262, 77)
     """
     setting, polynomial = asked_setting(objective, num_ancillas), _dense(phases)
     return _within(polynomial, tolerance, setting)
 
 
 def synth_diagonal_gray(phases: Sequence[Any], *, ancilla: bool = False) -> QuantumCircuit:
-    """Build ``diag(exp(i phases))`` on a Gray path (Theorem 2).
+    """Build the diagonal ``diag(exp(i phases))`` along a Gray path.
 
-    GP*(n) takes at most ``2**n - 2`` CX; GP(n), on a clean last qubit, ``2**n``.
+    It takes at most ``2**n - 2`` CX. The paper calls this path ``GP*(n)``.
+
+    Args:
+        phases: ``2**n`` numbers or parameter expressions. Qubit 0 is the lowest bit of the index.
+        ancilla: Walk on a clean last qubit, in ``2**n`` CX. The paper calls this path ``GP(n)``.
+
+    Raises:
+        ValueError: The length is not a power of two from 2 to ``2**20``, or a phase is not finite.
+        TypeError: A phase is not real.
+
+    References:
+        Theorem 2 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     return _gray(_dense(phases), ancilla)
 
@@ -95,11 +123,31 @@ def synth_sparse_diagonal(
     num_ancillas: int = 0,
     tolerance: float = 0.0,
 ) -> QuantumCircuit:
-    """Build the product of ``exp(-i angle Z...Z / 2)`` for each ``qubits: angle``.
+    """Build a product of Z rotations ``exp(-i angle Z...Z / 2)``, such as a QAOA layer.
 
-    The objective picks among all the parity networks. No table of size ``2**n`` is built.
-    ``num_ancillas`` clean qubits, which come last, lower the depth when the terms are many.
-    A ``tolerance`` in operator norm lets the smallest terms go.
+    No table of size ``2**n`` is built. Two-body terms take at most 2 CX each for ``"count"``, and a
+    complete graph about one each, in depth ``2n - 1``.
+
+    Args:
+        terms: The angle, a number or a parameter expression, for each tuple of qubits.
+        num_qubits: ``n``.
+        objective: What to minimise: ``"balanced"``, ``"depth"`` or ``"count"``.
+        num_ancillas: Clean qubits, which come last. They lower the depth when the terms are many.
+        tolerance: The largest error in operator norm. The smallest terms are then left out.
+
+    Raises:
+        ValueError: A term repeats a qubit or names one out of range, an angle is not finite, or an
+            option is out of range.
+        TypeError: ``terms`` is not a mapping, or an angle is not real.
+
+    References:
+        Theorems 3, 5 and 7 of Xu et al., https://arxiv.org/abs/2512.08675.
+
+    Example:
+        >>> from itertools import combinations
+        >>> layer = dict.fromkeys(combinations(range(10), 2), 0.3)
+        >>> synth_sparse_diagonal(layer, 10).count_ops()["cx"]
+        54
     """
     setting, polynomial = asked_setting(objective, num_ancillas), _sparse(terms, num_qubits)
     return _within(polynomial, tolerance, setting)
@@ -108,9 +156,23 @@ def synth_sparse_diagonal(
 def synth_sparse_diagonal_gray(
     terms: Mapping[tuple[int, ...], Any], num_qubits: int, *, ancilla: bool = False
 ) -> QuantumCircuit:
-    """Build :func:`synth_sparse_diagonal`'s operator on GP*(n, k), or GP(n, k) with ``ancilla``.
+    """Build the operator of :func:`synth_sparse_diagonal` along a sparse Gray path.
 
-    All ``T`` terms of weight up to ``k`` take at most ``2T`` CX (Theorem 3).
+    All ``T`` terms of weight up to ``k`` take at most ``2T`` CX. The paper calls this path ``GP*(n,
+    k)``.
+
+    Args:
+        terms: The angle, a number or a parameter expression, for each tuple of qubits.
+        num_qubits: ``n``.
+        ancilla: Walk on a clean last qubit. The paper calls this path ``GP(n, k)``.
+
+    Raises:
+        ValueError: A term repeats a qubit or names one out of range, an angle is not finite, or
+            ``n`` is below 1.
+        TypeError: ``terms`` is not a mapping, or an angle is not real.
+
+    References:
+        Theorem 3 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     return _gray(_sparse(terms, num_qubits), ancilla)
 
@@ -118,9 +180,21 @@ def synth_sparse_diagonal_gray(
 def synth_sparse_diagonal_rounds(
     terms: Mapping[tuple[int, ...], Any], num_qubits: int
 ) -> QuantumCircuit:
-    """Build :func:`synth_sparse_diagonal`'s operator by the prefix and suffix scheme.
+    """Build the operator of :func:`synth_sparse_diagonal` by the prefix and suffix scheme.
 
-    All ``T`` terms of weight up to ``k`` take depth ``O(T / n)`` (Theorem 5).
+    All ``T`` terms of weight up to ``k`` take depth ``O(T / n)``.
+
+    Args:
+        terms: The angle, a number or a parameter expression, for each tuple of qubits.
+        num_qubits: ``n``.
+
+    Raises:
+        ValueError: A term repeats a qubit or names one out of range, an angle is not finite, or
+            ``n`` is above 126.
+        TypeError: ``terms`` is not a mapping, or an angle is not real.
+
+    References:
+        Theorem 5 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     polynomial = _sparse(terms, num_qubits)
     if num_qubits > 2 * MAX_SUFFIX:

@@ -24,16 +24,29 @@ def synth_multiplexed_rotation(
     num_ancillas: int = 0,
     tolerance: float = 0.0,
 ) -> QuantumCircuit:
-    """Rotate qubit 0 by ``angles[c]`` when the ``k`` other qubits hold ``c`` (Theorem 6).
+    """Rotate qubit 0 by ``angles[c]`` when the ``k`` other qubits hold ``c``.
 
-    About ``2**k`` CX in depth ``O(2**k / k)``, with no ancilla; for ``"count"``, ``2**k`` CX.
+    It takes about ``2**k`` CX in depth ``O(2**k / k)``; for ``"count"``, ``2**k`` CX.
 
     Args:
         angles: ``2**k`` numbers or parameter expressions.
         axis: ``"x"``, ``"y"``, ``"z"`` or a Bloch vector.
-        objective: What to minimise.
+        objective: What to minimise: ``"balanced"``, ``"depth"`` or ``"count"``.
         num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**k / (k + m) + log m)``.
         tolerance: The largest error in operator norm, global phase included.
+
+    Raises:
+        ValueError: The length is not a power of two, an angle is not finite, the axis is unknown,
+            or an option is out of range.
+        TypeError: An angle is not real.
+
+    References:
+        Theorem 6 of Xu et al., https://arxiv.org/abs/2512.08675.
+
+    Example:
+        >>> circuit = synth_multiplexed_rotation([0.1, 0.7, 0.4, 1.3], "y", objective="count")
+        >>> circuit.count_ops()["cx"]
+        4
     """
     setting, frame = asked_setting(objective, num_ancillas), arguments.axis_frame(axis)
     polynomial = table_polynomial(rotation_table(arguments.angle_table(angles, "angles")))
@@ -46,10 +59,20 @@ def synth_multiplexer(
 ) -> QuantumCircuit:
     """Apply ``unitaries[c]`` to the first qubits when the ``k`` other qubits hold ``c``.
 
-    With one target and no ancilla: ``3 * 2**k - 3`` CX for ``"count"``; about ``4 * 2**k`` in depth
-    ``O(2**k / k)`` for ``"depth"``; the cost of one diagonal if the unitaries commute.
-    With ``num_ancillas = m`` clean qubits, which come last, the depth is
-    ``O(2**k / (k + m) + log m)``.
+    With one target, ``"count"`` takes ``3 * 2**k - 3`` CX, and ``"depth"`` about ``4 * 2**k`` in
+    depth ``O(2**k / k)``. Unitaries that commute cost as much as one diagonal.
+
+    Args:
+        unitaries: ``2**k`` gates or matrices of one width.
+        objective: What to minimise: ``"balanced"``, ``"depth"`` or ``"count"``.
+        num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**k / (k + m) + log m)``.
+
+    Raises:
+        ValueError: The length is not a power of two, the matrices differ in size or are not
+            unitary, or an option is out of range.
+
+    References:
+        Its diagonals are built by Theorem 4 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     setting = asked_setting(objective, num_ancillas)
     arguments.table_bits(unitaries, "unitaries")
@@ -76,10 +99,23 @@ def synth_state(
         amplitudes: A vector of ``2**n`` numbers, or a dictionary from basis states to those that
             are not zero. A basis state is an integer or a string of bits, qubit 0 being the last.
         num_qubits: ``n``; a dictionary needs it, unless its keys are strings.
-        objective: What to minimise.
+        objective: What to minimise: ``"balanced"``, ``"depth"`` or ``"count"``.
         num_ancillas: ``m`` clean qubits, which come last, for depth ``O(2**n / (n + m) + log m)``.
         tolerance: The largest norm of the difference from the amplitudes, global phase included.
             A smooth state then takes few gates, from its Fourier modes or its low Schmidt ranks.
+
+    Raises:
+        ValueError: The amplitudes hold NaN or do not have norm 1, a basis state is out of range or
+            is named twice, or an option is out of range.
+        TypeError: An amplitude is not a number, or a basis state is neither integer nor string.
+
+    References:
+        Sparse states follow Gleinig and Hoefler, and the use of ancillas Sun, Tian, Yang, Yuan and
+        Zhang.
+
+    Example:
+        >>> synth_state({0: 0.6, 2**100 - 1: 0.8j}, num_qubits=100).count_ops()["cx"]
+        99
     """
     setting = asked_setting(objective, num_ancillas)
     state = arguments.state_of(amplitudes, num_qubits)

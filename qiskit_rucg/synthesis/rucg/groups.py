@@ -33,15 +33,27 @@ class Eigenform(NamedTuple):
 
 
 class TargetGroup:
-    """A family ``U(a)`` of gates with ``U(a + b) = U(a) U(b)``.
+    """A family of gates ``U(a)`` with ``U(a + b) = U(a) U(b)``: the targets of an rUCG.
 
-    Elements are real numbers, parameter expressions or vectors of those; with ``modulus``, they are
-    integers. For any other group, subclass and override ``add``, ``negate`` and ``halve``.
+    That rule is your promise, and is not checked. Elements are real numbers, parameter expressions
+    or vectors of those; with ``modulus``, they are integers. For any other group, subclass and
+    override ``add``, ``negate`` and ``halve``. You may also override ``unitary`` and
+    ``controlled``.
+
+    :func:`synth_rucg_depth` diagonalises such a group numerically, so it needs bound values and at
+    most 10 target qubits.
 
     Args:
         num_qubits: The width of ``U(a)``.
         unitary: Builds ``U(a)`` as a gate, a circuit or a matrix.
         modulus: An odd number, for the integers modulo it.
+
+    Raises:
+        ValueError: The modulus is even, or ``num_qubits`` is negative.
+        TypeError: ``unitary`` is neither given nor overridden.
+
+    References:
+        The 2-divisible Abelian groups of Xu et al., https://arxiv.org/abs/2512.08675.
     """
 
     def __init__(
@@ -188,7 +200,14 @@ class PhaseGroup(_LinearGroup):
 
 
 class RotationGroup(_LinearGroup):
-    """Rotations of one qubit about ``"x"``, ``"y"``, ``"z"`` or a Bloch vector."""
+    """The rotations of one qubit about an axis. An element is the angle.
+
+    Args:
+        axis: ``"x"``, ``"y"``, ``"z"`` or a Bloch vector.
+
+    Raises:
+        ValueError: The axis is none of those, or is the zero vector.
+    """
 
     def __init__(self, axis: str | Sequence[float]) -> None:
         frame = np.reshape(arguments.axis_frame(axis), (1, 2, 2)).astype(complex)
@@ -201,9 +220,15 @@ class RotationGroup(_LinearGroup):
 
 
 class HamiltonianGroup(_LinearGroup):
-    """``U(a) = exp(-i sum(a[j] * hamiltonians[j]))`` for commuting Hermitian operators.
+    """The evolutions ``U(a) = exp(-i sum(a[j] * hamiltonians[j]))`` under commuting operators.
 
-    Sums of Pauli strings that all commute may have any width; others are handled as matrices.
+    Args:
+        hamiltonians: One Hermitian operator, or a list of them. Sums of Pauli strings that all
+            commute may have any width. Others are handled as matrices.
+
+    Raises:
+        ValueError: There is no operator, or they are not Hermitian, differ in width or do not
+            commute.
     """
 
     def __init__(self, hamiltonians: Any) -> None:
@@ -269,7 +294,14 @@ class MatrixGroup(_LinearGroup):
 
 
 class AdderGroup(TargetGroup):
-    """Addition modulo an odd number; basis states from the modulus up are left alone."""
+    """Addition modulo an odd number. Basis states from the modulus up are left alone.
+
+    Args:
+        modulus: An odd number from 3 to 1023. Each addition is built from its matrix.
+
+    Raises:
+        ValueError: The modulus is even or out of range.
+    """
 
     def __init__(self, modulus: int) -> None:
         self._size = arguments.whole_number(modulus, "modulus", 2)

@@ -39,9 +39,10 @@ _DEPTH = Setting("depth")
 
 
 def frequency_vector(targets: Targets, group: TargetGroup | None = None) -> Any:
-    """Return the frequency vector ``Y`` of Lemmas 2 and 3.
+    """Return the frequency vector ``Y`` of an rUCG: the element that acts for each parity.
 
     ``Y[0]`` always acts, and ``Y[w]`` acts when the controls in the mask ``w`` have odd parity.
+    A dense table takes time ``O(n 2**n)``. Sparse targets need no table.
 
     Args:
         targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
@@ -49,6 +50,12 @@ def frequency_vector(targets: Targets, group: TargetGroup | None = None) -> Any:
 
     Returns:
         A list for dense targets; for sparse ones, a dictionary from masks to non-zero elements.
+
+    Raises:
+        ValueError: The length is not a power of two, or a target is not in the group.
+
+    References:
+        Lemmas 2 and 3 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     rucg = checked_rucg(targets, group or PhaseGroup(), None)
     if rucg.controls is None:
@@ -98,16 +105,24 @@ def synth_rucg_size(
     num_controls: int | None = None,
     ancilla: bool = False,
 ) -> QuantumCircuit:
-    """Build an rUCG from singly controlled ``U(a)`` on a Gray path (Theorems 2 and 3).
+    """Build an rUCG from singly controlled gates ``U(a)`` along a Gray path.
 
     A dense gate takes at most ``2**n - 1`` controlled-U, one U and ``2**n - 2`` CX. A ``k``-sparse
-    one takes one controlled-U for each parity of weight up to ``k``, and under two CX each.
+    one takes one controlled-U for each parity of weight up to ``k``, and under two CX each. The
+    controls are the first qubits.
 
     Args:
         targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
         group: Their group. Without one, the targets are commuting unitary matrices.
         num_controls: For sparse targets; by default, as many as they name.
         ancilla: Walk on one clean ancilla, leaving the controls untouched; ``2**n`` CX.
+
+    Raises:
+        ValueError: The table has the wrong length, a control is out of range, or the matrices are
+            not unitary or do not commute.
+
+    References:
+        Theorems 2 and 3 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     return size_circuit(checked_rucg(targets, group, num_controls), bool(ancilla))
 
@@ -119,17 +134,31 @@ def synth_rucg_depth(
     num_controls: int | None = None,
     num_ancillas: int = 0,
 ) -> QuantumCircuit:
-    """Build an rUCG in depth ``O(T / n)`` for ``T`` parities (Theorems 6 to 9).
+    """Build an rUCG with ``n`` controls and ``T`` parities in depth ``O(T / n)``.
 
-    Without ancillas, controls and targets share one parity network in the targets' eigenbasis.
-    With them, the targets are copied once (Lemma 8), and the controlled diagonals of one layer of
-    the controls' network act on different copies. Both save the paper's factor ``log n``.
+    Without ancillas, controls and targets share one parity network in the targets' eigenbasis. With
+    them, the targets are copied once, and the controlled diagonals of one layer of the controls'
+    network act on different copies. Both save the paper's factor ``log n``. The controls are the
+    first qubits.
 
     Args:
         targets: ``2**n`` elements, or a map from tuples of controls (``~q`` if open) to elements.
         group: Their group. Without one, the targets are commuting unitary matrices.
         num_controls: For sparse targets; by default, as many as they name.
         num_ancillas: Clean ancillas: none, or at least one for each target qubit.
+
+    Raises:
+        ValueError: The table has the wrong length, a control is out of range, or the matrices are
+            not unitary or do not commute; there are too few ancillas; or a group of your own has
+            unbound elements or more than 10 qubits.
+
+    References:
+        Lemma 8 and Theorems 6 to 9 of Xu et al., https://arxiv.org/abs/2512.08675.
+
+    Example:
+        >>> from qiskit_rucg import RotationGroup
+        >>> synth_rucg_depth({(0, 1): 0.3, (~2,): 0.5}, RotationGroup("y")).num_qubits
+        4
     """
     rucg = checked_rucg(targets, group, num_controls)
     if not arguments.whole_number(num_ancillas, "num_ancillas"):
@@ -141,11 +170,21 @@ def synth_rucg_depth(
 def synth_shared_target(
     elements: Sequence[Any], group: TargetGroup | None = None, *, num_ancillas: int = 0
 ) -> QuantumCircuit:
-    """Apply ``U(elements[j])`` under control ``j``, for all ``j``, in depth ``O(log n)``.
+    """Apply ``U(elements[j])`` under control ``j``, for all ``n`` controls, in depth ``O(log n)``.
 
-    Without ancillas (Lemma 9), each ``U(a)`` must be a product of one-qubit gates in the
-    eigenbasis; a target qubit then costs about ``4n`` CX and depth ``4 log2 n``. Any group will
-    do with ``(n - 1) m`` clean ancillas for ``m`` target qubits (Lemma 8).
+    Without ancillas, each ``U(a)`` must be a product of one-qubit gates in the eigenbasis. A target
+    qubit then costs about ``4n`` CX, in depth ``4 log2 n``.
+
+    Args:
+        elements: One for each control. The controls are the first qubits.
+        group: Their group. Without one, the elements are commuting unitary matrices.
+        num_ancillas: With ``(n - 1) m`` clean ancillas for ``m`` target qubits, any group will do.
+
+    Raises:
+        ValueError: There are too few ancillas, or the matrices are not unitary or do not commute.
+
+    References:
+        Lemmas 8 and 9 of Xu et al., https://arxiv.org/abs/2512.08675.
     """
     rucg = checked_rucg({(j,): element for j, element in enumerate(elements)}, group, None)
     needed = (rucg.num_controls - 1) * rucg.group.num_qubits

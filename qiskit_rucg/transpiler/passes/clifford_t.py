@@ -14,6 +14,15 @@ class CliffordTSynthesis(RUCGSynthesis):
     """``RUCGSynthesis`` for T count and T depth. With no basis, all Clifford gates are native."""
 
     def __init__(self, objective: Objective = "balanced", **options: Any) -> None:
+        """Put the pass before Qiskit's Clifford+T pass manager, which takes no plugins.
+
+        Args:
+            objective: ``"balanced"``, ``"depth"`` or ``"count"``, of T gates.
+            options: The other arguments of :class:`RUCGSynthesis`.
+
+        Raises:
+            ValueError: The basis is not Clifford+T, or as for :class:`RUCGSynthesis`.
+        """
         if options.get("target") is None and options.get("basis_gates") is None:
             options["basis_gates"] = [*get_clifford_gate_names(), "t", "tdg"]
         super().__init__(objective, **options)

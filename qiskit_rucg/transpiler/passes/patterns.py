@@ -25,18 +25,7 @@ from ...wording import log
 
 
 class _Resynthesis(TransformationPass):
-    """Finds one family's patterns and replaces them where the whole circuit gains.
-
-    Args:
-        objective: ``"balanced"`` minimises two-qubit count times depth, ``"depth"`` and ``"count"``
-            that figure first.
-        target: The machine. Gates that it runs are left alone, and its couplings guide the choice.
-        basis_gates: The gates that the machine runs, if there is no target.
-        qubits_initially_zero: Qubits start in the zero state, so unused ones are clean ancillas.
-        verify: Check each replacement with ``verify``, and raise if one is wrong.
-        tolerance: The most by which the result may differ from the circuit, in operator norm and
-            global phase included. The computed bound is ``property_set["rucg_error_bound"]``.
-    """
+    """Finds one family's patterns, and replaces them where the whole circuit gains."""
 
     _family: families.PatternFamily
 
@@ -50,6 +39,26 @@ class _Resynthesis(TransformationPass):
         verify: bool = False,
         tolerance: float | None = None,
     ) -> None:
+        """Run the pass before layout. It chooses by estimates, and never permutes qubits.
+
+        Args:
+            objective: ``"balanced"`` minimises count times depth; ``"depth"`` and ``"count"``
+                minimise that figure first.
+            target: The machine. Gates that it runs are left alone, and its couplings guide the
+                choice.
+            basis_gates: The gates that the machine runs, if there is no target.
+            qubits_initially_zero: Qubits start in the zero state, so unused ones are clean
+                ancillas.
+            verify: Check each replacement with :func:`verify`. A wrong one raises
+                ``TranspilerError``.
+            tolerance: The most by which the result may differ from the circuit, in operator norm
+                and global phase included. The computed bound is
+                ``property_set["rucg_error_bound"]``.
+
+        Raises:
+            ValueError: The objective is unknown, or the tolerance is negative or not finite.
+            TypeError: ``target`` is not a ``Target``, or ``basis_gates`` is not a list of names.
+        """
         super().__init__()
         check_machine(target, basis_gates)
         machine = replace(machine_of(target, basis_gates), starts_at_zero=qubits_initially_zero)
@@ -114,6 +123,15 @@ class StatePreparationSynthesis(_Resynthesis):
 
 
 class RUCGSynthesis(_Resynthesis):
-    """Resynthesise every family of pattern, with one plan for the whole circuit."""
+    """Resynthesise every family of pattern, with one plan for the whole circuit.
+
+    What it finds is in ``property_set["rucg_report"]``, as a list of :class:`Rewrite` records.
+
+    Example:
+        >>> from qiskit.circuit.library import zz_feature_map
+        >>> circuit = zz_feature_map(8, reps=1)
+        >>> circuit.count_ops()["cx"], RUCGSynthesis("count")(circuit).count_ops()["cx"]
+        (56, 35)
+    """
 
     _family = families.EVERYTHING

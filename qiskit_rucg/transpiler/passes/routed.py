@@ -32,6 +32,10 @@ class RoutedSynthesis(TransformationPass):
             that figure first.
         target: The machine, to whose gates the result is translated.
         basis_gates: The gates that the machine runs, if there is no target.
+
+    Raises:
+        ValueError: The objective is unknown.
+        TypeError: ``target`` is not a ``Target``, or ``basis_gates`` is not a list of names.
     """
 
     def __init__(

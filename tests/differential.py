@@ -281,7 +281,8 @@ def check_transpile(circuit, case):
 def check_tolerance(circuit, case):
     """The error is within the reported bound, on two inputs and in each of their two parts."""
     manager = qiskit_rucg.generate_pass_manager(tolerance=case.tolerance, **_options(case))
-    if isinstance(by_stock(circuit, case), BaseException):
+    levels = {case.level, min(case.level, 1)}  # some bases are reached only by rounding blocks
+    if any(isinstance(by_stock(circuit, case._replace(level=n)), BaseException) for n in levels):
         return
     result, bound = manager.run(circuit), manager.property_set["rucg_error_bound"]
     error = distance(circuit, result, range(case.size) if case.from_zero else (), routed=True)

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import qiskit
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, IfElseOp
+from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, Gate, IfElseOp
 from qiskit.circuit.library import (
     DiagonalGate,
     PauliEvolutionGate,
@@ -113,8 +113,22 @@ def _matrix(step):
             blocks = [blocks[np.abs(blocks - tile).sum(axis=(1, 2)).argmin()] for tile in tiles]
         return block_diag(*blocks)
     if isinstance(gate, AnnotatedOperation):
-        return Operator(gate).data
+        return Operator(_as_product_formulas(gate)).data
     return gate.to_matrix() if isinstance(gate, UnitaryGate) else None
+
+
+def _as_product_formulas(gate):
+    """``Operator`` takes an evolution for its exponential, but it compiles to its formula."""
+    if isinstance(gate, AnnotatedOperation):
+        return AnnotatedOperation(_as_product_formulas(gate.base_op), gate.modifiers)
+    if isinstance(gate, PauliEvolutionGate):
+        return gate.synthesis.synthesize(gate).to_gate()
+    if type(gate) is not Gate or gate.definition is None:
+        return gate
+    body = gate.definition.copy_empty_like()
+    for step in gate.definition.data:
+        body.append(_as_product_formulas(step.operation), step.qubits)
+    return UnitaryGate(Operator(body))
 
 
 def _steps(circuit, wires):

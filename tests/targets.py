@@ -33,7 +33,8 @@ def make_target(basis, size, couplings=None, limit=None):
     target = Target.from_configuration([*basis, "measure", "reset", "delay"], size, couplings)
     exits = {"break_loop": BreakLoopOp, "continue_loop": ContinueLoopOp}
     for name, kind in (get_control_flow_name_mapping() | exits).items():
-        target.add_instruction(kind, name=name)
+        if name not in exits or "t" not in basis:  # with those, Qiskit sees no Clifford+T basis
+            target.add_instruction(kind, name=name)
     if limit is not None:
         gate, bounds = LIMITS[limit]
         places = [(qubit,) for qubit in range(target.num_qubits)]

@@ -62,6 +62,22 @@ class SymbolicAngle:
 Angle: TypeAlias = float | SymbolicAngle
 
 
+def is_symbolic(value: Any) -> bool:
+    """Say whether a value depends on a parameter.
+
+    ``0 * t - 1`` does not, though Qiskit lists ``t`` in it. Qiskit fails to hash such a constant.
+    """
+    if hasattr(type(value), "uuid"):  # a bare Parameter
+        return True
+    if not getattr(value, "parameters", None):
+        return False
+    try:
+        float(value)
+    except TypeError:
+        return True
+    return False
+
+
 def to_angle(value: Any) -> Angle:
     """Return a number, or an expression with no unbound parameter, as a float; else as a form."""
     if type(value) is float:
@@ -70,9 +86,9 @@ def to_angle(value: Any) -> Angle:
         return value
     if hasattr(type(value), "uuid"):  # a bare Parameter
         return SymbolicAngle({value: 1.0})
-    symbols = getattr(value, "parameters", None)
-    if not symbols:
+    if not is_symbolic(value):
         return float(value)
+    symbols = value.parameters
     if len(symbols) > _MAX_EXPANDED:
         return SymbolicAngle({value: 1.0})
     # A linear expression is taken apart, so that its terms can cancel those of others.

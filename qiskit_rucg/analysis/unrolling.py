@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, SessionEquivalenceLibrary
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.transpiler import OptimizationMetric
 from qiskit.transpiler.passes import HighLevelSynthesis
@@ -43,6 +43,7 @@ def unroll(circuit: Circuit, starts_at_zero: bool, model: CostModel) -> Circuit:
     basis = {*filter(needs_no_ancilla, GATES), *NOT_GATES, *CONTROL_FLOW, "unitary", HIDDEN}
     synthesis = HighLevelSynthesis(
         basis_gates=sorted(basis | fixed.native | fixed.chosen),
+        equivalence_library=SessionEquivalenceLibrary,  # a controlled identity needs it
         qubits_initially_zero=starts_at_zero,
         optimization_metric=OptimizationMetric.COUNT_T
         if model.charges_rotations

@@ -11,7 +11,7 @@ from qiskit.circuit import Bit, Clbit, QuantumCircuit, Qubit
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
-from ..algebra.angles import Angle, SymbolicAngle, to_angle
+from ..algebra.angles import Angle, SymbolicAngle, is_symbolic, to_angle
 from ..qiskit_internals import Instruction, appender, instruction_of, node_index
 from .circuit import Circuit, Opaque
 from .fixed import FixedGates, has_users_label
@@ -25,7 +25,7 @@ def from_qiskit(circuit: QuantumCircuit, fixed: FixedGates = _NOTHING_FIXED) -> 
     """Import a circuit, and the bodies of its control flow. It is neither copied nor changed."""
     entries = _entries(circuit, range(circuit.num_qubits), fixed)
     phase = circuit.global_phase
-    if getattr(phase, "parameters", None):  # it stays whole: it may be too long to take apart
+    if is_symbolic(phase):  # it stays whole: it may be too long to take apart
         phase = SymbolicAngle({phase: 1.0})
     imported = Circuit(circuit, entries, to_angle(phase), fixed, frozenset(circuit.parameters))
     imported.views[(build_qiskit_circuit,)] = circuit
@@ -82,7 +82,7 @@ def real_angles(params: Sequence[Any]) -> tuple[Any, ...] | None:
     """Return each angle as a float or an unbound expression; ``None`` if one is neither."""
     angles = []
     for value in params:
-        if type(value) not in (float, SymbolicAngle) and not getattr(value, "parameters", None):
+        if type(value) not in (float, SymbolicAngle) and not is_symbolic(value):
             try:
                 value = float(value)
             except TypeError:  # it is bound to a complex number

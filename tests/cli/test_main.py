@@ -51,6 +51,15 @@ def test_text_and_json(run):
     assert (summary["found"][0]["pattern"], summary["verification"]) == ("diagonal", None)
 
 
+def test_preserving_the_state_alone(run, tmp_path):
+    chain = "".join(f"cx q[{i}],q[{i + 1}];\n" for i in range(8))
+    (tmp_path / "ghz.qasm").write_text(f"{HEAD}qreg q[9];\nh q[0];\n{chain}")
+    options = "ghz.qasm", "--json", "--verify", "--coupling-map", "line:9", "--preserve"
+    whole, state = (json.loads(run(*options, kept)[1]) for kept in ("operator", "state"))
+    assert (whole["after"], state["after"]) == ({"gates": 8, "depth": 8}, {"gates": 8, "depth": 5})
+    assert whole["verification"]["status"] == state["verification"]["status"] == "equal"
+
+
 @pytest.mark.parametrize("source", FORMATS)
 @pytest.mark.parametrize("kind", FORMATS)
 def test_each_format_to_each(run, source, kind, tmp_path):

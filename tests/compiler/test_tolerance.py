@@ -158,3 +158,11 @@ def test_explain_gives_the_bound():
 def test_a_bad_tolerance(call, tolerance):
     with pytest.raises(ValueError, match="tolerance"):
         call(tolerance=tolerance)
+
+
+def test_a_controlled_identity_compiles():
+    circuit = QuantumCircuit(3)
+    circuit.h(range(3))
+    circuit.append(lib.IGate().control(2, annotated=True), range(3))
+    result = rucg.generate_pass_manager(0, basis_gates=["cx", "u"], tolerance=0).run(circuit)
+    assert Operator(result) == Operator(circuit)

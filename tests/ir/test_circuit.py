@@ -1,5 +1,7 @@
 """The importer and the exporter, and the table of gates."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
@@ -12,7 +14,7 @@ from qiskit_rucg.ir.gates import GATES, one_qubit_matrix, standard_gate
 from qiskit_rucg.ir.to_qiskit import to_qiskit
 
 from ..random_circuits import PIECES, random_circuit
-from ..reference import compiled, cost, on_all
+from ..reference import compiled, cost, distance, on_all
 
 
 @pytest.mark.parametrize("kind", PIECES)
@@ -48,3 +50,14 @@ def test_the_table_agrees_with_qiskit(name):
         assert np.allclose(np.reshape(one_qubit_matrix(name, angles), (2, 2)), gate.to_matrix())
     if facts.controls:
         assert (gate.num_ctrl_qubits, gate.base_gate.name[0]) == (facts.controls, facts.base[0])
+
+
+@pytest.mark.parametrize("constant", [-0.3, 0.3])
+def test_an_expression_whose_parameter_has_cancelled_is_a_number(constant):
+    circuit = QuantumCircuit(5, global_phase=0 * Parameter("a") + constant)
+    for pair in combinations(range(5), 2):
+        circuit.rzz(0 * Parameter(f"t{pair}") + constant, *pair)
+    result = compiled(circuit)
+    assert result.count_ops()["cx"] == 14
+    assert distance(circuit, result) < 1e-9
+    assert set(result.parameters) >= set(compiled(circuit, None).parameters)

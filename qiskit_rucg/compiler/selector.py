@@ -70,6 +70,7 @@ class Selector:
         job: The objective and the metric.
         bad_couplers: A circuit that keeps off these is better than any that does not.
         target: If it gives errors, they decide among the circuits that are close to the best.
+        most_error: A circuit with a higher estimated error on that target is dropped.
     """
 
     def __init__(
@@ -78,9 +79,11 @@ class Selector:
         job: Job,
         bad_couplers: Collection[QubitPair] = (),
         target: Target | None = None,
+        most_error: float = 1.0,
     ) -> None:
         self._baseline, self._job, self._bad = baseline, job, set(bad_couplers)
         self._target, self._cheapest = target, baseline
+        self._most_error = most_error
         self.best_key = None if baseline is None else self.key_of(baseline)
         self._valid = [] if baseline is None else [(self.key_of(baseline), baseline)]
 
@@ -97,7 +100,7 @@ class Selector:
         ]
         if len(close) == 1:
             return self._cheapest
-        return min(close, key=lambda trial: estimate_error(trial.as_circuit(), self._target) or 0.0)
+        return min(close, key=partial(_estimated_error, self._target))
 
     @property
     def has_gained(self) -> bool:
@@ -122,6 +125,8 @@ class Selector:
             return None
         if self._baseline is not None and not trial.defects <= self._baseline.defects:
             return None
+        if self._most_error < 1 and _estimated_error(self._target, trial) > self._most_error:
+            return None
         key = self.key_of(trial)
         self._valid.append((key, trial))
         if self.best_key is None or key < self.best_key:
@@ -131,6 +136,10 @@ class Selector:
     def key_of(self, trial: Trial) -> _Key:
         """Return the key of a compiled circuit."""
         return self.key(trial.cost, bool(self._bad) and not self._bad.isdisjoint(trial.couplers()))
+
+
+def _estimated_error(target: Target | None, trial: Trial) -> float:
+    return estimate_error(trial.as_circuit(), target) or 0.0
 
 
 def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
@@ -227,7 +236,9 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
     job, graph = runner.job, runner.graph
     if job.machine.model.charges_rotations or graph is None or not job.machine.native:
         return incumbent
-    selector = Selector(incumbent, job, graph.bad, runner.calibration)
+    selector = Selector(
+        incumbent, job, graph.bad, runner.calibration, _most_error(incumbent, runner)
+    )
     planner = RoutePlanner(incumbent, runner)
     routed = [incumbent, *filter(None, map(selector.offer, planner.sabre_starts()))]
     assert selector.best_key is not None
@@ -255,3 +266,14 @@ def select_route(incumbent: Trial, runner: TrialRunner) -> Trial:
         if key < selector.best_key:
             selector.offer(compile_it)
     return selector.best or incumbent
+
+
+def _most_error(incumbent: Trial, runner: TrialRunner) -> float:
+    """Return the estimated error that a route may have, unless the user asks for count or depth.
+
+    A shallower route can keep its qubits waiting longer, and so fail more often than Sabre's.
+    """
+    if runner.calibration is None or runner.job.objective != "balanced":
+        return 1.0
+    stock = next(iter(runner.trials.values()))
+    return max(_estimated_error(runner.calibration, trial) for trial in (stock, incumbent))

@@ -190,3 +190,16 @@ def test_of_two_close_results_the_lower_error_wins():
             selector.offer(lambda t=t: t) for t in (trial((0, 1), 20), trial((2, 3), count))
         )
         assert selector.best is (quiet if is_close else cheap)
+
+
+def test_a_route_that_is_likelier_to_fail_is_taken_only_for_depth():
+    backend = pytest.importorskip("qiskit_ibm_runtime.fake_provider").FakeFez()
+    circuit = QuantumCircuit(30, 29)  # Bernstein-Vazirani
+    circuit.x(29), circuit.h(range(30)), circuit.cx(range(29), 29), circuit.h(range(29))
+    circuit.measure(range(29), range(29))
+    balanced, shallow = (
+        rucg.explain(circuit, backend=backend, objective=objective, seed_transpiler=1)
+        for objective in ("balanced", "depth")
+    )
+    assert balanced.ours.estimated_error <= balanced.stock.estimated_error
+    assert shallow.ours.cost.depth < balanced.stock.cost.depth / 2

@@ -24,6 +24,7 @@ from .reference import (
     BASIS,
     CLIFFORD_T,
     COMPILED,
+    COMPILES_LOOP_EXITS,
     EXACT,
     METHODS,
     OLD_QISKIT,
@@ -315,7 +316,7 @@ def check_loops(case):
 def check(case):
     """Check one case. Returns the kinds of pattern replaced, and whether stock Qiskit coped."""
     with wrapping_rules(case.limit):
-        if case.loops is not None:
+        if case.loops is not None and COMPILES_LOOP_EXITS:
             return set(), check_loops(case._replace(limit=None))
         circuit = random_circuit(case.size, case.pieces, case.symbolic)
         report = check_pass(circuit, case)

@@ -5,7 +5,15 @@ from collections import defaultdict
 import numpy as np
 import qiskit
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import AnnotatedOperation, Clbit, ForLoopOp, Gate, IfElseOp
+from qiskit.circuit import (
+    AnnotatedOperation,
+    BreakLoopOp,
+    CircuitInstruction,
+    Clbit,
+    ForLoopOp,
+    Gate,
+    IfElseOp,
+)
 from qiskit.circuit.library import (
     DiagonalGate,
     PauliEvolutionGate,
@@ -18,6 +26,7 @@ from qiskit_aer import AerSimulator
 from scipy.linalg import block_diag
 
 OLD_QISKIT = tuple(map(int, qiskit.__version__.split(".")[:2])) < (2, 6)
+COMPILES_LOOP_EXITS = not CircuitInstruction(BreakLoopOp(1, 0)).is_control_flow()  # 2.3 crashes
 EXACT = 1e-9
 COMPILED = 1e-3  # Qiskit's later passes drop small rotations
 BASIS = ["cx", "rz", "sx", "x"]

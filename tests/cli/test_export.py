@@ -67,7 +67,11 @@ def test_a_loops_index_keeps_its_fraction_in_every_reader():
     circuit = QuantumCircuit(1)
     with circuit.for_loop([1, 3]) as index:
         circuit.rx(index / 2, 0)
-    for text in (written(circuit), qasm3.dumps(circuit)):
+    for text in (
+        written(circuit),
+        dumped := qasm3.dumps(circuit),
+        dumped.replace("for int", "for"),
+    ):
         assert [step.params[0] for step in loads(text)] == [0.5, 1.5]
 
 

@@ -17,6 +17,7 @@ from qiskit_rucg.cli.options import FORMATS
 from qiskit_rucg.cli.reading import read_circuit
 
 from ..benchmarks import circuits, folder
+from ..reference import COMPILES_LOOP_EXITS
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 BODY = "qreg q[6];\n" + "".join(f"rzz(0.3) q[{a}],q[{b}];\n" for a, b in combinations(range(6), 2))
@@ -144,6 +145,8 @@ BAD = {
 
 @pytest.mark.parametrize(("text", "cause"), BAD.items(), ids=range(len(BAD)))
 def test_a_bad_file_gets_one_line(run, text, cause, tmp_path):
+    if "break" in text and not COMPILES_LOOP_EXITS:
+        pytest.skip("this Qiskit crashes on a break")
     (tmp_path / "bad").write_bytes(text.encode("latin-1"))
     (tmp_path / "out.qasm").write_text("old")
     status, out, err = run("bad", "-o", "out.qasm")

@@ -9,7 +9,7 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import RoutedSynthesis, generate_pass_manager
 
-from ..reference import COMPILED, cost, distance
+from ..reference import COMPILED, OLD_QISKIT, cost, distance
 from ..targets import QUARTER, make_target, refused, wrapping_rules
 
 CZ = ["cz", "rz", "sx", "x"]
@@ -32,7 +32,7 @@ def in_a_loop():
 CIRCUITS = {
     "bound": layer(QuantumCircuit(5), -2.5),
     "unbound": layer(QuantumCircuit(5), Parameter("g")),
-    "loop": in_a_loop(),
+    **({} if OLD_QISKIT else {"loop": in_a_loop()}),  # it cannot bind a compiled loop's counter
 }
 
 

@@ -10,8 +10,10 @@ from qiskit.transpiler import CouplingMap
 from qiskit_rucg import RoutedSynthesis, generate_pass_manager
 
 from ..dynamic_circuits import outcomes, random_loops
-from ..reference import BASIS
+from ..reference import BASIS, COMPILES_LOOP_EXITS
 from ..targets import make_target, refused
+
+pytestmark = pytest.mark.skipif(not COMPILES_LOOP_EXITS, reason="this Qiskit cannot compile them")
 
 LINE = make_target(BASIS, 6, CouplingMap.from_line(6))
 

@@ -13,7 +13,7 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 import qiskit_rucg as rucg
 
-from ..reference import BASIS, CLIFFORD_T, COMPILED, distance
+from ..reference import BASIS, CLIFFORD_T, COMPILED, OLD_QISKIT, distance
 from ..targets import make_target
 
 TARGET = make_target([*BASIS, "id"], 5, CouplingMap.from_line(5))
@@ -107,6 +107,8 @@ class Marked(HighLevelSynthesisPlugin):
 )
 @pytest.mark.parametrize("wrapping", ["top", "nested", "composite"])
 def test_a_method_in_hls_config_gets_each_of_its_gates(basis, wrapping, gate):
+    if OLD_QISKIT and "t" in basis and (wrapping, gate.num_qubits) == ("nested", 3):
+        pytest.skip("this Qiskit leaves matrices in Clifford+T bodies")
     inner, circuit = QuantumCircuit(5), QuantumCircuit(5, 1)
     for wires in [*combinations(range(5), gate.num_qubits)][:4] * 2:
         inner.append(gate, wires)

@@ -112,7 +112,7 @@ def test_complete_graph_on_a_line(size):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_colouring_needs_at_most_degree_plus_one(seed):
-    graph = rx.undirected_gnm_random_graph(40, 60 + 130 * seed, seed=seed)
+    graph = rx.undirected_gnp_random_graph(40, (60 + 130 * seed) / 780, seed=seed)
     edges = [tuple(sorted(edge)) for edge in graph.edge_list()]
     ordered = pairs.coloured(edges)
     assert sorted(ordered) == sorted(edges)

@@ -2,7 +2,6 @@ import copy
 import pickle
 
 import pytest
-import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -171,7 +170,8 @@ def test_rows_of_one_qubit_gates_are_rewritten_or_kept_whole(angle):
 
 
 def test_a_qft_shape_across_two_layers_does_not_split_them():
-    circuit, edges = QuantumCircuit(14), rx.undirected_gnm_random_graph(14, 26, seed=57).edge_list()
+    pairs = "98 b5 c8 cb a9 9b c5 39 68 46 c9 63 83 61 84 d0 ba 29 97 27 80 d4 b1 43 c6 56"
+    circuit, edges = QuantumCircuit(14), [[int(q, 16) for q in pair] for pair in pairs.split()]
     for _ in range(3):
         for pair in edges:
             circuit.rzz(0.3, *pair)

@@ -18,6 +18,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
+from ...ir.gates import LOOP_EXITS
 from ..limits import MAX_GATES
 from .angles import angle_terms, angle_text
 from .decisions import DecisionNode, MeasuredTest, condition_of, decision_tree
@@ -91,7 +92,7 @@ class _ProgramWriter:
     def _body(self, circuit: QuantumCircuit, bits: Mapping[Bit, str]) -> Iterator[str]:
         for instruction in circuit.data:
             operands = [bits[bit] for bit in (*instruction.qubits, *instruction.clbits)]
-            if instruction.is_control_flow():
+            if instruction.is_control_flow() and instruction.name not in LOOP_EXITS:
                 yield from self._control_flow(instruction.operation, operands, bits)
             elif operands or instruction.name != "barrier":
                 yield self._statement(instruction, operands)

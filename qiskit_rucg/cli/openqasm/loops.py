@@ -22,7 +22,10 @@ from .tokens import TokenCursor
 from .values import LoopInteger, QasmType, SizedValue, whole
 
 QISKIT_INDEX = re.compile(r"_loop_i_\d+")
-"""Qiskit declares such an index as an ``int``, but means ``_loop_i_0/2`` to keep its fraction."""
+"""Qiskit declares such an index as an ``int``, or with no type in older releases.
+
+Yet it means ``_loop_i_0/2`` to keep its fraction.
+"""
 _ROUND_TOKENS = 5
 """Starting a round takes as long as reading this many."""
 
@@ -124,7 +127,7 @@ class LoopReader:
             items = items.bits()
         if not isinstance(items, (range, *SEQUENCES)):
             raise InvalidQasmError("a loop needs a range, a set or an array")
-        is_qiskits = kind == ("int", None) and QISKIT_INDEX.fullmatch(name)
+        is_qiskits = kind in (None, ("int", None)) and QISKIT_INDEX.fullmatch(name)
         return QasmType("float") if is_qiskits else kind, name, items
 
     def _defer(self, start: Callable[[Any], None], items: Sequence[Any], words: list[str]) -> None:

@@ -32,6 +32,9 @@ MAX_TERMS = 400
 _MAX_WIRES = 16
 """The search keeps a flag for every parity of the wires."""
 
+_MAX_SHARED_WIRES = 10
+"""Narrow sets, such as those of two MCX gates, recur on other wires, and so share one search."""
+
 _NEVER = 1e6
 
 _MOST_GAIN, _EASE = 1.5, 0.25
@@ -86,7 +89,9 @@ def woven_networks(
     closed = all(word ^ 1 << wire in words for word in high for wire in gf2.bits(word))
     if not high or not closed or 4 * len(words) > 3 << size - common.bit_count():
         return []
-    wires = sorted(range(size), key=lambda wire: _role(wire, masks))
+    wires = list(range(size))
+    if size <= _MAX_SHARED_WIRES:
+        wires.sort(key=lambda wire: _role(wire, masks))
     shape = frozenset(gf2.mask_of(map(wires.index, gf2.bits(mask))) for mask in masks)
     return [[(wires[a], wires[b]) for a, b in _through_all(shape, size, objective)]]
 

@@ -34,9 +34,10 @@ from .reference import (
 )
 from .targets import LIMITS, AddPhase, add_pass, make_target, refused, wrapping_rules
 
+RZ_AND_RY = ["cx", "ry", "rz"]
 BASES = (
     *(BASIS, BASIS, ["cz", "rz", "sx", "x"], ["ecr", "u"], ["cz", "rzz", "rx", "rz"]),
-    *(BASIS, ["cx", "ry", "rz"], ["cx", "ry", "h", "x"], ["rxx", "r"], ["cx", "ccx", "swap", "u"]),
+    *(BASIS, RZ_AND_RY, ["cx", "ry", "h", "x"], ["rxx", "r"], ["cx", "ccx", "swap", "u"]),
     *(["iswap", "rz", "sx"], CLIFFORD_T),
 )
 ENTRIES = (
@@ -124,6 +125,8 @@ def drawn(seed):
             rng.choice([0.0, 1e-4, *[None] * 4]),
             rng.choice(["operator", "operator", "state"]),
         )
+        if case.entry == "gate plugins" and BASES[case.basis] is RZ_AND_RY:
+            case = case._replace(entry="init")  # they write U gates, which this basis cannot take
         yield _affordable(case)
 
 

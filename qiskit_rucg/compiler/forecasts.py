@@ -1,70 +1,98 @@
-"""Which drafts are worth a trial. A wrong forecast can cost a gain, but never the promise."""
+"""Which drafts are worth a trial. A wrong forecast can cost a gain, but never the promise.
+
+A forecast works by analogy. A cheap stand-in gives a rough cost for the draft and for each trial
+so far, and the draft's is scaled as that of the luckiest trial was scaled by compiling. The
+stand-in is the estimate, or for a draft that needs swaps, a *scout*: a single run of Sabre, which
+takes about a tenth of a trial's time.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
-import rustworkx as rx
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import dag_to_circuit
+from qiskit.transpiler.passes import SabreLayout
 
 from ..analysis.estimates import estimate_cost
-from ..ir.circuit import Circuit, elide_relabelling_swaps
+from ..ir.circuit import Circuit
 from ..ir.depth import Cost
-from ..target.machine import Machine
-from .effort import Effort
-from .trials import Trial
+from ..ir.from_qiskit import from_qiskit
+from ..ir.gates import GATES
+from ..target.machine import couplings_of
+from ..target.measure import count_gates, without_one_qubit_gates
+from .trials import Trial, TrialRunner, attempt
 
-_MISFIT = 2
-"""Routing at least doubles a circuit that does not fit the device."""
+_ESTIMATE_MARGIN = 1.02
+"""By its estimate alone, a draft must promise this much: Sabre's luck is worth as much."""
 
-_NOISE = 1.02
-"""A forecast must be this much better than the best result: Sabre's luck is worth as much."""
-
-
-def forecast_cost(
-    draft: Circuit, tried: Sequence[Trial], machine: Machine, effort: Effort
-) -> Cost | None:
-    """Return a hopeful cost for a draft once compiled; ``None`` if only a trial can tell.
-
-    Args:
-        draft: The circuit.
-        tried: The trials so far; that of the user's circuit first.
-        machine: What they are compiled for.
-        effort: How many gates may be compiled on trust.
-    """
-    if not tried[0].needed_swaps and (reach := _reach_if_misfit(draft, machine)) is not None:
-        gates, depth = estimate_cost(draft, machine)
-        return Cost(_MISFIT * gates, _MISFIT * max(depth, reach))
-    if machine.model.charges_rotations:
-        return None
-    for trial in tried[1:]:  # two rewrites often arrive at the same circuit
-        if estimate_cost(trial.draft, machine) == estimate_cost(draft, machine):
-            return trial.cost
-    if sum(trial.cost.gates for trial in tried[1:]) > effort.gates_on_trust:
-        return _by_analogy(draft, tried, machine)
-    return None
+_BLOCK_GATES = 3
+"""The most CX that any two-qubit gate takes."""
 
 
-def _reach_if_misfit(draft: Circuit, machine: Machine) -> int | None:
-    """If some qubit has more partners than the device allows, return how far apart qubits lie."""
-    if machine.degree is None or machine.graph is None:
-        return None
-    partners: dict[int, set[int]] = defaultdict(set)
-    for name, wires, _ in (elide_relabelling_swaps(draft) if draft.permutes else draft).entries:
-        if name and len(wires) == 2:
-            partners[wires[0]].add(wires[1])
-            partners[wires[1]].add(wires[0])
-    if all(len(others) <= machine.degree for others in partners.values()):
-        return None
-    links: rx.PyGraph = rx.PyGraph()
-    links.extend_from_edge_list([(a, b) for a, others in partners.items() for b in others])
-    ball = machine.graph.ball(max(map(len, rx.connected_components(links))))
-    return min(machine.graph.distances[ball[0]][ball[-1]], len(ball))
+class Forecaster:
+    """Forecasts for the drafts of one circuit, whose own trial was the runner's first."""
+
+    def __init__(self, runner: TrialRunner) -> None:
+        self._runner, self._machine = runner, runner.job.machine
+        self._scouts: dict[int, Cost] = {}
+
+    def cost_of(self, draft: Circuit) -> Cost | None:
+        """Return a hopeful cost for a draft once compiled; ``None`` if only a trial can tell."""
+        if self._machine.model.charges_rotations:
+            return None
+        _, *others = tried = list(self._runner.trials.values())
+        estimate = estimate_cost(draft, self._machine)
+        for trial in others:  # two rewrites often arrive at the same circuit
+            if estimate_cost(trial.draft, self._machine) == estimate:
+                return trial.cost
+        if self._machine.neighbours is not None:
+            routed = attempt(lambda: self._after_routing(draft, tried))
+            if isinstance(routed, Cost):
+                return routed
+        if sum(trial.cost.gates for trial in others) <= self._runner.effort.gates_on_trust:
+            return None
+        known = [(trial.cost, estimate_cost(trial.draft, self._machine)) for trial in tried]
+        return _by_analogy(estimate, known, _ESTIMATE_MARGIN)
+
+    def _after_routing(self, draft: Circuit, tried: Sequence[Trial]) -> Cost | None:
+        """Forecast a draft in which some qubit has more partners than the device allows."""
+        circuit = self._runner.before_layout(draft).circuit
+        if circuit.has_control_flow_op() or self._fits_by_degree(circuit):
+            return None
+        stock, gates = tried[0], estimate_cost(draft, self._machine).gates
+        if not stock.needed_swaps and gates >= stock.cost.gates:
+            return stock.cost  # its long links can only buy depth, which swaps then take back
+        routed = [trial for trial in tried if trial.needed_swaps]
+        if self._machine.places or not routed:
+            return None  # from a given layout, a trial takes little longer than a scout
+        known = [(trial.cost, self._scout(trial.draft)) for trial in routed]
+        return _by_analogy(self._scout(draft), known)
+
+    def _fits_by_degree(self, circuit: QuantumCircuit) -> bool:
+        gates = (step for step in circuit.data if len(step.qubits) == 2)
+        pairs = {frozenset(step.qubits) for step in gates if not step.is_directive()}
+        return max(Counter(chain(*pairs)).values(), default=0) <= (self._machine.degree or 0)
+
+    def _scout(self, draft: Circuit) -> Cost:
+        """Return a draft's cost after one run of Sabre, with each swap at three CX."""
+        if id(draft.entries) not in self._scouts:
+            config = self._runner.config
+            couplings = couplings_of(config.target, config.coupling_map)
+            sabre = SabreLayout(couplings, seed=0, max_iterations=1, layout_trials=1, swap_trials=1)
+            dag = without_one_qubit_gates(self._runner.before_layout(draft).circuit)
+            routed = from_qiskit(dag_to_circuit(sabre.run(dag), copy_operations=False))
+            self._scouts[id(draft.entries)] = count_gates(routed, _price_in_cx)
+        return self._scouts[id(draft.entries)]
 
 
-def _by_analogy(draft: Circuit, tried: Sequence[Trial], machine: Machine) -> Cost:
-    """Scale the draft's estimate as that of the luckiest trial was scaled by compiling."""
-    known = [(trial.cost, estimate_cost(trial.draft, machine)) for trial in tried]
+def _price_in_cx(name: str, width: int) -> int:
+    return GATES[name].cx if name in GATES else _BLOCK_GATES * (width > 1)
+
+
+def _by_analogy(rough: Cost, known: Sequence[tuple[Cost, Cost]], margin: float = 1) -> Cost:
+    """Scale a rough cost by the least ratio of real to rough among some known pairs."""
     scales = [min(real[i] / max(guess[i], 1) for real, guess in known) for i in (0, 1)]
-    gates, depth = estimate_cost(draft, machine)
-    return Cost(round(_NOISE * scales[0] * gates), round(_NOISE * scales[1] * depth))
+    return Cost(*(round(margin * scale * own) for scale, own in zip(scales, rough, strict=True)))

@@ -29,7 +29,7 @@ from ..target.noise import estimate_error
 from ..verification.verify import verify
 from ..wording import log_costs
 from .drafts import Drafts
-from .forecasts import forecast_cost
+from .forecasts import Forecaster
 from .routes import RoutePlanner
 from .stock import upper_bound
 from .trials import Failure, Trial, TrialRunner, attempt
@@ -159,6 +159,7 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
         if selector.would_take(bounds[proved]):
             return proved
     costs: dict[Circuit, Cost] = {}
+    forecaster = Forecaster(runner)
 
     def contenders() -> Iterator[Circuit]:
         """The drafts; then the best of them less one part, since routing may spoil just that."""
@@ -171,7 +172,7 @@ def select_draft(drafts: Sequence[Circuit], runner: TrialRunner) -> Circuit:
             return False  # it costs more before it is compiled than the best is after
         if baseline is None:
             return True
-        forecast = forecast_cost(draft, list(runner.trials.values()), job.machine, runner.effort)
+        forecast = forecaster.cost_of(draft)
         return forecast is None or selector.would_take(forecast)
 
     for draft in filter(is_worth_a_trial, islice(contenders(), runner.effort.trials)):

@@ -67,7 +67,7 @@ class Trial(NamedTuple):
         result: The circuit after the optimization stage.
         cost: Its count and depth.
         defects: Its gates whose angles the target may refuse, and the parameters that it has lost.
-        logical: The circuit before layout, if that was kept.
+        logical: The circuit before layout, if the machine has couplings.
         routed: The circuit after routing, if that was kept.
         needed_swaps: The router added some.
         method: What was done to it that Qiskit's stages would not have done.
@@ -103,6 +103,15 @@ class Trial(NamedTuple):
         return {(min(pair), max(pair)) for pair in pairs}
 
 
+class _Initialised(NamedTuple):
+    """A draft after the init stage, waiting for its trial."""
+
+    draft: Circuit
+    state: StageState
+    snapshot: Snapshot | None
+    error_bound: float
+
+
 @dataclass
 class TrialRunner:
     """Makes the trials of one circuit.
@@ -113,7 +122,7 @@ class TrialRunner:
         level: The optimization level.
         job: The objective and the machine.
         properties: What the passes before ours have recorded.
-        keeps_snapshots: Each trial keeps what our own routes and resynthesis start from.
+        keeps_snapshots: Each trial keeps the routed circuit, from which resynthesis starts.
         is_exact: No stage rounds, so each draft is first rid of what Qiskit would approximate.
         trials: Those of the drafts so far, under their operations' identity.
     """
@@ -125,7 +134,8 @@ class TrialRunner:
     properties: PropertySet
     keeps_snapshots: bool = False
     is_exact: bool = False
-    trials: dict[int, Trial] = field(default_factory=dict)
+    trials: dict[int, Trial] = field(default_factory=dict, init=False)
+    _initialised: dict[int, _Initialised] = field(default_factory=dict, init=False)
 
     @property
     def effort(self) -> Effort:
@@ -146,18 +156,33 @@ class TrialRunner:
         is_ours = draft.permutes and self.level < 2  # the higher levels move all swaps anyway
         return start.through(ElideOurSwaps()) if is_ours else start
 
+    def _initialise(self, draft: Circuit) -> _Initialised:
+        if id(draft.entries) not in self._initialised:
+            ready = build_whatever_rounds(draft, self.job) if self.is_exact else draft
+            state = self.start(ready).through(self.stages.init)
+            snapshot = None if self.graph is None else Snapshot.of(state)
+            found = _Initialised(draft, state, snapshot, ready.error_bound)
+            self._initialised[id(draft.entries)] = found
+        return self._initialised[id(draft.entries)]
+
+    def before_layout(self, draft: Circuit) -> Snapshot:
+        """Return what the init stage makes of a draft for a device. That stage runs once on it."""
+        trial = self.trials.get(id(draft.entries))
+        snapshot = self._initialise(draft).snapshot if trial is None else trial.logical
+        assert snapshot is not None
+        return snapshot
+
     def compile_draft(self, draft: Circuit) -> Trial:
         """Take a draft through all the stages, unless that has been done."""
         if (known := self.trials.get(id(draft.entries))) is not None:
             return known._replace(draft=draft)
-        ready = build_whatever_rounds(draft, self.job) if self.is_exact else draft
-        logical = self.start(ready).through(self.stages.init)
-        snapshot = Snapshot.of(logical) if self.keeps_snapshots else None
+        _, logical, snapshot, error_bound = self._initialise(draft)
+        del self._initialised[id(draft.entries)]  # the later stages change its DAG
         swaps = logical.dag.count_ops().get("swap", 0)
         routed = logical.through(self.stages.layout, self.stages.routing)
         needed_swaps = routed.dag.count_ops().get("swap", 0) > swaps
         trial = self.finish(draft, routed)._replace(logical=snapshot, needed_swaps=needed_swaps)
-        trial = self.trials[id(draft.entries)] = trial._replace(error_bound=ready.error_bound)
+        trial = self.trials[id(draft.entries)] = trial._replace(error_bound=error_bound)
         return trial
 
     def finish(self, draft: Circuit, routed: StageState, is_translated: bool = False) -> Trial:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
 
 from ..ir.circuit import Circuit, Opaque
 from ..ir.depth import Cost, Stride, depth_of, either_of
@@ -42,13 +43,19 @@ def count_gates(circuit: Circuit, price: Callable[[str, int], int]) -> Cost:
     return Cost(gates, depth_of(strides))
 
 
+def without_one_qubit_gates(circuit: QuantumCircuit) -> DAGCircuit:
+    """Return a new DAG of the circuit's other operations."""
+    dag = circuit_to_dag(circuit, copy_operations=False)
+    for name in circuit.count_ops().keys() & ONE_QUBIT_GATES:
+        dag.remove_all_ops_named(name)
+    return dag
+
+
 def _of_narrow_gates(circuit: QuantumCircuit) -> Cost | None:
     """Let Qiskit measure a circuit of one- and two-qubit gates, with no Python step for each."""
     names = circuit.count_ops().keys()
     if not names - ONE_QUBIT_GATES <= TWO_QUBIT_GATES:
         return None
-    dag = circuit_to_dag(circuit, copy_operations=False)
-    for name in names & ONE_QUBIT_GATES:
-        dag.remove_all_ops_named(name)
+    dag = without_one_qubit_gates(circuit)
     is_as_named = dag.size() == circuit.num_nonlocal_gates()
     return Cost(dag.size(), dag.depth()) if is_as_named else None

@@ -1,6 +1,7 @@
 """Trials are counted, since time cannot be tested; and batches give what single runs give."""
 
 from functools import partial
+from itertools import product
 from unittest.mock import patch
 
 import pytest
@@ -29,12 +30,26 @@ def chain(size):
 
 @pytest.mark.parametrize(
     ("circuit", "couplings"),
-    [(chain(200), CouplingMap.from_line(200)), (efficient_su2(60), HEAVY_HEX)],
+    [
+        (chain(200), CouplingMap.from_line(200)),
+        (chain(150), CouplingMap.from_heavy_hex(9)),
+        (efficient_su2(60), HEAVY_HEX),
+        (efficient_su2(200, reps=2), CouplingMap.from_grid(15, 15)),
+    ],
 )
 def test_what_fits_the_device_is_compiled_once(circuit, couplings):
     result, count = trials(circuit, coupling_map=couplings)
     assert count == 1
     assert cost(result) == cost(circuit)
+
+
+def test_a_draft_that_routes_badly_gets_no_trial():
+    """Reordered for depth, these Toffolis lose the locality that they were written with."""
+    circuit = QuantumCircuit(24)
+    for i, j in product(range(8), repeat=2):
+        circuit.ccx(i, 8 + j, 16 + (i + j) % 8)
+    assert cost(compiled(circuit))[1] < cost(compiled(circuit, None))[1] / 2
+    assert trials(circuit, coupling_map=HEAVY_HEX)[1] == 1
 
 
 def test_a_long_circuit_gets_no_trials_on_trust():

@@ -80,7 +80,7 @@ class GuardedSynthesis(RUCGSynthesis):
         config = copy.copy(self.config)
         config.optimization_method = None
         stages = stages_of(stock_pipeline(config, self.level))
-        leader = select_draft(drafts, replace(runner, stages=stages, trials={}))
+        leader = select_draft(drafts, replace(runner, stages=stages))
         return [leader] if leader.entries is drafts[-1].entries else [leader, drafts[-1]]
 
     def _record(self, draft: Circuit) -> None:
@@ -122,9 +122,7 @@ class BestCompilation(GuardedSynthesis):
         else:
             machine = replace(stock.job.machine, rounding=Rounding(), merges_blocks=False)
             job, stages = replace(stock.job, machine=machine), without_rounding(self._stages)
-            best = self._best(
-                circuit, replace(stock, job=job, stages=stages, is_exact=True, trials={})
-            )
+            best = self._best(circuit, replace(stock, job=job, stages=stages, is_exact=True))
             best = select_against_stock(best, circuit, self._stock_runners(stock), tolerance)
         result = best.result.adopted(self.property_set)
         self._record(best.draft)
@@ -146,7 +144,7 @@ class BestCompilation(GuardedSynthesis):
             for level in range(self.level - 1, 0, -1):
                 pipeline = stock_pipeline(self.config, level)
                 stages = stages_of(pipeline, guards_loops=self.needs_routing)
-                yield replace(stock, stages=stages, level=level, trials={})
+                yield replace(stock, stages=stages, level=level)
 
 
 class BestOptimization(TransformationPass):

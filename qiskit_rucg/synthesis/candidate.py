@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..ir.clifford_rz import to_clifford_rz
-from ..ir.depth import Cost, cost_of
+from ..ir.clifford_rz import CliffordRzList, to_clifford_rz
+from ..ir.depth import Cost, Stride, cost_of
 from ..ir.gate_list import GateList
 from ..patterns.shapes import QubitPair
-from ..target.cost import CostModel, rank, t_cost
+from ..target.cost import CostModel, TCost, rank, t_cost, t_strides
 from ..target.setting import Setting
 
 
@@ -45,9 +45,22 @@ class Candidate:
         """The gates, built once; with special angles they may be fewer than ``links``."""
         return self.build()
 
+    @cached_property
+    def clifford_rz(self) -> CliffordRzList:
+        """The same as Clifford gates and Z rotations."""
+        return to_clifford_rz(self.gates)
+
+    @cached_property
+    def t_cost(self) -> TCost:
+        return t_cost(self.clifford_rz.entries)
+
+    @cached_property
+    def t_strides(self) -> list[Stride]:
+        return t_strides(self.clifford_rz.entries)
+
     def cost_under(self, model: CostModel) -> Cost:
         """Return its cost in a model's gates. Only T gates need it to be built."""
-        return t_cost(to_clifford_rz(self.gates).entries) if model.charges_rotations else self.cost
+        return self.t_cost if model.charges_rotations else self.cost
 
 
 def built(method: str, gates: GateList, local: bool = False) -> Candidate:

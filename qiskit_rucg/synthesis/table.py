@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..algebra import su2
+from ..ir.clifford_rz import T_PER_ROTATION, t_price
 from ..ir.gate_list import GateList
 from ..patterns import data, shapes
 from ..patterns.base import Pattern
@@ -23,7 +24,7 @@ from .cascades.staircases import cascade_candidates
 from .controlled.candidates import block_candidates, run_candidates
 from .controlled.conjunction import around
 from .controlled.increment import adder_candidates, increment_candidates
-from .diagonals.candidates import polynomial_gates, region_ancillas, region_candidates
+from .diagonals.candidates import parities, polynomial_gates, region_ancillas, region_candidates
 from .diagonals.fourier import fourier_candidates
 from .lookups.candidates import lookup_ancillas, lookup_candidates
 from .lookups.monomials import monomial_candidates
@@ -40,6 +41,25 @@ def candidates(pattern: Pattern, setting: Setting) -> list[Candidate]:
     return list(_OFFERS[type(pattern)](pattern, setting))
 
 
+def shared_candidates(pattern: Pattern, setting: Setting) -> Sequence[Candidate]:
+    """Return the same, shared among equal multi-controlled gates. Never change their gates."""
+    if not isinstance(pattern, shapes.ControlledRun):
+        return candidates(pattern, setting)
+    frames = tuple(pattern.before.items()), tuple(pattern.after.items())
+    return _remembered_run(pattern.num_qubits, pattern.shared, pattern.gates, frames, setting)
+
+
+@lru_cache(maxsize=128)
+def _remembered_run(
+    size: int,
+    shared: tuple[int, ...],
+    gates: tuple[shapes.Controlled, ...],
+    frames: tuple[tuple[tuple[int, su2.Matrix], ...], ...],
+    setting: Setting,
+) -> Sequence[Candidate]:
+    return candidates(shapes.ControlledRun(size, shared, gates, *map(dict, frames)), setting)
+
+
 def useful_ancillas(pattern: Pattern, model: CostModel = TWO_QUBIT) -> tuple[int, int]:
     """Return the most clean and the most dirty ancillas that a candidate may use."""
     wanted = _ANCILLAS.get(type(pattern))
@@ -54,7 +74,9 @@ def pattern_gates(pattern: Pattern, setting: Setting) -> GateList:
 
 
 def _region(pattern: shapes.PhaseRegion, setting: Setting) -> Iterator[Candidate]:
-    yield from region_candidates(pattern, setting)
+    angles = map(pattern.polynomial.angles.__getitem__, parities(pattern.polynomial))
+    if not (setting.stays_exact and T_PER_ROTATION in map(t_price, angles)):
+        yield from region_candidates(pattern, setting)  # each of these has all the rotations
     yield from monomial_candidates(pattern, setting)
 
 

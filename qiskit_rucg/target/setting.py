@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..patterns.shapes import QubitPair
 from .cost import TWO_QUBIT, CostModel, Objective
@@ -28,6 +28,7 @@ class Setting:
         dirty: Spare wires in any state, numbered after the clean ones.
         model: The metric to minimise.
         most_gates: A construction with more two-qubit gates is of no use, and may be given up.
+        stays_exact: So is one with a rotation that Clifford+T can only approximate.
     """
 
     objective: Objective = "balanced"
@@ -39,12 +40,11 @@ class Setting:
     dirty: int = 0
     model: CostModel = TWO_QUBIT
     most_gates: int = _ANY_NUMBER
+    stays_exact: bool = False
 
     def for_part(self) -> Setting:
         """Return the setting of a pattern that is built inside another."""
-        return replace(
-            self, edges=None, may_permute=False, clean=0, dirty=0, most_gates=_ANY_NUMBER
-        )
+        return Setting(self.objective, self.native_rzz, self.degree, model=self.model)
 
     def _neighbours(self, wires: Sequence[int]) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {wire: [] for wire in wires}

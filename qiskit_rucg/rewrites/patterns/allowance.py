@@ -27,7 +27,7 @@ from ...patterns.shapes import Fourier, PhaseRegion
 from ...synthesis.candidate import Candidate
 from ...synthesis.diagonals.fragile import has_small_control, protected
 from ...synthesis.diagonals.smooth import Least, smooth_candidates
-from ...synthesis.table import candidates
+from ...synthesis.table import shared_candidates
 from ...target.rounding import DROPPED_ALONE, DROPPED_IN_A_BLOCK, DROPPED_WHEN_MERGED, Rounding
 from ...target.setting import Setting
 
@@ -40,7 +40,7 @@ def candidates_within_rounding(
 ) -> list[Candidate]:
     """Return candidates that lose no more than stock Qiskit does."""
     left, error, is_fragile = drop_negligible_terms(pattern, ops, wires, rounding)
-    found = candidates(left, setting)
+    found = list(shared_candidates(left, setting))
     found = [replace(candidate, error=error) for candidate in found] if error else found
     found = _protected(found) if is_fragile else found
     # A refit spends the whole budget, and on a device Qiskit would round more next to its swaps.

@@ -8,15 +8,13 @@ from dataclasses import dataclass, replace
 from ...analysis.estimates import Footprint, network_footprint, solid_footprint, stock_footprint
 from ...analysis.ops import Match, Op
 from ...analysis.t_estimates import is_left_to_merging, stock_entries
-from ...ir.clifford_rz import CliffordRzList, to_clifford_rz
-from ...ir.depth import Cost, cost_of
-from ...ir.gates import GateEntry
+from ...ir.depth import Cost, Stride, cost_of
 from ...ir.report import Rewrite
 from ...patterns.base import Pattern
 from ...patterns.shapes import PhaseRegion
 from ...synthesis.approximations import approximate_candidates
 from ...synthesis.candidate import Candidate, estimate_after_routing
-from ...target.cost import T_GATES, TWO_QUBIT, Objective, t_cost, t_strides
+from ...target.cost import T_GATES, TWO_QUBIT, Objective, TCost, t_cost, t_strides
 from ...target.graph import is_path
 from ...target.machine import Machine
 from ...target.setting import Setting
@@ -67,10 +65,9 @@ class SiteOption:
             return self.links or self.cost
         return cost_of(self.candidate.gates.links(), self.candidate.num_qubits)
 
-    def in_t_gates(self, entries: list[GateEntry]) -> SiteOption:
-        """Return the option priced by the T gates of these entries, on the circuit's wires."""
-        cost = t_cost(entries)
-        footprint = Footprint(cost.gates, t_strides(entries), cost.links)
+    def in_t_gates(self, cost: TCost, strides: Sequence[Stride]) -> SiteOption:
+        """Return the option priced by its T gates, whose strides are on the circuit's wires."""
+        footprint = Footprint(cost.gates, strides, cost.links)
         return replace(self, cost=cost, footprint=footprint, links=self.cost)
 
     def after_routing(self) -> Footprint:
@@ -115,7 +112,8 @@ class Site(Op):
         local = machine.neighbours is None or is_path(wires for wires, _ in footprint.strides)
         self.options = [SiteOption("as written", self.wires, footprint.cost(), footprint, local)]
         if machine.model.charges_rotations:
-            self.options = [self.options[0].in_t_gates(stock_entries(self.parts, clean, dirty))]
+            entries = stock_entries(self.parts, clean, dirty)
+            self.options = [self.options[0].in_t_gates(t_cost(entries), t_strides(entries))]
 
     def offer(
         self,
@@ -133,8 +131,10 @@ class Site(Op):
         setting = machine.setting(objective, self.wires)
         if clean or dirty:
             setting = replace(setting, clean=len(clean), dirty=len(dirty))
-        if not machine.model.charges_rotations and isinstance(self.pattern, PhaseRegion):
-            gates, depth = self.options[0].cost  # a layer has at most one gate for two wires
+        if isinstance(written := self.options[0].cost, TCost):
+            setting = replace(setting, stays_exact=written.exact)
+        elif isinstance(self.pattern, PhaseRegion):
+            gates, depth = written  # a layer has at most one gate for two wires
             setting = replace(setting, most_gates=max(gates, depth * (len(self.wires) // 2)))
         self._setting, self._borrowed = setting, (*clean, *dirty)
         rounding = machine.rounding
@@ -164,10 +164,13 @@ class Site(Op):
 
 def _in_clifford_t(option: SiteOption, candidate: Candidate) -> SiteOption:
     """Have a candidate write T gates by name: Qiskit would approximate their fused products."""
-    own, placed = to_clifford_rz(candidate.gates), CliffordRzList()
-    placed.extend(own, option.wires)
-    named = replace(candidate, build=lambda: own.gate_list(candidate.num_qubits))
-    return replace(option, candidate=named).in_t_gates(placed.entries)
+    own, wires = candidate.t_strides, option.wires
+    placed = {
+        local: tuple([wires[wire] for wire in local]) for local in {local for local, _ in own}
+    }
+    named = replace(candidate, build=lambda: candidate.clifford_rz.gate_list(candidate.num_qubits))
+    strides = [(placed[local], depth) for local, depth in own]
+    return replace(option, candidate=named).in_t_gates(candidate.t_cost, strides)
 
 
 def _baseline(option: SiteOption, written: SiteOption) -> Cost:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from . import gf2
-from .angles import Angle
+from .angles import Angle, count_eighths
 
 Pauli: TypeAlias = tuple[int, int, int]
 """``(x, z, k)`` is ``i**k X**x Z**z``."""
@@ -84,6 +84,15 @@ class CliffordFrame:
             rows = zs if name == "x" else xs
             x, z, k = rows[a]
             rows[a] = x, z, k ^ 2
+
+    def prepend_rotation(self, rotation: PauliRotation) -> None:
+        """Put a rotation by some quarter turns before ``C``."""
+        quarters, axis = (count_eighths(rotation.angle) or 0) // 2, rotation.pauli()
+        for rows in (self.xs, self.zs):
+            for wire, (x, z, k) in rows.items():
+                if (x & axis[1] ^ z & axis[0]).bit_count() & 1:
+                    is_odd = quarters % 2
+                    rows[wire] = multiply_paulis(axis if is_odd else (0, 0, 0), (x, z, k), quarters)
 
     def pull_back(self, rotation: PauliRotation) -> PauliRotation:
         """Return the rotation before ``C`` that does what this one does after it."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from ...algebra.angles import count_eighths
-from ...algebra.paulis import PauliRotation, anticommutation_levels
+from ...algebra.paulis import CliffordFrame, PauliRotation, anticommutation_levels
 from ...analysis.lowering import track_clean_wires
 from ...ir.clifford_rz import CliffordRzList
 from ...ir.depth import Cost
@@ -128,7 +128,8 @@ def with_fewer_t_gates(
     """
     heights = anticommutation_levels((1 << i, own) for i, own in enumerate(form.clashes))
     order = sorted(range(len(heights)), key=heights.__getitem__)
-    later = [*(form.rotations[i] for i in order), *form.images]
+    later = (form.rotations[i] for i in order)
+    frame = CliffordFrame(range(form.size))  # the Clifford rotations that have been split off
     done, pool, quarters, phase = (
         list[PauliRotation](),
         list[PauliRotation](),
@@ -136,7 +137,8 @@ def with_fewer_t_gates(
         form.phase,
     )
     for count in [len(list(level)) for _, level in groupby(sorted(heights))]:
-        fresh, later = later[:count], later[count:]
+        fresh = list(islice(later, count))
+        fresh = list(map(frame.pull_back, fresh)) if quarters else fresh
         budget.pairs -= len(pool) * count
         waiting, pool = pool, []
         for rotation in waiting:
@@ -147,11 +149,12 @@ def with_fewer_t_gates(
             pool, cliffords, extra = found
             quarters, phase = cliffords + quarters, phase + extra
             for clifford in cliffords:
-                later = _before(clifford, later)
-            budget.pairs -= len(cliffords) * len(later)
+                frame.prepend_rotation(clifford)
+            budget.pairs -= len(cliffords) * 2 * form.size
     if len(done) + len(pool) == len(heights):
         return None
-    return replace(form, rotations=done + pool, quarters=quarters, images=later, phase=phase)
+    images = list(map(frame.pull_back, form.images))
+    return replace(form, rotations=done + pool, quarters=quarters, images=images, phase=phase)
 
 
 def _commutes(rotation: PauliRotation, others: Sequence[PauliRotation]) -> bool:
@@ -160,18 +163,3 @@ def _commutes(rotation: PauliRotation, others: Sequence[PauliRotation]) -> bool:
         if (x & v ^ z & u).bit_count() & 1:
             return False
     return True
-
-
-def _before(clifford: PauliRotation, rotations: Sequence[PauliRotation]) -> list[PauliRotation]:
-    """Return what the rotations become when they are moved before a Clifford rotation."""
-    quarters = (count_eighths(clifford.angle) or 0) // 2
-    (cx, cz, turns), moved = clifford.pauli(), list(rotations)
-    for i, (x, z, angle) in enumerate(rotations):
-        if (x & cz ^ z & cx).bit_count() & 1:
-            k = 2
-            if quarters % 2:  # the power of i in the product of the two strings
-                k = quarters + turns + (x & z).bit_count() + 2 * (cz & x).bit_count()
-                x, z = x ^ cx, z ^ cz
-                k -= (x & z).bit_count()
-            moved[i] = PauliRotation(x, z, -angle if k & 2 else angle)
-    return moved

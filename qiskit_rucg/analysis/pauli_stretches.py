@@ -7,23 +7,31 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import rustworkx as rx
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, Operation
 from qiskit.circuit import Instruction as QiskitInstruction
+from qiskit.circuit.library import GraphStateGate, LinearFunction, PauliGate
+from qiskit.quantum_info import Clifford
 
 from ..algebra.angles import multiple_of, sum_angles, to_angle
 from ..algebra.paulis import PauliRotation, from_letters
 from ..ir.circuit import Circuit
 from ..ir.clifford_rz import CliffordRzList
 from ..ir.fixed import FixedGates
-from ..ir.gates import GATES
+from ..ir.gates import GATES, PAULI_PRODUCT_ROTATIONS
 from ..ir.pauli_form import fold_ladders, split_into_stretches, with_pauli_rotations
 from ..patterns.pauli_sequence import PauliSequence, PauliStep, move_steps
 from .ops import Op, nonstandard, ops_of
-from .readers.composites import open_gate
+from .readers.composites import has_one_open_control, open_gate
 from .readers.evolution import evolution_rotations
 
 _EIGHTH_TURNS = {"t": 1, "tdg": 1, "ch": 2, "cs": 3, "csdg": 3, "csx": 3}
 """The rotations in the gates that have no angle and are not Clifford."""
+
+_DEFINED_GATES = (
+    *(Gate, QiskitInstruction, Clifford, GraphStateGate, LinearFunction, PauliGate),
+    *PAULI_PRODUCT_ROTATIONS,
+)
+"""Users' own gates, and the library's that Qiskit writes as Clifford gates and rotations."""
 
 
 class PauliStretch(Op):
@@ -121,16 +129,18 @@ def find_pauli_stretches(circuit: Circuit) -> list[Op]:
 
 
 def _open_users_gates(ops: Iterable[Op], fixed: FixedGates) -> Iterator[Op]:
-    """Open the gates that are only a definition. Library gates are left to the finders."""
+    """Open the gates that are only a definition. Other library gates are left to the finders."""
     for op in ops:
-        is_plain = (
-            not op.name and op.reading is None and type(op.operation) in (Gate, QiskitInstruction)
-        )
+        is_plain = not op.name and op.reading is None and _is_only_a_definition(op.operation)
         inner = open_gate(op, fixed) if is_plain and op.wires else None
         if inner is None:
             yield op
         else:
             yield from _open_users_gates(inner, fixed)
+
+
+def _is_only_a_definition(operation: Operation | None) -> bool:
+    return type(operation) in _DEFINED_GATES or has_one_open_control(operation)
 
 
 def _connected_parts(ops: list[Op]) -> list[list[Op]]:

@@ -23,7 +23,7 @@ from qiskit.circuit.library import (
 )
 
 from ..qiskit_internals import Instruction
-from .gates import GATES, LOOP_EXITS, NOT_GATES
+from .gates import GATES, LOOP_EXITS, NOT_GATES, PAULI_PRODUCT_ROTATIONS
 
 _SELF_LABELLED = (
     BitFlipOracleGate,
@@ -31,6 +31,7 @@ _SELF_LABELLED = (
     PauliEvolutionGate,
     PhaseOracleGate,
     StatePreparation,
+    *PAULI_PRODUCT_ROTATIONS,
 )
 _DEFAULT_LABELS = {"xx_plus_yy": "(XX+YY)", "xx_minus_yy": "(XX-YY)"}
 """Qiskit gives these a label for its drawings, which says nothing of the user's wishes."""

@@ -7,7 +7,7 @@ from cmath import rect
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction, Gate
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction, Gate, library
 
 from ..algebra import su2
 from ..algebra.angles import to_parameter
@@ -21,6 +21,11 @@ An angle is a finite number, an unbound Qiskit expression or a ``SymbolicAngle``
 that is not a standard gate, or that must stay as it is, has the empty name and an ``Opaque`` as
 its first parameter.
 """
+
+PAULI_PRODUCT_ROTATIONS: tuple[type, ...] = tuple(
+    filter(None, [getattr(library, "PauliProductRotationGate", None)])
+)
+"""That class, if the installed Qiskit has it."""
 
 
 class GateFacts(NamedTuple):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from ..analysis.estimates import stock_footprint
+from ..analysis.estimates import Footprint, stock_footprint
 from ..analysis.ops import Op
 from ..analysis.pauli_stretches import PauliStretch, find_pauli_stretches
 from ..analysis.readers.gates import read_all
@@ -60,8 +60,20 @@ def _local_offers(stretch: PauliStretch, job: Job) -> Iterator[Candidate]:
     if _suits_a_frame(stretch, cx, rotations):
         setting = job.machine.setting(job.objective, stretch.wires)
         may_permute = setting.may_permute and stretch.is_last
-        setting = replace(setting, most_gates=_SWAP_OVERHEAD * cx, may_permute=may_permute)
+        is_routed = job.objective != "depth" and _is_on_a_line(stretch, job.machine)
+        most_gates = cx if is_routed else _SWAP_OVERHEAD * cx
+        setting = replace(setting, most_gates=most_gates, may_permute=may_permute)
         yield from (own for own in frame_candidates(stretch.sequence, setting) if own.local)
+
+
+def _footprint(stretch: PauliStretch, machine: Machine) -> Footprint:
+    read_all(op for op in stretch.parts if len(op.wires) > 1)
+    return stock_footprint(stretch.parts, machine)
+
+
+def _is_on_a_line(stretch: PauliStretch, machine: Machine) -> bool:
+    """Say whether Qiskit's own gates for the stretch need no swap."""
+    return is_path(wires for wires, _ in _footprint(stretch, machine).strides)
 
 
 def _suits_a_frame(stretch: PauliStretch, cx: int, rotations: int) -> bool:
@@ -97,11 +109,9 @@ def _rebuild(
     for stretch in (op for op in ops if isinstance(op, PauliStretch)):
         if not (found := list(offers(stretch, job))):
             continue
-        read_all(op for op in stretch.parts if len(op.wires) > 1)
-        footprint = stock_footprint(stretch.parts, job.machine)
-        before = bar = footprint.cost()
+        before = bar = _footprint(stretch, job.machine).cost()
         winner = min(found, key=lambda candidate: rank(candidate.cost, job.objective))
-        if winner.local and not is_path(wires for wires, _ in footprint.strides):
+        if winner.local and not _is_on_a_line(stretch, job.machine):
             bar = estimate_after_routing(before)
         # An evolution gate is opened even so: the finders may then see its commuting terms.
         if job.beats(winner.cost, bar) or (stretch.evolutions and offers is _offers):

@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit import library as lib
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import Clifford, Pauli, SparsePauliOp
 from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
@@ -50,6 +50,40 @@ def test_an_ansatz_ladders_and_a_gate_give_like_networks(rng):
     spellings = evolution(terms), ladders(terms), lib.evolved_operator_ansatz(operators)
     counts = [cost(rewritten(circuit, RUCGSynthesis())[0])[0] for circuit in spellings]
     assert max(counts) < 1.1 * min(counts) < 1.1 * 80
+
+
+@pytest.mark.skipif(not hasattr(lib, "PauliProductRotationGate"), reason="a newer Qiskit has it")
+def test_pauli_product_rotations(rng):
+    circuit, time = QuantumCircuit(6), Parameter("t")
+    for letters, wires, weight in syk(6, 40, rng):
+        circuit.append(lib.PauliProductRotationGate(Pauli(letters[::-1]), weight * time), wires)
+    result, records = rewritten(circuit, RUCGSynthesis())
+    assert methods(records) == {"pauli network"}
+    assert cost(result)[0] < 0.6 * cost(compiled(circuit, None))[0]
+
+
+def test_the_librarys_clifford_gates_do_not_part_a_stretch(rng):
+    circuit = QuantumCircuit(6)
+    for gate in (
+        lib.PauliGate("XYZIXY"),
+        lib.CXGate(ctrl_state=0),
+        lib.GraphStateGate(1 - np.eye(6, dtype=int)),
+        lib.LinearFunction(np.triu(np.ones((6, 6), bool))),
+    ):
+        circuit.compose(clifford_gates(6, 60, rng), inplace=True)
+        circuit.append(gate, range(gate.num_qubits))
+    result, records = rewritten(circuit, RUCGSynthesis())
+    assert [record.method for record in records if record.applied] == ["clifford tableau"]
+    assert cost(result)[0] < 6**2 / 2
+
+
+def test_a_clifford_operator_is_built_on_the_couplings(rng):
+    gates, circuit = clifford_gates(12, 1000, rng), QuantumCircuit(12)
+    circuit.append(Clifford(gates), range(12))
+    line = {"basis_gates": CZ, "coupling_map": CouplingMap.from_line(12), "seed_transpiler": 1}
+    result = generate_pass_manager(**line).run(circuit)
+    assert distance(Clifford(gates).to_circuit(), result, routed=True) < COMPILED
+    assert cost(result)[1] <= 7 * 12 + 2 < cost(compiled(circuit, None, **line))[1]
 
 
 def test_other_gates_part_the_stretches(rng):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ControlledGate, Operation, QuantumCircuit
 from qiskit.circuit.library import GlobalPhaseGate, MCMTGate
+from qiskit.quantum_info import Clifford
 
 from ...algebra import su2
 from ...algebra.angles import Angle
@@ -102,7 +103,18 @@ def _read(op: Op) -> None:
             op.matrix, op.reading = matrix_of(gate), None
 
 
+def has_one_open_control(operation: Operation | None) -> bool:
+    """Say whether it is a two-qubit gate that Qiskit defines as its closed form between X gates."""
+    if not isinstance(operation, ControlledGate):
+        return False
+    return operation.num_qubits == 2 and operation.ctrl_state == 0
+
+
 def _definition(operation: Operation) -> QuantumCircuit | None:
+    if isinstance(operation, Clifford):  # it has no phase of its own, and gets Qiskit's
+        return operation.to_circuit()
+    if has_one_open_control(operation):
+        return operation.definition
     if isinstance(operation, MCMTGate):
         count = operation.num_ctrl_qubits
         single = ModifiedGate(operation.base_gate, [], count, operation.ctrl_state)

@@ -25,6 +25,9 @@ from ..synthesis.parts import lending
 from ..target.cost import Objective, checked_objective
 from ..target.setting import Setting
 
+_SINGLE_PRECISION = 1e-5
+"""How far from one a norm may be in an array of 32-bit numbers, which hold seven digits."""
+
 
 class _DataTemplate:
     """A circuit, and the checks of its samples."""
@@ -146,7 +149,9 @@ class StateTemplate(_DataTemplate):
                 where ``real`` was given. The message names its row.
         """
         rows = self._rows(samples, self._is_real)
-        _refuse(np.abs(np.linalg.norm(rows, axis=1) - 1) > UNITARY_ATOL, "does not have norm 1")
+        is_single = getattr(samples, "dtype", None) in ("float32", "complex64")
+        slack = _SINGLE_PRECISION if is_single else UNITARY_ATOL
+        _refuse(np.abs(np.linalg.norm(rows, axis=1) - 1) > slack, "does not have norm 1")
         weights = rows if self._is_real else np.abs(rows)
         parts = [] if self._is_real else [-2 * _walsh_rows(np.angle(rows))]
         while weights.shape[1] > 1:

@@ -157,6 +157,6 @@ def _basis_state(key: Any, size: int) -> int:
 
 def checked_tolerance(value: float) -> float:
     """Return a bound on an error, or raise if it is negative or not a finite number."""
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+    if not isinstance(value, Real) or isinstance(value, bool) or not 0 <= float(value) < math.inf:
         raise ValueError(f"tolerance must be a finite number, zero or more, not {value!r}")
     return float(value)

@@ -75,3 +75,12 @@ def test_diagonals_and_rotations(rng):
 def test_a_bad_sample_is_named_by_its_row(second, message):
     with pytest.raises(ValueError, match=message):
         StateTemplate(2, real=True).values([[1, 0, 0, 0], second])
+
+
+def test_samples_in_single_precision(rng):
+    template, sample = StateTemplate(6, real=True), rng.normal(size=64).astype(np.float32)
+    sample /= np.linalg.norm(sample)
+    found = Statevector(template.circuit.assign_parameters(template.values(sample))).data
+    assert np.linalg.norm(found - sample) < 1e-6
+    with pytest.raises(ValueError, match="row 0 does not have norm 1"):
+        template.values(sample * 1.001)

@@ -95,6 +95,7 @@ def test_three_qubits_take_their_matrix():
     ("terms", "kind", "message"),
     [
         ([("XX", 1j)], ValueError, "term 0 must be real"),
+        ([("XX", Parameter("i")), ("ZZ", 0.5j * Parameter("t"))], ValueError, "1 must be real"),
         (SparsePauliOp(["XX", "ZZ"], [1, 1 + 1j]), ValueError, "term 1 must be real"),
         ([("XX", 1), ("ZZ", np.nan)], ValueError, "term 1, must be finite"),
         ([("XX", np.inf)], ValueError, "must be finite"),

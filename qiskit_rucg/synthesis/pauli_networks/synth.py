@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
 from ...algebra.angles import Angle
@@ -74,5 +74,12 @@ def _checked_term(term: Any, place: int) -> tuple[str, Angle]:
         if value.imag:
             raise ValueError(f"the coefficient of term {place} must be real, not {value}")
         value = value.real
+    elif isinstance(value, ParameterExpression) and _is_complex(value):
+        raise ValueError(f"the coefficient of term {place} must be real, not {value}")
     angle = real_angle(value, f"the coefficients, as that of term {place},")
     return label.lstrip("+-"), angle * (-2.0 if label[0] == "-" else 2.0)
+
+
+def _is_complex(value: ParameterExpression) -> bool:
+    """Say whether an expression holds an imaginary number. Only its text shows that."""
+    return re.search(r"\b[\d.]+i\b", str(value)) is not None

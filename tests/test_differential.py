@@ -28,6 +28,11 @@ FAULTS = {
         [("mirror", 49915440), ("boundary", 2131178994), ("modified", 1290764772)],
         *(True, "depth", True, 1, 0, "grid", "manager", "Routed"),
     ),
+    "non-linear angles that would swell an unbound global phase": Case(
+        9,
+        [("standard", 849528784), ("flips", 379697744), ("table", 1234122446)],
+        *(True, "depth", False, 3, 3, "line", "optimization", "Routed"),
+    ),
     "a basis of Rz and Ry, which takes no U": Case(
         4, [("uncomputed", 576761892)], True, "depth", False, 3, 6, "full"
     ),

@@ -106,6 +106,11 @@ def to_angle(value: Any) -> Angle:
     return SymbolicAngle(slopes, at_one - math.fsum(slopes.values()))
 
 
+def is_linear(angle: Angle) -> bool:
+    """Say whether an angle is a number, or has been taken apart into bare parameters."""
+    return all(hasattr(type(atom), "uuid") for atom in getattr(angle, "terms", ()))
+
+
 def to_parameter(angle: Angle) -> Any:
     """Return the float or the Qiskit expression that an angle stands for."""
     if not isinstance(angle, SymbolicAngle):

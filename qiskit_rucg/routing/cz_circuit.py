@@ -15,6 +15,7 @@ from ..algebra import su2
 from ..algebra.angles import (
     Angle,
     SymbolicAngle,
+    is_linear,
     sum_angles,
     to_angle,
 )
@@ -121,7 +122,7 @@ class CzCircuit:
             is_block = not name and is_matrix(params[0]) and not params[0].is_fixed
             if name and len(wires) == 1 and is_bound(params):
                 self._pending[wires[0]].append(one_qubit_matrix(name, params))
-            elif name in _UNBOUND:
+            elif name in _UNBOUND and not self._swells_the_phase(name, params):
                 self._pending[wires[0]] += self._unbound(name, params)
             elif is_block and len(wires) == 1:
                 self._pending[wires[0]].append(su2.from_array(params[0].instruction.matrix))
@@ -138,6 +139,15 @@ class CzCircuit:
                 inner, phase = from_definition(gate.definition, wires, self._source.fixed)
                 self._phases.append(phase)
                 self._read(inner)
+
+    def _swells_the_phase(self, name: str, params: Sequence[object]) -> bool:
+        """Say whether reading a gate would add a non-linear angle to an unbound global phase.
+
+        Qiskit can take minutes to simplify such a sum, so the gate stays as it is.
+        """
+        is_unbound = isinstance(self._source.phase, SymbolicAngle)
+        has_phase = name not in ("rz", "rx", "ry")
+        return is_unbound and has_phase and not all(is_linear(to_angle(p)) for p in params)
 
     def _unbound(self, name: str, params: Sequence[object]) -> list[OneQubitFactor]:
         angles = [to_angle(param) for param in params]

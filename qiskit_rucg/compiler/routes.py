@@ -25,11 +25,15 @@ from ..routing.routers.bridges import bridged_routes
 from ..routing.routers.commuting import commuting_routes
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_nodes
 from ..target.cost import rank
-from ..target.graph import CouplingGraph
+from ..target.graph import SWAP_GATES, CouplingGraph
 from .stages import StageState
 from .trials import Trial, TrialRunner
 
 _Router: TypeAlias = Callable[[RoutingRequest], Iterator[Route]]
+
+_WORTH_A_SEARCH = 0.04
+"""Swaps whose gates are under this share of the depth leave another route next to nothing to save,
+in count or in depth."""
 
 
 class RoutePlanner:
@@ -63,9 +67,9 @@ class RoutePlanner:
         return self._read[id(source.logical)]
 
     def _fits(self, trial: Trial) -> bool:
-        """Say whether Qiskit has found a layout that needs neither swaps nor bad couplers."""
+        """Say whether Qiskit has found a layout that needs hardly a swap, and no bad coupler."""
         bad = self._graph.bad
-        return not trial.needed_swaps and (not bad or bad.isdisjoint(trial.couplers()))
+        return not _has_swaps_to_save(trial) and (not bad or bad.isdisjoint(trial.couplers()))
 
     @cached_property
     def _near_fits(self) -> list[tuple[Trial, list[int]]]:
@@ -118,13 +122,17 @@ class RoutePlanner:
             return
         if self._written.needed_swaps or _has_branches(self._written):
             yield self._written, self._given, commuting_routes
-        if self._leader.needed_swaps:
+        if _has_swaps_to_save(self._leader):
             yield self._leader, self._given, block_routes
         for source, places in self._near_fits:
             yield source, places, bridged_routes
             if self._given is None:
                 yield source, places, commuting_routes
                 yield source, places, block_routes
+
+
+def _has_swaps_to_save(trial: Trial) -> bool:
+    return SWAP_GATES * trial.swaps > _WORTH_A_SEARCH * trial.cost.depth
 
 
 def _has_branches(trial: Trial) -> bool:

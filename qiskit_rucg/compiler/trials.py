@@ -69,7 +69,7 @@ class Trial(NamedTuple):
         defects: Its gates whose angles the target may refuse, and the parameters that it has lost.
         logical: The circuit before layout, if the machine has couplings.
         routed: The circuit after routing, if that was kept.
-        needed_swaps: The router added some.
+        swaps: How many the router added.
         method: What was done to it that Qiskit's stages would not have done.
         error_bound: How far it is from the user's circuit at most, if no later pass rounds.
     """
@@ -80,9 +80,13 @@ class Trial(NamedTuple):
     defects: frozenset[object]
     logical: Snapshot | None = None
     routed: Snapshot | None = None
-    needed_swaps: bool = False
+    swaps: int = 0
     method: str = ""
     error_bound: float = 0.0
+
+    @property
+    def needed_swaps(self) -> bool:
+        return self.swaps > 0
 
     @property
     def may_have_swaps(self) -> bool:
@@ -178,10 +182,10 @@ class TrialRunner:
             return known._replace(draft=draft)
         _, logical, snapshot, error_bound = self._initialise(draft)
         del self._initialised[id(draft.entries)]  # the later stages change its DAG
-        swaps = logical.dag.count_ops().get("swap", 0)
+        own_swaps = logical.dag.count_ops().get("swap", 0)
         routed = logical.through(self.stages.layout, self.stages.routing)
-        needed_swaps = routed.dag.count_ops().get("swap", 0) > swaps
-        trial = self.finish(draft, routed)._replace(logical=snapshot, needed_swaps=needed_swaps)
+        swaps = routed.dag.count_ops().get("swap", 0) - own_swaps
+        trial = self.finish(draft, routed)._replace(logical=snapshot, swaps=swaps)
         trial = self.trials[id(draft.entries)] = trial._replace(error_bound=error_bound)
         return trial
 

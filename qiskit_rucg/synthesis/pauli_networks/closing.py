@@ -17,7 +17,7 @@ from ...ir.clifford_rz import CliffordRzList
 from ...target.cost import Objective
 from .entanglers import IMAGES, LETTER_PAIRS, NetworkStep, X, Z, apply_entangler
 from .search import LAYER_PRICE
-from .weights import OnATree, PairCodes, tally
+from .weights import OnATree, PairCodes, histograms
 
 _TREE_LAYER_PRICE = 0.05
 """What running a layer later costs, against lightening a string by its whole weight."""
@@ -64,7 +64,8 @@ def close_all_to_all(letters: np.ndarray, objective: Objective) -> list[NetworkS
         codes = 4 * letters[a] + letters[b]
         pairs = PairCodes(np.zeros_like(a), a, b, 16 * codes[:, :size] + codes[:, size:])
         worths = (weights > 0) * (weights + 2.0) ** -2
-        scores = tally(pairs, worths[None], _CHANGES) / np.linalg.norm(worths)
+        (histogram,) = histograms(pairs, len(_CHANGES), worths[None])
+        scores = histogram @ _CHANGES / np.linalg.norm(worths)
         scores += LAYER_PRICE[objective] * np.maximum(clocks[a], clocks[b])[:, None]
         scores[_CHANGES[pairs.codes[:, own]] >= 0] = np.inf
         pair, kind = divmod(int(scores.astype(np.float32).argmin()), len(LETTER_PAIRS))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...target.cost import Objective
 from .entanglers import IMAGES, LETTER_PAIRS, NetworkStep, X, Z
-from .weights import Connectivity, tally
+from .weights import Connectivity, histograms
 
 _LOOKAHEAD = 80
 """The rotations that are scored, or two for each wire if that is more."""
@@ -105,7 +105,7 @@ class _NetworkBeam:
         halves = (np.arange(2 * size + 1) + 0.5) / connectivity.unit + 1
         self._to_raise = halves**-_DECAY
         self._to_lower = np.concatenate([[0], self._to_raise[:-1]])
-        self._lowers, self._raises = (connectivity.changes * s > 0 for s in (-1, 1))
+        self._lowers, self._raises = (1.0 * (connectivity.changes == s) for s in (-1, 1))
 
     def rotate(self) -> tuple[np.ndarray, np.ndarray]:
         """Do each rotation that is ready and on one wire. Return all weights and waiting counts."""
@@ -147,21 +147,22 @@ class _NetworkBeam:
         urgency = window.alive * np.where(is_ready, _READY_WORTH, (1 + waits) ** -_DECAY)
         gains, losses = urgency * self._to_lower[weights], urgency * self._to_raise[weights]
         pairs = self._connectivity.pairs(window.strings, wanted)
-        scores = tally(pairs, gains, self._lowers) - tally(pairs, losses, self._raises)
+        gained, lost, served = histograms(pairs, len(self._lowers), gains, losses, wanted)
+        scores = gained @ self._lowers - lost @ self._raises
         scores /= np.sqrt((gains**2).sum(1)).mean()
         states, a, b, _ = pairs
         ends = np.maximum(self._clocks[states, a], self._clocks[states, b]) + 1
         lateness = np.maximum(ends - self._clocks.max(1)[states], -_MOST_SLACK)
         scores += self._scores[states, None]
-        ranks = np.where(
-            tally(pairs, wanted, self._lowers), scores - self._price * lateness[:, None], -np.inf
-        )
-        chosen, kinds = np.divmod(self._best(ranks.ravel()), len(LETTER_PAIRS))
+        chosen, kinds = (served @ self._lowers).nonzero()
+        best = self._best(scores[chosen, kinds] - self._price * lateness[chosen])
+        chosen, kinds = chosen[best], kinds[best]
         # Running early helps the choice, but only a new layer is a lasting cost.
         self._scores = scores[chosen, kinds] - self._price * np.maximum(lateness[chosen], 0)
         states, a, b, new = states[chosen], a[chosen], b[chosen], np.arange(len(chosen))
         letters = window.letters = window.letters[states]
-        images = IMAGES[kinds[:, None], 4 * letters[new, a] + letters[new, b]]
+        codes = 4 * letters[new, a] + letters[new, b]
+        images = IMAGES.reshape(-1, 2).take(IMAGES.shape[1] * kinds[:, None] + codes, 0)
         letters[new, a], letters[new, b] = images[..., 0], images[..., 1]
         window.alive, self.done, self._clocks = (
             window.alive[states],
@@ -178,10 +179,11 @@ class _NetworkBeam:
 
     def _best(self, ranks: np.ndarray) -> np.ndarray:
         """Return the places of the best ranks. Equal ones are mostly the same network twice."""
-        rounded = np.round(ranks, _DIGITS)
-        order = np.argsort(-rounded, kind="stable")[: 3 * self._width]
-        order = order[np.isfinite(rounded[order])]
-        return order[np.concatenate([[True], np.diff(rounded[order]) < 0])][: self._width]
+        rounded = -ranks.round(_DIGITS)
+        order = rounded.argsort(kind="stable")[: 3 * self._width]
+        leading, is_new = rounded[order], np.ones(len(order), bool)
+        is_new[1:] = leading[1:] > leading[:-1]
+        return order[is_new][: self._width]
 
 
 def search_network(

@@ -59,8 +59,9 @@ class AllToAll:
     def pairs(self, letters: np.ndarray, wanted: np.ndarray) -> PairCodes:
         strings = np.flatnonzero(wanted.any(0))
         support = ((letters[:, :, strings] > 0) & wanted[:, None, strings]).astype(np.float32)
-        states, a, b = np.nonzero(support @ support.transpose(0, 2, 1))
-        states, a, b = states[a < b], a[a < b], b[a < b]
+        wires = np.arange(letters.shape[1])
+        is_shared = support @ support.transpose(0, 2, 1) > 0
+        states, a, b = (is_shared & (wires[:, None] < wires)).nonzero()
         return PairCodes(states, a, b, 4 * letters[states, a] + letters[states, b])
 
 
@@ -114,9 +115,9 @@ class OnATree:
         return PairCodes(states, a, b, 4 * first + second + 16 * beyond)
 
 
-def tally(pairs: PairCodes, worths: np.ndarray, effects: np.ndarray) -> np.ndarray:
-    """For each pair and entangler, add up the strings' worths times the effect on their codes."""
-    count, bins = len(pairs.states), len(effects)
-    places = pairs.codes + bins * np.arange(count)[:, None]
-    histogram = np.bincount(places.ravel(), worths[pairs.states].ravel(), count * bins)
-    return histogram.reshape(count, bins) @ effects
+def histograms(pairs: PairCodes, bins: int, *worths: np.ndarray) -> list[np.ndarray]:
+    """For each array of worths, add up those of the strings with each code, on each pair."""
+    size = len(pairs.states) * bins
+    places = (pairs.codes + np.arange(0, size, bins)[:, None]).ravel()
+    flat = (np.bincount(places, own.take(pairs.states, 0).ravel(), size) for own in worths)
+    return [histogram.reshape(-1, bins) for histogram in flat]

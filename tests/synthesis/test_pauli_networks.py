@@ -10,10 +10,11 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit_rucg import synth_pauli_network
 from qiskit_rucg.algebra.paulis import from_letters
 from qiskit_rucg.patterns.pauli_sequence import sequence_of
+from qiskit_rucg.synthesis.pauli_networks import blocks
 from qiskit_rucg.synthesis.pauli_networks.candidates import pauli_candidates
 from qiskit_rucg.target.setting import Setting
 
-from ..hamiltonians import product_matrix, random_terms, syk
+from ..hamiltonians import chain, product_matrix, random_terms, syk
 from ..reference import EXACT, METHODS, cost
 
 SETTINGS = {
@@ -75,6 +76,12 @@ def test_commuting_terms_on_a_pair(letters, count, gates):
     circuit = synth_pauli_network(terms)
     assert cost(circuit) == (gates, gates)
     assert error(circuit, terms) < EXACT
+
+
+def test_a_long_chain_takes_three_cx_a_pair(monkeypatch, rng):
+    monkeypatch.setattr(blocks, "_CHUNK", 16)
+    operator = SparsePauliOp.from_sparse_list(chain(20, "XYZ", rng), 20)
+    assert cost(synth_pauli_network(operator))[0] == 3 * 19
 
 
 def test_the_syk_model_takes_under_two_cx_a_term(rng):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
 from operator import attrgetter, or_
@@ -44,11 +44,8 @@ class RotationBlock(NamedTuple):
 def gather_blocks(rotations: Sequence[PauliRotation], size: int) -> list[RotationBlock]:
     """Return the blocks in an allowed order, equal strings merged. Those of a level commute."""
     blocks: list[RotationBlock] = []
-    for start in range(0, len(rotations), _CHUNK):
-        chunk, floor = (
-            rotations[start : start + _CHUNK],
-            max((b.level + 1 for b in blocks), default=0),
-        )
+    for chunk in _chunks(rotations):
+        floor = max((block.level + 1 for block in blocks), default=0)
         clashes = find_anticommuting(chunk, size)
         groups: list[list[int]] = []
         latest: dict[int, list[int]] = {}
@@ -71,6 +68,18 @@ def gather_blocks(rotations: Sequence[PauliRotation], size: int) -> list[Rotatio
             }:
                 blocks.append(RotationBlock(tuple(gf2.bits(x | z)), angles, floor + level))
     return blocks
+
+
+def _chunks(rotations: Sequence[PauliRotation]) -> Iterator[list[PauliRotation]]:
+    """Cut a long sequence, if possible not between rotations on the same wires."""
+    chunk: list[PauliRotation] = []
+    for rotation in rotations:
+        is_new = len(chunk) >= _CHUNK and rotation.x | rotation.z != chunk[-1].x | chunk[-1].z
+        if is_new or len(chunk) == 2 * _CHUNK:
+            yield chunk
+            chunk = []
+        chunk.append(rotation)
+    yield chunk
 
 
 def colour_blocks(blocks: Iterable[RotationBlock]) -> list[RotationBlock]:

@@ -8,6 +8,7 @@ import numpy as np
 from qiskit_rucg import generate_pass_manager
 from qiskit_rucg.routing.windows import search
 from qiskit_rucg.synthesis.parity_networks import catalogue, woven
+from qiskit_rucg.synthesis.table import _remembered_run
 
 from ..reference import CLIFFORD_T, compiled
 from . import circuits
@@ -52,6 +53,7 @@ def _seconds(name, size, group):
             for remembered in (
                 catalogue._remembered,
                 woven._through_all,
+                _remembered_run,
                 search.find_shortest_networks,
                 search.up_to_order,
             ):

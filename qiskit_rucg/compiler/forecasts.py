@@ -48,7 +48,7 @@ class Forecaster:
         for trial in others:  # two rewrites often arrive at the same circuit
             if estimate_cost(trial.draft, self._machine) == estimate:
                 return trial.cost
-        if self._machine.neighbours is not None:
+        if self._machine.neighbours is not None and not draft.layout:
             routed = attempt(lambda: self._after_routing(draft, tried))
             if isinstance(routed, Cost):
                 return routed

@@ -9,10 +9,7 @@ from itertools import chain
 from typing import TypeAlias
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.passmanager import PropertySet
-from qiskit.transpiler import CouplingMap, Layout
-from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
-from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
+from qiskit.transpiler import Layout
 
 from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
@@ -25,7 +22,8 @@ from ..routing.routers.bridges import bridged_routes
 from ..routing.routers.commuting import commuting_routes
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_nodes
 from ..target.cost import rank
-from ..target.graph import SWAP_GATES, CouplingGraph
+from ..target.graph import SWAP_GATES
+from .layouts import apply_layout
 from .stages import StageState
 from .trials import Trial, TrialRunner
 
@@ -52,7 +50,7 @@ class RoutePlanner:
         self._size = size = circuit.num_qubits
         self._given = [places[wire] for wire in range(size)] if len(places) == size else None
         self._is_free = (
-            _may_route(runner, self._given)
+            runner.may_route(self._given is not None)
             and circuit.num_nonlocal_gates() > 0
             and self._graph.connects(self._given or self._graph.ball(size))
         )
@@ -140,43 +138,13 @@ def _has_branches(trial: Trial) -> bool:
     return max(Counter(chain(*trial.couplers())).values(), default=0) > 2
 
 
-def _may_route(runner: TrialRunner, layout: Sequence[int] | None) -> bool:
-    """Say whether the user has left routing to the defaults, and the layout open or given whole."""
-    config = runner.config
-    is_open = config.initial_layout is None and config.layout_method in (None, "default")
-    return (
-        runner.job.machine.neighbours is not None
-        and runner.stages.has_stock_layout
-        and (layout is not None or is_open)
-        and config.routing_method in (None, "default")
-    )
-
-
-def _laid_out(state: StageState, places: Sequence[int], size: int) -> StageState:
-    """Put a circuit on a device of some size, and record its layout as Qiskit's own passes do."""
-    dag, properties = state
-    layout = Layout(dict(zip(dag.qubits, places, strict=False)))
-    for register in dag.qregs.values():
-        layout.add_register(register)
-    device = CouplingMap.from_line(size)  # only its size is used
-    embed = FullAncillaAllocation(device), EnlargeWithAncilla(), ApplyLayout()
-    return StageState(dag, PropertySet(properties, layout=layout)).through(*embed)
-
-
 def _compile_from_layout(places: Sequence[int], source: Trial, runner: TrialRunner) -> Trial:
     """Take a circuit from a layout of ours through Qiskit's routing, and the rest."""
     assert source.logical is not None and runner.graph is not None
     logical = StageState(circuit_to_dag(source.logical.circuit), source.logical.properties)
-    start = _laid_out(logical, places, runner.graph.size)
-    _keep_layout(start.properties, runner.graph)
+    start = apply_layout(logical, places, runner.graph)
     trial = runner.finish(source.draft, start.through(runner.stages.routing))
     return trial._replace(method="Sabre from a near fit", error_bound=source.error_bound)
-
-
-def _keep_layout(properties: PropertySet, graph: CouplingGraph) -> None:
-    """Spare Qiskit its search for better qubits, on a device where none are better."""
-    if not graph.has_errors:
-        properties["VF2Layout_stop_reason"] = VF2LayoutStopReason.SOLUTION_FOUND
 
 
 def _compile_route(
@@ -186,12 +154,11 @@ def _compile_route(
     assert source.logical is not None and runner.graph is not None
     logical, properties = source.logical
     empty = StageState(circuit_to_dag(logical.copy_empty_like()), properties)
-    shell, properties = _laid_out(empty, route.start, runner.graph.size)
+    shell, properties = apply_layout(empty, route.start, runner.graph)
     outputs = [*program.outputs, *range(program.size, len(route.start))]
     ends = {place: route.places[q] for place, q in zip(route.start, outputs, strict=True)}
     earlier = properties["final_layout"] or Layout.generate_trivial_layout(*shell.qubits)
     properties["final_layout"] = Layout({qubit: ends[earlier[qubit]] for qubit in shell.qubits})
-    _keep_layout(properties, runner.graph)
     nodes = resynthesize_nodes(route.nodes, WindowSearch(runner.job.objective, runner.level))
     circuit = as_cz.write(nodes, dag_to_circuit(shell))
     trial = runner.compile_routed(source.draft, circuit, properties, runner.stages.routing)

@@ -33,6 +33,7 @@ from ..target.machine import Machine
 from ..target.measure import measure_cost
 from .effort import EFFORTS, Effort
 from .exact import build_whatever_rounds
+from .layouts import apply_layout
 from .relabelling import ElideOurSwaps
 from .stages import Snapshot, Stages, StageState
 
@@ -154,6 +155,17 @@ class TrialRunner:
         """The target, if it gives errors."""
         return self.config.target if self.graph is not None and self.graph.has_errors else None
 
+    def may_route(self, has_layout: bool = False) -> bool:
+        """Say whether routing is left to the defaults, and the layout is open or given whole."""
+        config = self.config
+        is_open = config.initial_layout is None and config.layout_method in (None, "default")
+        return (
+            self.job.machine.neighbours is not None
+            and self.stages.has_stock_layout
+            and (has_layout or is_open)
+            and config.routing_method in (None, "default")
+        )
+
     def start(self, draft: Circuit) -> StageState:
         """Return a draft as the pass after ours gets it."""
         start = StageState(circuit_to_dag(to_qiskit(draft), copy_operations=False), self.properties)
@@ -183,7 +195,11 @@ class TrialRunner:
         _, logical, snapshot, error_bound = self._initialise(draft)
         del self._initialised[id(draft.entries)]  # the later stages change its DAG
         own_swaps = logical.dag.count_ops().get("swap", 0)
-        routed = logical.through(self.stages.layout, self.stages.routing)
+        if draft.layout and self.graph is not None and self.may_route():
+            placed = apply_layout(logical, draft.layout, self.graph)
+        else:
+            placed = logical.through(self.stages.layout)
+        routed = placed.through(self.stages.routing)
         swaps = routed.dag.count_ops().get("swap", 0) - own_swaps
         trial = self.finish(draft, routed)._replace(logical=snapshot, swaps=swaps)
         trial = self.trials[id(draft.entries)] = trial._replace(error_bound=error_bound)

@@ -63,6 +63,7 @@ class Circuit:
         parameters: Those that the user may bind. Each must stay, even if its angles cancel.
         report: What the rewrites that led to it found and did.
         permutes: It has swaps that the layout is to absorb.
+        layout: The physical qubit of each wire, if it was written for those.
         error_bound: How far it is from the user's circuit at most, in operator norm.
         is_finished: A rewrite has chosen every gate, so no other can find anything in it.
         fallbacks: Yields the circuit without one part of its last rewrite at a time.
@@ -76,6 +77,7 @@ class Circuit:
     parameters: Collection[Parameter] = ()
     report: Sequence[Rewrite] = ()
     permutes: bool = False
+    layout: Sequence[int] = ()
     error_bound: float = 0.0
     is_finished: bool = False
     fallbacks: Callable[[], Iterable[Circuit]] = tuple
@@ -97,7 +99,7 @@ class Circuit:
     ) -> Circuit:
         """Return a circuit of other operations on the same bits, with more in its report."""
         fresh: dict[str, Any] = {"is_finished": False, "fallbacks": tuple, "views": {}}
-        fresh["report"] = (*self.report, *records)
+        fresh |= {"layout": (), "report": (*self.report, *records)}
         return replace(self, entries=entries, phase=phase, **fresh | changes)
 
 

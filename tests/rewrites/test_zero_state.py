@@ -1,12 +1,14 @@
 """With ``preserve="state"``, the state made of zeros is kept, global phase included."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import GraphStateGate, XXPlusYYGate
 from qiskit.circuit.random import random_circuit, random_clifford_circuit
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Pauli, StabilizerState, Statevector
 from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
@@ -141,3 +143,14 @@ def test_the_default_keeps_the_operator():
 def test_an_unknown_value(value):
     with pytest.raises(ValueError, match="preserve must be 'operator' or 'state'"):
         rucg.generate_pass_manager(preserve=value)
+
+
+@pytest.mark.parametrize(("sizes", "depth"), [([80], 9), ([35, 35], 8)])
+def test_large_trees_keep_the_layout_that_they_were_grown_on(sizes, depth):
+    """Qiskit's own search does not find these trees in the lattice again."""
+    circuit, grid = reduce(QuantumCircuit.tensor, map(ghz, sizes)), CouplingMap.from_grid(12, 10)
+    result = as_state(circuit, coupling_map=grid)
+    assert cost(result)[0] == sum(sizes) - len(sizes) and cost(result)[1] <= depth
+    state = StabilizerState(result)
+    for label in StabilizerState(circuit).clifford.to_labels(mode="S"):
+        assert state.expectation_value(Pauli(label).apply_layout(result.layout)) == 1

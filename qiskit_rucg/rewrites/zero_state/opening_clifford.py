@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -26,16 +27,16 @@ def grow_opening_clifford(circuit: Circuit, job: Job) -> Iterator[Circuit]:
     opening, rest = _split_opening(circuit.entries)
     links = _links(opening.entries)
     wires = tuple(sorted(set(chain(*links))))
-    for spread in (
-        _ways_to_spread(circuit.num_qubits, links, _links(rest), job.machine) if links else ()
-    ):
+    ways = _ways_to_spread(circuit.num_qubits, links, _links(rest), job.machine) if links else ()
+    for spread, places in ways:
         gates, phase = rebuild_stabilizer_state(opening.entries, circuit.num_qubits, spread)
         before, after = _cost(links), _cost(_links(gates))
         if after.gates <= before.gates or after.depth < before.depth:
             count = len(circuit.entries) - len(rest)
             record = Rewrite("stabilizer state", wires, count, True, "", "growing", before, after)
             phases = [circuit.phase, *opening.phases, phase]
-            yield circuit.rewritten([*gates, *rest], sum_angles(phases), record)
+            grown = circuit.rewritten([*gates, *rest], sum_angles(phases), record)
+            yield replace(grown, layout=_layout(places, grown, job.machine.graph))
 
 
 def _split_opening(entries: Sequence[GateEntry]) -> tuple[CliffordRzList, list[GateEntry]]:
@@ -64,18 +65,22 @@ def _cost(links: Sequence[QubitPair]) -> Cost:
 
 def _ways_to_spread(
     size: int, opening: Sequence[QubitPair], later: Sequence[QubitPair], machine: Machine
-) -> Iterator[Callable[[list[int]], list[QubitPair]]]:
-    """Yield ways to copy a qubit: on the couplers if they are known, else on those it may get."""
+) -> Iterator[tuple[Callable[[list[int]], list[QubitPair]], dict[int, int]]]:
+    """Yield ways to copy a qubit: on the couplers if they are known, else on those it may get.
+
+    A way that chooses physical qubits fills them into the dictionary that comes with it.
+    """
     if machine.neighbours is None or (device := machine.graph) is None:
-        yield doubling_tree
+        yield doubling_tree, {}
         return
     if len(machine.places) == size:
-        yield partial(_along, device, [machine.places[wire] for wire in range(size)])
+        yield partial(_along, device, [machine.places[wire] for wire in range(size)]), {}
         return
     if later:  # the later gates decide the layout
-        yield partial(_along, CouplingGraph(size, later), range(size))
-        yield partial(_along, CouplingGraph(size, [*opening, *later]), range(size))
-    yield partial(_anywhere, device)
+        yield partial(_along, CouplingGraph(size, later), range(size)), {}
+        yield partial(_along, CouplingGraph(size, [*opening, *later]), range(size)), {}
+    places: dict[int, int] = {}
+    yield partial(_anywhere, device, places), places
 
 
 def _along(graph: CouplingGraph, places: Sequence[int], wires: list[int]) -> list[QubitPair]:
@@ -83,10 +88,30 @@ def _along(graph: CouplingGraph, places: Sequence[int], wires: list[int]) -> lis
     return [(at[a], at[b]) for a, b in broadcast_tree(graph, at, len(wires))]
 
 
-def _anywhere(device: CouplingGraph, wires: list[int]) -> list[QubitPair]:
-    """Return the shape of the device's quickest tree, for the layout stage to find again."""
-    if len(wires) > device.size:  # Qiskit will refuse the circuit
+def _anywhere(device: CouplingGraph, places: dict[int, int], wires: list[int]) -> list[QubitPair]:
+    """Return the quickest tree on the qubits that are still free, and add it to ``places``."""
+    free = set(range(device.size)).difference(places.values())
+    if len(wires) > len(free):  # Qiskit will refuse the circuit
         return doubling_tree(wires)
-    tree = broadcast_tree(device, range(device.size), len(wires))
+    tree = broadcast_tree(device, free, len(wires))
     at = dict(zip([tree[0][0], *(place for _, place in tree)], wires, strict=True))
+    places.update((wire, place) for place, wire in at.items())
     return [(at[a], at[b]) for a, b in tree]
+
+
+def _layout(places: dict[int, int], circuit: Circuit, device: CouplingGraph | None) -> list[int]:
+    """Return the trees' layout if they are all that joins wires; else none, for Qiskit to choose.
+
+    Qiskit's own search seldom finds a large tree again.
+    """
+    joints = [
+        wires
+        for name, wires, params in circuit.entries
+        if len(wires) > 1 and (name or not params[0].instruction.is_directive())
+    ]
+    is_forest = len(joints) < len(places) and places.keys() >= set(chain(*joints))
+    if device is None or not is_forest or circuit.num_qubits > device.size:
+        return []
+    free = set(range(device.size)).difference(places.values())
+    spare = iter(sorted(free, key=lambda place: (device.tolls[place], place)))
+    return [places[wire] if wire in places else next(spare) for wire in range(circuit.num_qubits)]

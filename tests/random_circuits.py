@@ -6,11 +6,12 @@ import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as lib
-from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
+from qiskit.quantum_info import Operator, Pauli, SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from scipy.linalg import block_diag
 
 import qiskit_rucg as rucg
+from qiskit_rucg.ir.gates import PAULI_PRODUCT_ROTATIONS
 
 from .hamiltonians import chain, clifford_gates, evolution, ladders, syk
 from .pieces import data, logic, subroutines
@@ -226,6 +227,23 @@ class Writer:
             clifford_gates(len(wires), 15 * len(wires), self.rng), wires, inplace=True
         )
 
+    def library_clifford(self):
+        """The library's Clifford gates and Pauli product rotations, amid a Clifford stretch."""
+        wires = self._wires(3, 6)
+        size, upper = len(wires), np.triu(self.rng.integers(2, size=(len(wires),) * 2), 1)
+        label = "".join(self._pick("XYZ") for _ in wires)
+        gates = [
+            lib.PauliGate(label),
+            lib.GraphStateGate(upper + upper.T),
+            lib.LinearFunction(upper + np.eye(size, dtype=int)),
+            self._pick([lib.CXGate, lib.CYGate, lib.CZGate])(ctrl_state=0),
+            *(kind(Pauli(label), self._angle()) for kind in PAULI_PRODUCT_ROTATIONS),
+        ]
+        for _ in range(3):
+            gate = self._pick(gates)
+            self.circuit.append(gate, wires[: gate.num_qubits])
+            self.circuit.compose(clifford_gates(size, 6 * size, self.rng), wires, inplace=True)
+
     def cascade(self):
         kinds = ["cu", "cry", "ch", "cz", "plain", "rzz", "rzx", "cx", "matrix", "ecr"]
         kinds = [self._pick(kinds)] if self._chance() else kinds
@@ -418,7 +436,7 @@ PIECES = [
     *(*FLAT, "matrix", "composite", "compiled", "mirror", "state", "boundary", "control_flow"),
     *("smooth", "labelled", "exported", "isometry", "sparse_matrix", "reflection", "oracle"),
     *("t_gates", "subroutine", "select", "uncomputed", "flips", "block_encoding"),
-    *("timed_box", "readout", "trotter", "clifford"),
+    *("timed_box", "readout", "trotter", "clifford", "library_clifford"),
 ]
 
 

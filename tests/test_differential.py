@@ -33,6 +33,9 @@ FAULTS = {
         [("standard", 849528784), ("flips", 379697744), ("table", 1234122446)],
         *(True, "depth", False, 3, 3, "line", "optimization", "Routed"),
     ),
+    "an exact matrix in the basis of Rz and Ry": Case(
+        4, [("sparse_matrix", 1324814277)], False, "count", False, 0, 6, "line", tolerance=0.0
+    ),
     "a basis of Rz and Ry, which takes no U": Case(
         4, [("uncomputed", 576761892)], True, "depth", False, 3, 6, "full"
     ),

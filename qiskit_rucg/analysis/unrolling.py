@@ -55,10 +55,16 @@ def unroll(circuit: Circuit, starts_at_zero: bool, model: CostModel) -> Circuit:
 def _inline_users_gates(
     entries: Iterable[GateEntry], fixed: FixedGates, phases: list[Angle], nesting: int
 ) -> Iterator[GateEntry]:
-    """Open the gates that are only a definition, so that the importer sees what they hold."""
+    """Open the gates that are only a definition, so that the importer sees what they hold.
+
+    Also open a namesake of a standard gate, as files define them: Qiskit would go by the name.
+    """
     for entry in entries:
         is_open = nesting and not entry[0] and not entry[2][0].is_fixed
-        is_plain = is_open and type(entry[2][0].operation) in (Gate, QiskitInstruction)
+        is_plain = is_open and (
+            type(entry[2][0].operation) in (Gate, QiskitInstruction)
+            or needs_no_ancilla(entry[2][0].name)
+        )
         if is_plain and (found := inline_definition(entry, fixed)):
             phases.append(found[1])
             yield from _inline_users_gates(found[0], fixed, phases, nesting - 1)

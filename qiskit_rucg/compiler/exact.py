@@ -10,8 +10,8 @@ import numpy as np
 from qiskit.passmanager.base_tasks import Task
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import gridsynth_rz
-from qiskit.transpiler import TranspilerError
-from qiskit.transpiler.passes import InverseCancellation
+from qiskit.transpiler import Target, TranspilerError
+from qiskit.transpiler.passes import InverseCancellation, Optimize1qGatesDecomposition
 
 from ..algebra import su2
 from ..algebra.angles import count_eighths, sum_angles
@@ -21,6 +21,7 @@ from ..ir.bodies import map_bodies
 from ..ir.circuit import Circuit, opaque_operations
 from ..ir.clifford_rz import CliffordRzList
 from ..ir.gates import GateEntry, is_bound
+from ..ir.masking import run_qiskit_pass
 from ..rewrites.job import Job
 from ..synthesis.multiplexers.candidates import unitary_gates
 from ..target.machine import Machine
@@ -55,9 +56,15 @@ def without_rounding(stages: Stages) -> Stages:
 
 
 def build_whatever_rounds(circuit: Circuit, job: Job) -> Circuit:
-    """Build the gates that Qiskit would approximate: matrices, and in Clifford+T, rotations."""
+    """Build the gates that Qiskit would approximate: matrices, and in Clifford+T, rotations.
+
+    Where Qiskit may have no rules for our one-qubit gates, they are written in the basis too.
+    """
     circuit = _build_matrices(circuit, job.machine)
-    return _approximate_rotations(circuit, job) if job.machine.model.charges_rotations else circuit
+    if job.machine.model.charges_rotations:
+        return _approximate_rotations(circuit, job)
+    is_translatable = job.machine.takes_any_one_qubit_gate or not job.machine.native
+    return circuit if is_translatable else shorten_one_qubit_runs(circuit, None)
 
 
 def _build_matrices(circuit: Circuit, machine: Machine) -> Circuit:
@@ -115,3 +122,9 @@ def _approximate_rz(angle: float, allowed: float) -> tuple[CliffordRzList, float
             gates.include(circuit, [0])
             return gates, distance
         precision /= 2
+
+
+def shorten_one_qubit_runs(circuit: Circuit, target: Target | None) -> Circuit:
+    """Write each run of one-qubit gates, here and in the bodies, in the fewest native gates."""
+    circuit = map_bodies(circuit, lambda body: shorten_one_qubit_runs(body, target))
+    return run_qiskit_pass(circuit, Optimize1qGatesDecomposition(circuit.fixed.native, target))

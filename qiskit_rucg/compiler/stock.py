@@ -13,9 +13,6 @@ from ..qiskit_internals import preset_pipeline, restored
 from ..target.machine import Machine, couplings_of
 from ..target.measure import count_gates
 
-_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"})
-"""Bases into which Qiskit translates every one-qubit gate; it has no such rules for Rz and Ry."""
-
 
 def stock_pipeline(config: PassManagerConfig, level: int) -> StagedPassManager:
     """Return the stages with no ``init_method``, which in Clifford+T differs from "default"."""
@@ -39,7 +36,7 @@ def upper_bound(circuit: Circuit, config: PassManagerConfig, machine: Machine) -
         or machine.limited
         or machine.fixed.chosen & GATES.keys()
         or not set() < names - ONE_QUBIT_GATES <= ENTANGLERS.keys()
-        or not any(gates <= names for gates in _UNIVERSAL)
+        or not machine.takes_any_one_qubit_gate
         or not circuit.view(gate_names) - ONE_QUBIT_GATES <= {*ENTANGLERS, "swap", ""}
         or not all(opaque.name in NOT_GATES for opaque in circuit.view(opaque_operations))
     ):

@@ -13,15 +13,12 @@ from qiskit.exceptions import QiskitError
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
 from qiskit.transpiler import PassManagerConfig, Target, TranspileLayout
-from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
-from ..ir.bodies import map_bodies
 from ..ir.circuit import Circuit
 from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
 from ..ir.gates import CONTROL_FLOW
-from ..ir.masking import run_qiskit_pass
 from ..ir.to_qiskit import to_qiskit
 from ..patterns.shapes import QubitPair
 from ..qiskit_internals import is_panic, with_layout
@@ -32,7 +29,7 @@ from ..target.graph import CouplingGraph
 from ..target.machine import Machine
 from ..target.measure import measure_cost
 from .effort import EFFORTS, Effort
-from .exact import build_whatever_rounds
+from .exact import build_whatever_rounds, shorten_one_qubit_runs
 from .layouts import apply_layout
 from .relabelling import ElideOurSwaps
 from .stages import Snapshot, Stages, StageState
@@ -264,9 +261,3 @@ def find_defects(
     if machine.limited:
         defects.update(refused_angles(from_qiskit(circuit), target, machine.limited))
     return frozenset(defects)
-
-
-def shorten_one_qubit_runs(circuit: Circuit, target: Target | None) -> Circuit:
-    """Write each run of one-qubit gates, here and in the bodies, in the fewest native gates."""
-    circuit = map_bodies(circuit, lambda body: shorten_one_qubit_runs(body, target))
-    return run_qiskit_pass(circuit, Optimize1qGatesDecomposition(circuit.fixed.native, target))

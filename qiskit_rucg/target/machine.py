@@ -19,6 +19,9 @@ from .setting import Setting
 _CONTINUOUS = ("rxx", "ryy", "rzz", "rzx", "cp", "crx", "cry", "crz", "cu", "unitary")
 """With one of these in the basis, Qiskit does not rebuild two-qubit blocks from CX gates."""
 
+_UNIVERSAL = ({"u"}, {"u3"}, {"rz", "sx"}, {"p", "sx"}, {"rz", "rx"})
+"""Bases into which Qiskit translates every one-qubit gate; it has no such rules for Rz and Ry."""
+
 
 @dataclass(frozen=True, eq=False)
 class Machine:
@@ -59,6 +62,11 @@ class Machine:
     @property
     def degree(self) -> int | None:
         return None if self.neighbours is None else max(map(len, self.neighbours))
+
+    @property
+    def takes_any_one_qubit_gate(self) -> bool:
+        """Say whether Qiskit is known to have rules from every one-qubit gate to the basis."""
+        return any(gates <= self.native for gates in _UNIVERSAL)
 
     @property
     def takes_rzz(self) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, generate_preset_pass_manager
+from qiskit import QuantumCircuit, generate_preset_pass_manager, qasm2
 from qiskit.circuit import library as lib
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, Statevector
@@ -166,3 +166,10 @@ def test_a_controlled_identity_compiles():
     circuit.append(lib.IGate().control(2, annotated=True), range(3))
     result = rucg.generate_pass_manager(0, basis_gates=["cx", "u"], tolerance=0).run(circuit)
     assert Operator(result) == Operator(circuit)
+
+
+def test_a_namesake_of_a_standard_gate_counts_as_its_definition():
+    """Qiskit takes this gate for its own ``ecr``."""
+    circuit = qasm2.loads("gate ecr a, b { CX a, b; } qreg q[2]; ecr q[0], q[1];")
+    result = rucg.generate_pass_manager(basis_gates=BASIS, tolerance=0).run(circuit)
+    assert operator_error(circuit, result) < NOISE

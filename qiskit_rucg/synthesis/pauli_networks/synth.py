@@ -49,14 +49,14 @@ def synth_pauli_network(
     """
     setting = Setting(checked_objective(objective))
     if isinstance(terms, SparsePauliOp):
-        terms = zip(terms.paulis.to_labels(), terms.coeffs, strict=True)
+        terms = zip(terms.paulis.label_iter(), terms.coeffs, strict=True)
     rotations, size = [], None
     for place, term in enumerate(terms):
         label, angle = _checked_term(term, place)
         size = len(label) if size is None else size
         if len(label) != size:
             raise ValueError(f"term {place} has {len(label)} qubits, but the first has {size}")
-        wires = [wire for wire in range(size) if label[-1 - wire] != "I"]
+        wires = [size - 1 - letter.start() for letter in re.finditer("[XYZ]", label)]
         rotations.append(from_letters([label[-1 - wire] for wire in wires], wires, angle))
     if size is None:
         raise ValueError("there must be at least one term")

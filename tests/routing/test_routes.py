@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import GlobalPhaseGate, PermutationGate, RCCXGate, UCGate
+from qiskit.circuit.library import CXGate, GlobalPhaseGate, PermutationGate, RCCXGate, UCGate
 from qiskit.quantum_info import random_unitary
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
@@ -91,6 +91,16 @@ def checked_methods(circuit, couplings, **options):
 )
 def test_twines_are_exact(circuit):
     assert len(checked_methods(circuit, GRID)) == 3
+
+
+@pytest.mark.parametrize("other", range(1, 5))
+@pytest.mark.parametrize("is_first", [True, False])
+def test_a_qft_is_exact_beside_a_fence_that_moves_qubits(other, is_first):
+    circuit = QuantumCircuit(5)
+    circuit.append(CXGate(label="kept"), [0, other])
+    circuit.compose(synth_qft_full(5, do_swaps=False), front=not is_first, inplace=True)
+    methods = checked_methods(circuit, GRID)
+    assert ("twine on a line" in methods) == (other == 1 or not is_first)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7])

@@ -48,7 +48,8 @@ def commuting_routes(request: RoutingRequest) -> Iterator[Route]:
     for patience, has_arms in product(_PATIENCES, (False, True) if in_stars else (False,)):
         method = "arms" if has_arms else "commuting swaps"
         route = Route(method, request.graph, places, request.has_rzz)
-        yield _written(request, route, layers, patience, has_arms=has_arms)
+        _write_layers(route, layers, patience, has_arms=has_arms)
+        yield route.finished(request.program.ending)
 
 
 def _layout(
@@ -75,8 +76,14 @@ def _is_complete(angles: Mapping[QubitPair, Angle], size: int) -> bool:
 
 
 class _FourierLayers(NamedTuple):
-    """Layers as one, in which each qubit turns once: after it meets those before it in order."""
+    """Layers as one, in which each qubit turns once: after it meets those before it in order.
 
+    Attributes:
+        before: The earlier layers, which have no rotation.
+        layers: That one layer, and the later ones.
+    """
+
+    before: Sequence[CommutingLayer]
     layers: list[CommutingLayer]
     order: list[int]
     turns: dict[int, OneQubitRun]
@@ -119,7 +126,7 @@ def _as_one_layer(layers: Sequence[CommutingLayer], active: Sequence[int]) -> _F
             return None
     if not _is_dense(whole.angles, len(active)):
         return None
-    return _FourierLayers([*layers[: busy[0]], whole, *layers[busy[-1] + 1 :]], order, turns)
+    return _FourierLayers(layers[: busy[0]], [whole, *layers[busy[-1] + 1 :]], order, turns)
 
 
 def _twines(
@@ -145,20 +152,23 @@ def _twines(
             f"twine on a {shape.name}", graph.among(shape.places), places, request.has_rzz
         )
         if fourier is None:
-            yield _written(request, route, layers, math.inf, shape)
-        elif all(places[qubit] == place for qubit, place in own.items()):
-            yield _written(request, route, fourier.layers, math.inf, shape, fourier.turns)
+            _write_layers(route, layers, math.inf, shape)
+        else:
+            _write_layers(route, fourier.before, math.inf)  # a fence there may move its qubits
+            if any(route.places[qubit] != place for qubit, place in own.items()):
+                continue
+            _write_layers(route, fourier.layers, math.inf, shape, fourier.turns)
+        yield route.finished(request.program.ending)
 
 
-def _written(
-    request: RoutingRequest,
+def _write_layers(
     route: Route,
     layers: Sequence[CommutingLayer],
     patience: float,
     shape: TwineShape | None = None,
     turns: Mapping[int, OneQubitRun] | None = None,
     has_arms: bool = False,
-) -> Route:
+) -> None:
     """Write each layer as a twine, along arms, or with swaps.
 
     A layer on the pairs of the one before it takes the same swaps backwards, and so the layout that
@@ -188,4 +198,3 @@ def _written(
             ended = route.places.copy()
         for node in layer.fences:
             route.fence(node)
-    return route.finished(request.program.ending)

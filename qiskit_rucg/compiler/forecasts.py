@@ -12,7 +12,6 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.converters import dag_to_circuit
 from qiskit.transpiler.passes import SabreLayout
 
@@ -48,19 +47,21 @@ class Forecaster:
         for trial in others:  # two rewrites often arrive at the same circuit
             if estimate_cost(trial.draft, self._machine) == estimate:
                 return trial.cost
-        if self._machine.neighbours is not None and not draft.layout:
-            routed = attempt(lambda: self._after_routing(draft, tried))
-            if isinstance(routed, Cost):
+        if self._machine.neighbours is not None:
+            if attempt(lambda: self._may_fit(draft)) is True:
+                # What swaps have cost the others says nothing about this one.
+                tried = [trial for trial in tried if not trial.needed_swaps]
+            elif isinstance(routed := attempt(lambda: self._after_routing(draft, tried)), Cost):
                 return routed
-        if sum(trial.cost.gates for trial in others) <= self._runner.effort.gates_on_trust:
+        on_trust = sum(trial.cost.gates for trial in others) <= self._runner.effort.gates_on_trust
+        if on_trust or not tried:
             return None
         known = [(trial.cost, estimate_cost(trial.draft, self._machine)) for trial in tried]
         return _by_analogy(estimate, known, _ESTIMATE_MARGIN)
 
     def _after_routing(self, draft: Circuit, tried: Sequence[Trial]) -> Cost | None:
         """Forecast a draft in which some qubit has more partners than the device allows."""
-        circuit = self._runner.before_layout(draft).circuit
-        if circuit.has_control_flow_op() or self._fits_by_degree(circuit):
+        if self._runner.before_layout(draft).circuit.has_control_flow_op():
             return None
         stock, gates = tried[0], estimate_cost(draft, self._machine).gates
         if not stock.needed_swaps and gates >= stock.cost.gates:
@@ -71,7 +72,11 @@ class Forecaster:
         known = [(trial.cost, self._scout(trial.draft)) for trial in routed]
         return _by_analogy(self._scout(draft), known)
 
-    def _fits_by_degree(self, circuit: QuantumCircuit) -> bool:
+    def _may_fit(self, draft: Circuit) -> bool:
+        """Say whether a draft has its own layout, or no qubit with too many partners."""
+        if draft.layout:
+            return True
+        circuit = self._runner.before_layout(draft).circuit
         gates = (step for step in circuit.data if len(step.qubits) == 2)
         pairs = {frozenset(step.qubits) for step in gates if not step.is_directive()}
         return max(Counter(chain(*pairs)).values(), default=0) <= (self._machine.degree or 0)

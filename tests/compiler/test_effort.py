@@ -2,8 +2,10 @@
 
 from functools import partial
 from itertools import product
+from math import comb
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import efficient_su2
@@ -12,6 +14,7 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg.compiler.trials import TrialRunner
 
+from ..benchmarks.circuits import qaoa_half_dense
 from ..reference import BASIS, compiled, cost
 from ..routing.circuits import HEAVY_HEX, qaoa
 
@@ -50,6 +53,13 @@ def test_a_draft_that_routes_badly_gets_no_trial():
         circuit.ccx(i, 8 + j, 16 + (i + j) % 8)
     assert cost(compiled(circuit))[1] < cost(compiled(circuit, None))[1] / 2
     assert trials(circuit, coupling_map=HEAVY_HEX)[1] == 1
+
+
+def test_a_draft_that_fits_is_not_forecast_by_those_that_need_swaps():
+    """The swap network on a line has the worst estimate, and is tried after a large trial."""
+    circuit = qaoa_half_dense(40, np.random.default_rng(0))
+    result = compiled(circuit, "rucg_depth", coupling_map=CouplingMap.from_heavy_hex(9))
+    assert cost(result) == (3 * comb(40, 2), 3 * 40)
 
 
 def test_a_long_circuit_gets_no_trials_on_trust():

@@ -109,7 +109,7 @@ def test_measurements_in_the_middle_keep_their_order_and_final_ones_come_last():
         circuit.x(9)
     circuit.reset(0)
     circuit.measure(range(1, 10), range(1, 10))
-    backend = GenericBackendV2(12, coupling_map=GRID, control_flow=True, seed=1)
+    backend = GenericBackendV2(12, coupling_map=GRID, control_flow=True, noise_info=False)
     manager = generate_pass_manager(2, backend, seed_transpiler=1)
     result = manager.run(circuit)
     assert method(manager) == ["arms"]

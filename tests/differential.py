@@ -180,6 +180,12 @@ def _misprepared(circuit):
     return sum(map(np.linalg.norm, errors))
 
 
+def _is_right(circuit, result, clean):
+    """A compiled circuit is off by no more than rounding, and Qiskit's own error on the data."""
+    error = distance(circuit, result, clean, routed=True)
+    return error < COMPILED or error < COMPILED + 4 * _misprepared(circuit)
+
+
 def check_pass(circuit, case):
     """The pass alone is exact and keeps all that a circuit carries. Returns its report."""
     before = _fingerprint(circuit)
@@ -272,7 +278,7 @@ def check_transpile(circuit, case):
     assert refused(ours, target) <= refused(stock, target) or (case.limit and not promises)
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)
     clean = range(case.size) if case.from_zero else ()
-    if distance(circuit, ours, clean, routed=True) < COMPILED:
+    if _is_right(circuit, ours, clean):
         return True
     if OLD_QISKIT and case.level > 1:  # it negates some blocks of a swap and a phase
         ours.global_phase += math.pi
@@ -299,7 +305,7 @@ def check_state(circuit, case):
     stock, clean = by_stock(circuit, case._replace(from_zero=True)), range(case.size)
     if not isinstance(stock, BaseException):
         result = qiskit_rucg.generate_pass_manager(preserve="state", **_options(case)).run(circuit)
-        is_right = distance(circuit, result, clean, routed=True) < COMPILED
+        is_right = _is_right(circuit, result, clean)
         assert is_right or OLD_QISKIT or distance(circuit, stock, clean, routed=True) >= COMPILED
 
 

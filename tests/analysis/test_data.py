@@ -84,6 +84,14 @@ def test_an_isometry_of_basis_states_is_a_permutation():
     assert cost(result)[0] <= 9 * 16 + 30
 
 
+def test_a_rebuilt_isometry_has_the_phase_of_its_matrix():
+    """Qiskit's own circuit for this one is off by a global phase of an eighth of pi."""
+    matrix = np.array([[-1, 0], [0, np.sqrt(2)], [0, 0], [-1j, 0]]) / np.sqrt(2)
+    circuit = on_all(lib.Isometry(matrix, 0, 0))
+    result = rucg.RUCGSynthesis(qubits_initially_zero=True)(circuit)
+    assert np.linalg.norm(Statevector(result).data - matrix[:, 0]) < EXACT
+
+
 def about_zero(circuit, wires):
     circuit.x(wires)
     circuit.h(wires[-1])

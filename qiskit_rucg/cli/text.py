@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 import sys
 from contextlib import nullcontext
@@ -70,7 +71,7 @@ def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
         if depth >= MAX_NESTING:
             raise InputError(path, f"includes are circular, or nested over {MAX_NESTING} deep")
         other = path.parent / match[1].replace("\\", "/")
-        if not other.is_file():
+        if not os.path.isfile(other):  # Path.is_file raises on a name that is too long
             raise InputError(path, f"the included file {match[1]} is not beside it")
         data = read_bytes(other)
         total[0] += len(data) + 4096

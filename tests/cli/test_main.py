@@ -126,6 +126,7 @@ BAD = {
     "OPENQASM 4;": "not supported",
     HEAD: "from 1 to",
     HEAD + 'include "missing.inc";': "missing.inc",
+    HEAD + f'include "{"long" * 100}";': "not beside it",
     HEAD + 'include "bad";': "circular",
     HEAD + "qreg q[99999999999];": "limit of 100000 bits",
     HEAD + f"qreg q[1];\nrz({'(' * 5000}1{')' * 5000}) q[0];": "nested",

@@ -72,7 +72,7 @@ def _included(path: Path, text: str, total: list[int], depth: int = 0) -> str:
             raise InputError(path, f"includes are circular, or nested over {MAX_NESTING} deep")
         other = path.parent / match[1].replace("\\", "/")
         if not os.path.isfile(other):  # Path.is_file raises on a name that is too long
-            raise InputError(path, f"the included file {match[1]} is not beside it")
+            raise InputError(path, f"an included file is not beside it: {match[1]}")
         data = read_bytes(other)
         total[0] += len(data) + 4096
         if total[0] > MAX_BYTES:

@@ -48,11 +48,14 @@ class Forecaster:
             if estimate_cost(trial.draft, self._machine) == estimate:
                 return trial.cost
         if self._machine.neighbours is not None:
-            if attempt(lambda: self._may_fit(draft)) is True:
+            may_fit = attempt(lambda: self._may_fit(draft))
+            if may_fit is True:
                 # What swaps have cost the others says nothing about this one.
                 tried = [trial for trial in tried if not trial.needed_swaps]
-            elif isinstance(routed := attempt(lambda: self._after_routing(draft, tried)), Cost):
-                return routed
+            elif may_fit is False:  # not a Failure, which the init stage would only repeat
+                routed = attempt(lambda: self._after_routing(draft, tried))
+                if isinstance(routed, Cost):
+                    return routed
         on_trust = sum(trial.cost.gates for trial in others) <= self._runner.effort.gates_on_trust
         if on_trust or not tried:
             return None

@@ -171,18 +171,32 @@ def _fixed(circuit):
 
 
 def _misprepared(circuit):
-    """How far Qiskit's circuits for states and isometries are from the data, which ours build."""
+    """How far Qiskit's circuits for states are from the amplitudes, which ours build."""
     gates = (step.operation for step in circuit.data if step.name == "state_preparation")
     states = [gate for gate in gates if isinstance(gate, StatePreparation)]
-    errors = [Statevector(gate.definition).data - gate.params for gate in states]
+    return sum(np.linalg.norm(Statevector(gate.definition).data - gate.params) for gate in states)
+
+
+def result_distance(circuit, result, clean, routed=False):
+    """The distance between the circuits, where each isometry may have either of two phases.
+
+    Qiskit's circuit for an isometry can be a global phase away from its matrix. A result has the
+    matrix's phase if we rebuilt the gate, and Qiskit's if we left it.
+    """
+    shifts = [0.0]
     for gate in (step.operation for step in circuit.data if isinstance(step.operation, Isometry)):
-        errors.append(Operator(gate.definition).data[:, : gate.iso_data.shape[1]] - gate.iso_data)
-    return sum(map(np.linalg.norm, errors))
+        columns = Operator(gate.definition).data[:, : gate.iso_data.shape[1]]
+        if abs(phase := np.angle(np.vdot(columns, gate.iso_data))) > EXACT:
+            shifts += [shift + phase for shift in shifts]
+    references = [circuit.copy() for _ in shifts]
+    for reference, shift in zip(references, shifts, strict=True):
+        reference.global_phase += shift
+    return min(distance(reference, result, clean, routed) for reference in references)
 
 
 def _is_right(circuit, result, clean):
-    """A compiled circuit is off by no more than rounding, and Qiskit's own error on the data."""
-    error = distance(circuit, result, clean, routed=True)
+    """A compiled circuit is off by no more than rounding, and Qiskit's own error on states."""
+    error = result_distance(circuit, result, clean, routed=True)
     return error < COMPILED or error < COMPILED + 4 * _misprepared(circuit)
 
 
@@ -198,7 +212,7 @@ def check_pass(circuit, case):
     assert (result.qregs, result.cregs) == (circuit.qregs, circuit.cregs)
     assert _fixed(result) == _fixed(circuit)
     assert set(result.parameters) == set(circuit.parameters)
-    error = distance(circuit, result, range(case.size) if case.from_zero else ())
+    error = result_distance(circuit, result, range(case.size) if case.from_zero else ())
     assert error < EXACT or error < EXACT + 4 * _misprepared(circuit)
     return manager.property_set["rucg_report"] or ()
 
@@ -295,7 +309,8 @@ def check_tolerance(circuit, case):
     if any(isinstance(by_stock(circuit, case._replace(level=n)), BaseException) for n in levels):
         return
     result, bound = manager.run(circuit), manager.property_set["rucg_error_bound"]
-    error = distance(circuit, result, range(case.size) if case.from_zero else (), routed=True)
+    clean = range(case.size) if case.from_zero else ()
+    error = result_distance(circuit, result, clean, routed=True)
     assert bound <= case.tolerance
     assert error <= 2 * bound + 1e-7 + 4 * _misprepared(circuit)
 

@@ -2,14 +2,19 @@
 
 from itertools import islice
 
+import numpy as np
 import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import Isometry
 
+from qiskit_rucg import RUCGSynthesis
 from qiskit_rucg.analysis import ancillas
 from qiskit_rucg.analysis.finders import frontier, phase_regions, runs
 from qiskit_rucg.transpiler.passes import guarded
 
-from .differential import Case, check, drawn
+from .differential import Case, check, drawn, result_distance
 from .random_circuits import PIECES
+from .reference import EXACT
 
 
 @pytest.mark.parametrize("case", list(islice(drawn(0), 100)))
@@ -76,6 +81,16 @@ FAULTS = {
 @pytest.mark.parametrize("case", FAULTS.values(), ids=FAULTS)
 def test_past_faults(case):
     assert check(case)[1]
+
+
+def test_an_isometry_may_have_its_own_phase_or_qiskits_and_no_other():
+    circuit = QuantumCircuit(2)
+    matrix = np.array([[-1, 0], [0, np.sqrt(2)], [0, 0], [-1j, 0]]) / np.sqrt(2)
+    circuit.append(Isometry(matrix, 0, 0), [0, 1])
+    for result in RUCGSynthesis(qubits_initially_zero=True)(circuit), circuit.decompose():
+        assert result_distance(circuit, result, clean=[0, 1]) < EXACT
+        result.global_phase += 0.01
+        assert result_distance(circuit, result, clean=[0, 1]) > 0.005
 
 
 def _forget_x_gates(patch):

@@ -170,11 +170,23 @@ def _fixed(circuit):
     return found
 
 
+def _isometry_faults(circuit):
+    """For each isometry, the phase between Qiskit's circuit and the matrix, and the error left."""
+    for gate in (step.operation for step in circuit.data if isinstance(step.operation, Isometry)):
+        columns = Operator(gate.definition).data[:, : gate.iso_data.shape[1]]
+        phase = np.angle(np.vdot(columns, gate.iso_data))
+        yield phase, np.linalg.norm(columns * np.exp(1j * phase) - gate.iso_data)
+
+
 def _misprepared(circuit):
-    """How far Qiskit's circuits for states are from the amplitudes, which ours build."""
+    """How far Qiskit's circuits for states and isometries are from the data, which ours build.
+
+    An isometry's global phase is left out: ``result_distance`` deals with it.
+    """
     gates = (step.operation for step in circuit.data if step.name == "state_preparation")
     states = [gate for gate in gates if isinstance(gate, StatePreparation)]
-    return sum(np.linalg.norm(Statevector(gate.definition).data - gate.params) for gate in states)
+    errors = [np.linalg.norm(Statevector(gate.definition).data - gate.params) for gate in states]
+    return sum(errors) + sum(error for _, error in _isometry_faults(circuit))
 
 
 def result_distance(circuit, result, clean, routed=False):
@@ -184,9 +196,8 @@ def result_distance(circuit, result, clean, routed=False):
     matrix's phase if we rebuilt the gate, and Qiskit's if we left it.
     """
     shifts = [0.0]
-    for gate in (step.operation for step in circuit.data if isinstance(step.operation, Isometry)):
-        columns = Operator(gate.definition).data[:, : gate.iso_data.shape[1]]
-        if abs(phase := np.angle(np.vdot(columns, gate.iso_data))) > EXACT:
+    for phase, _ in _isometry_faults(circuit):
+        if abs(phase) > EXACT:
             shifts += [shift + phase for shift in shifts]
     references = [circuit.copy() for _ in shifts]
     for reference, shift in zip(references, shifts, strict=True):
@@ -195,7 +206,7 @@ def result_distance(circuit, result, clean, routed=False):
 
 
 def _is_right(circuit, result, clean):
-    """A compiled circuit is off by no more than rounding, and Qiskit's own error on states."""
+    """A compiled circuit is off by no more than rounding, and Qiskit's own error on the data."""
     error = result_distance(circuit, result, clean, routed=True)
     return error < COMPILED or error < COMPILED + 4 * _misprepared(circuit)
 

@@ -65,6 +65,11 @@ FAULTS = {
         [("state", 62), ("cascade", 6346106), ("table", 6346106)],
         *(False, "depth", False, 0, 5, "full"),
     ),
+    "an isometry whose own definition is 5e-9 off": Case(
+        5,
+        [("isometry", 239409792), ("matrix", 996316014)],
+        *(False, "count", True, 2, 0, "line", "init", "StatePreparation"),
+    ),
     "an endless search after routing": Case(
         7,
         [("mcmt", 0), ("standard", 68339)],

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from .ops import Composite, Op, nonstandard
+from .ops import Composite, NonstandardOp, Op, nonstandard
 from .readers.library import INVERSE_STATE
 from .readers.meanings import ControlledSubroutine
 
@@ -44,7 +44,7 @@ def open_the_rest(ops: Iterable[Op]) -> list[Op]:
     """Open the subroutines and inverse preparations that have not become part of a pattern."""
     result: list[Op] = []
     for op in ops:
-        if isinstance(op.meaning, ControlledSubroutine):
+        if isinstance(op, NonstandardOp) and isinstance(op.meaning, ControlledSubroutine):
             op = op.as_first_read
         result += (op.meaning is INVERSE_STATE and op.definition) or [op]
     return open_composites(result)

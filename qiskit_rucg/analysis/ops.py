@@ -113,11 +113,6 @@ class Op:
         return self
 
     @property
-    def as_first_read(self) -> Op:
-        """The operation from which ``read_as`` made this one; else itself."""
-        return self
-
-    @property
     def operation(self) -> Operation | None:
         """Qiskit's object, unless this is a standard gate."""
         return None if self.opaque is None else self.opaque.operation
@@ -161,7 +156,7 @@ class NonstandardOp(Op):
         )
         del self.meaning, self.matrix  # the properties below fill them in
         self._entry, self._rule = entry, fixed
-        self._first: Op = self
+        self.as_first_read: Op = self  # the one from which ``read_as`` made this
 
     @cached_property
     def _read(self) -> Meaning:
@@ -217,14 +212,10 @@ class NonstandardOp(Op):
         select = read_select(self.operation, self._rule)
         return self if select is None else self.read_as(ControlledSubroutine(select, meaning))
 
-    @property
-    def as_first_read(self) -> Op:
-        return self._first
-
     def read_as(self, meaning: Meaning) -> NonstandardOp:
         """Return a copy with another meaning."""
         other = NonstandardOp(self._entry, self._rule, self.parent)
-        other._first, other._read = self, meaning
+        other.as_first_read, other._read = self, meaning
         return other
 
 

@@ -48,7 +48,7 @@ def as_json(result: FileOutcome) -> dict[str, Any]:
     if result.explanation is None:
         return {"error": result.error}
     stock, ours, check = result.explanation.stock, result.explanation.ours, result.check
-    layout = ours.circuit.layout
+    layout, rewriting = ours.circuit.layout, check.rewriting if check else None
     return {
         "qubits": result.qubits,
         **_costs(before=stock.cost, after=ours.cost, t_before=stock.t_cost, t_after=ours.t_cost),
@@ -63,15 +63,11 @@ def as_json(result: FileOutcome) -> dict[str, Any]:
         "initial_layout": ours.layout,
         "final_layout": layout and layout.final_index_layout(filter_ancillas=True),
         "verification": check and dataclasses.asdict(check.verdict),
-        "rewriting": check and _verification(check.rewriting),
+        "rewriting": None if rewriting is None else dataclasses.asdict(rewriting),
         "rounding": check and {"left_out": check.left_out, "allowed": check.allowed},
         "output": result.output and str(result.output),
         "notes": result.notes,
     }
-
-
-def _verification(found: Any) -> dict[str, Any] | None:
-    return None if found is None else dataclasses.asdict(found)
 
 
 def _costs(**costs: Cost | None) -> dict[str, Any]:
@@ -98,27 +94,20 @@ def summary(results: Sequence[FileOutcome]) -> str:
     rows: list[list[object]] = [["file", "qubits", "Qiskit", "rucg", "gain", ""]]
     pairs, kind = [], "Two-qubit"
     for result in results:
+        name = name_of(result.file)
         if (found := result.explanation) is None:
-            rows.append([name_of(result.file), "", "", "", "", "refused"])
+            rows.append([name, "", "", "", "", "refused"])
             continue
+        stock, ours = (side.t_cost or side.cost for side in (found.stock, found.ours))
         if found.stock.failure is not None:
-            rows.append(
-                [
-                    name_of(result.file),
-                    result.qubits,
-                    "fails",
-                    found.ours.t_cost or found.ours.cost,
-                    "",
-                    "",
-                ]
-            )
+            rows.append([name, result.qubits, "fails", ours, "", ""])
             continue
         kind = kind if found.ours.t_cost is None else "T"
-        pairs.append((found.stock.t_cost or found.stock.cost, found.ours.t_cost or found.ours.cost))
+        pairs.append((stock, ours))
         notes: list[str] = [result.check.verdict.status] if result.check else []
         notes += [f"wrote {name_of(result.output)}"] if result.output else []
         gain = "{:.2f}/{:.2f}".format(*mean_gains(pairs[-1:]))
-        rows.append([name_of(result.file), result.qubits, *pairs[-1], gain, ", ".join(notes)])
+        rows.append([name, result.qubits, stock, ours, gain, ", ".join(notes)])
     if not pairs:
         return table(rows)
     rows.append(["geometric mean", "", "", "", "{:.2f}/{:.2f}".format(*mean_gains(pairs)), ""])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -48,9 +48,9 @@ class Compiled(NamedTuple):
     circuit: QuantumCircuit
     cost: Cost
     t_cost: Cost | None
-    seconds: float
-    report: list[Rewrite]
-    draft: ChosenDraft | None
+    seconds: float = 0.0
+    report: Sequence[Rewrite] = ()
+    draft: ChosenDraft | None = None
     error_bound: float | None = None
     failure: str | None = None
     faults: Faults | None = None
@@ -102,17 +102,8 @@ def both_ways(
     try:
         before = compiled(circuit, stock, counts_t, target)
     except QiskitError as error:  # if the options are at fault, ours raises the same
-        nothing = Cost(0, 0)
-        before = Compiled(
-            copy_without_gates(circuit),
-            nothing,
-            nothing if counts_t else None,
-            0.0,
-            [],
-            None,
-            None,
-            error.message,
-        )
+        empty, nothing = copy_without_gates(circuit), Cost(0, 0)
+        before = Compiled(empty, nothing, nothing if counts_t else None, failure=error.message)
     announce("compiling with rucg")
     after = compiled(circuit, ours, counts_t, target)
     return before, after._replace(report=[_against(before, record) for record in after.report])

@@ -48,23 +48,8 @@ def _is_phase(op: Op) -> bool:
     return not op.name or op.diagonal.before[1] is ID
 
 
-def _has_hub(ops: Sequence[Op], size: int) -> bool:
-    """Say whether a wire meets three phases in a row, as one must in a region dense enough."""
-    run = [0] * size
-    for op in ops:
-        if op.matrix is None:
-            is_phase = _is_phase(op)
-            for wire in op.wires:
-                run[wire] = run[wire] + 1 if is_phase else 0
-                if run[wire] == 3:
-                    return True
-    return False
-
-
 def _may_hold_a_qft(ops: Sequence[Op], size: int) -> bool:
     """A cheap test: two wires turn between phases, with three of those around each turn."""
-    if not _has_hub(ops, size):
-        return False
     pairs = {frozenset(wires) for wires in {op.wires for op in ops if op.meaning and _is_phase(op)}}
     if len(pairs) <= len(frozenset().union(*pairs)):  # chains and rings, as in a Trotter circuit
         return False

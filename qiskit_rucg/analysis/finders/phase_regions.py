@@ -21,6 +21,7 @@ from operator import attrgetter
 from ...algebra import gf2, su2
 from ...algebra.limits import MAX_SYMBOLIC_WORK, MAX_TABLE_BITS
 from ...algebra.su2 import ID, H, Matrix
+from ...ir.depth import depth_of
 from ...patterns.polynomial import PolynomialBuilder
 from ...patterns.shapes import PhaseRegion
 from ..groups import Match
@@ -208,21 +209,9 @@ def _may_gain(items: Sequence[Joined], size: int) -> bool:
     if len(items) == size - 1 == flips:
         # A tree of CX has the fewest gates already, and a ladder is a cascade; that leaves stars.
         return bool(set(gates[0].wires).intersection(*(g.wires for g in gates)))
-    return bool(flips) or not _is_shallow(gates, 2)  # two layers of phases are a chain or a ring
-
-
-def _is_shallow(gates: Sequence[Op], layers: int) -> bool:
-    """Say whether the gates are standard ones on two qubits, in at most so many layers."""
-    clocks: dict[int, int] = {}
-    for gate in gates:
-        if not gate.name or len(gate.wires) > 2:
-            return False
-        a, b = gate.wires
-        x, y = clocks.get(a, 0), clocks.get(b, 0)
-        if x == layers or y == layers:
-            return False
-        clocks[a] = clocks[b] = (x if x > y else y) + 1
-    return True
+    if flips or not all(gate.name and len(gate.wires) == 2 for gate in gates):
+        return True
+    return depth_of((gate.wires, 1) for gate in gates) > 2  # two layers are a chain or a ring
 
 
 def _find_too_wide_gates(items: Sequence[Joined], size: int) -> set[Op]:

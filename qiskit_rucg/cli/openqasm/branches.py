@@ -10,12 +10,10 @@ from qiskit.circuit import QuantumCircuit
 
 from ..limits import MAX_NESTING
 from .calls import JumpSignal
-from .expressions import ExpressionReader
+from .expressions import StatementPart
 from .measured import plainest
-from .recorder import ProgramRecorder, RecordedStatement, play
+from .recorder import RecordedStatement, play
 from .refusals import InvalidQasmError, QasmLimitError, UnsupportedQasmError
-from .scopes import QasmScopes
-from .tokens import TokenCursor
 from .values import is_measured, whole
 
 BOX = object()
@@ -24,20 +22,10 @@ _BLOCK_GATES = 10
 """A block of the circuit counts as this many gates, beside its own, for the memory it takes."""
 
 
-class BranchReader:
-    """Reads branches. ``run`` runs the statement or the block at the cursor."""
+class BranchReader(StatementPart):
+    """Reads branches."""
 
-    def __init__(
-        self,
-        tokens: TokenCursor,
-        recorder: ProgramRecorder,
-        scopes: QasmScopes,
-        values: ExpressionReader,
-        run: Callable[[], None],
-    ) -> None:
-        self._tokens, self._recorder, self._scopes = tokens, recorder, scopes
-        self._values, self._run = values, run
-        self._depth = 0
+    _depth = 0
 
     def block(self, run: Callable[[], None] | None = None) -> list[RecordedStatement]:
         """Read a body that stays a block of the circuit."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,11 +12,10 @@ from qiskit.circuit import Gate, Operation, ParameterExpression, QuantumCircuit,
 
 from ..limits import MAX_BITS, MAX_NESTING, TOO_MANY_BITS
 from . import gates
-from .expressions import ExpressionReader, bits
-from .recorder import ProgramRecorder, play
+from .expressions import StatementPart, bits
+from .recorder import play
 from .refusals import InvalidQasmError, QasmLimitError, UnsupportedQasmError
-from .scopes import QasmScopes
-from .tokens import KEYWORDS, MODIFIERS, TokenCursor, is_pragma
+from .tokens import KEYWORDS, MODIFIERS, is_pragma
 from .values import QasmType, known_real, whole
 
 MAX_TOKENS_A_CALL = 60
@@ -47,23 +47,14 @@ class _FileGate(NamedTuple):
     size: int | None
 
 
-class CallReader:
-    """Reads definitions and calls. ``run`` runs the statement or the block at the cursor."""
+@dataclass(eq=False)
+class CallReader(StatementPart):
+    """Reads definitions and calls."""
 
-    def __init__(
-        self,
-        tokens: TokenCursor,
-        recorder: ProgramRecorder,
-        scopes: QasmScopes,
-        values: ExpressionReader,
-        run: Callable[[], None],
-    ) -> None:
-        self._tokens, self._recorder, self._scopes = tokens, recorder, scopes
-        self._values, self._run = values, run
-        self._own: dict[str, _FileGate] = {}
-        self._defined: set[str] = set()
-        self._built: dict[tuple[Any, ...], tuple[Operation, int]] = {}
-        self._depth = 0
+    _own: dict[str, _FileGate] = field(default_factory=dict)
+    _defined: set[str] = field(default_factory=set)
+    _built: dict[tuple[Any, ...], tuple[Operation, int]] = field(default_factory=dict)
+    _depth: int = 0
 
     def knows(self, name: str) -> bool:
         """Say whether a gate call can start with this word."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -239,6 +240,17 @@ class ExpressionReader:
         if step == 0:
             raise InvalidQasmError("a step must not be zero")
         return slice(parts[0], parts[-1], step)
+
+
+@dataclass(eq=False)
+class StatementPart:
+    """A reader of some statements. ``_run`` runs the statement or the block at the cursor."""
+
+    _tokens: TokenCursor
+    _recorder: ProgramRecorder
+    _scopes: QasmScopes
+    _values: ExpressionReader
+    _run: Callable[[], None]
 
 
 def inclusive(first: int, last: int, step: int) -> range:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -13,12 +14,10 @@ from qiskit.circuit.classical import expr
 from ..limits import MAX_GATES, MAX_REREAD_TOKENS
 from .branches import BOX, BranchReader
 from .calls import CallReader, JumpSignal
-from .expressions import SEQUENCES, ExpressionReader, inclusive
+from .expressions import SEQUENCES, StatementPart, inclusive
 from .measured import plainest
-from .recorder import ProgramRecorder, RecordedStatement
+from .recorder import RecordedStatement
 from .refusals import InvalidQasmError, UnsupportedQasmError
-from .scopes import QasmScopes
-from .tokens import TokenCursor
 from .values import LoopInteger, QasmType, SizedValue, whole
 
 QISKIT_INDEX = re.compile(r"_loop_i_\d+")
@@ -37,21 +36,12 @@ class _LoopStaysSignal(Exception):
         self.is_long = is_long
 
 
-class LoopReader:
-    """Reads loops. ``run`` runs the statement or the block at the cursor."""
+@dataclass(eq=False)
+class LoopReader(StatementPart):
+    """Reads loops."""
 
-    def __init__(
-        self,
-        tokens: TokenCursor,
-        recorder: ProgramRecorder,
-        scopes: QasmScopes,
-        values: ExpressionReader,
-        calls: CallReader,
-        branches: BranchReader,
-        run: Callable[[], None],
-    ) -> None:
-        self._tokens, self._recorder, self._scopes, self._values = tokens, recorder, scopes, values
-        self._calls, self._branches, self._run = calls, branches, run
+    _calls: CallReader
+    _branches: BranchReader
 
     def jump(self, word: str) -> None:
         """Read a ``break`` or a ``continue``."""

@@ -78,14 +78,15 @@ def read_program(text: str) -> QasmReading:
 
 class _StatementReader:
     def __init__(self, tokens: TokenCursor) -> None:
-        self._tokens, run = tokens, self._statement
+        self._tokens = tokens
         self._recorder = recorder = ProgramRecorder(tokens)
         self._scopes = scopes = QasmScopes(tokens, recorder)
         self._values = values = ExpressionReader(tokens, recorder, scopes)
-        self._calls = calls = CallReader(tokens, recorder, scopes, values, run)
-        self._variables = variables = VariableReader(tokens, recorder, scopes, values)
-        branches = BranchReader(tokens, recorder, scopes, values, run)
-        loops = LoopReader(tokens, recorder, scopes, values, calls, branches, run)
+        shared = tokens, recorder, scopes, values, self._statement
+        self._calls = calls = CallReader(*shared)
+        self._variables = variables = VariableReader(*shared)
+        branches = BranchReader(*shared)
+        loops = LoopReader(*shared, calls, branches)
         self._in_gates: dict[str, Callable[[], Any]] = {
             ";": lambda: None,
             "{": self._block,

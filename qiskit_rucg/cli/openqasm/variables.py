@@ -6,28 +6,16 @@ from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit, Measure, Parameter, QuantumRegister, Qubit
 
-from .expressions import SEQUENCES, ExpressionReader, bits
+from .expressions import SEQUENCES, StatementPart, bits
 from .operators import COMPARISONS, PRECEDENCE
-from .recorder import ProgramRecorder
 from .refusals import InvalidQasmError, UnsupportedQasmError
-from .scopes import QasmScopes
-from .tokens import TokenCursor
 from .values import QasmType, RunTimeValue, is_measured, truth, whole
 
 _COMPOUND = {f"{symbol}=" for symbol in PRECEDENCE} - set(COMPARISONS)
 
 
-class VariableReader:
+class VariableReader(StatementPart):
     """Reads the statements that make or change a named value."""
-
-    def __init__(
-        self,
-        tokens: TokenCursor,
-        recorder: ProgramRecorder,
-        scopes: QasmScopes,
-        values: ExpressionReader,
-    ) -> None:
-        self._tokens, self._recorder, self._scopes, self._values = tokens, recorder, scopes, values
 
     def qubits(self) -> None:
         """Read the rest of ``qubit[2] q;``."""

@@ -5,9 +5,11 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import Target, TransformationPass
 
 from ...compiler.drafting import draft_circuit
@@ -19,7 +21,7 @@ from ...patterns.arguments import checked_tolerance
 from ...rewrites import families
 from ...rewrites.draft import Draft
 from ...rewrites.job import Job
-from ...target.cost import Objective, checked_objective
+from ...target.cost import T_GATES, Objective, checked_objective
 from ...target.machine import check_machine, machine_of
 from ...wording import log
 
@@ -123,6 +125,12 @@ class StatePreparationSynthesis(_Resynthesis):
     _family = families.STATES
 
 
+class LogicSynthesis(_Resynthesis):
+    """Pair Toffolis, wide flips and multiplexers with their inverses, and merge equal phases."""
+
+    _family = families.LOGIC
+
+
 class RUCGSynthesis(_Resynthesis):
     """Resynthesise every family of pattern, with one plan for the whole circuit.
 
@@ -136,3 +144,23 @@ class RUCGSynthesis(_Resynthesis):
     """
 
     _family = families.EVERYTHING
+
+
+class CliffordTSynthesis(RUCGSynthesis):
+    """``RUCGSynthesis`` for T count and T depth. With no basis, all Clifford gates are native."""
+
+    def __init__(self, objective: Objective = "balanced", **options: Any) -> None:
+        """Put the pass before Qiskit's Clifford+T pass manager, which takes no plugins.
+
+        Args:
+            objective: ``"balanced"``, ``"depth"`` or ``"count"``, of T gates.
+            options: The other arguments of :class:`RUCGSynthesis`.
+
+        Raises:
+            ValueError: The basis is not Clifford+T, or as for :class:`RUCGSynthesis`.
+        """
+        if options.get("target") is None and options.get("basis_gates") is None:
+            options["basis_gates"] = [*get_clifford_gate_names(), "t", "tdg"]
+        super().__init__(objective, **options)
+        if self.job.machine.model is not T_GATES:
+            raise ValueError(f"not a Clifford+T basis: {sorted(self.job.machine.native)}")

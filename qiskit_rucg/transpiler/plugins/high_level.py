@@ -76,14 +76,7 @@ class LineCascade(HighLevelSynthesisPlugin):
 
     logarithmic = False
 
-    def run(
-        self,
-        high_level_object: Operation,
-        coupling_map: CouplingMap | None = None,
-        target: Target | None = None,
-        qubits: list[int] | None = None,
-        **options: Any,
-    ) -> QuantumCircuit | None:
+    def run(self, high_level_object: Operation, *_: Any, **options: Any) -> QuantumCircuit | None:
         from ...library.cascade import CascadeGate
         from ...synthesis.cascades import synth
         from .single_gate import keep_accuracy

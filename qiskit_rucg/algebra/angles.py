@@ -144,6 +144,13 @@ def split_for_qiskit(angle: SymbolicAngle) -> list[Any]:
     return parts + [part for atom in angle.terms if atom not in live for part in (atom, -atom)]
 
 
+def atoms_of(angles: Iterable[Angle]) -> dict[Any, None]:
+    """Return the symbolic expressions that some angles are sums of, in order."""
+    return {
+        atom: None for angle in angles if isinstance(angle, SymbolicAngle) for atom in angle.terms
+    }
+
+
 def drop_zero_terms(angle: Angle) -> Angle:
     """Drop the expressions whose coefficients cancelled."""
     if not isinstance(angle, SymbolicAngle):

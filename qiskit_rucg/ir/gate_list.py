@@ -100,12 +100,13 @@ class GateList:
             self.one(turn, target)
 
     def extend(self, other: GateList, wires: Sequence[int] | None = None) -> None:
-        """Append another list, its wire ``i`` on ``wires[i]``."""
-        names = range(other.num_qubits) if wires is None else wires
+        """Append another list, its wire ``i`` on ``wires[i]``; with no wires, widen to hold it."""
+        if wires is None:
+            wires, self.num_qubits = range(other.num_qubits), max(self.num_qubits, other.num_qubits)
         for name, own, params in other.entries:
-            self.gate(name, tuple([names[wire] for wire in own]), params)
+            self.gate(name, tuple([wires[wire] for wire in own]), params)
         for wire, matrix in other._pending.items():
-            self.one(matrix, names[wire])
+            self.one(matrix, wires[wire])
         self.phases += other.phases
 
     def include(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:

@@ -6,11 +6,17 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..algebra.angles import Angle, SymbolicAngle, drop_zero_terms, multiple_of, sum_angles
+from ..algebra.angles import (
+    Angle,
+    SymbolicAngle,
+    atoms_of,
+    drop_zero_terms,
+    multiple_of,
+    sum_angles,
+)
 from ..algebra.gf2 import span
 from ..algebra.transforms import walsh
 from ..algebra.unwrap import spectrum
@@ -81,10 +87,10 @@ class PolynomialBuilder:
         A parameter whose terms all cancel stays, with coefficient zero, so it can still be bound.
         """
         angles = {m: v[0] if len(v) == 1 else sum_angles(v) for m, v in self._angles.items()}
-        atoms = _atoms(angles.values())
+        atoms = atoms_of(angles.values())
         for key, table in self._tables.items():
             if table.dtype == object:
-                atoms |= _atoms(table)
+                atoms |= atoms_of(table)
                 coefficients = walsh(table) * (-2.0 / len(table))
             else:
                 coefficients = spectrum(table) * -2.0
@@ -94,16 +100,10 @@ class PolynomialBuilder:
         if atoms:
             angles = {mask: drop_zero_terms(angle) for mask, angle in angles.items()}
         phase = angles.pop(0, 0.0) * -0.5 + _extract_paulis(angles)
-        kept = _atoms(angles.values())
+        kept = atoms_of(angles.values())
         if lost := {atom: 0.0 for atom in atoms if atom not in kept}:
             angles[1] = SymbolicAngle(lost) + angles.get(1, 0.0)
         return PhasePolynomial(self._num_qubits, angles, phase)
-
-
-def _atoms(angles: Any) -> dict[Any, None]:
-    return {
-        atom: None for angle in angles if isinstance(angle, SymbolicAngle) for atom in angle.terms
-    }
 
 
 def _extract_paulis(angles: dict[int, Angle]) -> float:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..algebra import su2
-from ..algebra.angles import Angle, SymbolicAngle, sum_angles
+from ..algebra.angles import Angle, atoms_of, sum_angles
 from ..algebra.su2 import Matrix
 from .base import Pattern
 from .rotations import ControlledRotation, Literals, WireMap, rename_literals
@@ -74,12 +74,7 @@ class Select(Pattern):
         )
         angles = [angle for step in terms for angle in (step.zero, step.one)]
         angles += [branch.routine.phase for branch in self.branches]
-        return {
-            atom: None
-            for angle in angles
-            if isinstance(angle, SymbolicAngle)
-            for atom in angle.terms
-        }
+        return atoms_of(angles)
 
 
 def join_routines(routines: Sequence[Routine]) -> Routine:

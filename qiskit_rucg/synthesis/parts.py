@@ -20,9 +20,7 @@ def asked_setting(objective: str, num_ancillas: int) -> Setting:
 
 def pad_with_ancillas(gates: GateList, width: int) -> QuantumCircuit:
     """Return the gates as a circuit with all the ancillas that were offered, used or not."""
-    out = GateList(width)
-    out.extend(gates)
-    return out.to_circuit()
+    return join_parts(width, gates).to_circuit()
 
 
 def lend_ancillas(setting: Setting, more: int = 0) -> Setting:
@@ -41,5 +39,5 @@ def join_parts(size: int, *parts: GateList) -> GateList:
     """Return parts that all have the same ``size`` wires, one after the other."""
     out = GateList(size)
     for part in parts:
-        append_part(out, part, range(size), size)
+        out.extend(part)
     return out

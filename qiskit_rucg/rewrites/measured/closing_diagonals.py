@@ -89,8 +89,9 @@ def _build_gate(
         blocks[gate.state] = np.reshape(gate.target_matrix(), (2, 2))
     else:
         return None
-    if blocks.shape[1] > 2 or not (ladder := build_multiplexer(np.reshape(basis, (2, 2)) @ blocks)):
+    if blocks.shape[1] > 2:
         return None
+    ladder = build_multiplexer(np.reshape(basis, (2, 2)) @ blocks)
     ladder.gates.one(su2.dagger(basis), len(controls))
     return ladder.gates, wires
 

@@ -23,7 +23,8 @@ from ...patterns.shapes import ControlledRun
 from ...synthesis.candidate import Candidate, candidate_of, choose_best
 from ...synthesis.controlled.ancilla_free import build_by_parities
 from ...synthesis.controlled.conjunction import compute_and, conjugate
-from ...synthesis.multiplexers.candidates import ladder_gates, rotation_gates
+from ...synthesis.multiplexers.candidates import rotation_gates
+from ...synthesis.multiplexers.tree import ladder_gates
 from ...synthesis.table import list_candidates
 from ...target.setting import Setting
 
@@ -103,11 +104,9 @@ def build_table_flip(marks: np.ndarray, offset: int, setting: Setting) -> Candid
     return choose_best(options, setting)
 
 
-def build_multiplexer(blocks: np.ndarray) -> Candidate | None:
-    """Qiskit's ``2**k - 1`` CX, after which only a diagonal is missing; ``None`` if inexact."""
+def build_multiplexer(blocks: np.ndarray) -> Candidate:
+    """A ladder of at most ``2**k - 1`` CZ, after which only a diagonal is missing."""
     count = len(blocks).bit_length() - 1
-    if (parts := ladder_gates(blocks)) is None:
-        return None
     out = GateList(count + 1)
-    out.extend(parts[0], [count, *range(count)])
+    out.extend(ladder_gates(blocks)[0], [count, *range(count)])
     return candidate_of("up to a diagonal", out)

@@ -173,8 +173,7 @@ def _build_shared_form(
     blocks = _blocks(first, steps, first.controls)
     if not np.abs(_blocks(second, steps, first.controls) @ blocks - np.eye(2)).max() <= ATOL / 4:
         return None
-    found = relative.build_multiplexer(blocks)
-    return None if found is None else ("multiplexer pair", found)
+    return "multiplexer pair", relative.build_multiplexer(blocks)
 
 
 def _pair_runs(program: LogicProgram, setting: Setting) -> None:

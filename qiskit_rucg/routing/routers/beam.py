@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
-from ...ir.depth import Cost
+from ...ir.depth import Cost, advance_past_pairs
 from ...target.stopping import extrapolate
 from ..layout.annealing import anneal_layout
 from ..program import RoutingRequest
@@ -152,9 +152,7 @@ class _Beam:
                 if cx_pairs:
                     spots, cx_pairs = cx_pairs
                     clocks = clocks.copy()
-                    for i, j in cx_pairs:
-                        a, b = spots[i], spots[j]
-                        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+                    advance_past_pairs(clocks, [(spots[i], spots[j]) for i, j in cx_pairs])
                 firsts[places] = score, gates, depth, lookahead, places, clocks, (), moves
                 if len(firsts) == self._width:
                     break

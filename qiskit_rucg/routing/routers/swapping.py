@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ...algebra.angles import Angle
 from ...algebra.limits import ATOL
+from ...ir.depth import advance_past_pairs
 from ...patterns.shapes import QubitPair
 from ...target.graph import CouplingGraph
 from ..route import Route
@@ -58,9 +59,6 @@ class _Swapper:
                 self._swap(a, b)
         return [step for step in self._steps if step.meets or step.swaps]
 
-    def _tick(self, a: int, b: int, gates: int) -> None:
-        self._clocks[a] = self._clocks[b] = max(self._clocks[a], self._clocks[b]) + gates
-
     def _swap(self, a: int, b: int) -> None:
         u, v = self._at[a], self._at[b]
         pair = min(u, v), max(u, v)
@@ -68,7 +66,7 @@ class _Swapper:
         if earlier is not None:  # the gate commutes with all since, so it can wait for its swap
             self._steps[earlier] = SwapStep(pair, False, False)
         self._steps.append(SwapStep(pair, earlier is not None, True))
-        self._tick(a, b, 3 if earlier is None else 1)
+        advance_past_pairs(self._clocks, [(a, b)] * (3 if earlier is None else 1))
         self._at[a], self._at[b], self._places[u], self._places[v] = v, u, b, a
         self._meet(pair)
 
@@ -90,7 +88,7 @@ class _Swapper:
                     pair = min(qubit, other), max(qubit, other)
                     self._alone[pair] = len(self._steps)
                     self._steps.append(SwapStep(pair, True, False))
-                    self._tick(place, places[qubit], 2)
+                    advance_past_pairs(self._clocks, [(place, places[qubit])] * 2)
         ends = (places[qubit] for qubit in touched)
         for a, b in {(c, d) if c < d else (d, c) for c in ends for d in neighbours[c]}:
             u, v, gain = at[a], at[b], 0.0

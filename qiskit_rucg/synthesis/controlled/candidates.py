@@ -35,6 +35,7 @@ from ...target.setting import Setting
 from ..candidate import Candidate, candidate_of, choose_best
 from ..multiplexers.candidates import multiplexer_gates, unitary_gates
 from ..parity_networks.trees import copy_tree, parity_tree
+from ..parts import join_parts
 from ..select.unary import unary_iteration
 from . import ancilla_free
 from .conjunction import compute_and, conjugate
@@ -64,9 +65,8 @@ def _diagonal_forms(k: int, zero: Angle, one: Angle, setting: Setting) -> Iterat
         if len(wires) > arity and (reduced := compute_and(size, wires, arity, range(k + 1, size))):
             compute, left = reduced
             left += [] if k in wires else [k]
-            body = GateList(size)
-            body.extend(ancilla_free.build_by_parities(len(left) - 1, zero, one, part), left)
-            yield candidate_of("and tree", conjugate(compute, body))
+            body = ancilla_free.build_by_parities(len(left) - 1, zero, one, part)
+            yield candidate_of("and tree", conjugate(compute, body, left))
     if k < 4 or (setting.clean and k > _MAX_PARITY_CONTROLS):
         return
     if is_whole_turn(zero + one):
@@ -106,17 +106,12 @@ def _gate_candidates(gate: ControlledRotation, size: int, setting: Setting) -> I
             max(size, max(wires[: form.num_qubits]) + 1), gate.controls, gate.state
         )
         entry.one(frame, gate.target)
-        body = GateList(entry.num_qubits)
-        body.extend(form.build(), wires)
-        yield candidate_of(form.method, conjugate(entry, body))
+        yield candidate_of(form.method, conjugate(entry, form.build(), wires))
 
 
 def _build_one_by_one(gates: Sequence[ControlledRotation], size: int, setting: Setting) -> GateList:
     parts = [choose_best(_gate_candidates(gate, size, setting), setting).build() for gate in gates]
-    out = GateList(max(part.num_qubits for part in parts))
-    for part in parts:
-        out.extend(part)
-    return out
+    return join_parts(size, *parts)
 
 
 def run_candidates(run: ControlledRun, setting: Setting) -> Iterator[Candidate]:
@@ -215,11 +210,8 @@ def block_candidates(pattern: ControlledBlock, setting: Setting) -> Iterator[Can
         ands.append((close_open_controls(size, range(k), pattern.state), list(range(k))))
     for compute, left in ands:
         blocks = np.array([np.eye(len(matrix))] * ((1 << len(left)) - 1) + [matrix])
-        body = GateList(compute.num_qubits)
-        body.extend(multiplexer_gates(blocks, part), targets + left)
-        yield candidate_of(
-            "and tree" if compute.cx_pairs() else "multiplexer", conjugate(compute, body)
-        )
+        gates = conjugate(compute, multiplexer_gates(blocks, part), targets + left)
+        yield candidate_of("and tree" if compute.cx_pairs() else "multiplexer", gates)
     if k > 3 and not setting.clean:
         yield candidate_of("rotations", _build_by_rotations(pattern, size, part))
 

@@ -71,9 +71,10 @@ def compute_and(
     return out, done
 
 
-def conjugate(compute: GateList, body: GateList) -> GateList:
-    """Return ``compute``, ``body``, then the inverse of ``compute``."""
-    out = GateList(max(compute.num_qubits, body.num_qubits))
-    for part in (compute, body, compute.inverse()):
-        out.extend(part)
+def conjugate(compute: GateList, body: GateList, wires: Sequence[int] | None = None) -> GateList:
+    """Return ``compute``, then ``body`` on the given wires, then the inverse of ``compute``."""
+    out = GateList(compute.num_qubits)
+    out.extend(compute)
+    out.extend(body, wires)
+    out.extend(compute.inverse())
     return out

@@ -32,12 +32,9 @@ _MAX_PARITY_CONTROLS = 8
 def adder_candidates(pattern: Adder, setting: Setting) -> Iterator[Candidate]:
     """Offer a constant sum. Only the gradient needs the controls."""
     size, controls = pattern.num_qubits, pattern.controls
-    transform = GateList(size)
-    if not controls:
-        transform.extend(_add_constant(len(pattern.digits), pattern.amounts[0]), pattern.digits)
-        yield candidate_of("fourier counter", transform)
-        return
-    transform.extend(_build_qft(len(pattern.digits)), pattern.digits)
+    transform, count = GateList(size), len(pattern.digits)
+    qft = choose_best(fourier_candidates(qft_pattern(count, count), Setting()), Setting())
+    transform.extend(qft.gates, pattern.digits[::-1])
     gates = tuple(
         controlled_gate(controls, value, wire, su2.ID, 0.0, angle)
         for value, amount in pattern.amounts.items()
@@ -55,16 +52,3 @@ def adder_candidates(pattern: Adder, setting: Setting) -> Iterator[Candidate]:
 
 def _slope(amount: int, bit: int) -> float:
     return math.remainder(amount * 0.5**bit, 2) * math.pi
-
-
-def _build_qft(size: int) -> GateList:
-    transform = GateList(size)
-    chosen = choose_best(fourier_candidates(qft_pattern(size, size), Setting()), Setting())
-    transform.extend(chosen.gates, range(size)[::-1])
-    return transform
-
-
-def _add_constant(size: int, amount: int) -> GateList:
-    gradient = GateList(size)
-    gradient.layer({bit: su2.phases(0, _slope(amount, bit)) for bit in range(size)})
-    return conjugate(_build_qft(size), gradient)

@@ -39,10 +39,8 @@ def _diagonalised(unitary: Any, k: int, state: int | str | None) -> tuple[GateLi
 
 
 def _under(compute: GateList, control: int, matrix: np.ndarray, targets: range) -> QuantumCircuit:
-    body = GateList(compute.num_qubits)
     blocks = np.array([np.eye(len(matrix)), matrix])
-    body.extend(multiplexer_gates(blocks, _COUNT), [*targets, control])
-    return conjugate(compute, body).to_circuit()
+    return conjugate(compute, multiplexer_gates(blocks, _COUNT), [*targets, control]).to_circuit()
 
 
 def synth_mcu_chain(

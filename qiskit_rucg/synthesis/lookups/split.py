@@ -14,7 +14,10 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...algebra import gf2, su2
+from ...algebra.transforms import mobius
 from ...ir.gate_list import GateList
 from ..controlled.conjunction import conjugate
 from ..select.unary import Visit, unary_iteration
@@ -107,22 +110,13 @@ def build_by_products(table: Lookup, low: int, clean: Sequence[int]) -> GateList
             out.network((holders[subset], result) for subset in sorted(middle - {0}))
 
     def visit(out: GateList, page: int, flag: int) -> None:
-        terms, held = _as_sums(pages[page], low), set[int]()
+        words = [pages[page].get(place, 0) for place in range(1 << low)]
+        terms, held = mobius(gf2.to_matrix(words, table.width)) % 2, set[int]()
         for bit in range(table.width):
-            if wanted := {subset for subset, word in enumerate(terms) if word >> bit & 1}:
+            if wanted := set(np.flatnonzero(terms[:, bit]).tolist()):
                 add(out, flag, held ^ wanted)
                 table.act(out, bit, result)
                 held = wanted
         add(out, flag, held)
 
     return conjugate(products, table.walk(low, spare, visit))
-
-
-def _as_sums(words: Mapping[int, int], low: int) -> list[int]:
-    """Return for each subset of the bits the word that their product adds."""
-    terms = [words.get(place, 0) for place in range(1 << low)]
-    for bit in range(low):
-        for place in range(1 << low):
-            if place >> bit & 1:
-                terms[place] ^= terms[place ^ 1 << bit]
-    return terms

@@ -5,7 +5,7 @@ With ``k`` controls and one target:
 - Blocks that commute are one diagonal between two one-qubit gates.
 - By Euler angles, any blocks are a multiplexed Rz, a multiplexed Ry and a diagonal: about
   ``4 * 2**k`` CX in depth ``O(2**k / k)``.
-- Qiskit's ladder of ``2**k - 1`` CX is right up to a diagonal: ``3 * 2**k - 3`` CX with that.
+- A ladder of ``2**k - 1`` CZ is right up to a diagonal: ``3 * 2**k - 3`` gates with that.
 
 Wider blocks are diagonalised together if they commute. Otherwise a control is split off, by ``A ⊕ B
 = V (D ⊕ D†) W``, or a target becomes a control, by the cosine-sine decomposition. A control on
@@ -21,7 +21,6 @@ from functools import partial
 
 import numpy as np
 import scipy.linalg
-from qiskit.circuit.library import UCGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import random_statevector
 from qiskit.synthesis import qs_decomposition
@@ -41,7 +40,7 @@ from ..diagonals.candidates import polynomial_gates, region_candidates, region_g
 from ..parity_networks.catalogue import list_networks, relabel_pairs
 from ..parity_networks.walkers import useful_walkers
 from ..parts import append_part, join_parts, lend_ancillas
-from .tree import tree_ladder_candidate
+from .tree import ladder_gates, tree_ladder_candidate
 
 _EXACT = 5e-11
 
@@ -82,9 +81,7 @@ def multiplexer_candidates(pattern: Multiplexer, setting: Setting) -> Iterator[C
             build = partial(_build_ladder_and_diagonal, blocks, alone)
             yield Candidate("up to a diagonal", size, cx_pairs, build)
         if setting.degree is not None:
-            yield tree_ladder_candidate(
-                blocks, setting, _ladder, partial(_build_by_euler_angles, blocks, alone)
-            )
+            yield tree_ladder_candidate(blocks, setting)
 
 
 def multiplexer_ancillas(pattern: Multiplexer) -> tuple[int, int]:
@@ -125,42 +122,8 @@ def _build_by_euler_angles(blocks: np.ndarray, setting: Setting) -> GateList:
     )
 
 
-def _ladder(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return the gates between Qiskit's ``2**k - 1`` CX, and the phases that they leave out."""
-    try:
-        circuit = UCGate(list(blocks), up_to_diagonal=True, mux_simp=False).definition
-    except (QiskitError, ValueError):  # near special blocks, it finds its own gates not unitary
-        return None
-    singles = np.array([gate.matrix for gate in circuit.data if len(gate.qubits) == 1])
-    product = singles[:, None]
-    while len(product) > 1:
-        early, late = product[0::2], product[1::2]
-        product = np.concatenate([late @ early, late @ early[:, :, ::-1]], axis=1)
-    rest = blocks @ product[0].conj().swapaxes(1, 2)
-    if not np.abs(rest[:, 0, 1]).max() <= _EXACT:  # Qiskit loses digits near special blocks
-        return None
-    return singles, np.angle(np.diagonal(rest, axis1=1, axis2=2))
-
-
-def ladder_gates(blocks: np.ndarray) -> tuple[GateList, np.ndarray] | None:
-    """Return Qiskit's ladder on wire 0 and the phases that it leaves out; ``None`` if inexact."""
-    if (parts := _ladder(blocks)) is None:
-        return None
-    singles, phases = parts
-    controls = len(blocks).bit_length() - 1
-    out = GateList(controls + 1)
-    out.one(su2.from_array(singles[0]), 0)
-    for bit, single in zip(gray_flips(controls), singles[1:], strict=True):
-        out.cx(1 + bit, 0)
-        out.one(su2.from_array(single), 0)
-    return out, phases
-
-
 def _build_ladder_and_diagonal(blocks: np.ndarray, setting: Setting) -> GateList:
-    """Qiskit's ladder, which is right up to a diagonal, then that diagonal."""
-    if (parts := ladder_gates(blocks)) is None:
-        return _build_by_euler_angles(blocks, setting)
-    out, phases = parts
+    out, phases = ladder_gates(blocks)
     out.extend(polynomial_gates(table_polynomial(phases.ravel()), setting))
     return out
 

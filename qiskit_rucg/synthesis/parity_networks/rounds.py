@@ -16,11 +16,12 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ...algebra import gf2
+from ...ir.depth import advance_past_pairs
 from ...patterns.shapes import QubitPair
 from .gray import gray_tour
 from .linear import undo_linear_map
@@ -66,7 +67,7 @@ def cover_by_independent_sets(
                 if control != target:
                     cx_pairs.append((control, target))
                     held[target] ^= held[control]
-                    clocks[control] = clocks[target] = max(clocks[control], clocks[target]) + 1
+                    advance_past_pairs(clocks, cx_pairs[-1:])
                     _rebase(wanted, control, target)
             stale ^= 1 << target
             fresh.append(target)
@@ -77,17 +78,23 @@ def _rebase(coordinates: np.ndarray, control: int, target: int) -> None:
     coordinates ^= (coordinates >> np.uint64(target) & np.uint64(1)) << np.uint64(control)
 
 
-def interleave_walks(walks: dict[int, Sequence[int]]) -> list[QubitPair]:
-    """Interleave walks, each a wire's sequence of controls, in layers; longest first."""
+def interleave_walks(
+    walks: Mapping[int, Sequence[int]], copies: Mapping[int, Sequence[int]] | None = None
+) -> list[QubitPair]:
+    """Interleave walks, each a wire's sequence of controls, in layers; longest first.
+
+    With ``copies``, any of the wires that are listed for a control can stand in for it.
+    """
     left = {wire: list(walk)[::-1] for wire, walk in walks.items() if walk}
     cx_pairs = []
     while left:
-        busy = set()
+        busy: defaultdict[int, int] = defaultdict(int)
         for wire in sorted(left, key=lambda w: -len(left[w])):
-            if left[wire][-1] not in busy:
-                control = left[wire].pop()
-                busy.add(control)
-                cx_pairs.append((control, wire))
+            control = left[wire][-1]
+            holders = copies[control] if copies else (control,)
+            if busy[control] < len(holders):
+                cx_pairs.append((holders[busy[control]], wire))
+                busy[left[wire].pop()] += 1
                 if not left[wire]:
                     del left[wire]
     return cx_pairs

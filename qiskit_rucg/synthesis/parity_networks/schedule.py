@@ -35,15 +35,6 @@ def compact_network(cx_pairs: Sequence[QubitPair], size: int) -> list[QubitPair]
     return [cx_pair for _, cx_pair in sorted(timed)]
 
 
-def sort_by_layer(cx_pairs: Sequence[QubitPair], size: int) -> list[QubitPair]:
-    """Sort the gates by their layer, keeping the order on each wire."""
-    clocks, timed = [0] * size, []
-    for a, b in cx_pairs:
-        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
-        timed.append((clocks[a], (a, b)))
-    return [cx_pair for _, cx_pair in sorted(timed)]
-
-
 def group_in_layers(supports: Iterable[_Support]) -> list[list[_Support]]:
     """Split commuting gates into layers of disjoint ones, each in the first that has room."""
     busy: dict[int, int] = {}  # a bit for each layer

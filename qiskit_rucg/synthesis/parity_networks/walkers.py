@@ -22,6 +22,7 @@ from typing import NamedTuple
 from ...algebra import gf2
 from ...algebra.gray import gray_rank
 from ...patterns.shapes import QubitPair
+from .rounds import interleave_walks
 
 _SAMPLE = 256
 """The parities from which a large set is judged."""
@@ -120,20 +121,10 @@ def _network(words: Sequence[int], size: int, plan: _WalkerPlan) -> list[QubitPa
             wire = size + len(first)
             first.append(walk[0])
             last.append(walk[-1])
-        if own:
-            todo[wire] = own[::-1]
+        todo[wire] = own
     cx_pairs = _load_parities(first, size)
     unload = (cx_pairs if last == first else _load_parities(last, size))[::-1]
-    while todo:
-        busy: Counter[int] = Counter()
-        for wire in sorted(todo, key=lambda wire: -len(todo[wire])):
-            bit = todo[wire][-1]
-            if busy[bit] < len(holders[bit]):
-                cx_pairs.append((holders[todo[wire].pop()][busy[bit]], wire))
-                busy[bit] += 1
-                if not todo[wire]:
-                    del todo[wire]
-    return cx_pairs + unload
+    return cx_pairs + interleave_walks(todo, holders) + unload
 
 
 def _load_parities(wanted: Sequence[int], size: int) -> list[QubitPair]:

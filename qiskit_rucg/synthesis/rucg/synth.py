@@ -21,7 +21,7 @@ from ..controlled.conjunction import conjugate
 from ..diagonals.candidates import polynomial_gates
 from ..parity_networks.catalogue import list_networks
 from ..parity_networks.gray import gray_path, gray_star
-from ..parity_networks.schedule import sort_by_layer
+from ..parity_networks.schedule import compact_network
 from ..parity_networks.trees import copy_tree
 from ..table import pattern_gates
 from .frequencies import (
@@ -228,7 +228,7 @@ def _on_copies(rucg: Rucg, num_ancillas: int) -> GateList:
         body.extend(polynomial_gates(polynomials[0], _DEPTH), copies[0])
     wide = [mask for mask in terms if mask & (mask - 1)]
     options = [network.cx_pairs for network in list_networks(wide, n, _DEPTH)] if wide else [[]]
-    cx_pairs = sort_by_layer(min(options, key=lambda option: cost_of(option, n).depth), n)
+    cx_pairs = compact_network(min(options, key=lambda option: cost_of(option, n).depth), n)
     uses = 0
     for control, wire, mask in _visits(terms, cx_pairs, gf2.identity(n)):
         if control is not None:

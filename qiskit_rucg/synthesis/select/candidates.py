@@ -27,7 +27,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algebra import su2
-from ...algebra.angles import SymbolicAngle
+from ...algebra.angles import SymbolicAngle, atoms_of
 from ...algebra.limits import MAX_MATRIX_QUBITS, MAX_TABLE_BITS
 from ...ir.gate_list import GateList
 from ...patterns.forms import branch_step
@@ -39,7 +39,7 @@ from ..candidate import Candidate, candidate_of, choose_best
 from ..multiplexers.candidates import multiplexer_candidates
 from ..parity_networks.walkers import useful_walkers
 from . import eigenbases
-from .lowering import append_wider, lower_items
+from .lowering import lower_items
 from .multiplexing import (
     Item,
     RoutineTable,
@@ -115,8 +115,7 @@ def select_candidates(select: Select, setting: Setting) -> Iterator[Candidate]:
 
 def _keep_atoms(gates: GateList, atoms: Iterable[Any]) -> None:
     """A parameter whose terms all cancel stays, with coefficient zero, so it can still be bound."""
-    angles = (angle for _, _, params in gates.entries for angle in params)
-    kept = {atom for angle in angles if isinstance(angle, SymbolicAngle) for atom in angle.terms}
+    kept = atoms_of(angle for _, _, params in gates.entries for angle in params)
     if lost := {atom: 0.0 for atom in atoms if atom not in kept}:
         gates.rz(SymbolicAngle(lost), 0)
 
@@ -140,7 +139,7 @@ def _candidates(segments: Sequence[_Segment], size: int, setting: Setting) -> It
     elif len(segments) > 1 and any(len(segment.wires) > 1 for segment in segments):
         out = GateList(size)
         for segment in segments:
-            append_wider(out, choose_best(_candidates([segment], size, setting), setting).gates)
+            out.extend(choose_best(_candidates([segment], size, setting), setting).gates)
         yield candidate_of("one by one", out)
     for method, items in forms.items():
         if prices.get(method, 0) <= _SLACK * least:
@@ -226,7 +225,7 @@ def _iterate_addresses(
             return
         top = 1 << len(own)
         flagged = _Segment((*own, flag), {value | top: routine for value, routine in table.items()})
-        append_wider(out, choose_best(_candidates([flagged], width, inner), inner).gates)
+        out.extend(choose_best(_candidates([flagged], width, inner), inner).gates)
 
     return unary_iteration(width, wires, leaves, range(size, width), visit)
 

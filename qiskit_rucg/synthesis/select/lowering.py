@@ -62,7 +62,7 @@ def lower_items(
         out.layer(stage.before)
         for (controls, state), angles in stage.wide.items():
             for piece in wide_rotations(controls, state, angles, size, setting):
-                append_wider(out, piece)
+                out.extend(piece)
         _write_polynomial(out, stage, address, size, lend_ancillas(setting))
         gates: list[ControlledRotation] = []
         for before, item in stage.others:
@@ -152,18 +152,12 @@ def _write_on_parity(out: GateList, rotation: RotationTable, size: int, setting:
     entry.network(parity_tree(rotation.wires))
     on_root = rotation._replace(wires=rotation.wires[-1:], frames=(su2.ID,))
     _write_run(body, list(_gates_of(on_root)), size, setting)
-    append_wider(out, conjugate(entry, body))
+    out.extend(conjugate(entry, body))
 
 
 def _write_run(out: GateList, gates: list[ControlledRotation], size: int, setting: Setting) -> None:
     """Append wide gates, and empty their list. Neighbours with equal controls share them."""
     for (controls, _), group in groupby(gates, lambda gate: (gate.controls, gate.state)):
         run = ControlledRun(size, controls, tuple(group))
-        append_wider(out, choose_best(run_candidates(run, setting), setting).gates)
+        out.extend(choose_best(run_candidates(run, setting), setting).gates)
     gates.clear()
-
-
-def append_wider(out: GateList, more: GateList) -> None:
-    """Append gates that may use more ancillas than those before them."""
-    out.num_qubits = max(out.num_qubits, more.num_qubits)
-    out.extend(more)

@@ -62,7 +62,8 @@ def network_footprint(cx_pairs: Sequence[QubitPair], wires: Sequence[int], cost:
     """Return the footprint of two-qubit gates, gate by gate unless the ends hardly matter."""
     if len(cx_pairs) > _MAX_TIMINGS_A_WIRE * len(wires):
         return solid_footprint(wires, cost)
-    return Footprint(len(cx_pairs), [((wires[a], wires[b]), 1) for a, b in cx_pairs])
+    timings = {(a, b): ((wires[a], wires[b]), 1) for a, b in set(cx_pairs)}
+    return Footprint(len(cx_pairs), list(map(timings.__getitem__, cx_pairs)))
 
 
 def stock_footprint(

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..ir import reasons
 from ..ir.circuit import Circuit
-from ..ir.depth import Cost
 from ..ir.report import SPARE_QUBITS, Rewrite, mark_as_unapplied
 from ..ir.to_qiskit import to_qiskit
 from ..rewrites.draft import Draft
@@ -105,18 +104,18 @@ def _search_by_cost(circuit: Circuit, runner: TrialRunner) -> tuple[Trial, Selec
         try_resynthesis(selector, sources.values(), runner)
     best = selector.best
     assert best is not None and by_sabre is not None
-    report = [*best.draft.report, *_record_device(best, by_sabre.cost)]
+    report = [*best.draft.report, *_record_device(best, by_sabre)]
     return best._replace(draft=replace(best.draft, report=report)), selector
 
 
-def _record_device(best: Trial, before: Cost) -> Iterator[Rewrite]:
+def _record_device(best: Trial, by_sabre: Trial) -> Iterator[Rewrite]:
     """Yield the records of what was done on the device: qubits borrowed, and a route of ours."""
     if best.borrowed:
         size = best.draft.circuit.num_qubits
         places = best.as_circuit().layout.initial_index_layout()[size - best.borrowed : size]
         yield Rewrite(SPARE_QUBITS, (), 0, True, method="the device", ancillas=tuple(places))
     if best.method:
-        yield Rewrite("routing", (), 0, True, "", best.method, before, best.cost)
+        yield Rewrite("routing", (), 0, True, "", best.method, by_sabre.cost, best.cost)
 
 
 def _select_against_stock(

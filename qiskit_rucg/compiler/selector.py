@@ -11,12 +11,9 @@ from collections.abc import Callable
 from operator import itemgetter, le
 from typing import NamedTuple
 
-from qiskit.converters import dag_to_circuit
-
 from ..ir.depth import Cost
 from ..rewrites.job import Job
 from ..target.cost import rank
-from ..target.noise import Faults
 from .trials import Trial, attempt
 
 _MOST_FAULTS = 1.1
@@ -27,8 +24,6 @@ _CLOSE = 1.1
 
 _PRICE_OF_A_QUBIT = 1.01
 """A borrowed qubit must gain this much, since each doubles the cost of simulating the result."""
-
-_NO_FAULTS = Faults(0.0, 0.0, frozenset())
 
 
 class Standing(NamedTuple):
@@ -55,7 +50,6 @@ class Selector:
         self.baseline = self.leader = baseline
         self._job = job
         self._accepted = [] if baseline is None else [baseline]
-        self._faults: dict[int, tuple[Trial, Faults]] = {}
 
     @property
     def best(self) -> Trial | None:
@@ -104,7 +98,8 @@ class Selector:
         trial = attempt(compile_it)
         if not isinstance(trial, Trial):
             return None
-        if self.baseline is not None and not trial.defects <= self.baseline.defects:
+        defects = trial.inspection.defects
+        if defects and self.baseline and not defects <= self.baseline.inspection.defects:
             return None
         if self.would_lead(trial.cost, trial.borrowed):
             self.leader = trial
@@ -118,7 +113,7 @@ class Selector:
             return True
         if self.standing(trial.cost).breaks_promise:
             return False
-        ours, stock = self.count_faults(trial), self.count_faults(self.baseline)
+        ours, stock = trial.inspection.faults, self.baseline.inspection.faults
         if ours.dead and not stock.dead:
             return False
         if self._job.minimises_faults:
@@ -130,22 +125,11 @@ class Selector:
         is_live_close = avoids_dead or ours.live <= _MOST_FAULTS * stock.live
         return is_live_close and ours.total <= _MOST_FAULTS * stock.total
 
-    def count_faults(self, trial: Trial) -> Faults:
-        """Return a circuit's expected faults; none if the target gives no error rates."""
-        calibration, dag = self._job.machine.calibration, trial.result.dag
-        if calibration is None:
-            return _NO_FAULTS
-        if (
-            id(dag) not in self._faults
-        ):  # the trial is kept with them, so that the key stays its own
-            self._faults[id(dag)] = trial, calibration.count_faults(dag_to_circuit(dag, False))
-        return self._faults[id(dag)][1]
-
     def weigh_faults(self, trial: Trial) -> float:
         """Return a circuit's expected faults, with the price of the qubits that it borrows."""
-        return self.count_faults(trial).total * _PRICE_OF_A_QUBIT**trial.borrowed
+        return trial.inspection.faults.total * _PRICE_OF_A_QUBIT**trial.borrowed
 
     def uses_dead_parts(self, trial: Trial) -> bool:
         """Return whether a circuit has an operation on a dead coupler or qubit."""
         device = self._job.machine.device
-        return device is not None and bool(device.bad) and bool(self.count_faults(trial).dead)
+        return device is not None and bool(device.bad) and bool(trial.inspection.faults.dead)

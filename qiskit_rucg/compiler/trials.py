@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from qiskit.circuit import Parameter, QuantumCircuit
-from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import dag_to_circuit
 from qiskit.exceptions import QiskitError
 from qiskit.passmanager import PropertySet
 from qiskit.passmanager.base_tasks import Task
-from qiskit.transpiler import PassManagerConfig, Target, TranspileLayout
+from qiskit.transpiler import PassManagerConfig, TranspileLayout
 
 from ..ir.circuit import Circuit
 from ..ir.depth import Cost
 from ..ir.from_qiskit import from_qiskit
-from ..ir.gates import CONTROL_FLOW, NOT_GATES
-from ..ir.to_qiskit import to_qiskit
+from ..ir.gates import CONTROL_FLOW
+from ..ir.to_qiskit import to_dag
 from ..qiskit_internals import is_panic, with_layout
 from ..rewrites.draft import Draft
 from ..rewrites.job import Job
 from ..routing.windows.resynthesis import WindowSearch, resynthesize_windows
-from ..target.angle_limits import refused_angles
 from ..target.graph import CouplingGraph
-from ..target.machine import Machine
-from ..target.measure import open_wide_gates
 from .borrowing import declare_as_ancillas, declare_as_inputs, extend_layout
 from .effort import EFFORTS, Effort
 from .exact import without_rounding
+from .inspection import Inspection
 from .layouts import apply_layout
 from .prebuilding import build_whatever_rounds, shorten_one_qubit_runs
 from .relabelling import ElideOurSwaps
@@ -66,8 +63,7 @@ class Trial(NamedTuple):
     Attributes:
         draft: What it was compiled from.
         result: The circuit after the optimization stage.
-        cost: Its count and depth.
-        defects: Its gates that the target may refuse, and the parameters that no gate holds.
+        inspection: What a choice between it and another trial needs.
         borrowed: How many of the device's spare qubits its draft has as ancillas.
         logical: The circuit before layout, if the machine has couplings.
         routed: The circuit after routing, if that was kept.
@@ -78,14 +74,17 @@ class Trial(NamedTuple):
 
     draft: Draft
     result: StageState
-    cost: Cost
-    defects: frozenset[object]
+    inspection: Inspection
     borrowed: int = 0
     logical: Snapshot | None = None
     routed: Snapshot | None = None
     swaps: int = 0
     method: str = ""
     error_bound: float = 0.0
+
+    @property
+    def cost(self) -> Cost:
+        return self.inspection.cost
 
     @property
     def needed_swaps(self) -> bool:
@@ -190,7 +189,7 @@ class TrialRunner:
 
     def start(self, draft: Circuit) -> StageState:
         """Return a draft as the pass after ours gets it."""
-        dag, properties = circuit_to_dag(to_qiskit(draft), copy_operations=False), self.properties
+        dag, properties = to_dag(draft), self.properties
         if self.count_borrowed(draft):
             properties = declare_as_inputs(properties, dag.qubits)
         start = StageState(dag, properties)
@@ -259,21 +258,11 @@ class TrialRunner:
         result = translated.through(stages.optimization)
         if borrowed := self.count_borrowed(draft.circuit):
             declare_as_ancillas(result, draft.circuit.num_qubits - borrowed)
-        circuit = dag_to_circuit(result.dag, copy_operations=False)
-        defects = find_defects(
+        inspection = Inspection(
             result.dag, draft.circuit.parameters, self.config.target, self.job.machine
         )
-        if not self.job.machine.native:  # a wide gate that is left whole would seem to cost nothing
-            circuit = open_wide_gates(circuit)
-        return Trial(
-            draft,
-            result,
-            self.job.machine.model.measure(circuit),
-            defects,
-            borrowed=borrowed,
-            routed=snapshot,
-            error_bound=draft.circuit.error_bound,
-        )
+        error_bound = draft.circuit.error_bound
+        return Trial(draft, result, inspection, borrowed, routed=snapshot, error_bound=error_bound)
 
     def compile_routed(
         self, draft: Draft, circuit: Circuit, properties: PropertySet, *first: Task
@@ -282,7 +271,7 @@ class TrialRunner:
         # At level 0, no later stage shortens what our one-qubit gates translate to.
         if not self.level or self.job.machine.lacks_one_qubit_rules:
             circuit = shorten_one_qubit_runs(circuit, self.config.target)
-        start = StageState(circuit_to_dag(to_qiskit(circuit), copy_operations=False), properties)
+        start = StageState(to_dag(circuit), properties)
         return self.finish(draft, start.through(*first), self.exact_stages)
 
     def resynthesize(self, trial: Trial, everywhere: bool = False) -> Trial | None:
@@ -294,21 +283,3 @@ class TrialRunner:
             return None
         found = self.compile_routed(trial.draft, new, trial.routed.properties)
         return found.after(trial, "shortest networks")
-
-
-def find_defects(
-    dag: DAGCircuit,
-    parameters: Collection[Parameter],
-    target: Target | None,
-    machine: Machine,
-) -> frozenset[object]:
-    """Return what is wrong with a compiled circuit that Qiskit does not notice."""
-    circuit, defects = dag_to_circuit(dag, copy_operations=False), set[object]()
-    if machine.native:
-        defects |= circuit.count_ops().keys() - machine.native - NOT_GATES - CONTROL_FLOW
-    circuit.global_phase = 0  # primitives drop it, so it holds no parameter for them
-    if circuit.num_parameters < len(parameters):
-        defects |= set(parameters).difference(circuit.parameters)
-    if machine.limited:
-        defects.update(refused_angles(from_qiskit(circuit), target, machine.limited))
-    return frozenset(defects)

@@ -34,6 +34,8 @@ def advance_clocks(clocks: list[int] | defaultdict[Any, int], timings: Iterable[
             a, b = wires
             x, y = clocks[a], clocks[b]
             clocks[a] = clocks[b] = (x if x > y else y) + depth
+        elif len(wires) == 1:
+            clocks[wires[0]] += depth
         elif wires:
             time = max([clocks[wire] for wire in wires]) + depth
             for wire in wires:

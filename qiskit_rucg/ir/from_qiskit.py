@@ -3,38 +3,52 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from qiskit.circuit import Bit, Clbit, QuantumCircuit, Qubit
+from qiskit.circuit import Clbit, QuantumCircuit, Qubit
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ..algebra.angles import Angle, SymbolicAngle, is_symbolic, to_angle
-from ..qiskit_internals import Instruction, appender, instruction_of, is_in_gate_table, node_index
+from ..qiskit_internals import Instruction, instruction_of, is_in_gate_table, node_index
 from .circuit import Circuit, Opaque
 from .fixed import FixedGates, has_users_label
 from .gates import LOOP_EXITS, GateEntry
-from .to_qiskit import build_qiskit_circuit
+from .to_qiskit import IMPORTED_DAG, build_qiskit_circuit
 
 NOTHING_FIXED = FixedGates()
 
 
 def from_qiskit(circuit: QuantumCircuit, fixed: FixedGates = NOTHING_FIXED) -> Circuit:
     """Import a circuit, and the bodies of its control flow. It is neither copied nor changed."""
-    entries = _import_entries(circuit, range(circuit.num_qubits), fixed)
+    entries = _import_entries(circuit.data, circuit.qubits, range(circuit.num_qubits), fixed)
+    return _with_entries(circuit, entries, fixed)
+
+
+def from_dag(dag: DAGCircuit, fixed: FixedGates) -> Circuit:
+    """Import a DAG in the order in which the user wrote it, in which the finders do best.
+
+    If an earlier pass has made that order invalid, any topological one is taken.
+    """
+    nodes, wires = list(dag.topological_op_nodes()), range(dag.num_qubits())
+    entries = _import_entries(map(instruction_of, nodes), dag.qubits, wires, fixed)
+    indices = list(map(node_index, nodes))
+    if _is_as_added(dag, zip(indices, nodes, entries, strict=True)):
+        entries = [entries[place] for place in sorted(range(len(nodes)), key=indices.__getitem__)]
+    imported = _with_entries(dag_to_circuit(dag, copy_operations=False), entries, fixed)
+    imported.views[IMPORTED_DAG] = dag
+    return imported
+
+
+def _with_entries(circuit: QuantumCircuit, entries: list[GateEntry], fixed: FixedGates) -> Circuit:
     phase = circuit.global_phase
     if is_symbolic(phase):  # it stays whole: it may be too long to take apart
         phase = SymbolicAngle({phase: 1.0})
     imported = Circuit(circuit, entries, to_angle(phase), fixed, frozenset(circuit.parameters))
     imported.views[(build_qiskit_circuit,)] = circuit
     return imported
-
-
-def from_dag(dag: DAGCircuit, fixed: FixedGates) -> Circuit:
-    """Import a DAG in the order in which the user wrote it, in which the finders do best."""
-    return from_qiskit(_as_written(dag), fixed)
 
 
 def from_definition(
@@ -44,7 +58,7 @@ def from_definition(
     clbits: Sequence[Clbit] = (),
 ) -> tuple[list[GateEntry], Angle]:
     """Return the operations and the global phase of a gate's definition, on the gate's own bits."""
-    entries = _import_entries(definition, wires, fixed)
+    entries = _import_entries(definition.data, definition.qubits, wires, fixed)
     outer = dict(zip(definition.clbits, clbits, strict=False))
     for place, (name, own, params) in enumerate(entries if outer else ()):
         if not name and (inner := params[0].instruction).clbits:
@@ -54,13 +68,16 @@ def from_definition(
 
 
 def _import_entries(
-    circuit: QuantumCircuit, wires: Sequence[int], fixed: FixedGates
+    instructions: Iterable[Instruction],
+    bits: Sequence[Qubit],
+    wires: Sequence[int],
+    fixed: FixedGates,
 ) -> list[GateEntry]:
-    numbers = dict(zip(circuit.qubits, wires, strict=False))
+    numbers = dict(zip(bits, wires, strict=False))
     placed: dict[tuple[Qubit, ...], tuple[int, ...]] = {}
     entries: list[GateEntry] = []
     held = fixed.standard_names
-    for instruction in circuit.data:
+    for instruction in instructions:
         name, qubits = instruction.name, instruction.qubits
         if (own := placed.get(qubits)) is None:
             own = placed[qubits] = tuple([numbers[qubit] for qubit in qubits])
@@ -103,34 +120,16 @@ def _import_opaque(instruction: Instruction, fixed: FixedGates) -> Opaque:
     return Opaque(instruction, fixed.holds(instruction), is_classical, bodies)
 
 
-def _as_written(dag: DAGCircuit) -> QuantumCircuit:
-    """Return the circuit in the order in which it was added, if that order is still valid."""
-    circuit = dag_to_circuit(dag.copy_empty_like())
-    append = appender(circuit)
-    for node in dag.op_nodes() if _is_as_added(dag) else dag.topological_op_nodes():
-        append(instruction_of(node))
-    return circuit
-
-
-def _is_as_added(dag: DAGCircuit) -> bool:
-    """Say whether every instruction was added after all that it depends on."""
-    last: dict[Bit, int] = dict.fromkeys([*dag.qubits, *dag.clbits], -1)
-    for node in dag.topological_op_nodes():
-        index, bits = node_index(node), node.qargs
-        if not node.is_standard_gate():
-            bits += node.cargs
-            if (node.is_control_flow() or node.name == "store") and _is_out_of_order(dag, node):
+def _is_as_added(dag: DAGCircuit, steps: Iterable[tuple[int, DAGOpNode, GateEntry]]) -> bool:
+    """Say whether every node, in a topological order, was added after all that it depends on."""
+    last = [-1] * dag.num_qubits()
+    for index, node, (name, wires, params) in steps:
+        for wire in wires:
+            if last[wire] > index:
                 return False
-        for bit in bits:
-            if last[bit] > index:
-                return False
-            last[bit] = index
+            last[wire] = index
+        # Conditions and variables use wires that the instruction omits, so the graph is asked.
+        is_classical = not name and params[0].is_classical
+        if is_classical and max(map(node_index, dag.op_predecessors(node)), default=-1) > index:
+            return False
     return True
-
-
-def _is_out_of_order(dag: DAGCircuit, node: DAGOpNode) -> bool:
-    """Ask the graph, since conditions and variables use wires that the instruction omits."""
-    index = node_index(node)
-    return any(node_index(other) > index for other in dag.op_predecessors(node)) or any(
-        node_index(other) < index for other in dag.op_successors(node)
-    )

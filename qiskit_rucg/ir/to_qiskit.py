@@ -6,6 +6,8 @@ import copy
 from collections.abc import Collection
 
 from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit, Qubit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
 
 from ..algebra.angles import (
     SymbolicAngle,
@@ -18,10 +20,20 @@ from ..qiskit_internals import STANDARD_GATES, appender
 from .circuit import Circuit
 from .gates import GateEntry
 
+IMPORTED_DAG = "imported DAG"
+"""The view that holds the DAG from which a circuit was imported."""
+
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     """Export a circuit. The result is shared, and may be the one that was imported."""
     return circuit.view(build_qiskit_circuit)
+
+
+def to_dag(circuit: Circuit) -> DAGCircuit:
+    """Return a DAG that passes may change. That of an imported one is just what Qiskit had."""
+    if (dag := circuit.views.get(IMPORTED_DAG)) is not None:
+        return copy.copy(dag)
+    return circuit_to_dag(to_qiskit(circuit), copy_operations=False)
 
 
 def build_qiskit_circuit(circuit: Circuit) -> QuantumCircuit:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from qiskit.circuit import QuantumCircuit
 
@@ -46,13 +47,13 @@ def resynthesize_patterns(source: Draft, job: Job) -> Iterator[Draft]:
             permutes=circuit.permutes or any(option.permutes for option in chosen.values()),
             error_bound=circuit.error_bound + sum(option.error for option in chosen.values()),
         )
-        return Draft(
-            written,
-            report(plan),
-            fallbacks=lambda: map(write, without_each_group(planner.sites, plan)),
-        )
+        return Draft(written, report(plan))
 
-    yield from (write(plan) for plan in planner.plans() if any(plan))
+    def write_fallbacks(plan: SitePlan) -> Iterator[Draft]:
+        return map(write, without_each_group(planner.sites, plan))
+
+    for plan in filter(any, planner.plans()):
+        yield replace(write(plan), fallbacks=partial(write_fallbacks, plan))
     yield replace(source, report=report(planner.written), wanted_ancillas=[*finder.wanted.values()])
 
 

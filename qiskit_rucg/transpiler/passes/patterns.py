@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import Target, TransformationPass
@@ -16,7 +15,7 @@ from ...compiler.drafting import draft_circuit
 from ...compiler.effort import DEFAULT_LEVEL, EFFORTS
 from ...compiler.report import ERROR_KEY, REPORT_KEY
 from ...ir.from_qiskit import from_dag
-from ...ir.to_qiskit import to_qiskit
+from ...ir.to_qiskit import to_dag
 from ...patterns.arguments import checked_tolerance
 from ...rewrites import families
 from ...rewrites.draft import Draft
@@ -73,7 +72,7 @@ class _Resynthesis(TransformationPass):
         draft = draft_circuit(circuit, self.job, EFFORTS[DEFAULT_LEVEL])[0]
         if draft.circuit is circuit:
             return draft, dag
-        return draft, circuit_to_dag(to_qiskit(draft.circuit), copy_operations=False)
+        return draft, to_dag(draft.circuit)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the rewritten circuit, and add to ``property_set["rucg_report"]``."""

@@ -12,9 +12,10 @@ from qiskit.transpiler import PassManagerConfig, Target, TransformationPass
 from ...compiler.blocks import BuildRoundableBlocks
 from ...compiler.effort import DEFAULT_LEVEL
 from ...compiler.exact import translate_by_rules
+from ...compiler.inspection import Inspection
 from ...compiler.prebuilding import shorten_one_qubit_runs
 from ...compiler.stages import StageState
-from ...compiler.trials import Failure, attempt, find_defects
+from ...compiler.trials import Failure, attempt
 from ...ir.circuit import Circuit
 from ...ir.from_qiskit import from_qiskit
 from ...ir.gates import CONTROL_FLOW, NOT_GATES
@@ -63,7 +64,7 @@ class RoutedSynthesis(TransformationPass):
         if isinstance(translated, Failure):
             return dag
         before, after = (
-            find_defects(own, old.parameters, self._target, self._machine)
+            Inspection(own, old.parameters, self._target, self._machine).defects
             for own in (dag, translated)
         )
         return translated if after <= before else dag

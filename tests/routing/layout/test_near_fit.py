@@ -14,10 +14,10 @@ from qiskit.quantum_info import SparsePauliOp, Statevector, hellinger_fidelity
 from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
+from qiskit_rucg.compiler.inspection import Inspection
 from qiskit_rucg.compiler.selector import Selector
 from qiskit_rucg.compiler.stages import StageState
 from qiskit_rucg.compiler.trials import Trial
-from qiskit_rucg.ir.depth import Cost
 from qiskit_rucg.ir.from_qiskit import from_qiskit
 from qiskit_rucg.ir.to_qiskit import to_qiskit
 from qiskit_rucg.rewrites.families import EVERYTHING
@@ -191,7 +191,7 @@ def test_of_two_close_results_the_lower_error_wins():
         for _ in range(count):
             circuit.cx(*pair)
         state = StageState(circuit_to_dag(circuit), PropertySet())
-        return Trial(from_qiskit(circuit), state, Cost(count, count), frozenset())
+        return Trial(from_qiskit(circuit), state, Inspection(state.dag, (), target, job.machine))
 
     job = Job(EVERYTHING, "balanced", machine_of(target, None))
     for count, is_close in ((21, True), (25, False)):

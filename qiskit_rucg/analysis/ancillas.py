@@ -13,6 +13,8 @@ from ..patterns.data import Columns
 from ..patterns.shapes import DenseState
 from .ops import Op
 
+_WAITS = Barrier, Delay, IGate
+
 
 def needed_clean(pattern: Pattern, wires: tuple[int, ...]) -> tuple[int, ...]:
     """Return the pattern's own wires that must be in the zero state."""
@@ -50,7 +52,7 @@ class AncillaPool:
     def step(self, op: Op) -> None:
         """Pass an operation."""
         operation = op.operation
-        if op.name == "id" or isinstance(operation, Barrier | Delay | IGate):
+        if op.name == "id" or (operation is not None and isinstance(operation, _WAITS)):
             return
         resets = isinstance(operation, Reset)
         measures = op.opaque is not None and op.opaque.instruction.clbits

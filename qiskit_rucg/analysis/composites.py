@@ -29,7 +29,9 @@ def open_composites(ops: Sequence[Op], keep_closed: Callable[[Op], bool] | None 
 
 
 def _means_its_definition(op: Op) -> bool:
-    return op.opaque is not None and op.meaning is None and op.matrix is None
+    if op.opaque is None or op.opaque.is_fixed:
+        return False
+    return op.meaning is None and op.matrix is None
 
 
 def open_all_but_subroutines(

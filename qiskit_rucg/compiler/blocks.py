@@ -29,7 +29,11 @@ from ..synthesis.two_qubit import (
 )
 from ..target.machine import Machine
 
+_IDENTITY = np.eye(4, dtype=complex)
 _EXCHANGED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+_KRONECKER = np.arange(16).reshape(2, 2, 2, 2).swapaxes(1, 2).reshape(4, 4)
+"""Where each entry of a Kronecker product stands in the outer product, which is quicker."""
+
 _MOST_CX = 3
 
 
@@ -45,12 +49,13 @@ def find_blocks(dag: DAGCircuit) -> Iterator[list[DAGOpNode]]:
 def multiply_block(block: Sequence[DAGOpNode]) -> np.ndarray:
     """Return a block's matrix, on the qubits of its first gate in their order."""
     first = block[0].qargs[0]
-    product, low, high = np.eye(4), su2.ID, su2.ID
+    product, low, high = _IDENTITY, su2.ID, su2.ID
     for node in block:
         matrix, is_on_first = node.matrix, node.qargs[0] == first
         if len(matrix) == 4:
-            between = np.multiply.outer(high, low).reshape(2, 2, 2, 2).swapaxes(1, 2).reshape(4, 4)
-            product = (matrix if is_on_first else matrix[_EXCHANGED]) @ between @ product
+            if low is not su2.ID or high is not su2.ID:
+                product = np.multiply.outer(high, low).take(_KRONECKER) @ product
+            product = (matrix if is_on_first else matrix[_EXCHANGED]) @ product
             low = high = su2.ID
         elif is_on_first:
             low = su2.mul(su2.from_array(matrix), low)

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from qiskit.converters import circuit_to_dag
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import CouplingMap, Layout
 from qiskit.transpiler.passes import ApplyLayout, BarrierBeforeFinalMeasurements, SabreLayout
@@ -34,8 +33,8 @@ def propose_repairs(trial: Trial, runner: TrialRunner) -> Iterator[Callable[[], 
 def _move_elsewhere(trial: Trial, runner: TrialRunner) -> Trial | None:
     good, live = runner.graph, runner.job.machine.device
     assert trial.routed is not None and good is not None and live is not None
-    dag = circuit_to_dag(trial.routed.circuit)
-    pairs = StageState(dag, trial.routed.properties).list_couplers()
+    routed = trial.routed.resume()
+    dag, pairs = routed.dag, routed.list_couplers()
     found = (find_embedding(live.size, pairs, graph, runner.level) for graph in (good, live))
     if (places := next(filter(None, found), None)) is None:
         return None
@@ -60,9 +59,7 @@ def _route_on_live_couplers(trial: Trial, runner: TrialRunner) -> Trial | None:
     couplings.graph.add_edges_from_no_data([*live.edges, *((b, a) for a, b in live.edges)])
     tries, seed = _SABRE_TRIALS[level], runner.config.seed_transpiler
     sabre = SabreLayout(couplings, seed=seed, swap_trials=tries, layout_trials=tries)
-    logical = StageState(circuit_to_dag(trial.logical.circuit), trial.logical.properties)
-    found = runner.compile_placed(
-        trial, logical, BarrierBeforeFinalMeasurements(ROUTING_BARRIER), sabre
-    )
+    barrier = BarrierBeforeFinalMeasurements(ROUTING_BARRIER)
+    found = runner.compile_placed(trial, trial.logical.resume(), barrier, sabre)
     found = found.after(trial._replace(method=""), "Sabre on live couplers")
     return runner.resynthesize(found) or found

@@ -98,9 +98,7 @@ class Forecaster:
         """Say whether a draft has its own layout, or no qubit with too many partners."""
         if draft.layout:
             return True
-        circuit = self._runner.before_layout(draft).circuit
-        gates = (step for step in circuit.data if len(step.qubits) == 2)
-        pairs = {frozenset(step.qubits) for step in gates if not step.is_directive()}
+        pairs = self._runner.before_layout(draft).resume().list_couplers()
         return max(Counter(chain(*pairs)).values(), default=0) <= (self._machine.degree or 0)
 
     def _scout(self, draft: Circuit) -> Cost:

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from itertools import cycle, pairwise
+from itertools import cycle
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -80,13 +80,13 @@ def _find_small_sums(
     found: defaultdict[int, list[tuple[Qubit, Matrix]]] = defaultdict(list)
     for qubit, crossings in _list_crossings(circuit).items():
         total = 0.0
-        for (index, frame, before), (_, _, after) in pairwise(crossings):
-            first, _, last, _ = su2.euler_zyz(before)
-            total = total + first + last if su2.is_diagonal(before) else last
-            first, _, last, _ = su2.euler_zyz(after)
-            if _is_small(total + first + last * su2.is_diagonal(after), least):
-                found[index].append((qubit, frame))
+        for previous, (_, _, run) in zip([None, *crossings], crossings, strict=False):
+            first, _, last, _ = su2.euler_zyz(run)
+            total += first + last * su2.is_diagonal(run)
+            if previous is not None and _is_small(total, least):
+                found[previous[0]].append((qubit, previous[1]))
                 total = math.nan  # a large rotation is now part of the sum
+            total = total if su2.is_diagonal(run) else last
     return found
 
 

@@ -133,13 +133,13 @@ def _patterns_with_logic(drafts: Drafts) -> Iterator[Draft]:
     circuit has nothing new to show, if that was searched.
     """
     for draft in _after("patterns")(drafts) if drafts.job.family.values else ():
-        if _start_with_logic(drafts) and _is_much_the_same(drafts, draft):
-            continue
-        if written := drafts.start.circuit.view(screen_for_logic):
-            is_lone = sum(record.applied for record in draft.report) == 1
-            least = written if is_lone else LogicProspect.FOLDING
-            if draft.circuit.view(screen_for_logic) >= least:
-                yield draft
+        if not (written := drafts.start.circuit.view(screen_for_logic)):
+            return
+        least = written if len(draft.applied) == 1 else LogicProspect.FOLDING
+        if draft.circuit.view(screen_for_logic) >= least and not (
+            _start_with_logic(drafts) and _is_much_the_same(drafts, draft)
+        ):
+            yield draft
 
 
 def _is_much_the_same(drafts: Drafts, draft: Draft) -> bool:

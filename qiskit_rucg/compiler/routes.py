@@ -214,8 +214,7 @@ def _has_branches(trial: Trial) -> bool:
 def _compile_from_layout(places: Sequence[int], source: Trial, runner: TrialRunner) -> Trial:
     """Take a circuit from a layout of ours through Qiskit's routing, and the rest."""
     assert source.logical is not None and runner.graph is not None
-    logical = StageState(circuit_to_dag(source.logical.circuit), source.logical.properties)
-    start = apply_layout(logical, places, runner.graph)
+    start = apply_layout(source.logical.resume(), places, runner.graph)
     return runner.compile_placed(source, start).after(source, "Sabre from a near fit")
 
 
@@ -224,7 +223,7 @@ def _compile_route(
 ) -> Trial:
     """Record a route's layouts as Qiskit's own passes would, and take it through the rest."""
     assert source.logical is not None and runner.graph is not None
-    logical, properties = source.logical
+    logical, properties = source.logical.circuit, source.logical.properties
     empty = StageState(circuit_to_dag(copy_without_gates(logical)), properties)
     shell, properties = apply_layout(empty, route.start, runner.graph)
     outputs = [*program.outputs, *range(program.size, len(route.start))]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import QuantumCircuit
@@ -73,15 +74,19 @@ def _walk_couplers(dag: DAGCircuit, places: Sequence[int]) -> Iterator[QubitPair
             yield from _walk_couplers(circuit_to_dag(body, False), [at[q] for q in node.qargs])
 
 
-class Snapshot(NamedTuple):
+class Snapshot:
     """A circuit between two stages, safe from the passes that follow."""
 
-    circuit: QuantumCircuit
-    properties: PropertySet
+    def __init__(self, state: StageState) -> None:
+        self._dag, self.properties = copy.copy(state.dag), state.properties
 
-    @classmethod
-    def of(cls, progress: StageState) -> Snapshot:
-        return cls(dag_to_circuit(progress.dag), progress.properties)
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        return dag_to_circuit(self._dag, copy_operations=False)
+
+    def resume(self) -> StageState:
+        """Return a state from which further passes can go on."""
+        return StageState(copy.copy(self._dag), self.properties)
 
 
 class Stages(NamedTuple):

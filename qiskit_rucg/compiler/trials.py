@@ -93,7 +93,7 @@ class Trial(NamedTuple):
     @property
     def may_have_swaps(self) -> bool:
         """Say whether the router added swaps, or the circuit may have had some of its own."""
-        names = () if self.logical is None else self.logical.circuit.count_ops()
+        names = () if self.logical is None else self.logical.resume().dag.count_ops(recurse=False)
         return self.needed_swaps or not {"swap", "unitary", *CONTROL_FLOW}.isdisjoint(names)
 
     def as_circuit(self) -> QuantumCircuit:
@@ -202,7 +202,7 @@ class TrialRunner:
             if stages is not self.stages and machine.lacks_one_qubit_rules:
                 ready = shorten_one_qubit_runs(ready, None)
             state = self.start(ready).through(stages.init)
-            snapshot = None if self.graph is None else Snapshot.of(state)
+            snapshot = None if self.graph is None else Snapshot(state)
             found = _Initialised(state, snapshot, ready.error_bound)
             self._initialised[draft] = found
         return self._initialised[draft]
@@ -251,10 +251,10 @@ class TrialRunner:
         to that stage, it starts from before, so that the user's pass acts once.
         """
         is_early = self.keeps_snapshots and not self.stages.has_stock_translation
-        snapshot = Snapshot.of(routed) if is_early else None
+        snapshot = Snapshot(routed) if is_early else None
         translated = routed if is_translated else routed.through(stages.translation)
         if self.keeps_snapshots and not is_early:
-            snapshot = Snapshot.of(translated)
+            snapshot = Snapshot(translated)
         result = translated.through(stages.optimization)
         if borrowed := self.count_borrowed(draft.circuit):
             declare_as_ancillas(result, draft.circuit.num_qubits - borrowed)

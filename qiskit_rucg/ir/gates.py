@@ -121,7 +121,7 @@ ENTANGLERS: dict[str, tuple[tuple[Matrix, Matrix], tuple[Matrix, Matrix]]] = {
 def is_bound(params: Sequence[Any]) -> bool:
     """Say whether all the angles of a standard gate are numbers."""
     for value in params:  # noqa: SIM110, since a generator would double the time
-        if not isinstance(value, float | int):
+        if not isinstance(value, (float, int)):
             return False
     return True
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from itertools import pairwise
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import Operation
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.synthesis import MatrixExponential
 
 from ...algebra import gf2, paulis
@@ -49,6 +50,18 @@ def _list_terms(operator: Any) -> list[tuple[str, list[int], Any]]:
     ]
 
 
+def _expand_formula(gate: PauliEvolutionGate) -> list[Any]:
+    """Return Qiskit's product formula, in time that goes with the letters and not the width."""
+
+    def to_sparse(operator: Any) -> SparseObservable:
+        return SparseObservable.from_sparse_list(_list_terms(operator), gate.num_qubits)
+
+    sparse, operator = copy.copy(gate), gate.operator
+    is_grouped = isinstance(operator, list)
+    sparse.operator = list(map(to_sparse, operator)) if is_grouped else to_sparse(operator)
+    return gate.synthesis.expand(sparse)
+
+
 def _fault(gate: PauliEvolutionGate) -> Unreadable | None:
     formula = gate.synthesis
     if may_be_random(gate):
@@ -71,7 +84,7 @@ def evolution_rotations(gate: Operation | None) -> PauliSequence | None:
     if type(gate.synthesis) is MatrixExponential or _fault(gate) is not None:
         return None
     rotations = []
-    for letters, wires, angle in gate.synthesis.expand(gate):
+    for letters, wires, angle in _expand_formula(gate):
         if letters.strip("XYZ"):
             return None
         rotations.append(from_letters(letters, wires, to_angle(angle)))
@@ -83,7 +96,7 @@ def evolution_routine(gate: PauliEvolutionGate) -> Routine | None:
     if _fault(gate) is not None:
         return None
     if type(gate.synthesis) is not MatrixExponential:
-        rotations = gate.synthesis.expand(gate)
+        rotations = _expand_formula(gate)
     elif isinstance(read_evolution(gate), Unreadable):
         return None
     else:

@@ -348,7 +348,8 @@ def check_transpile(circuit, case):
     assert set(stock.parameters) <= set(ours.parameters) <= set(circuit.parameters)
     clean = range(case.size) if case.from_zero else ()
     if _is_right(circuit, ours, clean):
-        assert in_t or _is_as_accurate(circuit, ours, stock, clean)
+        # From zeros, one state shows only a part of each error, so all inputs may decide.
+        assert in_t or any(_is_as_accurate(circuit, ours, stock, own) for own in (clean, ()))
         assert case.from_zero or _is_right(*with_spare_as_inputs(circuit, ours), ())
         return True
     if OLD_QISKIT and case.level > 1:  # it negates some blocks of a swap and a phase

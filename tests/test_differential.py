@@ -57,6 +57,9 @@ FAULTS = {
     "error rates on a target whose gates run anywhere": Case(
         5, [("fourier", 1)], False, "depth", True, 2, 9, "line", spare=2, errors=1739766838
     ),
+    "a smaller error that the zero state shows more of": Case(
+        4, [("smooth", 428431029)], False, "balanced", True, 2, 5, "line"
+    ),
     "a UCGate with repeated blocks": Case(7, [("table", 447)], False, "depth", False, 0, 0, "full"),
     "angles that cancel": Case(8, [("mirror", 56809)], True, "depth", False, 3, 4, "full"),
     "a wide block under an AND": Case(

@@ -25,7 +25,7 @@ _SABRE_TRIALS = (5, 5, 20, 20)
 
 def propose_repairs(trial: Trial, runner: TrialRunner) -> Iterator[Callable[[], Trial | None]]:
     """Yield the ways to compile a trial's circuit on live parts, first one that adds no gate."""
-    if runner.may_route() and runner.level > 0:  # level 0 asks for the trivial layout
+    if runner.may_route():
         yield partial(_move_elsewhere, trial, runner)
         yield partial(_route_on_live_couplers, trial, runner)
 

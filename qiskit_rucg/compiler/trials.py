@@ -179,7 +179,8 @@ class TrialRunner:
     def may_route(self, has_layout: bool = False) -> bool:
         """Say whether routing is left to the defaults, and the layout is open or given whole."""
         config = self.config
-        is_open = config.initial_layout is None and config.layout_method in (None, "default")
+        is_given = config.initial_layout is not None or bool(self.job.machine.places)
+        is_open = not is_given and config.layout_method in (None, "default")
         return (
             self.job.machine.neighbours is not None
             and self.stages.has_stock_layout

@@ -7,12 +7,13 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.synthesis import LieTrotter
+from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from qiskit.transpiler import CouplingMap
 
 from qiskit_rucg import RUCGSynthesis
 from qiskit_rucg.algebra import gf2
-from qiskit_rucg.analysis.readers.evolution import terms_of
+from qiskit_rucg.algebra.paulis import from_letters
+from qiskit_rucg.analysis.readers.evolution import evolution_rotations, terms_of
 from qiskit_rucg.compiler.trials import TrialRunner
 from qiskit_rucg.ir.depth import Cost
 from qiskit_rucg.ir.from_qiskit import from_qiskit
@@ -22,6 +23,7 @@ from qiskit_rucg.routing.windows import resynthesis
 from qiskit_rucg.synthesis.diagonals import candidates as diagonals
 from qiskit_rucg.synthesis.pauli_networks import candidates, closing
 from qiskit_rucg.synthesis.pauli_networks.entanglers import letters_of, network_cost
+from qiskit_rucg.target.cost import CostModel
 from qiskit_rucg.target.graph import CouplingGraph
 from qiskit_rucg.target.stopping import extrapolate, is_negligible, promises_gain
 
@@ -160,3 +162,25 @@ def test_sparse_and_dense_tables_are_transposed_alike(ones):
     rng = np.random.default_rng(0)
     rows = [gf2.mask_of(rng.choice(400, ones, replace=False).tolist()) for _ in range(30)]
     assert gf2.transposed(rows, 400) == gf2.from_matrix(gf2.to_matrix(rows, 400).T)
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_a_wide_evolution_gate_is_never_read_wire_by_wire(grouped):
+    groups = [[("ZZ", [q, q + 1], 0.3) for q in range(5)], [("XZY", [5, 0, 4], 1), ("Y", [2], 0)]]
+    parts = [SparsePauliOp.from_sparse_list(terms, 6) for terms in groups]
+    operator = parts if grouped else parts[0] + parts[1]
+    gate = PauliEvolutionGate(operator, 0.4, synthesis=SuzukiTrotter(2, reps=2))
+    expected = [from_letters(*term) for term in gate.synthesis.expand(gate)]
+    with spy_on(SparsePauliOp, "to_sparse_list") as slow_reads:
+        assert evolution_rotations(gate).steps == expected
+    assert slow_reads.call_count == 0
+
+
+def test_a_circuit_with_no_rival_is_not_measured():
+    circuit = QuantumCircuit(3)
+    circuit.cx(0, 1), circuit.rx(0.2, 1), circuit.cx(1, 2)
+    with spy_on(CostModel, "measure") as measurements:
+        compiled(circuit)
+        assert measurements.call_count == 0
+        compiled(ghz(32, None))
+        assert measurements.call_count == 2

@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpiler
-from qiskit.circuit import Gate
-from qiskit.circuit import library as lib
+from qiskit.circuit import Gate, library as lib
 from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap, PassManager, Target
 from qiskit.transpiler.passes import HLSConfig
@@ -31,6 +30,11 @@ from .circuits import NAMES, lookup_table, random_exact, rotations
 
 def in_t(circuit, method="rucg", **options):
     return compiled(circuit, method, basis_gates=CLIFFORD_T, **options)
+
+
+def test_a_wide_adder_is_layered_all_along():
+    narrow, wide = (t_cost(CliffordTSynthesis()(adder_ripple_c04(bits))) for bits in (50, 500))
+    assert wide[1] <= 12 * narrow[1]
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias
 
 from .limits import ATOL, ZERO
@@ -86,24 +86,31 @@ def to_angle(value: Any) -> Angle:
         return value
     if hasattr(type(value), "uuid"):  # a bare Parameter
         return SymbolicAngle({value: 1.0})
-    if not is_symbolic(value):
+    if not (symbols := getattr(value, "parameters", None)):
         return float(value)
-    symbols = value.parameters
-    if len(symbols) > _MAX_EXPANDED:
-        return SymbolicAngle({value: 1.0})
     # A linear expression is taken apart, so that its terms can cancel those of others.
-    try:
-        slopes = {symbol: value.gradient(symbol) for symbol in sorted(symbols, key=str)}
-    except RuntimeError:  # Qiskit has no derivative of sign()
-        return SymbolicAngle({value: 1.0})
-    if not all(
-        isinstance(slope, float | int) and math.isfinite(slope) for slope in slopes.values()
-    ):
-        return SymbolicAngle({value: 1.0})
+    slopes = _find_slopes(value, symbols)
+    if slopes is None or not any(slopes.values()):
+        return SymbolicAngle({value: 1.0}) if is_symbolic(value) else float(value)
     at_one = value.bind(dict.fromkeys(symbols, 1.0)).numeric()
     if isinstance(at_one, complex) or not math.isfinite(at_one):
         return SymbolicAngle({value: 1.0})
     return SymbolicAngle(slopes, at_one - math.fsum(slopes.values()))
+
+
+def _find_slopes(value: Any, symbols: Collection[Any]) -> dict[Any, float] | None:
+    """Return the derivative by each parameter; ``None`` unless all are real numbers."""
+    if len(symbols) > _MAX_EXPANDED:
+        return None
+    slopes = {}
+    for symbol in sorted(symbols, key=str) if len(symbols) > 1 else symbols:
+        try:
+            slope = slopes[symbol] = value.gradient(symbol)
+        except RuntimeError:  # Qiskit has no derivative of sign()
+            return None
+        if not isinstance(slope, (float, int)) or not math.isfinite(slope):
+            return None
+    return slopes
 
 
 def is_linear(angle: Angle) -> bool:

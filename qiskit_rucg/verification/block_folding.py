@@ -17,8 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import gates as g
-from . import two_qubit
+from . import gates as g, two_qubit
 from .blocks import collect_blocks, restore_wire_order
 from .elementary import lower_gates
 from .folding import FoldedRotation, MiterFolding, OmittedRotations
@@ -94,8 +93,6 @@ class BlockFolding(MiterFolding):
                 for gate in moved:
                     self._add(gate)
         for wire in range(miter.width):
-            while any(self._take_into_held(wire, axis) for axis in range(3)):
-                pass
             self._release(wire)
 
     def _add_as_written(self, gate: MiterGate) -> None:
@@ -115,16 +112,6 @@ class BlockFolding(MiterFolding):
                 self._remove(1 << latest[0], latest[1])
             self._append(wire, split_clifford(g.build_rotation(axis, angle)))
         self._append(wire, parts._replace(rotations=()))
-
-    def _take_into_held(self, wire: int, axis: int) -> bool:
-        key, direction = self._pull_back_axis(wire, axis, self._alive)
-        latest = self._find_mergeable(key, False, self._alive)
-        if not latest or latest[1]:
-            return False
-        angle = direction * self._rotations[latest[0]].angle
-        self._held[wire] = g.multiply_flat(self._held[wire], g.build_rotation(axis, angle))
-        self._remove(1 << latest[0], 0)
-        return True
 
     def _release(self, wire: int) -> None:
         self._add_one_qubit(wire, self._held[wire])

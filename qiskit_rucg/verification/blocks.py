@@ -6,16 +6,13 @@ its first wire to an axis of that wire alone. Routing may have merged a swap int
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-import scipy.linalg
 
-from . import gates as g
-from . import two_qubit
-from .gates import ROUNDOFF, SWAP, AllOnesPhase, DenseUnitary, MiterGate, WireUnitary
+from . import gates as g, two_qubit
+from .gates import ROUNDOFF, SWAP, DenseUnitary, MiterGate, WireUnitary
 from .miter import Miter, match_wires
 
 _CLOSE = 1e-10
@@ -51,17 +48,9 @@ def _match_controlled_phase(
     kept = np.array([axes[:, 2], axes[:, 2] @ transfer[:, 1:, 0]])  # an axis of a, and its image
     before, after = np.linalg.eigh((kept @ two_qubit.PAULIS[1:].reshape(3, 4)).reshape(2, 2, 2))[1]
     zero, one = np.einsum("ik,iajb,jk->kab", after.conj(), matrix.reshape(2, 2, 2, 2), before)
-    values, basis = scipy.linalg.schur(zero.conj().T @ one, output="complex", check_finite=False)
-    low, high = np.angle(values.diagonal()).tolist()
-    angle = math.remainder(high - low, 2 * math.pi)
-    gates: list[MiterGate] = [
-        g.wrap_matrix(a, before.conj().T),
-        g.wrap_matrix(b, basis.conj().T),
-        AllOnesPhase((a,), low),
-    ]
-    if abs(angle) > ROUNDOFF:
-        gates.append(AllOnesPhase((a, b), math.pi if math.pi - abs(angle) < ROUNDOFF else angle))
-    gates += [g.wrap_matrix(a, after), g.wrap_matrix(b, zero @ basis)]
+    controlled = g.control_matrix(zero.conj().T @ one, (a,), b, ROUNDOFF)
+    gates = [g.wrap_matrix(a, before.conj().T), *controlled]
+    gates += [g.wrap_matrix(a, after), g.wrap_matrix(b, zero)]
     return gates, float(np.linalg.norm(g.multiply_gates(gates, (a, b)) - matrix))
 
 

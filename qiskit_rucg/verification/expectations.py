@@ -7,7 +7,6 @@ the outcomes of measuring it, since its eigenvalues lie between -1 and 1.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
@@ -18,7 +17,7 @@ from . import gates as g
 from .alignment import ProgramPair
 from .branches import FULL_WORK, QUICK_WORK, BranchSet, BranchSimulator
 from .deferral import build_miter
-from .gates import ID, H, MiterGate, Uncheckable, WireUnitary
+from .gates import MiterGate, Uncheckable, WireUnitary
 from .light_cone import LightCones
 from .miter import ErrorInterval, Miter
 from .mps_bounds import simulate_halves
@@ -27,7 +26,7 @@ from .outcomes import find_outcome_bounds
 from .programs import ProgramStep
 from .proofs import MethodInterval
 
-_TO_Z = {"X": H, "Y": g.build_rotation(0, math.pi / 2), "Z": ID}
+_TO_Z = dict(zip("XYZ", g.TO_Z, strict=True))
 _MATRICES = {
     letter: SparsePauliOp.from_sparse_observable(SparseObservable(letter)).to_matrix()
     for letter in BASIS_OF_LETTER

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 FlatUnitary = tuple[complex, complex, complex, complex]
 """A 2 by 2 matrix, row by row; numpy is ten times slower at this size."""
@@ -82,18 +83,40 @@ def build_rotation(axis: int, angle: float) -> FlatUnitary:
     return (c, -s, s, c) if axis else (c, -1j * s, -1j * s, c)
 
 
+TO_Z = H, build_rotation(0, math.pi / 2), ID
+"""The gates that turn X, Y and Z into Z."""
+
+
 def wrap_matrix(wire: int, matrix: np.ndarray) -> WireUnitary:
     """Return the gate of a 2 by 2 array."""
     return WireUnitary((wire,), tuple(matrix.ravel().tolist()))
 
 
-def build_cx(control: int, target: int) -> list[MiterGate]:
-    """Return a CX."""
-    return [
-        WireUnitary((target,), H),
-        AllOnesPhase((control, target), math.pi),
-        WireUnitary((target,), H),
-    ]
+def build_cx(*wires: int) -> list[MiterGate]:
+    """Return an X on the last wire, controlled by all the others."""
+    turn = WireUnitary(wires[-1:], H)
+    return [turn, AllOnesPhase(wires, math.pi), turn]
+
+
+def diagonalize_unitary(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the angles of the eigenvalues, and a unitary whose columns are the eigenvectors."""
+    values, basis = scipy.linalg.schur(matrix, output="complex", check_finite=False)
+    return np.angle(values.diagonal()), basis
+
+
+def control_matrix(
+    matrix: np.ndarray, controls: tuple[int, ...], target: int, noise: float
+) -> list[MiterGate]:
+    """Return a controlled one-qubit gate, as a phase in the gate's eigenbasis.
+
+    A phase within ``noise`` of pi is taken to be pi, and one within ``noise`` of zero is left out.
+    """
+    (low, high), basis = diagonalize_unitary(matrix)
+    shared, gap = AllOnesPhase(controls, float(low)), math.remainder(high - low, math.tau)
+    if abs(gap) <= noise:
+        return [shared]
+    phase = AllOnesPhase((*controls, target), math.pi if math.pi - abs(gap) <= noise else gap)
+    return [wrap_matrix(target, basis.conj().T), phase, wrap_matrix(target, basis), shared]
 
 
 def move_gates(

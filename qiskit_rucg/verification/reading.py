@@ -20,19 +20,18 @@ from qiskit.circuit import (
     ParameterExpression,
     QuantumCircuit,
     Reset,
+    library as lib,
 )
-from qiskit.circuit import library as lib
 from qiskit.quantum_info import Clifford, Operator
 from qiskit.synthesis import QDrift
 
 from ..qiskit_internals import Instruction
 from . import gates as g
 from .expressions import expand_angle
-from .gates import AllOnesPhase, DenseUnitary, H, MiterGate, Uncheckable, WireUnitary, X
+from .gates import AllOnesPhase, DenseUnitary, MiterGate, Uncheckable, WireUnitary, X
 
 _MAX_POWER_QUBITS = 10
 _EPSILON = 1e-14  # the floating-point noise of an eigenvalue
-_Y_TO_Z = g.build_rotation(0, math.pi / 2)
 _GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 _UNDRAWN = (
     "a circuit has a random product formula, such as QDrift, whose sample is not drawn yet;"
@@ -98,7 +97,8 @@ def read_phase(wires: tuple[int, ...], angle: Any) -> AllOnesPhase:
 
 def _conjugate_to_y(wire: int, gates: list[MiterGate]) -> list[MiterGate]:
     """Turn rotations about a wire's Z into rotations about its Y."""
-    return [WireUnitary((wire,), _Y_TO_Z), *gates, WireUnitary((wire,), g.invert_flat(_Y_TO_Z))]
+    turn = WireUnitary((wire,), g.TO_Z[1])
+    return [turn, *gates, *g.invert_gates([turn])]
 
 
 def _read_u(wires: tuple[int], theta: Any, phi: Any, lam: Any) -> list[MiterGate]:
@@ -106,16 +106,8 @@ def _read_u(wires: tuple[int], theta: Any, phi: Any, lam: Any) -> list[MiterGate
     return [read_phase(wires, lam), *tilt, read_phase((), -theta / 2), read_phase(wires, phi)]
 
 
-def _read_mcx(wires: tuple[int, ...]) -> list[MiterGate]:
-    return [
-        WireUnitary((wires[-1],), H),
-        AllOnesPhase(wires, math.pi),
-        WireUnitary((wires[-1],), H),
-    ]
-
-
 _STANDARD: dict[type, Any] = {
-    **dict.fromkeys((lib.CXGate, lib.CCXGate, lib.C3XGate), _read_mcx),
+    **dict.fromkeys((lib.CXGate, lib.CCXGate, lib.C3XGate), lambda on: g.build_cx(*on)),
     **dict.fromkeys((lib.CZGate, lib.CCZGate), lambda on: [AllOnesPhase(on, math.pi)]),
     **dict.fromkeys(
         (lib.PhaseGate, lib.CPhaseGate, lib.GlobalPhaseGate),
@@ -140,7 +132,7 @@ def _read_operation(
     if isinstance(op, (Measure, Reset)):
         yield MeasureOrReset((on[0],), bits[0] if bits else None)
     elif kind in (lib.MCXGate, lib.C4XGate):
-        before, sign, after = _read_mcx(on[-1:])
+        before, sign, after = g.build_cx(on[-1])
         yield from (before, *control_gates([sign], on[:-1], op.ctrl_state), after)
     elif kind is lib.MCPhaseGate:
         yield from control_gates([read_phase(on[-1:], op.params[0])], on[:-1], op.ctrl_state)
@@ -203,10 +195,9 @@ def _read_annotated(op: AnnotatedOperation, on: tuple[int, ...]) -> list[MiterGa
 
 
 def _raise_gates(gates: list[MiterGate], wires: tuple[int, ...], power: float) -> list[MiterGate]:
-    if len(wires) <= _MAX_POWER_QUBITS and not any(getattr(x, "slopes", None) for x in gates):
-        return [
-            _read_matrix(Operator(g.multiply_gates(gates, wires[::-1])).power(power).data, wires)
-        ]
+    if len(wires) <= _MAX_POWER_QUBITS and not g.has_unbound_angle(gates):
+        base = Operator(g.multiply_gates(gates, wires[::-1]))
+        return [_read_matrix(base.power(power).data, wires)]
     if power != int(power) or abs(power) * len(gates) > 1e7:
         raise Uncheckable("a circuit cannot be unrolled: it has a power of a wide gate")
     return (gates if power > 0 else g.invert_gates(gates)) * abs(int(power))
@@ -224,13 +215,7 @@ def control_gates(
         if isinstance(gate, AllOnesPhase):
             out += [gate._replace(wires=controls + gate.wires)] if gate.angle or gate.slopes else []
         elif isinstance(gate, WireUnitary):
-            values, basis = scipy.linalg.schur(g.build_matrix(gate), output="complex")
-            low, high = np.angle(values.diagonal()).tolist()
-            if abs(gap := math.remainder(high - low, math.tau)) > _EPSILON:
-                gap = math.pi if math.pi - abs(gap) <= _EPSILON else gap
-                turn = g.wrap_matrix(gate.wires[0], basis)
-                out += [*g.invert_gates([turn]), AllOnesPhase(controls + gate.wires, gap), turn]
-            out.append(AllOnesPhase(controls, low))
+            out += g.control_matrix(g.build_matrix(gate), controls, gate.wires[0], _EPSILON)
         else:
             out += control_gates(decompose_matrix(gate), controls, -1)
     return out + flips
@@ -256,8 +241,7 @@ def decompose_matrix(block: DenseUnitary) -> list[MiterGate]:
 def _demultiplex(pair: Sequence[np.ndarray], top: int, rest: tuple[int, ...]) -> list[MiterGate]:
     """Apply one of two matrices to ``rest``, as ``top`` says."""
     zero, one = pair
-    values, after = scipy.linalg.schur(zero @ one.conj().T, output="complex")
-    angles = np.angle(values.diagonal())
+    angles, after = g.diagonalize_unitary(zero @ one.conj().T)
     before = np.exp(0.5j * angles)[:, None] * after.conj().T @ one
     twists = _multiplex_rz(-angles, top, rest)
     return [

@@ -17,12 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from . import gates as g
-from .gates import ID, SWAP, AllOnesPhase, H, MiterGate, WireUnitary
+from .gates import SWAP, AllOnesPhase, MiterGate, WireUnitary
 
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 STRINGS = np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])
 _COMPONENTS = STRINGS.reshape(16, 16).conj().T / 4
-_TO_Z = H, g.build_rotation(0, math.pi / 2), ID  # from X, Y and Z
 
 # For each axis P: the strings Q that anticommute with it, and iPQ as a string and a sign.
 _TURNED = (1j * (STRINGS[1:, None] @ STRINGS).reshape(15, 16, 16) @ _COMPONENTS).real
@@ -78,7 +77,7 @@ def find_jacobi_step(space: np.ndarray) -> tuple[int, float]:
 def build_pauli_rotation(string: int, angle: float, wires: tuple[int, ...]) -> list[MiterGate]:
     """Return a rotation about a string as Clifford gates around one Rz."""
     on = [(wire, axis - 1) for wire, axis in zip(wires, divmod(string, 4), strict=True) if axis]
-    before: list[MiterGate] = [WireUnitary((wire,), _TO_Z[axis]) for wire, axis in on]
+    before: list[MiterGate] = [WireUnitary((wire,), g.TO_Z[axis]) for wire, axis in on]
     before += g.build_cx(*wires) if len(on) == 2 else []
     return [*before, WireUnitary((on[-1][0],), g.build_rotation(2, angle)), *g.invert_gates(before)]
 
@@ -91,7 +90,7 @@ def _name_span(space: np.ndarray) -> bytes:
 def _list_cliffords() -> dict[bytes, EntanglingClifford]:
     """Return the 20 Clifford gates that differ by more than one-qubit gates at the end."""
     circuits: list[list[MiterGate]] = [[]]
-    for a, b in product(_TO_Z, repeat=2):
+    for a, b in product(g.TO_Z, repeat=2):
         circuits.append([WireUnitary((0,), a), WireUnitary((1,), b), AllOnesPhase((0, 1), math.pi)])
     table = {}
     for gates, swaps in product(circuits, (False, True)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
-from .gates import AllOnesPhase, DenseUnitary, WireUnitary
+from .gates import MiterGate
 from .layouts import place_inputs
 from .miter import match_wires
 from .programs import Program, find_wires, move_program, read_program
@@ -88,7 +88,7 @@ def is_dynamic(program: Program, zero: frozenset[int]) -> bool:
     """Return whether a program is more than gates, final measurements and resets of zeros."""
     fresh, measured = set(zero), set[int]()
     for step in program:
-        if isinstance(step, (WireUnitary, AllOnesPhase, DenseUnitary)):
+        if isinstance(step, MiterGate):
             if not measured.isdisjoint(step.wires):
                 return True
             fresh.difference_update(step.wires)

@@ -75,7 +75,7 @@ class BlockFolding(MiterFolding):
         return replace(left, second=left.second + restore_wire_order(left, self._place))
 
     def _fold(self, miter: Miter) -> None:
-        spare = miter.zero.difference(*(gate.wires for gate in miter.first))
+        spare = miter.zero - g.collect_wires(miter.first)
         self._zero = sum(1 << wire for wire in spare)
         self._held: list[FlatUnitary] = [ID] * miter.width
         self._unmatched = 0

@@ -11,14 +11,14 @@ A wire that is in a basis state in every branch is stored as a bit, and not as a
 from __future__ import annotations
 
 import cmath
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain, repeat
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, groupby, repeat
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from . import gates as g
-from .gates import SWAP, AllOnesPhase, DenseUnitary, MiterGate, Uncheckable, WireUnitary
+from .gates import SWAP, AllOnesPhase, MiterGate, Uncheckable
 from .programs import (
     Program,
     ProgramChoice,
@@ -256,19 +256,12 @@ class BranchSimulator:
 
 def _fuse_steps(program: Program) -> Iterator[ProgramStep]:
     """Yield the steps, with the one-qubit gates between the other steps multiplied out."""
-    gates: list[MiterGate] = []
-    for step in program:
-        if isinstance(step, (WireUnitary, AllOnesPhase, DenseUnitary)):
-            gates.append(step)
+    for are_gates, steps in groupby(program, lambda step: isinstance(step, MiterGate)):
+        if are_gates:
+            fused = g.fuse_gates(cast("Iterator[MiterGate]", steps))
+            yield from (gate for gate in fused if gate.wires)  # a branch's phase does not count
         else:
-            yield from _fuse_without_phase(gates)
-            yield step
-            gates = []
-    yield from _fuse_without_phase(gates)
-
-
-def _fuse_without_phase(gates: list[MiterGate]) -> Iterable[MiterGate]:
-    return (gate for gate in g.fuse_gates(gates) if gate.wires)
+            yield from steps
 
 
 def _split_at_dead_bits(program: Program, kept: Collection[int]) -> list[tuple[Program, set[int]]]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from .blocks import collect_blocks
@@ -77,6 +77,18 @@ class _MiterRing:
             if 0 <= (index := line.index(number) + step) < len(line):
                 yield line[index]
 
+    def _collect_reachable(
+        self, start: int, step: int, changed: dict[int, list[int]], allows: Callable[[int], bool]
+    ) -> set[int]:
+        """Return a gate and the allowed ones that follow it, or precede it if ``step`` is -1."""
+        found, stack = {start}, [start]
+        while stack:
+            for other in self._find_neighbors(stack.pop(), step, changed, self.lines):
+                if other not in found and allows(other):
+                    found.add(other)
+                    stack.append(other)
+        return found
+
     def _collect_wires(self, numbers: Iterable[int]) -> set[int]:
         return {wire for number in numbers for wire in self.gates[number].wires}
 
@@ -85,11 +97,8 @@ class _MiterRing:
         own = self.lines[wire] + self.rest[wire]
         if len(own) > _MAX_GATES or len(self._collect_wires(own)) > _MAX_WIRES:
             return None
-        heads, tails, count = (
-            self._list_cuts(wire, 1),
-            self._list_cuts(wire, -1),
-            len(self.rest[wire]),
-        )
+        heads, tails = self._list_cuts(wire, 1), self._list_cuts(wire, -1)
+        count = len(self.rest[wire])
         cuts = [(heads[k], tails[count - k]) for k in range(len(heads)) if count - k < len(tails)]
         cuts.sort(key=lambda cut: len(cut[0]) + len(cut[1]))
         plans = (self._plan(wire, *cut) for cut in cuts[:2])
@@ -111,18 +120,8 @@ class _MiterRing:
             for line in on:
                 line.insert(len(line) if number in head else 0, number)
         first, last = lines[wire][0], lines[wire][-1]
-        later, stack = {first}, [first]
-        while stack:
-            for other in self._find_neighbors(stack.pop(), 1, lines, self.lines):
-                if other not in later and time(other) <= time(last):
-                    later.add(other)
-                    stack.append(other)
-        between, stack = {last}, [last]
-        while stack:
-            for other in self._find_neighbors(stack.pop(), -1, lines, self.lines):
-                if other in later and other not in between:
-                    between.add(other)
-                    stack.append(other)
+        later = self._collect_reachable(first, 1, lines, lambda other: time(other) <= time(last))
+        between = self._collect_reachable(last, -1, lines, later.__contains__)
         wires = [wire, *sorted(self._collect_wires(between) - {wire})]
         plan = _WireRemoval(wires, sorted(between, key=time), lines, times)
         return plan if len(wires) <= _MAX_WIRES else None

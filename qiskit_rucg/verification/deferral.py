@@ -17,7 +17,7 @@ from typing import NamedTuple
 from . import gates as g
 from .alignment import PlacedProgram, ProgramPair
 from .blocks import rewrite_blocks
-from .gates import ROUNDOFF, SWAP, AllOnesPhase, DenseUnitary, MiterGate, Uncheckable, WireUnitary
+from .gates import ROUNDOFF, SWAP, DenseUnitary, MiterGate, Uncheckable, WireUnitary
 from .miter import Miter, RecordedWires, match_wires
 from .programs import Program, ProgramChoice, ProgramStep, find_wires
 from .reading import MeasureOrReset, control_gates
@@ -123,7 +123,7 @@ def _defer_step(
     step: ProgramStep, records: Mapping[int, int], known: Mapping[int, int]
 ) -> list[MiterGate]:
     """Return a step as gates, inside choices that have fixed the ``known`` records."""
-    if isinstance(step, (WireUnitary, AllOnesPhase, DenseUnitary)):
+    if isinstance(step, MiterGate):
         return [step]
     if not isinstance(step, ProgramChoice):
         raise Uncheckable("a circuit has a loop, a measurement or a reset under a condition")

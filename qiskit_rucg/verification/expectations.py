@@ -51,8 +51,7 @@ def find_expectation_bounds(
     yield "expectations", gaps.bound_error()
     with suppress(Uncheckable):
         miter = _join_unread(pair)
-        halves = miter.first, g.invert_gates(miter.second)
-        cones = [LightCones(half, miter.width) for half in halves] if rng is not None else []
+        cones = [LightCones(own, miter.width) for own in miter.circuits] if rng is not None else []
         if cones:
             gaps.simulate_cones(cones, QUICK_WORK)
             yield "light cone", gaps.bound_error()
@@ -80,11 +79,7 @@ class _TermGaps:
 
     def __init__(self, observables: list[list[ObservableTerm]]) -> None:
         self._observables = [
-            [
-                (tuple(zip(t.qubits, t.letters, strict=True)), t.coefficient)
-                for t in terms
-                if t.qubits
-            ]
+            [(tuple(zip(on, letters, strict=True)), c) for letters, on, c in terms if on]
             for terms in observables
         ]
         self._sizes = {term: ErrorInterval() for terms in self._observables for term, _ in terms}
@@ -157,9 +152,8 @@ class _TermGaps:
         for closing, wires, is_exact in readings:
             first, second = miter.first + closing, g.invert_gates(closing) + miter.second
             closed = Miter(first, second, miter.width, miter.zero)
-            for method, (low, high) in find_outcome_bounds(
-                closed, [(w, w) for w in wires], limit, None
-            ):
+            records = [(wire, wire) for wire in wires]
+            for method, (low, high) in find_outcome_bounds(closed, records, limit, None):
                 for term in group:
                     found = ErrorInterval(2 * low if is_exact else 0.0, 2 * high)
                     self._sizes[term] = self._sizes[term].intersect(found)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .gates import ROUNDOFF, DenseUnitary, compute_norm, multiply_gates
+from .two_qubit import PAULIS
 
 
 def _round_to_unitary(matrix: np.ndarray) -> np.ndarray:
@@ -33,28 +34,20 @@ def _extract_action(quarters: np.ndarray) -> np.ndarray:
     return np.array([[(a - d) / 2, b], [c, (d - a) / 2]])
 
 
-def _join_quarters(quarters: np.ndarray) -> np.ndarray:
-    return quarters.transpose(0, 2, 1, 3).reshape(2 * quarters.shape[2], -1)
-
-
 def remove_wire(block: DenseUnitary, wire: int) -> tuple[DenseUnitary, float]:
     """Return a unitary near the block that leaves a wire alone, and how far it is."""
     quarters = _split_quarters(block.matrix, block.wires.index(wire))
     rest = _round_to_unitary((quarters[0, 0] + quarters[1, 1]) / 2)
-    lost = compute_norm(_join_quarters(quarters - np.multiply.outer(np.eye(2), rest)))
+    gaps = quarters - np.multiply.outer(np.eye(2), rest)
+    lost = compute_norm(gaps.swapaxes(1, 2).reshape(block.matrix.shape))
     return DenseUnitary(tuple(other for other in block.wires if other != wire), rest), lost
 
 
 def bound_wire_action(block: DenseUnitary) -> float:
     """Bound from below the distance to every matrix that leaves the block's first wire alone."""
-    (a, b), (c, d) = _split_quarters(block.matrix, 0)
     # Half the norm of the commutator with X, with Y and with Z.
-    pairs = ((a - d + b - c, a - d - b + c), (a - d + 1j * (b + c), a - d - 1j * (b + c)))
-    return max(
-        *(compute_norm(part) / 2 for pair in pairs for part in pair),
-        compute_norm(b),
-        compute_norm(c),
-    )
+    paulis = np.kron(PAULIS[1:], np.eye(len(block.matrix) // 2))
+    return max(map(compute_norm, paulis @ block.matrix - block.matrix @ paulis)) / 2
 
 
 def _find_first_gate(block: DenseUnitary, wire: int, tolerance: float) -> DenseUnitary | None:

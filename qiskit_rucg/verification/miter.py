@@ -5,12 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .gates import (
-    MiterGate,
-    fuse_gates,
-    has_unbound_angle,
-    invert_gates,
-)
+from .gates import MiterGate, collect_wires, fuse_gates, has_unbound_angle, invert_gates
 
 
 class ErrorInterval(NamedTuple):
@@ -54,6 +49,11 @@ class Miter:
         return self.first + self.second
 
     @property
+    def circuits(self) -> tuple[list[MiterGate], list[MiterGate]]:
+        """The original and the compiled circuit, both as they run."""
+        return self.first, invert_gates(self.second)
+
+    @property
     def is_unbound(self) -> bool:
         """Whether an angle depends on a parameter."""
         return has_unbound_angle(self.gates)
@@ -72,10 +72,9 @@ class Miter:
         The halves then meet at their inputs. The error stays the same if ``zero`` does; a wire on
         which the original acts loses its zero, and the error can then only grow.
         """
-        zero = self.zero.difference(*(gate.wires for gate in self.first))
-        return replace(
-            self, first=invert_gates(self.first), second=invert_gates(self.second), zero=zero
-        )
+        zero = self.zero - collect_wires(self.first)
+        first, second = invert_gates(self.first), invert_gates(self.second)
+        return replace(self, first=first, second=second, zero=zero)
 
 
 RecordedWires = list[tuple[int, int]]

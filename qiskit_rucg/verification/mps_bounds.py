@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from .blocks import rewrite_blocks, simplify_blocks
-from .gates import MiterGate, Uncheckable, invert_gates
+from .gates import MiterGate, Uncheckable
 from .miter import ErrorInterval, Miter, RecordedWires
 from .mps import MatrixProductState, simulate_mps
 
@@ -41,8 +41,7 @@ def bound_by_mps(miter: Miter, atol: float) -> ErrorInterval:
 
 def simulate_halves(miter: Miter, atol: float) -> list[MatrixProductState]:
     """Return the state that each circuit makes of all zeros."""
-    halves = miter.first, invert_gates(miter.second)
-    return [_simulate_half(gates, miter.width, atol) for gates in halves]
+    return [_simulate_half(gates, miter.width, atol) for gates in miter.circuits]
 
 
 def _simulate_half(gates: list[MiterGate], width: int, atol: float) -> MatrixProductState:

@@ -38,9 +38,8 @@ def find_outcome_bounds(
     miter: Miter, records: RecordedWires, atol: float, rng: np.random.Generator | None
 ) -> Iterator[MethodInterval]:
     """Yield what each check shows; without ``rng``, skip those that simulate."""
-    halves = miter.first, g.invert_gates(miter.second)
     from_zeros = len(miter.zero) == miter.width
-    cones = [LightCones(half, miter.width) for half in halves] if from_zeros and rng else []
+    cones = [LightCones(own, miter.width) for own in miter.circuits] if from_zeros and rng else []
     yield from _compare_cones(cones, records, QUICK_AER_WORK)
     with suppress(Uncheckable):
         yield "outcomes", bound_by_parities(miter, records)

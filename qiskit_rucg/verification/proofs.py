@@ -15,7 +15,7 @@ from .blocks import simplify_blocks
 from .contraction import bound_by_contraction
 from .flips_and_phases import run_gates
 from .folding import MiterFolding
-from .gates import SMALL_ANGLE, Uncheckable
+from .gates import SMALL_ANGLE, Uncheckable, collect_wires
 from .miter import ErrorInterval, Miter
 from .mps_bounds import bound_by_mps
 from .omissions import bound_omitted_error
@@ -102,8 +102,7 @@ def _bound_by_mirrored_paths(miter: Miter) -> ErrorInterval:
 def _bound_by_wire_removal(miter: Miter) -> ErrorInterval:
     """Contraction knows of neither zero inputs nor measurements, which can both hide a fault."""
     bounds = bound_by_contraction(miter)
-    touched = (gate.wires for gate in miter.gates)
-    exact = miter.watched is None and all(map(miter.zero.isdisjoint, touched))
+    exact = miter.watched is None and miter.zero.isdisjoint(collect_wires(miter.gates))
     return bounds if exact else ErrorInterval(high=bounds.high)
 
 

@@ -145,8 +145,8 @@ def _number_outcomes(width: int, records: RecordedWires) -> tuple[np.ndarray, in
 def compute_outcome_distance(miter: Miter, records: RecordedWires) -> float:
     """Return the total variation distance between the outcomes from all zeros."""
     words, count = _number_outcomes(miter.width, records)
-    halves, start = [miter.first, invert_gates(miter.second)], _mark_inputs(miter).astype(complex)
-    weights = [abs(_build_map(gates, miter.width)(start)) ** 2 for gates in halves]
+    start = _mark_inputs(miter).astype(complex)
+    weights = [abs(_build_map(gates, miter.width)(start)) ** 2 for gates in miter.circuits]
     a, b = (np.bincount(words[side], weights[side], count) for side in (0, 1))
     return float(abs(a - b).sum() / 2)
 
@@ -162,9 +162,8 @@ def estimate_outcome_error(
     if len(miter.zero) == miter.width:
         return compute_outcome_distance(miter, records)
     inputs, (words, count) = _mark_inputs(miter), _number_outcomes(miter.width, records)
-    halves = [miter.first, invert_gates(miter.second)]
-    forward = [_build_map(gates, miter.width) for gates in halves]
-    backward = [_build_map(invert_gates(gates), miter.width) for gates in halves]
+    forward = [_build_map(gates, miter.width) for gates in miter.circuits]
+    backward = [_build_map(invert_gates(gates), miter.width) for gates in miter.circuits]
 
     def step(state: np.ndarray, _: int) -> np.ndarray:
         phases = np.exp(2j * np.pi * rng.random(count))

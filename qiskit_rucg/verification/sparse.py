@@ -21,7 +21,6 @@ from .gates import (
     WireUnitary,
     fuse_gates,
     invert_flat,
-    invert_gates,
     multiply_flat,
 )
 from .miter import ErrorInterval, Miter, RecordedWires
@@ -112,7 +111,7 @@ class _RotatedSparseState:
 def bound_sparse_outcomes(miter: Miter, records: RecordedWires) -> ErrorInterval:
     """Bound the distance between the outcomes of the two halves, each run from all zeros."""
     gaps, error = defaultdict[tuple[int, ...], float](float), 0.0
-    for side, gates in enumerate((miter.first, invert_gates(miter.second))):
+    for side, gates in enumerate(miter.circuits):
         state = _RotatedSparseState(0, miter.width, NOISE_CUTOFF, _QUICK_WORK + 100 * len(gates))
         for gate in fuse_gates(gates):
             state.add(gate)

@@ -102,9 +102,8 @@ def _cancel_outward(miter: Miter) -> tuple[Miter, float]:
     first = [gate for group in stack.groups[:count] for gate in group]
     second = [gate for group in stack.groups[count:] for gate in group]
     second += [WireUnitary((wire,), matrix) for wire, matrix in stack.pending.items()]
-    return replace(
-        miter, first=first, second=second + restore_wire_order(miter, stack.place)
-    ), stack.error
+    second += restore_wire_order(miter, stack.place)
+    return replace(miter, first=first, second=second), stack.error
 
 
 def trim_miter(miter: Miter) -> tuple[Miter, float]:
@@ -118,8 +117,7 @@ def trim_miter(miter: Miter) -> tuple[Miter, float]:
     first: list[MiterGate] = []
     late: list[MiterGate] = []
     for gate in miter.first:
-        (late if isinstance(gate, WireUnitary) and seen.isdisjoint(gate.wires) else first).append(
-            gate
-        )
+        is_opening = isinstance(gate, WireUnitary) and seen.isdisjoint(gate.wires)
+        (late if is_opening else first).append(gate)
         seen.update(gate.wires)
     return replace(miter, first=first, second=g.fuse_gates(miter.second + late)), error + more

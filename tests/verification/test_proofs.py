@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
-from qiskit.circuit import library as lib
+from qiskit.circuit import Parameter, library as lib
 from qiskit.circuit.random import random_clifford_circuit
+from qiskit.quantum_info import random_unitary
 from qiskit.transpiler import CouplingMap
 
 import qiskit_rucg as rucg
@@ -112,6 +112,12 @@ def test_the_global_phase_of_a_clifford_circuit():
 def test_resynthesised_blocks():
     circuit = lib.quantum_volume(26, 3, seed=1)
     assert verify(circuit, built(circuit, "grid"), atol=1e-3).proof
+
+
+def test_a_matrix_too_wide_to_decompose_cancels_against_itself():
+    circuit = circuits.adder(14)
+    circuit.unitary(random_unitary(2**9, seed=1), range(9))
+    assert verify(circuit, circuit.copy(), tolerance=0)
 
 
 def test_a_sparse_state_on_100_qubits():

@@ -1,5 +1,7 @@
 """The public names. ``__init__.py`` reads this list, and so do type checkers."""
 
+# Sorting would give each name an import statement of its own.
+# ruff: noqa: I001
 from .explanation.explain import Explanation as Explanation, explain as explain
 from .ir.depth import Cost as Cost
 from .ir.report import Rewrite as Rewrite

@@ -17,7 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import gates as g, two_qubit
+from . import gates as g
+from . import two_qubit
 from .blocks import collect_blocks, restore_wire_order
 from .elementary import lower_gates
 from .folding import FoldedRotation, MiterFolding, OmittedRotations

@@ -11,7 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import gates as g, two_qubit
+from . import gates as g
+from . import two_qubit
 from .gates import ROUNDOFF, SWAP, DenseUnitary, MiterGate, WireUnitary
 from .miter import Miter, match_wires
 

@@ -20,8 +20,8 @@ from qiskit.circuit import (
     ParameterExpression,
     QuantumCircuit,
     Reset,
-    library as lib,
 )
+from qiskit.circuit import library as lib
 from qiskit.quantum_info import Clifford, Operator
 from qiskit.synthesis import QDrift
 

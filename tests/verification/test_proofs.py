@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter, library as lib
+from qiskit.circuit import Parameter
+from qiskit.circuit import library as lib
 from qiskit.circuit.random import random_clifford_circuit
 from qiskit.quantum_info import random_unitary
 from qiskit.transpiler import CouplingMap

@@ -10,8 +10,8 @@ from qiskit.circuit import (
     InverseModifier,
     Parameter,
     PowerModifier,
-    library as lib,
 )
+from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 from qiskit_rucg import verify

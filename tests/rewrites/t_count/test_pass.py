@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpiler
-from qiskit.circuit import Gate, library as lib
+from qiskit.circuit import Gate
+from qiskit.circuit import library as lib
 from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap, PassManager, Target
 from qiskit.transpiler.passes import HLSConfig

@@ -123,6 +123,8 @@ def replace_window(
         vertex.before[wire], last[wire].after[wire] = last[wire], vertex
     for vertex in reversed(vertices):
         vertex.time_tail()
+    for vertex in window.vertices:
+        vertex.before = {}
     return vertices, following
 
 
@@ -153,7 +155,7 @@ class WindowSweep:
             if vertex.is_open and (changed := rewrite(vertex)):
                 queue.extendleft(changed)
                 continue
-            vertex.is_passed = True
+            vertex.is_passed, vertex.before = True, {}  # with no cycle, it is freed at once
             self._front |= dict.fromkeys(vertex.node.wires, vertex)
             queue += vertex.node.wires
             yield vertex.node

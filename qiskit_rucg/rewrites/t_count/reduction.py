@@ -24,8 +24,8 @@ _FEWEST_RELATIONS = 4
 """Such a subset has seven distinct members or more, and at most half of them are independent."""
 
 _CELLS, _PAIRS = (80_000, 128), (1_200_000, 20)
-"""The work that takes about a second, and that which each T gate adds. Its cells pay for a piece on
-128 wires, which is as wide as the shortest pieces of a chain of Toffolis get."""
+"""The work that takes about a second, and that which each T gate adds. So every T gate can be
+rebuilt in a piece of up to 128 wires."""
 
 
 class WorkBudget:

@@ -152,8 +152,6 @@ def drawn(seed):
                 feed_forward=readout_rng.random() < 0.5,
                 readout=readout_rng.getrandbits(31),
             )
-        if case.entry == "gate plugins" and BASES[case.basis] is RZ_AND_RY:
-            case = case._replace(entry="init")  # they write U gates, which this basis cannot take
         yield _affordable(case)
 
 

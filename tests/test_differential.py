@@ -60,6 +60,15 @@ FAULTS = {
     "a smaller error that the zero state shows more of": Case(
         4, [("smooth", 428431029)], False, "balanced", True, 2, 5, "line"
     ),
+    "a table's plugin in the basis of Rz and Ry": Case(
+        8, [("smooth", 1186611167)], False, "depth", False, 2, 6, "grid", "gate plugins"
+    ),
+    "a matrix's plugin in that basis": Case(
+        4, [("sparse_matrix", 1324814277)], False, "depth", False, 2, 6, "grid", "gate plugins"
+    ),
+    "a table's plugin in a basis of real gates": Case(
+        8, [("smooth", 1186611167)], False, "depth", False, 2, 7, "grid", "gate plugins"
+    ),
     "a UCGate with repeated blocks": Case(7, [("table", 447)], False, "depth", False, 0, 0, "full"),
     "angles that cancel": Case(8, [("mirror", 56809)], True, "depth", False, 3, 4, "full"),
     "a wide block under an AND": Case(

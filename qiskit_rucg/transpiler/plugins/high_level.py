@@ -33,7 +33,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
         from ...synthesis.table import pattern_gates
         from ...target.machine import machine_of
         from ..passes.patterns import RUCGSynthesis
-        from .single_gate import circuit_for, keep_accuracy
+        from .single_gate import circuit_for, hand_to_qiskit
 
         machine, size = machine_of(target, None, coupling_map), high_level_object.num_qubits
         if options.get("optimization_metric") == OptimizationMetric.COUNT_T:
@@ -42,7 +42,7 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
             default = PauliEvolutionSynthesisDefault()
             sample = default.run(high_level_object, coupling_map, target, qubits, **options)
             rebuilt = sample and RUCGSynthesis(self.objective, target=target)(sample)
-            return keep_accuracy(rebuilt, high_level_object) or sample
+            return hand_to_qiskit(rebuilt, high_level_object, machine) or sample
         if not isinstance(high_level_object, SelectGate):
             meaning = read_operation(high_level_object)
             if isinstance(meaning, Unreadable) and (
@@ -50,13 +50,13 @@ class BalancedSynthesis(HighLevelSynthesisPlugin):
             ):
                 meaning = WholePattern("pauli rotations", terms, range(size))
             circuit = circuit_for(meaning, size, self.objective, machine)
-            return keep_accuracy(circuit, high_level_object)
+            return hand_to_qiskit(circuit, high_level_object, machine)
         if (select := read_select(high_level_object, FixedGates())) is None:
             return None
         clean = options.get("num_clean_ancillas", 0)
         setting = replace(machine.setting(self.objective, range(size)), clean=clean)
         gates = machine.model.for_qiskit(pattern_gates(select, setting))
-        return keep_accuracy(gates.to_circuit(machine.native), high_level_object)
+        return hand_to_qiskit(gates.to_circuit(machine.native), high_level_object, machine)
 
 
 class DepthSynthesis(BalancedSynthesis):
@@ -79,10 +79,12 @@ class LineCascade(HighLevelSynthesisPlugin):
     def run(self, high_level_object: Operation, *_: Any, **options: Any) -> QuantumCircuit | None:
         from ...library.cascade import CascadeGate
         from ...synthesis.cascades import synth
-        from .single_gate import keep_accuracy
+        from ...target.machine import machine_of
+        from .single_gate import hand_to_qiskit
 
         if not isinstance(high_level_object, CascadeGate):
             return None
+        machine = machine_of(options.get("target"), None)
         steps = high_level_object._blocks
         if len(steps) + 1 < high_level_object.num_qubits:
             circuit = synth.synth_block_cascade(steps) if self.logarithmic else None
@@ -90,7 +92,7 @@ class LineCascade(HighLevelSynthesisPlugin):
             circuit = synth.synth_cascade_log(steps, tolerance=options.get("tolerance", 0.0))
         else:
             circuit = synth.synth_cascade_line(steps)
-        return keep_accuracy(circuit, high_level_object)
+        return hand_to_qiskit(circuit, high_level_object, machine)
 
 
 class LogCascade(LineCascade):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from qiskit.circuit import Operation, QuantumCircuit
+from qiskit.circuit import Operation, QuantumCircuit, SessionEquivalenceLibrary
 from qiskit.circuit.library import DiagonalGate, UCPauliRotGate, UnitaryGate
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
+from qiskit.transpiler.passes import BasisTranslator, Optimize1qGatesDecomposition
 
 from ...analysis.readers.matrices import read_matrix
 from ...analysis.readers.meanings import LocallyDiagonalGate, Meaning, WholePattern
@@ -15,7 +16,7 @@ from ...compiler.effort import DEFAULT_LEVEL
 from ...compiler.guards import guard_against_rounding
 from ...compiler.stages import stages_of
 from ...compiler.stock import stock_pipeline
-from ...compiler.trials import TrialRunner
+from ...compiler.trials import Failure, TrialRunner, attempt
 from ...ir.from_qiskit import from_qiskit
 from ...ir.gate_list import GateList
 from ...ir.to_qiskit import to_qiskit
@@ -29,13 +30,31 @@ from ...target.machine import Machine
 from ...target.rounding import DROPPED_ALONE
 
 
-def keep_accuracy(circuit: QuantumCircuit | None, gate: Operation) -> QuantumCircuit | None:
-    """Return a gate's circuit so that Qiskit rounds no more of it than of its own, or ``None``."""
+def hand_to_qiskit(
+    circuit: QuantumCircuit | None, gate: Operation, machine: Machine
+) -> QuantumCircuit | None:
+    """Return a gate's circuit in a form that Qiskit can translate, or ``None`` if there is none.
+
+    Qiskit then rounds no more of it than of its own circuit.
+    """
     if circuit is None:
         return None
     has_same_terms = isinstance(gate, DiagonalGate | UCPauliRotGate)
     guarded = guard_against_rounding(circuit, DROPPED_ALONE if has_same_terms else 0.0)
-    return None if len(guarded) > len(circuit) and is_under_modifier() else guarded
+    is_refused = len(guarded) > len(circuit) and is_under_modifier()
+    return None if is_refused else make_translatable(guarded, machine)
+
+
+def make_translatable(circuit: QuantumCircuit, machine: Machine) -> QuantumCircuit | None:
+    """Return the circuit with one-qubit gates that Qiskit has rules for; ``None`` if it has none.
+
+    A basis of Rz and Ry takes them by Euler angles. One of real gates cannot take them at all.
+    """
+    if not machine.lacks_one_qubit_rules:
+        return circuit
+    circuit = Optimize1qGatesDecomposition(machine.native)(circuit)
+    translator = BasisTranslator(SessionEquivalenceLibrary, sorted(machine.native))
+    return None if isinstance(attempt(lambda: translator(circuit)), Failure) else circuit
 
 
 def circuit_for(

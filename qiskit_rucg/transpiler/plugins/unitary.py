@@ -28,7 +28,7 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         from ...target.cost import checked_objective
         from ...target.machine import machine_of
         from ...target.setting import Setting
-        from .single_gate import circuit_for_matrix
+        from .single_gate import circuit_for_matrix, make_translatable
 
         config = dict(options.get("config") or {})
         objective = checked_objective(config.pop("objective", "balanced"))
@@ -40,6 +40,8 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
         is_placed = couplings is not None and not is_before_layout()
         machine = replace(machine, places=dict(enumerate(qubits if is_placed else ())))
         circuit = circuit_for_matrix(unitary, objective, machine, target, couplings)
+        if circuit is not None:
+            circuit = make_translatable(guard_against_rounding(circuit), machine)
         if circuit is None:
             try:
                 return super().run(unitary, **options) if machine.native else None
@@ -47,7 +49,7 @@ class StructuredUnitarySynthesis(DefaultUnitarySynthesis):
                 if not is_panic(error):
                     raise
             circuit = unitary_gates(unitary, Setting(objective)).to_circuit(machine.native)
-        circuit = guard_against_rounding(circuit)
+            circuit = guard_against_rounding(circuit)
         return fit_to_qubits(
             circuit, qubits, machine.native, target, couplings if is_placed else None
         )

@@ -40,6 +40,9 @@ _READY_WORTH = 0.5
 LAYER_PRICE: dict[Objective, float] = {"count": 0.05, "balanced": 0.25, "depth": 0.8}
 """What starting a layer later costs, against a typical entangler's score of one."""
 
+_MOST_SLACK = 8
+"""An entangler gets credit for running early only so far before the last layer."""
+
 _DIGITS = 5
 """Scores are rounded, so that no choice depends on the order of a sum."""
 
@@ -152,7 +155,7 @@ class _NetworkBeam:
         scores /= np.sqrt((gains**2).sum(1)).mean()
         states, a, b, _ = pairs
         ends = np.maximum(self._clocks[states, a], self._clocks[states, b]) + 1
-        lateness = ends - self._clocks.max(1)[states]
+        lateness = np.maximum(ends - self._clocks.max(1)[states], -_MOST_SLACK)
         scores += self._scores[states, None]
         chosen, kinds = (served @ self._lowers).nonzero()
         best = self._best(scores[chosen, kinds] - self._price * lateness[chosen])

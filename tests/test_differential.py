@@ -69,6 +69,17 @@ FAULTS = {
     "a table's plugin in a basis of real gates": Case(
         8, [("smooth", 1186611167)], False, "depth", False, 2, 7, "grid", "gate plugins"
     ),
+    "small angles that an earlier rewrite has made": Case(
+        4,
+        [
+            *[("clifford", 37809642), ("graph", 1702478498)],
+            *[("small_steps", 1071033561), ("control_flow", 50090075)],
+        ],
+        *(False, "depth", True, 3, 9, "grid", "manager"),
+    ),
+    "a tolerance in a basis that only stock Qiskit's own way reaches": Case(
+        11, [("mcmt", 170601415)], False, "depth", False, 2, 7, "grid", tolerance=1e-4
+    ),
     "a UCGate with repeated blocks": Case(7, [("table", 447)], False, "depth", False, 0, 0, "full"),
     "angles that cancel": Case(8, [("mirror", 56809)], True, "depth", False, 3, 4, "full"),
     "a wide block under an AND": Case(

@@ -39,8 +39,12 @@ def compile_best(circuit: Circuit, stock: TrialRunner) -> Trial:
         return stock.compile_draft(leave_to_qiskit(circuit))
     job = replace(stock.job, machine=replace(machine, rounding=Rounding()))
     exact = replace(stock, job=job, rounded=None, bounds_error=True)
-    best = _search(circuit, exact)
-    return _select_against_stock(best, circuit, _stock_at_each_level(stock), tolerance)
+    search = partial(_search, circuit, exact)
+    # A basis that cannot take our one-qubit gates may still take those of Qiskit's own circuit.
+    found = attempt(search) if machine.lacks_one_qubit_rules else search()
+    ours = found if isinstance(found, Trial) else None
+    best = _select_against_stock(ours, circuit, _stock_at_each_level(stock), tolerance)
+    return best or search()  # with no result at all, this raises the cause
 
 
 def select_draft(circuit: Circuit, runner: TrialRunner) -> Draft:
@@ -119,15 +123,15 @@ def _record_device(best: Trial, by_sabre: Trial) -> Iterator[Rewrite]:
 
 
 def _select_against_stock(
-    ours: Trial, original: Circuit, runners: Iterable[TrialRunner], tolerance: float | None
-) -> Trial:
+    ours: Trial | None, original: Circuit, runners: Iterable[TrialRunner], tolerance: float | None
+) -> Trial | None:
     """Keep the promise for a result that was compiled with no rounding.
 
     Stock Qiskit rounds, and may gain by it. Its result counts if ``verify`` proves it to be within
     the tolerance; with ``None``, the user has asked for its approximations.
 
     Args:
-        ours: The best result with no rounding.
+        ours: The best result with no rounding; ``None`` if Qiskit could not compile any.
         original: The user's circuit.
         runners: Stock Qiskit, the highest level first.
         tolerance: The largest error.
@@ -144,10 +148,10 @@ def _select_against_stock(
         )
         return trial._replace(error_bound=min(verdict.bounds[1], tolerance)) if verdict else None
 
-    written = Draft(original, mark_as_unapplied(ours.draft.report))
+    written = Draft(original, mark_as_unapplied(ours.draft.report if ours else ()))
     for runner in runners:
         stock = attempt(partial(runner.compile_draft, written))
-        if not isinstance(stock, Trial) or Selector(stock, runner.job).accepts(ours):
+        if not isinstance(stock, Trial) or (ours and Selector(stock, runner.job).accepts(ours)):
             continue  # ours keeps the promise, whatever the error of this one
         if (baseline := proved(stock, runner.job)) is not None:
             return baseline

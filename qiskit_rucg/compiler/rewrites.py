@@ -7,6 +7,7 @@ to ``STEPS``.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from operator import le
 from typing import Literal, NamedTuple
 
@@ -30,6 +31,7 @@ from ..rewrites.t_count.rewrite import layer_rotations, merge_rotations, t_cost_
 from ..rewrites.zero_state.known_bits import drop_gates_on_known_bits
 from ..rewrites.zero_state.opening_clifford import grow_opening_clifford
 from ..target.cost import TCost
+from ..target.rounding import Rounding
 from ..target.stopping import is_negligible
 from .drafts import Drafts
 
@@ -51,6 +53,12 @@ class RewriteStep(NamedTuple):
     rewrite: Callable[[Draft, Job], Iterable[Draft]]
     inputs: Callable[[Drafts], Iterable[Draft]]
     role: Literal["estimated", "planned", "preparatory", "simplifying"] = "estimated"
+
+
+def _resynthesize_exactly(source: Draft, job: Job) -> Iterator[Draft]:
+    """Drop no small angle: an earlier rewrite may have made it, and stock Qiskit then has none."""
+    machine = replace(job.machine, rounding=Rounding())
+    return resynthesize_patterns(source, replace(job, machine=machine))
 
 
 def _start(drafts: Drafts) -> list[Draft]:
@@ -191,12 +199,12 @@ STEPS = (
     RewriteStep("unseen", drop_unseen_gates, _start, "simplifying"),
     RewriteStep("patterns", resynthesize_patterns, _start, "planned"),
     RewriteStep("states", rebuild_preparations, _start),
-    RewriteStep("states, patterns", resynthesize_patterns, _after("states")),
+    RewriteStep("states, patterns", _resynthesize_exactly, _after("states")),
     RewriteStep("pauli", rebuild_pauli_stretches, _start_in_reach),
     RewriteStep("pauli on couplings", rebuild_on_couplings, _start_in_reach, "planned"),
-    RewriteStep("pauli, patterns", resynthesize_patterns, _after("pauli"), "planned"),
+    RewriteStep("pauli, patterns", _resynthesize_exactly, _after("pauli"), "planned"),
     RewriteStep("logic", simplify_reversible_logic, _start_with_logic),
-    RewriteStep("logic, patterns", resynthesize_patterns, _logic_with_patterns),
+    RewriteStep("logic, patterns", _resynthesize_exactly, _logic_with_patterns),
     RewriteStep("patterns, logic", simplify_reversible_logic, _patterns_with_logic),
     RewriteStep("order", gather_like_gates, _start_in_reach, "preparatory"),
     RewriteStep("order, patterns", resynthesize_patterns, _after("order")),
@@ -204,7 +212,7 @@ STEPS = (
     RewriteStep("spare, logic", simplify_reversible_logic, _spare_with_logic),
     RewriteStep("early", measure_controls_early, _start),
     RewriteStep("closing", build_up_to_diagonals, _start_and("early")),
-    RewriteStep("measured, patterns", resynthesize_patterns, _after("early", "closing")),
+    RewriteStep("measured, patterns", _resynthesize_exactly, _after("early", "closing")),
     RewriteStep("measured, logic", simplify_reversible_logic, _after("early", "closing")),
     RewriteStep("opening", grow_opening_clifford, _best_and_start, "planned"),
     RewriteStep("best, unseen", drop_unseen_gates, _best_if_measured),
